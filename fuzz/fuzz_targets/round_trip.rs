@@ -1,0 +1,22 @@
+//! What both targets check: no input panics, and whatever loads is written and read back whole.
+
+use mipchain::io::{self, Container, Limits};
+
+pub fn check(bytes: &[u8], container: Container) {
+    let limits = Limits::default().with_max_bytes(1 << 20);
+    let Ok(chain) = io::read(bytes, &limits) else { return };
+    let mut written = Vec::new();
+    match io::write(&mut written, &chain, container) {
+        // A file of the other container may say things that this one cannot.
+        Err(mipchain::Error::UnsupportedFile { .. }) if bytes[0] != written_magic(container) => return,
+        outcome => outcome.expect("what loads can be written"),
+    }
+    let again = io::read(&written, &limits).expect("what was written loads");
+    if bytes[0] == written_magic(container) {
+        assert_eq!(again, chain);
+    }
+}
+
+fn written_magic(container: Container) -> u8 {
+    if container == Container::Dds { b'D' } else { 0xab }
+}

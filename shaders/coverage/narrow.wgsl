@@ -1,0 +1,22 @@
+// Pixel x adds up the counts of layer x, and halves the thresholds that are left.
+
+@group(0) @binding(1) var counts: texture_2d<u32>;
+
+@fragment
+fn main(fragment: Fragment) -> @location(0) vec4u {
+    let layer = i32(fragment.position.x);
+    var count = NO_COUNT;
+    for (var i = 0; i < COUNTERS; i++) {
+        count = merge_counts(count, textureLoad(counts, vec2i(i, layer), 0).xyz);
+    }
+    if MEASURE {
+        return finding_bits(new_finding(f32(count.x) / texels_per_layer()));
+    }
+    var finding = consider(current_finding(layer), clamp(params.cutoff_step, count.y, count.z), count.x);
+    if f32(count.x) >= finding.share * texels_per_layer() {
+        finding.low = min(count.z + 1u, finding.high);
+    } else {
+        finding.high = max(count.y - 1u, finding.low);
+    }
+    return finding_bits(finding);
+}

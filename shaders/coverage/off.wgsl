@@ -1,0 +1,3 @@
+fn keep_coverage(texel: vec4f, p: vec3i) -> vec4f {
+    return texel;
+}

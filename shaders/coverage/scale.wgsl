@@ -1,0 +1,14 @@
+// Scales alpha so that exactly the steps from the layer's threshold up pass the test.
+
+// A texel per layer, whose x is the threshold.
+@group(0) @binding(4) var findings: texture_2d<u32>;
+
+fn keep_coverage(texel: vec4f, p: vec3i) -> vec4f {
+    let threshold = textureLoad(findings, vec2i(layer_of(p), 0), 0).x;
+    let boundary = (f32(threshold) - 0.5) / f32(ALPHA_STEPS);
+    let scale = select(params.cutoff / boundary, 1.0, threshold == params.cutoff_step);
+    let scaled = min(texel.a * scale, max(texel.a, 1.0));
+    // Rounding to the format must not carry a texel across the cutoff.
+    let passes = alpha_step(texel.a) >= threshold;
+    return vec4f(texel.rgb, select(min(scaled, params.failing_alpha), max(scaled, params.passing_alpha), passes));
+}

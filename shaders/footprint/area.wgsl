@@ -1,0 +1,23 @@
+// The area under a texel at any ratio of sizes, on all three axes.
+
+fn filter_at(p: vec3i) -> vec4f {
+    // Measured in 1 / (size * smaller) of an axis, every boundary is a whole number.
+    let size = params.source_size;
+    let smaller = params.slots[0].size;
+    let low = p * size;
+    let high = low + size;
+    let first = low / smaller;
+    let last = (high - 1) / smaller;
+    var sum = begin();
+    for (var z = first.z; z <= last.z; z++) {
+        for (var y = first.y; y <= last.y; y++) {
+            for (var x = first.x; x <= last.x; x++) {
+                let tap = vec3i(x, y, z);
+                let overlap = min(high, (tap + 1) * smaller) - max(low, tap * smaller);
+                let share = vec3f(overlap) / vec3f(size);
+                sum = add(sum, load(tap), share.x * share.y * share.z);
+            }
+        }
+    }
+    return finish(sum);
+}

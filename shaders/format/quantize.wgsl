@@ -1,0 +1,33 @@
+// Rounds to what the format can hold. Left to the hardware, ties may all go one way and floats may
+// be truncated, and a chain would drift.
+
+fn power_of_two(exponent: vec4i) -> vec4f {
+    return bitcast<vec4f>((exponent + 127) << vec4u(23u));
+}
+
+fn exponent_of(value: vec4f) -> vec4i {
+    return ((bitcast<vec4i>(value) >> vec4u(23u)) & vec4i(255)) - 127;
+}
+
+// The codes of a normalised format. Ties go to even, and so does what misses a tie only by
+// floating-point error.
+fn nearest_codes(linear: vec4f) -> vec4f {
+    var value = linear;
+    if ENCODE_SRGB {
+        value = linear_to_srgb(value);
+    }
+    const GRID: f32 = select(32.0, 1024.0, BITS.x <= 8u);
+    return round(round(value * (FULL_SCALE * GRID)) * (1.0 / GRID));
+}
+
+fn quantize(linear: vec4f) -> vec4f {
+    if !IS_FLOAT {
+        return nearest_codes(linear) * (1.0 / FULL_SCALE);
+    }
+    if BITS.x == 32u {
+        return linear;
+    }
+    const MANTISSA: vec4i = select(vec4i(BITS) - 5, vec4i(10), ENCODING == ENCODING_FLOAT);
+    let last_place = clamp(exponent_of(linear), vec4i(-14), vec4i(15)) - MANTISSA;
+    return round(linear * power_of_two(-last_place)) * power_of_two(last_place);
+}

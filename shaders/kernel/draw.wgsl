@@ -1,0 +1,12 @@
+// One layer of one level, drawn straight into the texture.
+
+@fragment
+fn main(fragment: Fragment) -> @location(0) vec4f {
+    let p = vec3i(vec2i(fragment.position.xy), fragment.z);
+    let texel = quantize(keep_coverage(filter_at(p), p));
+    // An sRGB attachment encodes what it is given, so give it the value of the code that we chose.
+    if ATTACHMENT_SRGB {
+        return srgb_to_linear(texel);
+    }
+    return texel;
+}

@@ -1,0 +1,6 @@
+// The render route's twin of `store/carry.wgsl`.
+
+@fragment
+fn main(fragment: Fragment) -> @location(0) vec4u {
+    return bitcast<vec4u>(filter_at(vec3i(vec2i(fragment.position.xy), fragment.z)));
+}

@@ -1,0 +1,17 @@
+// The bytes of a level, four to a pixel of an Rgba8Unorm attachment, with layers one below another.
+
+@fragment
+fn main(fragment: Fragment) -> @location(0) vec4f {
+    let start = params.slots[0].start;
+    let size = params.slots[0].end - start;
+    let byte = 4u * u32(fragment.position.x);
+    let row = i32(fragment.position.y);
+    var word = 0u;
+    for (var filled = 0u; filled < 4u; filled += TEXEL_BYTES) {
+        let x = min(i32((byte + filled) / TEXEL_BYTES), size.x - 1);
+        let p = start + vec3i(x, row % size.y, row / size.y);
+        let words = pack(keep_coverage(filter_at(p), p));
+        word |= words[byte % TEXEL_BYTES / 4u] << (8u * filled);
+    }
+    return vec4f((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)) / 255.0;
+}

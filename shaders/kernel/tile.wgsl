@@ -1,0 +1,54 @@
+// Three to six levels of even size. Each invocation builds two levels in registers, and the
+// workgroup combines those. No workgroup reads what another wrote.
+
+var<workgroup> tile: array<vec4f, GROUP_WIDTH * GROUP_HEIGHT>;
+
+// Invocations lie along a Z curve, so that each square of 2x2, 4x4 ... is a run of indices.
+fn even_bits(index: u32) -> i32 {
+    let pairs = (index & 0x11u) | ((index >> 1u) & 0x22u);
+    return i32((pairs & 0x3u) | ((pairs >> 2u) & 0xcu));
+}
+
+// Builds `slot` from the slot before. The first invocation of each square keeps the result.
+fn combine(slot: u32, index: u32, p: vec3i, texel: vec4f) -> vec4f {
+    let stride = 1u << (2u * (slot - 2u));
+    let apart = select(vec2u(0u), vec2u(stride, 2u * stride), params.slots[slot - 1u].size.xy > vec2i(1));
+    let keeps = (index & (4u * stride - 1u)) == 0u;
+    var combined = texel;
+    if 4u * stride <= SUBGROUP_LANES {
+        combined = reduce_in_subgroup(texel, apart);
+    } else {
+        if (index & (stride - 1u)) == 0u {
+            tile[index] = texel;
+        }
+        workgroupBarrier();
+        if keeps {
+            let far = index + apart.x + apart.y;
+            combined = reduce_four(texel, tile[index + apart.x], tile[index + apart.y], tile[far]);
+        }
+    }
+    let here = vec3i(p.xy >> vec2u(slot - 1u), p.z);
+    if keeps && is_written(slot, here) {
+        store(slot, here, combined);
+    }
+    return combined;
+}
+
+fn build_tile(group: vec3u, index: u32) {
+    let corner = params.slots[1].start + vec3i(group * vec3u(GROUP_WIDTH, GROUP_HEIGHT, 1u));
+    let p = corner + vec3i(even_bits(index), even_bits(index >> 1u), 0);
+    var texel = vec4f(0.0);
+    if is_written(1u, p) {
+        texel = build_1(p);
+    }
+    texel = combine(2u, index, p, texel);
+    if LEVELS > 3u {
+        texel = combine(3u, index, p, texel);
+    }
+    if LEVELS > 4u {
+        texel = combine(4u, index, p, texel);
+    }
+    if LEVELS > 5u {
+        texel = combine(5u, index, p, texel);
+    }
+}

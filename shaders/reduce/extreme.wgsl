@@ -1,0 +1,18 @@
+// Min and max. NaN is passed over, and infinities saturate.
+
+alias Sum = vec4f;
+
+fn begin() -> Sum {
+    return select(LOWEST, HIGHEST, FILTER == FILTER_MIN);
+}
+
+fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
+    // Compilers may assume that floats are never NaN, so look at the bits.
+    let is_nan = (bitcast<vec4u>(texel) & vec4u(0x7fffffffu)) > vec4u(0x7f800000u);
+    let value = select(select(texel, sum, is_nan), sum, weight == 0.0);
+    return select(max(sum, value), min(sum, value), FILTER == FILTER_MIN);
+}
+
+fn finish(sum: Sum) -> vec4f {
+    return clamp(sum, LOWEST, HIGHEST);
+}

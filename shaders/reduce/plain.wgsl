@@ -1,0 +1,15 @@
+// The box filter on independent, normalised channels, whose weights already add up to 1.
+
+alias Sum = vec4f;
+
+fn begin() -> Sum {
+    return vec4f(0.0);
+}
+
+fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
+    return sum + texel * weight;
+}
+
+fn finish(sum: Sum) -> vec4f {
+    return sum;
+}

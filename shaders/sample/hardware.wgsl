@@ -1,0 +1,26 @@
+// Sampling through the texture unit, with the bias that wgpu's samplers lack.
+//
+// This and its neighbours are written once for every kind of texture. The capitalised placeholders
+// stand for the kind's name, its type of coordinates, and the layer index that only arrays have.
+
+fn mipchain_sample_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, coords: COORDS, INDEX: i32, bias: f32) -> vec4f {
+    return textureSampleBias(t, s, coords, INDEX, mipchain_bias(state, bias));
+}
+
+fn mipchain_sample_grad_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, coords: COORDS, INDEX: i32, ddx: COORDS, ddy: COORDS, bias: f32) -> vec4f {
+    // Doubling the derivatives adds exactly one level.
+    let scale = exp2(mipchain_bias(state, bias));
+    return textureSampleGrad(t, s, coords, INDEX, ddx * scale, ddy * scale);
+}
+
+fn mipchain_sample_level_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, coords: COORDS, INDEX: i32, lod: f32, bias: f32) -> vec4f {
+    return textureSampleLevel(t, s, coords, INDEX, lod + mipchain_bias(state, bias));
+}
+
+fn mipchain_lod_grad_KIND(t: texture_KIND<f32>, state: MipchainSampler, coords: COORDS, ddx: COORDS, ddy: COORDS, bias: f32) -> f32 {
+    return mipchain_probes(state, mipchain_lengths_KIND(t, coords, ddx, ddy), bias).lod;
+}
+
+fn mipchain_lod_KIND(t: texture_KIND<f32>, state: MipchainSampler, coords: COORDS, bias: f32) -> f32 {
+    return mipchain_lod_grad_KIND(t, state, coords, dpdx(coords), dpdy(coords), bias);
+}

@@ -1,0 +1,13 @@
+// A slot in hardware mode.
+
+fn NAME_sample_bias(coords: COORDS, INDEX: i32, bias: f32) -> vec4f {
+    return mipchain_sample_KIND(NAME_texture, NAME_sampler, NAME_state, coords, INDEX, bias);
+}
+
+fn NAME_sample_grad(coords: COORDS, INDEX: i32, ddx: COORDS, ddy: COORDS, bias: f32) -> vec4f {
+    return mipchain_sample_grad_KIND(NAME_texture, NAME_sampler, NAME_state, coords, INDEX, ddx, ddy, bias);
+}
+
+fn NAME_sample_level(coords: COORDS, INDEX: i32, lod: f32, bias: f32) -> vec4f {
+    return mipchain_sample_level_KIND(NAME_texture, NAME_sampler, NAME_state, coords, INDEX, lod, bias);
+}

@@ -1,0 +1,30 @@
+// The texels of one level of an image or an array.
+
+fn mipchain_lengths_KIND(t: texture_KIND<f32>, coords: vec2f, ddx: vec2f, ddy: vec2f) -> vec2f {
+    let size = vec2f(textureDimensions(t));
+    return vec2f(length(ddx * size), length(ddy * size));
+}
+
+fn mipchain_texel_KIND(t: texture_KIND<f32>, border: vec4f, texel: vec2i, INDEX: i32, level: i32) -> vec4f {
+    let coords = max(texel, vec2i(0));
+    return select(textureLoad(t, coords, CLAMPED_LAYER, level), border, any(texel < vec2i(0)));
+}
+
+fn mipchain_filter_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, view: MipchainView, coords: vec2f, INDEX: i32, level: i32, is_linear: bool) -> vec4f {
+    let size = vec3i(max(vec2i(textureDimensions(t)) >> vec2u(u32(level)), vec2i(1)), 1);
+    let taps = mipchain_taps(vec3f(coords, 0.5) * vec3f(size), is_linear);
+    let low = mipchain_address(state, taps.first, size).xy;
+    let high = mipchain_address(state, taps.first + 1, size).xy;
+    let border = mipchain_border(state, view);
+    let top = mipchain_blend(
+        mipchain_texel_KIND(t, border, low, INDEX, level),
+        mipchain_texel_KIND(t, border, vec2i(high.x, low.y), INDEX, level),
+        taps.fraction.x,
+    );
+    let bottom = mipchain_blend(
+        mipchain_texel_KIND(t, border, vec2i(low.x, high.y), INDEX, level),
+        mipchain_texel_KIND(t, border, high, INDEX, level),
+        taps.fraction.x,
+    );
+    return mipchain_blend(top, bottom, taps.fraction.y);
+}

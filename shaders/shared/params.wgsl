@@ -1,0 +1,38 @@
+// What one dispatch or draw reads and writes. In positions, z is a layer or a volume's slice.
+//
+// Every generating shader is this file, the constants that `src/generate/variant.rs` writes, and
+// one piece from each of these folders:
+//
+//   source/     fetch(p): a texel of the level before
+//   reduce/     begin(), add(sum, texel, weight), finish(sum): texels into one
+//   footprint/  filter_at(p): which texels, and their weights
+//   store/      store(slot, p, texel): where a result goes
+//   kernel/     the entry point: which invocation makes which texels
+
+// One of the levels that are written. Slot 0 is the largest.
+struct Slot {
+    size: vec3i,
+    // Byte offset of `start` in the scratch buffer, and the strides there.
+    offset: u32,
+    start: vec3i,
+    row_bytes: u32,
+    end: vec3i,
+    image_bytes: u32,
+}
+
+struct Params {
+    source_size: vec3i,
+    // For coverage: the cutoff's step; the cutoff, and the storable alphas on either side of it.
+    cutoff_step: u32,
+    cutoff: f32,
+    failing_alpha: f32,
+    passing_alpha: f32,
+    slices_per_layer: i32,
+    slots: array<Slot, 6>,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
+
+fn is_written(slot: u32, p: vec3i) -> bool {
+    return all(p < params.slots[slot].end);
+}

@@ -1,0 +1,9 @@
+// Stores texels of one or two bytes to the scratch buffer, which starts at zero. Several
+// invocations share a word.
+
+@group(0) @binding(3) var<storage, read_write> scratch: array<atomic<u32>>;
+
+fn store(slot: u32, p: vec3i, linear: vec4f) {
+    let address = byte_address(slot, p);
+    atomicOr(&scratch[address / 4u], pack(linear).x << (8u * (address % 4u)));
+}

@@ -1,0 +1,16 @@
+// Stores texels of four bytes or more to the scratch buffer.
+
+@group(0) @binding(3) var<storage, read_write> scratch: array<u32>;
+
+fn store(slot: u32, p: vec3i, linear: vec4f) {
+    let words = pack(keep_coverage(linear, p));
+    let first = byte_address(slot, p) / 4u;
+    scratch[first] = words.x;
+    if TEXEL_BYTES > 4u {
+        scratch[first + 1u] = words.y;
+    }
+    if TEXEL_BYTES > 8u {
+        scratch[first + 2u] = words.z;
+        scratch[first + 3u] = words.w;
+    }
+}

@@ -1,0 +1,206 @@
+//! The command line's grammar and help.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use mipchain::FormatInfo;
+
+const EXAMPLES: &str = "\
+Examples:
+  mipchain generate bricks.png -o bricks.ktx2
+  mipchain generate grass.png -o grass.dds --keep-coverage 0.5 --format bc7-rgba-unorm-srgb
+  mipchain generate bricks-n.png -o bricks-n.ktx2 --normal-map --filter kaiser --edge wrap
+  mipchain generate px.hdr nx.hdr py.hdr ny.hdr pz.hdr nz.hdr --cube --format rgba16float -o sky.ktx2
+  mipchain generate textures/ -o baked/
+  mipchain info bricks.ktx2 --json
+  mipchain preview sky.ktx2 -o sky.png
+
+Exit status: 0 on success, 1 if any file failed, 2 for a usage error.";
+
+/// Generate, inspect and preview mip chains.
+#[derive(Parser)]
+#[command(name = "mipchain", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Build mip chains and write them as KTX2 or DDS
+    #[command(after_help = EXAMPLES)]
+    Generate(Generate),
+    /// Print a file's size, counts, format and bytes
+    Info {
+        /// A texture or image file
+        file: PathBuf,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Draw every level and face of a file in one picture
+    Preview {
+        /// A texture or image file
+        file: PathBuf,
+        /// The PNG to write
+        #[arg(short, long, value_name = "SHEET.png")]
+        output: PathBuf,
+    },
+    /// List the graphics adapters
+    Adapters,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// Files or folders: KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, Radiance HDR or EXR
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// A .ktx2 or .dds file, or a folder to fill with .ktx2 files
+    #[arg(short, long)]
+    pub output: PathBuf,
+    /// How many levels, counting the first; 0 is the full chain
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub levels: u32,
+    /// How texels combine
+    #[arg(long, value_enum, default_value_t = Filter::Box)]
+    pub filter: Filter,
+    /// What wide filters read past an edge
+    #[arg(long, value_enum, default_value_t = Edge::Clamp)]
+    pub edge: Edge,
+    /// The input is sRGB colour [default for 8-bit images; a container says for itself]
+    #[arg(long, conflicts_with_all = ["linear", "normal_map"])]
+    pub srgb: bool,
+    /// The input is linear [default for 16-bit and float images]
+    #[arg(long)]
+    pub linear: bool,
+    /// Whether colour is weighted by alpha [default: straight for sRGB colour, else independent]
+    #[arg(long, value_enum)]
+    pub alpha: Option<Alpha>,
+    /// Keep the share of texels whose alpha is at least CUTOFF (above 0, at most 1)
+    #[arg(long, value_name = "CUTOFF", value_parser = cutoff)]
+    pub keep_coverage: Option<f32>,
+    /// Renormalise each level; implies --linear
+    #[arg(long)]
+    pub normal_map: bool,
+    /// Stack six inputs as the faces +X -X +Y -Y +Z -Z
+    #[arg(long, group = "stack")]
+    pub cube: bool,
+    /// Stack the inputs as layers
+    #[arg(long, group = "stack")]
+    pub array: bool,
+    /// Stack the inputs as the slices of a volume
+    #[arg(long, group = "stack")]
+    pub volume: bool,
+    /// Convert to this format
+    #[arg(long, value_name = "NAME", value_parser = format(), ignore_case = true)]
+    pub format: Option<FormatInfo>,
+    /// Keep the input's levels, and generate only the missing ones
+    #[arg(long)]
+    pub keep_mips: bool,
+    /// Where to filter
+    #[arg(long, value_enum, default_value_t = Device::Auto)]
+    pub device: Device,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Filter {
+    Box,
+    Triangle,
+    Kaiser,
+    Lanczos3,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Edge {
+    Clamp,
+    Wrap,
+    Mirror,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Alpha {
+    Straight,
+    Independent,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Device {
+    /// A hardware GPU if there is one, else the CPU
+    Auto,
+    /// Any adapter, software ones too; WGPU_BACKEND applies
+    Gpu,
+    /// The CPU
+    Cpu,
+}
+
+impl Generate {
+    /// What the inputs are stacked into, if anything.
+    pub fn stack(&self) -> Option<mipchain::Kind> {
+        use mipchain::Kind;
+        let choices =
+            [(self.cube, Kind::Cube), (self.array, Kind::D2Array), (self.volume, Kind::D3)];
+        choices.into_iter().find_map(|(chosen, kind)| chosen.then_some(kind))
+    }
+
+    pub fn picks_values(&self) -> bool {
+        matches!(self.filter, Filter::Min | Filter::Max)
+    }
+
+    /// Flags that clash whatever the input is.
+    pub fn conflict(&self) -> Option<&'static str> {
+        let averages =
+            self.normal_map || self.keep_coverage.is_some() || self.alpha == Some(Alpha::Straight);
+        if self.picks_values() && averages {
+            Some(
+                "--filter min and max cannot go with --normal-map, --keep-coverage or --alpha straight",
+            )
+        } else if self.cube && self.edge != Edge::Clamp {
+            Some("a cube's faces continue into each other, so --edge does not apply")
+        } else if self.normal_map && self.format.is_some_and(|info| info.format.has_srgb_suffix()) {
+            Some("a normal map is not sRGB colour; choose a --format without -srgb")
+        } else if self.normal_map && self.format.is_some_and(|info| info.name.ends_with("ufloat")) {
+            Some("normals have negative components, which an unsigned float --format cannot hold")
+        } else {
+            None
+        }
+    }
+}
+
+impl From<Filter> for mipchain::Filter {
+    fn from(filter: Filter) -> Self {
+        match filter {
+            Filter::Box => Self::Box,
+            Filter::Triangle => Self::Triangle,
+            Filter::Kaiser => Self::Kaiser,
+            Filter::Lanczos3 => Self::Lanczos3,
+            Filter::Min => Self::Min,
+            Filter::Max => Self::Max,
+        }
+    }
+}
+
+impl From<Edge> for mipchain::Edge {
+    fn from(edge: Edge) -> Self {
+        match edge {
+            Edge::Clamp => Self::Clamp,
+            Edge::Wrap => Self::Wrap,
+            Edge::Mirror => Self::Mirror,
+        }
+    }
+}
+
+fn cutoff(text: &str) -> Result<f32, &'static str> {
+    let number = text.trim().parse().ok().filter(|&cutoff: &f32| cutoff > 0.0 && cutoff <= 1.0);
+    number.ok_or("expected a number above 0 and at most 1, such as 0.5")
+}
+
+fn format() -> impl TypedValueParser<Value = FormatInfo> {
+    PossibleValuesParser::new(mipchain::formats().map(|info| info.name)).try_map(|name: String| {
+        mipchain::formats()
+            .find(|info| info.name.eq_ignore_ascii_case(&name))
+            .ok_or("unknown format")
+    })
+}

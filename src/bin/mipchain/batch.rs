@@ -1,0 +1,88 @@
+//! `mipchain generate`: tasks in parallel, within a memory budget, past any that fail.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use mipchain::io::Limits;
+
+use crate::args::Generate;
+use crate::device::Filterer;
+use crate::tasks::{self, Task};
+use crate::{Failure, bake, report};
+
+/// Tasks run together only while their estimates add up to this. A larger one runs alone.
+const MEMORY_BUDGET: u64 = 1 << 30;
+
+pub fn run(arguments: &Generate) -> Result<(), Failure> {
+    if let Some(conflict) = arguments.conflict() {
+        return Err(Failure::Usage(conflict.to_owned()));
+    }
+    let tasks = tasks::plan(arguments)?;
+    let filterer = Filterer::new(arguments.device)?;
+    if let [task] = &tasks[..] {
+        return bake::run(task, arguments, &filterer);
+    }
+
+    // The bar hides itself when standard error is no terminal.
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
+    let bar = ProgressBar::new(tasks.len() as u64)
+        .with_style(style.unwrap_or(ProgressStyle::default_bar()));
+    let (next, failed, budget) = (AtomicUsize::new(0), AtomicUsize::new(0), Budget::default());
+    let work = || {
+        while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let _held = budget.hold(estimate(task, arguments));
+            bar.set_message(task.inputs[0].display().to_string());
+            if let Err(failure) = bake::run(task, arguments, &filterer) {
+                failed.fetch_add(1, Ordering::Relaxed);
+                bar.suspend(|| report(&format!("error: {failure}")));
+            }
+            bar.inc(1);
+        }
+    };
+    let workers = std::thread::available_parallelism().map_or(1, usize::from).min(tasks.len());
+    std::thread::scope(|scope| (0..workers).for_each(|_| drop(scope.spawn(work))));
+    bar.finish_and_clear();
+    match failed.into_inner() {
+        0 => Ok(()),
+        count => Err(Failure::Run(format!("{count} of {} files failed", tasks.len()))),
+    }
+}
+
+/// Room for the input, a converted copy and the filter's unrounded levels.
+fn estimate(task: &Task, arguments: &Generate) -> u64 {
+    let bytes = |input| {
+        let (shape, format) = mipchain::io::inspect(input, &Limits::default()).ok()?;
+        let formats = [crate::format_info(format)].into_iter().chain(arguments.format);
+        let sizes = formats.filter_map(|info| {
+            shape.with_full_chain().chain_bytes(info.decodes_to.unwrap_or(info.format)).ok()
+        });
+        Some(3 * sizes.max()?)
+    };
+    task.inputs.iter().filter_map(bytes).sum()
+}
+
+#[derive(Default)]
+struct Budget {
+    used: Mutex<u64>,
+    freed: Condvar,
+}
+
+/// Gives its bytes back when dropped.
+struct Held<'a>(&'a Budget, u64);
+
+impl Budget {
+    fn hold(&self, bytes: u64) -> Held<'_> {
+        let used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
+        let used = self.freed.wait_while(used, |used| *used > 0 && *used + bytes > MEMORY_BUDGET);
+        *used.unwrap_or_else(PoisonError::into_inner) += bytes;
+        Held(self, bytes)
+    }
+}
+
+impl Drop for Held<'_> {
+    fn drop(&mut self) {
+        *self.0.used.lock().unwrap_or_else(PoisonError::into_inner) -= self.1;
+        self.0.freed.notify_all();
+    }
+}

@@ -1,0 +1,105 @@
+//! Where filtering runs.
+
+use std::sync::{Mutex, PoisonError};
+
+use mipchain::{Generator, HostChain, MipTexture, Options, wgpu};
+
+use crate::Failure;
+use crate::args::Device;
+
+pub struct Filterer {
+    /// One texture at a time, which bounds GPU memory and suits OpenGL.
+    gpu: Option<Mutex<Gpu>>,
+    may_use_cpu: bool,
+}
+
+struct Gpu {
+    device: wgpu::Device,
+    generator: Generator,
+}
+
+impl Filterer {
+    pub fn new(choice: Device) -> Result<Self, Failure> {
+        let gpu = match choice {
+            Device::Cpu => None,
+            Device::Auto => {
+                Gpu::open(false).inspect_err(|reason| log::info!("using the CPU: {reason}")).ok()
+            }
+            Device::Gpu => Some(Gpu::open(true).map_err(|reason| {
+                Failure::Run(format!(
+                    "--device gpu found no usable adapter ({reason}); try --device cpu"
+                ))
+            })?),
+        };
+        Ok(Self { gpu: gpu.map(Mutex::new), may_use_cpu: choice != Device::Gpu })
+    }
+
+    /// Blocks are always filtered on the CPU, where they are decoded and encoded.
+    pub fn generate(&self, chain: &mut HostChain, options: &Options) -> mipchain::Result<()> {
+        if let Some(gpu) = self.gpu.as_ref().filter(|_| !chain.format().is_compressed()) {
+            match gpu.lock().unwrap_or_else(PoisonError::into_inner).generate(chain, options) {
+                Err(error) if self.may_use_cpu => log::info!("using the CPU: {error}"),
+                outcome => return outcome,
+            }
+        }
+        mipchain::cpu::generate(chain, options)
+    }
+}
+
+impl Gpu {
+    fn open(allow_software: bool) -> Result<Self, String> {
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::HighPerformance,
+            ..Default::default()
+        };
+        let adapter = pollster::block_on(instance().request_adapter(&options))
+            .map_err(|error| error.to_string())?;
+        if !allow_software && adapter.get_info().device_type == wgpu::DeviceType::Cpu {
+            return Err("there is only a software adapter".to_owned());
+        }
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: adapter.features()
+                & (wgpu::Features::TEXTURE_FORMAT_16BIT_NORM | wgpu::Features::SUBGROUP),
+            required_limits: adapter.limits(),
+            ..Default::default()
+        };
+        let (device, _queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| error.to_string())?;
+        Ok(Self { generator: Generator::new(&device), device })
+    }
+
+    fn generate(&self, chain: &mut HostChain, options: &Options) -> mipchain::Result<()> {
+        // If GPU memory runs out, what follows is invalid. Neither may reach wgpu's panicking handler.
+        let _out_of_memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let invalid = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let texture = MipTexture::upload(&self.device, chain)?;
+        let mut encoder =
+            self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
+        self.generator.generate(&mut encoder, &texture, options)?;
+        self.device.queue().submit([encoder.finish()]);
+        if let Some(error) = pollster::block_on(invalid.pop()) {
+            return Err(std::io::Error::other(format!("the GPU failed: {error}")).into());
+        }
+        // Only the texels are taken, so the chain keeps what its file said about them.
+        for part in texture.read_back_blocking()?.subresources().filter(|part| part.level > 0) {
+            chain.write_level(part.level, part.layer, part.data)?;
+        }
+        Ok(())
+    }
+}
+
+fn instance() -> wgpu::Instance {
+    wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
+}
+
+pub fn list_adapters() -> String {
+    let adapters = pollster::block_on(instance().enumerate_adapters(wgpu::Backends::all()));
+    if adapters.is_empty() {
+        return "no adapter: `generate` will use the CPU\n".to_owned();
+    }
+    let line = |info: wgpu::AdapterInfo| {
+        let class = if info.device_type == wgpu::DeviceType::Cpu { "software" } else { "hardware" };
+        format!("{:<7} {class}  {}  {}\n", info.backend.to_str(), info.name, info.driver_info)
+    };
+    adapters.iter().map(wgpu::Adapter::get_info).map(line).collect()
+}

@@ -1,0 +1,29 @@
+//! `mipchain info`.
+
+use std::path::Path;
+
+use mipchain::Kind;
+
+use crate::{Failure, format_info};
+
+pub fn describe(file: &Path, json: bool) -> Result<String, Failure> {
+    let chain = mipchain::io::load(file)?;
+    let (shape, size) = (chain.shape(), chain.shape().size());
+    let faces = if matches!(shape.kind(), Kind::Cube | Kind::CubeArray) { 6 } else { 1 };
+    let name = format_info(chain.format()).name;
+    let fields = [
+        ("width", size.width.to_string()),
+        ("height", size.height.to_string()),
+        ("depth", (size.depth_or_array_layers / shape.layer_count()).to_string()),
+        ("layers", (shape.layer_count() / faces).to_string()),
+        ("faces", faces.to_string()),
+        ("levels", shape.level_count().to_string()),
+        ("format", if json { format!("\"{name}\"") } else { name.to_owned() }),
+        ("bytes", shape.chain_bytes(chain.format())?.to_string()),
+    ];
+    Ok(if json {
+        format!("{{{}}}\n", fields.map(|(key, value)| format!("\"{key}\": {value}")).join(", "))
+    } else {
+        fields.map(|(key, value)| format!("{key:<7} {value}\n")).concat()
+    })
+}

@@ -1,0 +1,62 @@
+//! The `mipchain` command.
+
+mod args;
+mod bake;
+mod batch;
+mod device;
+mod info;
+mod preview;
+mod tasks;
+
+use std::io::Write as _;
+use std::process::ExitCode;
+
+use clap::Parser as _;
+use mipchain::FormatInfo;
+use mipchain::wgpu::TextureFormat;
+
+use self::args::{Cli, Command};
+
+/// Why a command did not succeed.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    /// The arguments are wrong, and nothing was written.
+    #[error("{0}")]
+    Usage(String),
+    #[error("{0}")]
+    Run(String),
+    #[error(transparent)]
+    Library(#[from] mipchain::Error),
+}
+
+fn main() -> ExitCode {
+    env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("mipchain=warn"))
+        .init();
+    let outcome = match Cli::parse().command {
+        Command::Generate(arguments) => batch::run(&arguments),
+        Command::Info { file, json } => info::describe(&file, json).and_then(|text| print(&text)),
+        Command::Preview { file, output } => preview::run(&file, &output),
+        Command::Adapters => print(&device::list_adapters()),
+    };
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
+    report(&format!("error: {failure}"));
+    ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+}
+
+/// Unlike `print!`, this does not panic on a closed pipe or a full disk.
+fn print(text: &str) -> Result<(), Failure> {
+    let mut output = std::io::stdout().lock();
+    let written = output.write_all(text.as_bytes()).and_then(|()| output.flush());
+    written.map_err(|error| Failure::Run(format!("cannot write to standard output: {error}")))
+}
+
+fn report(line: &str) {
+    // With standard error gone too, the exit status is all that is left.
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn format_info(format: TextureFormat) -> FormatInfo {
+    mipchain::formats()
+        .find(|info| info.format == format)
+        .expect("a chain's format is in the table")
+}

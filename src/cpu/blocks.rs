@@ -1,0 +1,46 @@
+//! Chains of compressed blocks: decode, filter, and encode only what changed.
+
+use crate::options::{Bounds, Job};
+use crate::{HostChain, Options, Result};
+
+pub(super) fn generate(job: &Job, chain: &mut HostChain, options: &Options) -> Result<()> {
+    let mut texels = chain.convert(job.format.uncompressed().wgpu)?;
+    super::generate(&mut texels, &options.for_blocks_of(job.format))?;
+
+    // Nothing is written until every level has been encoded.
+    let mut encoded = Vec::new();
+    for level in job.levels.clone() {
+        let mut data = std::mem::take(&mut texels.levels[level as usize]);
+        if let Some(cutoff) = job.coverage.filter(|_| job.format.has_one_bit_alpha()) {
+            // The encoder's own cutoff is one half.
+            for [.., alpha] in data.as_chunks_mut::<4>().0 {
+                *alpha = if f32::from(*alpha) / 255.0 >= cutoff.value { 255 } else { 0 };
+            }
+        }
+        let shape =
+            crate::Shape::new(job.shape.kind(), job.shape.extent(level)?)?.with_levels(1)?;
+        let plain = HostChain::from_levels(shape, texels.format, vec![data])?;
+        encoded.extend(plain.convert(job.format.wgpu)?.levels);
+    }
+    let written = job.written();
+    for (level, blocks) in job.levels.clone().zip(encoded) {
+        for bounds in &written[level as usize] {
+            copy_blocks(job, level, bounds, &blocks, &mut chain.levels[level as usize]);
+        }
+    }
+    Ok(())
+}
+
+/// Copies every block that holds a texel of `bounds`.
+fn copy_blocks(job: &Job, level: u32, Bounds([x, y, slices]): &Bounds, from: &[u8], to: &mut [u8]) {
+    let ([width, height, _], format) = (job.shape.dims(level), job.format);
+    for z in slices.clone() {
+        for row in y.start / 4..format.blocks(y.end) {
+            let row = z as usize * format.blocks(height) as usize + row as usize;
+            let start = row * format.row_bytes(width) as usize;
+            let bytes = start + format.row_bytes(x.start / 4 * 4) as usize
+                ..start + format.row_bytes(x.end) as usize;
+            to[bytes.clone()].copy_from_slice(&from[bytes]);
+        }
+    }
+}

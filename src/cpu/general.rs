@@ -1,0 +1,199 @@
+//! Every format and option, as a chain of stages that each pull rows from the one before.
+
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
+
+use super::convolve::MARGIN;
+use super::coverage;
+use super::pass::{Output, bands};
+use super::reduce::{Prepared, Reducer};
+use super::rows::{self, Texel};
+use super::taps::{Axis, address};
+use crate::host::allocate;
+use crate::options::{Bounds, Job};
+use crate::{HostChain, Kind, Result, cube, parallel};
+
+pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<()> {
+    // Volumes, cubes and coverage need all of a level before the next. Wide filters overlap more.
+    let depth = match job.filter.radius() {
+        _ if job.shape.kind() == Kind::D3 || job.crosses_faces() || job.coverage.is_some() => 1,
+        Some(_) => 2,
+        None => 3,
+    };
+    let passes: Vec<Range<u32>> = job
+        .levels
+        .clone()
+        .step_by(depth)
+        .map(|level| level..job.levels.end.min(level + depth as u32))
+        .collect();
+    // Allocated first, so that running out of memory leaves the chain as it was.
+    let texels =
+        |levels: &Range<u32>| job.whole(levels.end - 1).size().map(u64::from).iter().product();
+    let kept = passes
+        .iter()
+        .map(|levels| allocate(texels(levels)))
+        .collect::<Result<Vec<Vec<Texel>>>>()?;
+
+    let (written, shares) = (job.written(), coverage::shares(job, chain));
+    let mut previous: Option<Vec<Texel>> = None;
+    for (levels, mut kept) in passes.into_iter().zip(kept) {
+        let (above, below) = chain.levels.split_at_mut(levels.start as usize);
+        let whole = previous.as_deref().map_or(Whole::Stored(&above[above.len() - 1]), Whole::Kept);
+        let axes = |level: u32| {
+            [0, 1, 2].map(|i| {
+                Axis::new(job.filter, job.shape.dims(level - 1)[i], job.shape.dims(level)[i])
+            })
+        };
+        let axes: Vec<[Axis; 3]> = levels.clone().map(axes).collect();
+        let width = job.shape.dims(levels.end - 1)[0] as usize;
+        let mut spare = kept.as_mut_slice();
+        let work = bands(job, levels.clone(), below).map(|band| {
+            let kept = spare.split_off_mut(..band.rows.len() * width).unwrap_or_default();
+            (band, kept)
+        });
+        parallel::for_each(work, |(band, kept)| {
+            let mut source = Source::Whole(whole, levels.start - 1);
+            for ((level, axes), output) in levels.clone().zip(&axes).zip(band.outputs) {
+                let boxes = if job.coverage.is_some() { &[] } else { &written[level as usize][..] };
+                source = Source::Stage(Box::new(Stage::new(
+                    simd,
+                    job,
+                    level,
+                    axes,
+                    source,
+                    (output, boxes),
+                )));
+            }
+            for (y, row) in band.rows.zip(kept.chunks_mut(width)) {
+                source.read(simd, job, [0, y, band.z], row);
+            }
+        });
+        coverage::store(job, levels.start, &kept, &shares, &mut below[0]);
+        previous = Some(kept);
+    }
+    Ok(())
+}
+
+/// A level that is complete.
+#[derive(Clone, Copy)]
+enum Whole<'a> {
+    Stored(&'a [u8]),
+    /// Unrounded, and only the job's layers.
+    Kept(&'a [Texel]),
+}
+
+enum Source<'a> {
+    Whole(Whole<'a>, u32),
+    Stage(Box<Stage<'a>>),
+}
+
+impl Source<'_> {
+    /// Fills `texels` from `position` on. A stage gives only whole rows.
+    fn read(&mut self, simd: Level, job: &Job, [x, y, z]: [u32; 3], texels: &mut [Texel]) {
+        let (whole, level) = match self {
+            Self::Stage(stage) => return stage.build(y, z, texels),
+            Self::Whole(whole, level) => (*whole, *level),
+        };
+        let [width, height, _] = job.shape.dims(level).map(|side| side as usize);
+        let index = |z: u32| (z as usize * height + y as usize) * width + x as usize;
+        match whole {
+            Whole::Kept(kept) => {
+                let first = index(z - job.whole(level).start()[2]);
+                texels.copy_from_slice(&kept[first..][..texels.len()]);
+            }
+            Whole::Stored(bytes) => {
+                let size = job.format.block_bytes() as usize;
+                let bytes = &bytes[index(z) * size..][..texels.len() * size];
+                dispatch!(simd, _simd => rows::decode(job, bytes, texels));
+            }
+        }
+    }
+}
+
+/// Builds rows of one level, and remembers the source rows that the next row will need again.
+struct Stage<'a> {
+    simd: Level,
+    job: &'a Job,
+    source: Source<'a>,
+    source_size: [u32; 3],
+    axes: &'a [Axis; 3],
+    /// Source rows, each with its y and z before edges are applied.
+    ring: Vec<(Option<[i64; 2]>, Prepared)>,
+    reducer: Reducer,
+    output: Output<'a>,
+    /// The parts of the level to store.
+    boxes: &'a [Bounds],
+}
+
+impl<'a> Stage<'a> {
+    fn new(
+        simd: Level,
+        job: &'a Job,
+        level: u32,
+        axes: &'a [Axis; 3],
+        source: Source<'a>,
+        (output, boxes): (Output<'a>, &'a [Bounds]),
+    ) -> Self {
+        let source_size = job.shape.dims(level - 1);
+        let reducer =
+            Reducer::new(source_size[0] as usize + 2 * MARGIN, job.shape.dims(level)[0] as usize);
+        let ring = vec![(None, Prepared::default()); axes[1].width * axes[2].width];
+        Self { simd, job, source, source_size, axes, ring, reducer, output, boxes }
+    }
+
+    fn build(&mut self, y: u32, z: u32, texels: &mut [Texel]) {
+        let (job, [across, down, deep]) = (self.job, self.axes);
+        let mut slots = Vec::with_capacity(self.ring.len());
+        for (tap_z, slice_weight) in deep.taps(z as usize) {
+            for (tap_y, row_weight) in down.taps(y as usize) {
+                let wrap = |tap: i64, axis: &Axis| tap.rem_euclid(axis.width as i64) as usize;
+                let slot = wrap(tap_z, deep) * down.width + wrap(tap_y, down);
+                if self.ring[slot].0.replace([tap_y, tap_z]) != Some([tap_y, tap_z]) {
+                    self.fill(slot, tap_y, tap_z);
+                }
+                slots.push((slot, slice_weight * row_weight));
+            }
+        }
+        let rows: Vec<_> =
+            slots.iter().map(|&(slot, weight)| (&self.ring[slot].1, weight)).collect();
+        let reducer = &mut self.reducer;
+        dispatch!(self.simd, _simd => reducer.reduce(job, &rows, across, texels));
+
+        let Some(stored) = self.output.row(y) else { return };
+        let size = job.format.block_bytes() as usize;
+        for Bounds([xs, ..]) in
+            self.boxes.iter().filter(|b| b.0[1].contains(&y) && b.0[2].contains(&z))
+        {
+            let (start, end) = (xs.start as usize, xs.end as usize);
+            let (texels, stored) = (&texels[start..end], &mut stored[start * size..end * size]);
+            dispatch!(self.simd, _simd => rows::encode(job, texels, stored));
+        }
+    }
+
+    /// Reads a source row into the ring, with what lies past its ends.
+    fn fill(&mut self, slot: usize, y: i64, z: i64) {
+        let (simd, job, [width, height, depth]) = (self.simd, self.job, self.source_size);
+        let prepared = &mut self.ring[slot].1;
+        let texels = &mut prepared.texels;
+        texels.resize(width as usize + 2 * MARGIN, [0.0; 4]);
+        let inside = MARGIN..MARGIN + width as usize;
+        let is_read_whole = !job.crosses_faces() || (0..i64::from(height)).contains(&y);
+        if is_read_whole {
+            let position = [0, address(job.edge, y, height), address(job.edge, z, depth)];
+            self.source.read(simd, job, position, &mut texels[inside.clone()]);
+        }
+        let unread = if is_read_whole { inside.end } else { MARGIN };
+        for index in (0..MARGIN).chain(unread..texels.len()) {
+            let (x, z) = (index as i64 - MARGIN as i64, z as u32);
+            if !job.crosses_faces() {
+                texels[index] = texels[MARGIN + address(job.edge, x, width) as usize];
+            } else if let Some([x, y, face]) = cube::fold(width, z % 6, x, y) {
+                self.source.read(simd, job, [x, y, z / 6 * 6 + face], &mut texels[index..=index]);
+            } else {
+                texels[index] = [f32::NAN; 4];
+            }
+        }
+        dispatch!(simd, _simd => prepared.finish(job));
+    }
+}

@@ -1,0 +1,186 @@
+//! One row of 8-bit RGBA from the two or three rows above it, in SIMD.
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, i32x16};
+
+use super::lanes::{self, Channels, LANES};
+
+/// Sixteen unrounded texels, channel by channel.
+#[repr(C, align(64))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Block([[f32; LANES]; 4]);
+
+#[derive(Clone, Copy)]
+pub(super) enum Rows<'a> {
+    Bytes([&'a [u8]; 3]),
+    Blocks([&'a [Block]; 3]),
+}
+
+/// The rows under output row `y` and their weights. At an even height the third has none.
+pub(super) fn vertical_taps(height: u32, y: u32) -> ([usize; 3], [f32; 3]) {
+    let (n, first) = (height / 2, 2 * y as usize);
+    match height {
+        1 => ([0; 3], [0.5, 0.5, 0.0]),
+        _ if height.is_multiple_of(2) => ([first, first + 1, first + 1], [0.5, 0.5, 0.0]),
+        _ => (
+            [first, first + 1, first + 2],
+            [n - y, n, y + 1].map(|part| part as f32 / height as f32),
+        ),
+    }
+}
+
+/// Builds a row from source rows of `width` texels. It is also rounded into `stored`, if given.
+pub(super) fn row(
+    level: Level,
+    srgb: bool,
+    width: u32,
+    rows: Rows<'_>,
+    weights: [f32; 3],
+    unrounded: &mut [Block],
+    stored: Option<&mut [u8]>,
+) {
+    let output =
+        Output { blocks: &mut unrounded[..((width as usize / 2).max(1)).div_ceil(LANES)], stored };
+    match (rows, srgb) {
+        (Rows::Bytes([top, bottom, _]), false) if width.is_multiple_of(2) && weights[2] == 0.0 => {
+            dispatch!(level, simd => sum_codes(simd, top, bottom, output));
+        }
+        (Rows::Bytes(rows), false) => {
+            dispatch!(level, simd => weigh::<_, _, false>(simd, width, rows, weights, output))
+        }
+        (Rows::Bytes(rows), true) => {
+            dispatch!(level, simd => weigh::<_, _, true>(simd, width, rows, weights, output))
+        }
+        (Rows::Blocks(rows), false) => {
+            dispatch!(level, simd => weigh::<_, _, false>(simd, width, rows, weights, output))
+        }
+        (Rows::Blocks(rows), true) => {
+            dispatch!(level, simd => weigh::<_, _, true>(simd, width, rows, weights, output))
+        }
+    }
+}
+
+struct Output<'a> {
+    blocks: &'a mut [Block],
+    stored: Option<&'a mut [u8]>,
+}
+
+impl Output<'_> {
+    #[inline(always)]
+    fn put<S: Simd, const SRGB: bool>(&mut self, index: usize, texels: Channels<S>) {
+        for (channel, values) in texels.iter().zip(&mut self.blocks[index].0) {
+            channel.store_array(values);
+        }
+        if let Some(row) = &mut self.stored {
+            lanes::store(lanes::encode::<S, SRGB>(texels), row, index * LANES);
+        }
+    }
+}
+
+/// A row that gives its texels sixteen at a time.
+trait Row: Copy {
+    fn get<S: Simd, const SRGB: bool>(self, simd: S, index: usize) -> Channels<S>;
+}
+
+impl Row for &[u8] {
+    #[inline(always)]
+    fn get<S: Simd, const SRGB: bool>(self, simd: S, index: usize) -> Channels<S> {
+        lanes::decode::<S, SRGB>(lanes::load(simd, self, index * LANES))
+    }
+}
+
+impl Row for &[Block] {
+    #[inline(always)]
+    fn get<S: Simd, const SRGB: bool>(self, simd: S, index: usize) -> Channels<S> {
+        let Block([r, g, b, a]) = &self[index];
+        [
+            f32x16::load_array_ref(simd, r),
+            f32x16::load_array_ref(simd, g),
+            f32x16::load_array_ref(simd, b),
+            f32x16::load_array_ref(simd, a),
+        ]
+    }
+}
+
+/// Sixteen columns of the rows, each weighed down to one texel.
+#[inline(always)]
+fn columns<S: Simd, R: Row, const SRGB: bool>(
+    simd: S,
+    rows: [R; 3],
+    weights: [f32; 3],
+    index: usize,
+) -> Channels<S> {
+    let (mut sum, second) =
+        (rows[0].get::<S, SRGB>(simd, index), rows[1].get::<S, SRGB>(simd, index));
+    for channel in 0..4 {
+        sum[channel] = second[channel].mul_add(weights[1], sum[channel] * weights[0]);
+    }
+    if weights[2] != 0.0 {
+        let third = rows[2].get::<S, SRGB>(simd, index);
+        for channel in 0..4 {
+            sum[channel] = third[channel].mul_add(weights[2], sum[channel]);
+        }
+    }
+    sum
+}
+
+/// Any size, in floats.
+#[inline(always)]
+fn weigh<S: Simd, R: Row, const SRGB: bool>(
+    simd: S,
+    width: u32,
+    rows: [R; 3],
+    weights: [f32; 3],
+    mut output: Output<'_>,
+) {
+    let (n, share) = ((width / 2) as f32, 1.0 / width as f32);
+    let mut i = f32x16::from_fn(simd, |lane| lane as f32);
+    let mut left = columns::<S, R, SRGB>(simd, rows, weights, 0);
+    for index in 0..output.blocks.len() {
+        let right = columns::<S, R, SRGB>(simd, rows, weights, 2 * index + 1);
+        let next = columns::<S, R, SRGB>(simd, rows, weights, 2 * index + 2);
+        let mut texels = left;
+        if width.is_multiple_of(2) {
+            for channel in 0..4 {
+                let (first, second) = left[channel].deinterleave(right[channel]);
+                texels[channel] = (first + second) * 0.5;
+            }
+        } else if width > 1 {
+            let (first_weight, third_weight) = ((-i + n) * share, (i + 1.0) * share);
+            for channel in 0..4 {
+                let (first, second) = left[channel].deinterleave(right[channel]);
+                let third = first.slide::<1>(next[channel]);
+                texels[channel] =
+                    first.mul_add(first_weight, third.mul_add(third_weight, second * (n * share)));
+            }
+            i += LANES as f32;
+        }
+        output.put::<S, SRGB>(index, texels);
+        left = next;
+    }
+}
+
+/// Linear codes at an even size. Two channels add up in each 32-bit lane, with room to spare.
+#[inline(always)]
+fn sum_codes<S: Simd>(simd: S, top: &[u8], bottom: &[u8], mut output: Output<'_>) {
+    const PAIR: i32 = 0x00ff_00ff;
+    for index in 0..output.blocks.len() {
+        let x = 2 * index * LANES;
+        let (a, b) = lanes::load(simd, top, x).deinterleave(lanes::load(simd, top, x + LANES));
+        let (c, d) =
+            lanes::load(simd, bottom, x).deinterleave(lanes::load(simd, bottom, x + LANES));
+        let red_blue = (a & PAIR) + (b & PAIR) + (c & PAIR) + (d & PAIR);
+        let green_alpha = (a >> 8 & PAIR) + (b >> 8 & PAIR) + (c >> 8 & PAIR) + (d >> 8 & PAIR);
+        let sums = [red_blue & 0xffff, green_alpha & 0xffff, red_blue >> 16, green_alpha >> 16];
+        output.put::<S, false>(
+            index,
+            [quarter(sums[0]), quarter(sums[1]), quarter(sums[2]), quarter(sums[3])],
+        );
+    }
+}
+
+#[inline(always)]
+fn quarter<S: Simd>(sum: i32x16<S>) -> f32x16<S> {
+    sum.to_float::<f32x16<S>>() * 0.25
+}

@@ -1,0 +1,97 @@
+//! The fast host generator, for tools and for machines with no adapter.
+//!
+//! It picks the widest SIMD that the processor has when it runs, and with the `threads` feature
+//! it works on rayon's current pool. Levels are carried unrounded, in `f32`.
+
+mod blocks;
+mod convolve;
+mod coverage;
+mod general;
+mod halve;
+mod lanes;
+mod pass;
+mod reduce;
+mod rgba8;
+mod rows;
+mod taps;
+
+use crate::options::Job;
+use crate::{HostChain, Options, Result};
+
+/// Builds the levels of `chain` that `options` select, each from the one before.
+///
+/// A block-compressed chain (with the `bc` feature) is decoded, filtered and encoded again; blocks
+/// that the options leave alone, such as all of level 0, keep their bits.
+///
+/// ```
+/// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
+///
+/// let mut chain = HostChain::new(Shape::d2(2, 1)?, TextureFormat::Rgba8Unorm)?;
+/// chain.write_level(0, 0, &[255, 0, 0, 255, 0, 255, 0, 0])?;
+/// mipchain::cpu::generate(&mut chain, &Options::color())?;
+/// assert_eq!(chain.level(1, 0)?, [255, 0, 0, 128]);
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::InvalidOptions`](crate::Error::InvalidOptions),
+/// [`Error::OutOfRange`](crate::Error::OutOfRange),
+/// [`Error::OutOfMemory`](crate::Error::OutOfMemory), or
+/// [`Error::UnsupportedFormat`](crate::Error::UnsupportedFormat) for blocks without the feature.
+pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
+    generate_with(fearless_simd::Level::new(), chain, options)
+}
+
+fn generate_with(
+    simd: fearless_simd::Level,
+    chain: &mut HostChain,
+    options: &Options,
+) -> Result<()> {
+    let job = Job::new(chain.shape(), chain.format, options)?;
+    if job.is_empty() {
+        Ok(())
+    } else if job.format.is_compressed() {
+        blocks::generate(&job, chain, options)
+    } else if rgba8::suits(&job, chain) {
+        rgba8::generate(simd, &job, chain)
+    } else {
+        general::generate(simd, &job, chain)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::Level;
+    use wgpu::TextureFormat;
+
+    use crate::{Filter, HostChain, Options, Shape};
+
+    /// The integration tests run only the widest level that this processor has.
+    #[test]
+    fn every_simd_level_matches_the_reference() {
+        let best = Level::new();
+        let mut levels = vec![Level::baseline(), best];
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        levels.extend(
+            [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)]
+                .into_iter()
+                .flatten(),
+        );
+        for format in [TextureFormat::Rgba8Unorm, TextureFormat::Rgba8UnormSrgb] {
+            for (width, filter) in [(200, Filter::Box), (133, Filter::Box), (70, Filter::Kaiser)] {
+                let mut expected = HostChain::new(Shape::d2(width, 76).unwrap(), format).unwrap();
+                for (i, byte) in (0_u32..).zip(expected.level_mut(0, 0).unwrap()) {
+                    *byte = (i.wrapping_mul(i).wrapping_mul(2_654_435_761) >> 24) as u8;
+                }
+                let (input, options) = (expected.clone(), Options::default().with_filter(filter));
+                crate::reference::generate(&mut expected, &options).unwrap();
+                for &level in &levels {
+                    let mut actual = input.clone();
+                    super::generate_with(level, &mut actual, &options).unwrap();
+                    let worst = crate::compare(&actual, &expected).unwrap().largest();
+                    assert!(worst.error < 1.5 / 255.0, "{level:?} {format:?} {filter:?}: {worst}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The one error type of the crate.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use wgpu::{Extent3d, Features, TextureFormat, TextureUsages};
+
+use crate::Route;
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call was refused. A call that fails has recorded and written nothing.
+///
+/// Match on the variant; the wording of a message may improve between releases.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message shows what its fields hold")]
+pub enum Error {
+    /// A side or the layer count is zero.
+    #[error("a texture cannot be empty, but its size is {}", size_text(.size))]
+    #[non_exhaustive]
+    ZeroSize { size: Extent3d },
+
+    /// The size does not suit the kind of texture.
+    #[error("{} is not a valid size here: {reason}", size_text(.size))]
+    #[non_exhaustive]
+    InvalidShape { size: Extent3d, reason: &'static str },
+
+    /// The chain cannot have this many levels.
+    #[error("{} allows at most {max} levels, but {requested} were requested", size_text(.size))]
+    #[non_exhaustive]
+    TooManyLevels { size: Extent3d, max: u32, requested: u32 },
+
+    /// A size is past a limit of the device, of the crate, or of a file reader.
+    #[error("{what} is {value}, but {limit_name} allows at most {limit}")]
+    #[non_exhaustive]
+    TooLarge { what: &'static str, value: u64, limit: u64, limit_name: &'static str },
+
+    /// A level, layer or texel does not exist.
+    #[error("the {what} range {range:?} does not fit in 0..{count}")]
+    #[non_exhaustive]
+    OutOfRange { what: &'static str, range: Range<u32>, count: u32 },
+
+    /// Pixel data, or one row of it, has the wrong length.
+    #[error("{what} needs {needed} bytes, but has {given}")]
+    #[non_exhaustive]
+    DataLength { what: &'static str, needed: u64, given: u64 },
+
+    /// Two things that have to agree in size, format or kind do not.
+    #[error("expected {expected}, but found {found}")]
+    #[non_exhaustive]
+    Mismatch { expected: String, found: String },
+
+    /// The operation cannot be done in this format.
+    #[error("{format:?} is not supported: {reason}")]
+    #[non_exhaustive]
+    UnsupportedFormat { format: TextureFormat, reason: &'static str },
+
+    /// The texture has none of the sets of usages that would work.
+    #[error("the texture has {}, but {operation} needs {}", usage_text(&[*.has]), usage_text(.any_of))]
+    #[non_exhaustive]
+    MissingUsage { operation: &'static str, has: TextureUsages, any_of: Vec<TextureUsages> },
+
+    /// The device was created without a feature.
+    #[error("{what} needs the device feature {features}")]
+    #[non_exhaustive]
+    MissingFeature { what: String, features: Features },
+
+    /// The device cannot do this, whatever its features.
+    #[error("this device cannot {what}")]
+    #[non_exhaustive]
+    UnsupportedByDevice { what: &'static str },
+
+    /// The texture is multisampled.
+    #[error(
+        "the texture has {samples} samples per texel; resolve it to a single-sampled one first"
+    )]
+    #[non_exhaustive]
+    Multisampled { samples: u32 },
+
+    /// The route that the options force does not exist on this device.
+    #[error("the {route:?} route is not available: {reason}")]
+    #[non_exhaustive]
+    RouteUnavailable { route: Route, reason: &'static str },
+
+    /// The options have no meaning together, or for this texture.
+    #[error("invalid options: {reason}")]
+    #[non_exhaustive]
+    InvalidOptions { reason: String },
+
+    /// The sampler's state or layout is invalid.
+    #[error("invalid sampler: {reason}")]
+    #[non_exhaustive]
+    InvalidSampler { reason: String },
+
+    /// Host memory ran out.
+    #[error("could not allocate {bytes} bytes")]
+    #[non_exhaustive]
+    OutOfMemory { bytes: u64 },
+
+    /// The device did not deliver the texels, most often because it is lost.
+    #[error("read-back failed: {reason}")]
+    #[non_exhaustive]
+    ReadBack { reason: String },
+
+    /// A file is damaged, cut short, or claims more than it holds.
+    #[error("damaged {container} file: {reason}")]
+    #[non_exhaustive]
+    Malformed { container: &'static str, reason: String },
+
+    /// A file is sound, but uses something that this crate does not read or write.
+    #[error("{what} is not supported")]
+    #[non_exhaustive]
+    UnsupportedFile { what: String },
+
+    /// The operating system refused a read or a write.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+
+    /// Another error, with the file that it concerns.
+    #[error("{}: {cause}", .path.display())]
+    #[non_exhaustive]
+    File { path: PathBuf, cause: Box<Error> },
+}
+
+impl Error {
+    pub(crate) fn mismatch(expected: impl Into<String>, found: impl Into<String>) -> Self {
+        Self::Mismatch { expected: expected.into(), found: found.into() }
+    }
+
+    pub(crate) fn options(reason: impl Into<String>) -> Self {
+        Self::InvalidOptions { reason: reason.into() }
+    }
+
+    pub(crate) fn sampler(reason: impl Into<String>) -> Self {
+        Self::InvalidSampler { reason: reason.into() }
+    }
+}
+
+/// Refuses a `value` above `limit`.
+pub(crate) fn check_limit(
+    what: &'static str,
+    value: impl Into<u64>,
+    limit_name: &'static str,
+    limit: impl Into<u64>,
+) -> Result<()> {
+    let (value, limit) = (value.into(), limit.into());
+    if value > limit { Err(Error::TooLarge { what, value, limit, limit_name }) } else { Ok(()) }
+}
+
+/// Refuses a range that is reversed or ends past `count`.
+pub(crate) fn check_range(what: &'static str, range: Range<u32>, count: u32) -> Result<Range<u32>> {
+    if range.start > range.end || range.end > count {
+        return Err(Error::OutOfRange { what, range, count });
+    }
+    Ok(range)
+}
+
+/// Refuses an index of `count` or more.
+pub(crate) fn check_index(what: &'static str, index: u32, count: u32) -> Result<()> {
+    if index >= count {
+        return Err(Error::OutOfRange { what, range: index..index.saturating_add(1), count });
+    }
+    Ok(())
+}
+
+pub(crate) fn size_text(size: &Extent3d) -> String {
+    match size.depth_or_array_layers {
+        1 => format!("{}x{}", size.width, size.height),
+        depth => format!("{}x{}x{depth}", size.width, size.height),
+    }
+}
+
+fn usage_text(sets: &[TextureUsages]) -> String {
+    let names = |set: &TextureUsages| -> String {
+        set.iter_names().map(|(name, _)| name).collect::<Vec<_>>().join(" | ")
+    };
+    sets.iter().map(names).collect::<Vec<_>>().join(", or ")
+}

@@ -1,0 +1,167 @@
+//! Texture formats: one table that the shaders, the host code and the files all read.
+
+mod codec;
+pub(crate) mod srgb;
+mod table;
+
+use wgpu::TextureFormat;
+
+use crate::{Error, Result};
+
+/// How the bits of a channel map to a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Encoding {
+    Unorm,
+    Snorm,
+    /// IEEE half or single precision.
+    Float,
+    /// A five-bit exponent and a short mantissa per channel, with no sign.
+    UnsignedFloat,
+    /// Three nine-bit mantissas and one five-bit exponent.
+    SharedExponent,
+}
+
+/// A row of the format table.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Format {
+    pub wgpu: TextureFormat,
+    /// The WebGPU name, which is also the WGSL name of a storage format.
+    pub name: &'static str,
+    pub encoding: Encoding,
+    /// The width of each channel, packed from the lowest bit up; 0 where there is none.
+    /// A compressed format has the encoding and bits of what it decodes to.
+    pub bits: [u32; 4],
+    /// Whether blue is stored first.
+    pub bgra: bool,
+    /// What a block-compressed format decodes to.
+    pub decodes_to: Option<TextureFormat>,
+    /// The `VkFormat` that KTX2 stores.
+    pub vulkan: u32,
+    /// The `DXGI_FORMAT` that DDS stores.
+    pub dxgi: u32,
+}
+
+/// A format that the crate handles, from [`formats`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FormatInfo {
+    /// The format.
+    pub format: TextureFormat,
+    /// Its WebGPU name, such as `rgba8unorm-srgb`.
+    pub name: &'static str,
+    /// For a block-compressed format, the format that it decodes to.
+    pub decodes_to: Option<TextureFormat>,
+    /// Whether its channels can be negative.
+    pub signed: bool,
+}
+
+/// Every format that the crate handles.
+///
+/// The block-compressed ones can always be stored and uploaded; filtering them needs the `bc`
+/// feature.
+pub fn formats() -> impl Iterator<Item = FormatInfo> {
+    Format::all().map(|&Format { wgpu, name, decodes_to, encoding, .. }| {
+        let signed = matches!(encoding, Encoding::Snorm | Encoding::Float);
+        FormatInfo { format: wgpu, name, decodes_to, signed }
+    })
+}
+
+impl Format {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        table::FORMATS.iter()
+    }
+
+    pub fn of(format: TextureFormat) -> Result<&'static Self> {
+        Self::all().find(|row| row.wgpu == format).ok_or_else(|| {
+            let reason = if format.is_depth_stencil_format() {
+                "depth and stencil are not filtered in place; \
+                 Generator::generate_from_depth builds an R32Float pyramid from depth"
+            } else if format.is_compressed() {
+                "there is no ETC2, EAC or ASTC encoder; generate the chain before compressing"
+            } else if format.is_multi_planar_format() {
+                "video formats have planes of different sizes; convert to RGBA first"
+            } else {
+                "integer texels are labels or bit fields, and have no average"
+            };
+            Error::UnsupportedFormat { format, reason }
+        })
+    }
+
+    /// This format, or what it decodes to.
+    pub fn uncompressed(&'static self) -> &'static Self {
+        self.decodes_to.and_then(|format| Self::of(format).ok()).unwrap_or(self)
+    }
+
+    pub fn is_compressed(&self) -> bool {
+        self.decodes_to.is_some()
+    }
+
+    pub fn require_uncompressed(&self, reason: &'static str) -> Result<()> {
+        if self.is_compressed() {
+            return Err(Error::UnsupportedFormat { format: self.wgpu, reason });
+        }
+        Ok(())
+    }
+
+    pub fn is_srgb(&self) -> bool {
+        self.wgpu.has_srgb_suffix()
+    }
+
+    /// Whether this is one of a pair of formats that differ only in being sRGB.
+    pub fn has_srgb_form(&self) -> bool {
+        self.wgpu.add_srgb_suffix().has_srgb_suffix()
+    }
+
+    pub fn is_float(&self) -> bool {
+        !matches!(self.encoding, Encoding::Unorm | Encoding::Snorm)
+    }
+
+    /// Whether a texel is four unsigned bytes, in either channel order.
+    pub fn is_rgba8(&self) -> bool {
+        self.encoding == Encoding::Unorm && self.bits == [8; 4] && !self.is_compressed()
+    }
+
+    pub fn has_one_bit_alpha(&self) -> bool {
+        self.wgpu.remove_srgb_suffix() == TextureFormat::Bc1RgbaUnorm
+    }
+
+    pub fn channels(&self) -> usize {
+        self.bits.iter().filter(|&&bits| bits > 0).count()
+    }
+
+    /// The bytes of a texel, or of a 4x4 block.
+    pub fn block_bytes(&self) -> u32 {
+        self.wgpu.block_copy_size(None).unwrap_or_default()
+    }
+
+    /// The number of texels or blocks that cover `texels` along one axis.
+    pub fn blocks(&self, texels: u32) -> u32 {
+        texels.div_ceil(self.wgpu.block_dimensions().0)
+    }
+
+    pub fn row_bytes(&self, width: u32) -> u32 {
+        self.blocks(width) * self.block_bytes()
+    }
+
+    pub fn bytes(&self, [width, height, depth]: [u32; 3]) -> u64 {
+        u64::from(self.row_bytes(width)) * u64::from(self.blocks(height)) * u64::from(depth)
+    }
+
+    /// The lowest and highest finite value of a channel.
+    pub fn range(&self, channel: usize) -> (f64, f64) {
+        match (self.encoding, self.bits[channel]) {
+            (Encoding::Unorm, _) | (_, 0) => (0.0, 1.0),
+            (Encoding::Snorm, _) => (-1.0, 1.0),
+            (Encoding::Float, 16) => (-65_504.0, 65_504.0),
+            (Encoding::Float, _) => (f32::MIN.into(), f32::MAX.into()),
+            (Encoding::UnsignedFloat, bits) => (0.0, 65_536.0 - f64::from(1 << (20 - bits))),
+            (Encoding::SharedExponent, _) => (0.0, 65_408.0),
+        }
+    }
+
+    /// The code that stands for 1.0 in a normalised channel.
+    pub fn full_scale(&self, channel: usize) -> f64 {
+        let sign = u32::from(self.encoding == Encoding::Snorm);
+        ((1_u64 << self.bits[channel].saturating_sub(sign)) - 1).max(1) as f64
+    }
+}

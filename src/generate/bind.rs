@@ -1,0 +1,225 @@
+//! From a schedule's steps to commands with their views and bind groups.
+
+use wgpu::util::DeviceExt as _;
+use wgpu::{BindGroup, BindingResource, Buffer, Texture, TextureUsages, TextureView};
+
+use super::Generator;
+use super::pipeline::{Binding, Compiled};
+use super::plan::{Command, Dispatch, Draw, Plan, Transfer};
+use super::schedule::Schedule;
+use super::scratch::{Part, Scratch};
+use super::step::{Params, Step};
+use super::variant::{COUNTERS, Sink, Source};
+use crate::error::check_limit;
+use crate::shape::extent;
+use crate::{Kind, Result};
+
+/// Makes the GPU objects of `schedule`. A `seed` is what the steps that write level 0 read.
+pub(super) fn bind(
+    generator: &Generator,
+    schedule: &Schedule,
+    texture: &Texture,
+    seed: Option<&Texture>,
+) -> Result<Plan> {
+    let mut plan = Plan { route: schedule.route, cost: schedule.cost(), commands: Vec::new() };
+    if schedule.steps.is_empty() {
+        return Ok(plan);
+    }
+    // Each plan owns its parameters, so plans in one submission cannot disturb each other.
+    let limits = &generator.abilities.limits;
+    let stride =
+        size_of::<Params>().next_multiple_of(limits.min_uniform_buffer_offset_alignment as usize);
+    let bytes = stride * schedule.steps.len();
+    check_limit("the plan's size", bytes as u64, "the device", limits.max_buffer_size)?;
+    let mut contents = vec![0; bytes];
+    for (step, bytes) in schedule.steps.iter().zip(contents.chunks_mut(stride)) {
+        bytes[..size_of::<Params>()].copy_from_slice(bytemuck::bytes_of(&step.params()));
+    }
+    let params = generator.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: Some("mipchain parameters"),
+        contents: &contents,
+        usage: wgpu::BufferUsages::UNIFORM,
+    });
+
+    let scratch = generator.scratch_for(&schedule.needs);
+    let binder = Binder { generator, texture, seed, scratch, params };
+    for (index, step) in schedule.steps.iter().enumerate() {
+        binder.add(step, (index * stride) as u64, &mut plan.commands);
+    }
+    Ok(plan)
+}
+
+struct Binder<'a> {
+    generator: &'a Generator,
+    texture: &'a Texture,
+    seed: Option<&'a Texture>,
+    scratch: Scratch,
+    params: Buffer,
+}
+
+impl Binder<'_> {
+    fn add(&self, step: &Step, params_offset: u64, commands: &mut Vec<Command>) {
+        if step.variant.shares_words() {
+            commands.push(Command::Clear(self.scratch.packed().clone(), step.packed_bytes()));
+        } else if step.variant.sink == Sink::Histogram {
+            let histograms = self.scratch.histograms();
+            commands.push(Command::Clear(histograms.clone(), histograms.size()));
+        }
+        let pipeline = self.generator.pipeline(&step.variant);
+        let bindings = self.bind_group(step, &pipeline.layout, params_offset);
+        match pipeline.compiled {
+            Compiled::Compute(pipeline) => {
+                let dispatch = Dispatch { pipeline, bindings, workgroups: step.workgroups() };
+                match commands.last_mut() {
+                    Some(Command::Compute(pass)) => pass.push(dispatch),
+                    _ => commands.push(Command::Compute(vec![dispatch])),
+                }
+            }
+            Compiled::Render(pipeline) => self.add_draws(step, &pipeline, &bindings, commands),
+        }
+        if step.variant.sink == Sink::Packed {
+            self.add_copies(step, commands);
+        }
+    }
+
+    /// The texture and level that a slot is stored or drawn to.
+    fn output(&self, step: &Step, slot: u32) -> (&Texture, u32) {
+        let part = match step.variant.sink {
+            Sink::Texture(_) => return (self.texture, step.slots[slot as usize].level),
+            Sink::Packed => Part::Canvas,
+            Sink::Carry => Part::Carry(step.carry ^ 1),
+            Sink::Counts | Sink::Histogram => Part::Counts,
+            Sink::Findings => Part::Findings(step.findings ^ 1),
+        };
+        (self.scratch.texture(part), 0)
+    }
+
+    fn view(&self, step: &Step, binding: Binding) -> Option<TextureView> {
+        let sampled = TextureUsages::TEXTURE_BINDING;
+        let part = match (binding, step.variant.source) {
+            (Binding::Output(slot), _) => {
+                let ((texture, level), kind) = (self.output(step, slot), step.variant.output().1);
+                return Some(level_view(texture, level, kind, 0, TextureUsages::STORAGE_BINDING));
+            }
+            (Binding::Source, Source::Texture(kind)) => {
+                let texture =
+                    self.seed.filter(|_| step.slots[0].level == 0).unwrap_or(self.texture);
+                return Some(level_view(texture, step.source_level, kind, 0, sampled));
+            }
+            (Binding::Source, Source::Carry) => Part::Carry(step.carry),
+            (Binding::Source, _) => Part::Counts,
+            (Binding::Findings, _) => Part::Findings(step.findings),
+            _ => return None,
+        };
+        Some(level_view(self.scratch.texture(part), 0, part.kind(), 0, sampled))
+    }
+
+    fn bind_group(&self, step: &Step, layout: &wgpu::BindGroupLayout, offset: u64) -> BindGroup {
+        let bindings = step.variant.bindings();
+        let views: Vec<_> = bindings.iter().map(|&binding| self.view(step, binding)).collect();
+        let entries = bindings.iter().zip(&views).map(|(binding, view)| wgpu::BindGroupEntry {
+            binding: binding.number(),
+            resource: match (binding, view) {
+                (_, Some(view)) => BindingResource::TextureView(view),
+                (Binding::NearestSampler, _) => BindingResource::Sampler(self.generator.nearest()),
+                (Binding::Packed, _) => self.scratch.packed().as_entire_binding(),
+                (Binding::Histograms, _) => self.scratch.histograms().as_entire_binding(),
+                _ => BindingResource::Buffer(wgpu::BufferBinding {
+                    buffer: &self.params,
+                    offset,
+                    size: wgpu::BufferSize::new(size_of::<Params>() as u64),
+                }),
+            },
+        });
+        self.generator.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("mipchain"),
+            layout,
+            entries: &entries.collect::<Vec<_>>(),
+        })
+    }
+
+    fn add_draws(
+        &self,
+        step: &Step,
+        pipeline: &wgpu::RenderPipeline,
+        bindings: &BindGroup,
+        commands: &mut Vec<Command>,
+    ) {
+        let (slot, layers) = (&step.slots[0], step.layers());
+        let [x, y, slices] = match step.variant.sink {
+            Sink::Packed => [0..step.packed_pixels()[0], 0..step.packed_pixels()[1], 0..1],
+            Sink::Counts => [0..COUNTERS, layers, 0..1],
+            Sink::Findings => [layers, 0..1, 0..1],
+            _ => slot.bounds.0.clone(),
+        };
+        let scissor = [x.start, y.start, x.end - x.start, y.end - y.start];
+        let (texture, level) = self.output(step, 0);
+        let volume = texture.dimension() == wgpu::TextureDimension::D3;
+        let keeps_texels = matches!(step.variant.sink, Sink::Texture(_))
+            && (volume || scissor[2..] != slot.size[..2]);
+        let load =
+            if keeps_texels { wgpu::LoadOp::Load } else { wgpu::LoadOp::Clear(wgpu::Color::BLACK) };
+        for z in slices {
+            let (kind, layer) = if volume { (Kind::D3, 0) } else { (Kind::D2, z) };
+            commands.push(Command::Draw(Draw {
+                pipeline: pipeline.clone(),
+                bindings: bindings.clone(),
+                attachment: level_view(
+                    texture,
+                    level,
+                    kind,
+                    layer,
+                    TextureUsages::RENDER_ATTACHMENT,
+                ),
+                depth_slice: volume.then_some(z),
+                load,
+                scissor,
+                z,
+            }));
+        }
+    }
+
+    fn add_copies(&self, step: &Step, commands: &mut Vec<Command>) {
+        for (slot, place) in step.slots.iter().zip(step.placements()) {
+            let transfer = |texture: &Texture, level, origin, size: [u32; 3]| Transfer {
+                buffer: self.scratch.packed().clone(),
+                layout: wgpu::TexelCopyBufferLayout {
+                    offset: place.offset,
+                    bytes_per_row: Some(place.row_bytes),
+                    rows_per_image: Some(size[1]),
+                },
+                texture: texture.clone(),
+                level,
+                origin,
+                size: extent(size),
+            };
+            if step.variant.is_draw() {
+                let ([width, height], canvas) =
+                    (step.packed_pixels(), self.scratch.texture(Part::Canvas));
+                commands.push(Command::ToBuffer(transfer(canvas, 0, [0; 3], [width, height, 1])));
+            }
+            let (origin, size) = (slot.bounds.start(), slot.bounds.size());
+            commands.push(Command::ToTexture(transfer(self.texture, slot.level, origin, size)));
+        }
+    }
+}
+
+fn level_view(
+    texture: &Texture,
+    level: u32,
+    kind: Kind,
+    layer: u32,
+    usage: TextureUsages,
+) -> TextureView {
+    let depth = texture.format().has_depth_aspect();
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        label: Some("mipchain level"),
+        dimension: Some(kind.view_dimension()),
+        usage: Some(usage),
+        aspect: if depth { wgpu::TextureAspect::DepthOnly } else { wgpu::TextureAspect::All },
+        base_mip_level: level,
+        mip_level_count: Some(1),
+        base_array_layer: layer,
+        ..Default::default()
+    })
+}

@@ -1,0 +1,253 @@
+//! Generation on the GPU.
+//!
+//! A job becomes [`stages`], stages become the steps of a [`schedule`], and [`bind`] turns those
+//! into a [`Plan`]. Only the last needs a device.
+
+mod abilities;
+mod bind;
+mod pipeline;
+mod plan;
+mod schedule;
+mod scratch;
+mod stages;
+mod step;
+#[cfg(test)]
+mod tests;
+mod variant;
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use wgpu::{CommandEncoder, Device, Texture, TextureFormat, TextureUsages};
+
+pub(crate) use self::abilities::Abilities;
+use self::pipeline::Pipeline;
+pub use self::plan::Plan;
+use self::schedule::{Schedule, Seed};
+use self::scratch::{Needs, Scratch};
+pub use self::step::Cost;
+use self::variant::Variant;
+use crate::format::Format;
+use crate::options::Job;
+use crate::texture::{Target, binding_kind, require_usage, shape_of};
+use crate::{Error, Filter, Options, Result, Shape};
+
+const COMPRESSED: &str = "shaders cannot write blocks; use Generator::add_mips or cpu::generate";
+
+/// Builds mip chains on one device. Make one and keep it.
+///
+/// It compiles each pipeline on first use, and records into your encoder: it never submits, polls
+/// or blocks. On native it is `Send + Sync`.
+///
+/// ```
+/// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+/// use mipchain::{Generator, MipTexture, Options, Shape, wgpu::TextureFormat};
+///
+/// let texture = MipTexture::new(&device, Shape::d2(2, 1)?, TextureFormat::R8Unorm)?;
+/// texture.write_level(0, 0, &[10, 30])?;
+///
+/// let generator = Generator::new(&device);
+/// let mut encoder = device.create_command_encoder(&Default::default());
+/// generator.generate(&mut encoder, &texture, &Options::default())?;
+/// queue.submit([encoder.finish()]);
+///
+/// assert_eq!(texture.read_level_blocking(1)?.level(0, 0)?, [20]);
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Generator {
+    pub(crate) device: Device,
+    pub(crate) abilities: Abilities,
+    pipelines: Mutex<HashMap<Variant, Pipeline>>,
+    scratch: Mutex<Scratch>,
+    nearest: OnceLock<wgpu::Sampler>,
+}
+
+impl Generator {
+    /// A generator for `device`. This is cheap: nothing is compiled yet.
+    pub fn new(device: &Device) -> Self {
+        Self {
+            device: device.clone(),
+            abilities: Abilities::of(device),
+            pipelines: Mutex::default(),
+            scratch: Mutex::default(),
+            nearest: OnceLock::new(),
+        }
+    }
+
+    /// The usages to create a texture of `format` with, for the fastest route on this device.
+    ///
+    /// # Errors
+    /// [`Error::UnsupportedFormat`] or [`Error::MissingFeature`].
+    pub fn usage_for(&self, format: TextureFormat) -> Result<TextureUsages> {
+        Ok(self.abilities.best_usage(self.writable(format)?))
+    }
+
+    /// Records the commands that build `texture`'s levels.
+    ///
+    /// The texture needs `TEXTURE_BINDING`, and one of `STORAGE_BINDING`, `COPY_DST` and
+    /// `RENDER_ATTACHMENT`. It must belong to this generator's device and not be destroyed, which
+    /// wgpu offers no way to check.
+    ///
+    /// # Errors
+    /// [`Error::MissingUsage`], [`Error::UnsupportedFormat`], [`Error::Multisampled`],
+    /// [`Error::InvalidOptions`], [`Error::OutOfRange`], [`Error::RouteUnavailable`] or
+    /// [`Error::TooLarge`]. Nothing is recorded then.
+    pub fn generate(
+        &self,
+        encoder: &mut CommandEncoder,
+        texture: &impl Target,
+        options: &Options,
+    ) -> Result<()> {
+        self.prepare(texture, options).map(|plan| plan.encode(encoder))
+    }
+
+    /// Does all of [`Self::generate`] but the recording, for a texture that is rebuilt often.
+    ///
+    /// # Errors
+    /// As [`Self::generate`].
+    pub fn prepare(&self, texture: &impl Target, options: &Options) -> Result<Plan> {
+        let (texture, shape) = texture.resolve()?;
+        let job = Job::new(shape, self.writable(texture.format())?, options)?;
+        self.plan(&job, texture, None)
+    }
+
+    /// Records the commands that fill every level of `pyramid` from a depth texture.
+    ///
+    /// `pyramid` is `R32Float`, with the layers of `depth`. Its level 0 is the size of `depth` or
+    /// up to 16 times smaller, such as the power of two below; each texel covers every depth texel
+    /// that it overlaps. `depth` needs `TEXTURE_BINDING`. Use [`Options::depth_pyramid`].
+    ///
+    /// # Errors
+    /// As [`Self::generate`], and [`Error::Mismatch`] if the textures do not suit each other.
+    pub fn generate_from_depth(
+        &self,
+        encoder: &mut CommandEncoder,
+        depth: &Texture,
+        pyramid: &impl Target,
+        options: &Options,
+    ) -> Result<()> {
+        self.prepare_from_depth(depth, pyramid, options).map(|plan| plan.encode(encoder))
+    }
+
+    /// Does all of [`Self::generate_from_depth`] but the recording.
+    ///
+    /// # Errors
+    /// As [`Self::generate_from_depth`].
+    pub fn prepare_from_depth(
+        &self,
+        depth: &Texture,
+        pyramid: &impl Target,
+        options: &Options,
+    ) -> Result<Plan> {
+        let (pyramid, shape) = pyramid.resolve()?;
+        let (from, to) = (shape_of(depth, None)?.dims(0), shape.dims(0));
+        if !depth.format().has_depth_aspect() || pyramid.format() != TextureFormat::R32Float {
+            let found = format!("{:?} and {:?}", depth.format(), pyramid.format());
+            return Err(Error::mismatch("a depth texture and an R32Float pyramid", found));
+        }
+        let shrinks = |axis: usize| (to[axis]..=to[axis] * 16).contains(&from[axis]);
+        if !shrinks(0) || !shrinks(1) || from[2] != shape.layer_count() || from[2] != to[2] {
+            let expected = format!("a pyramid of {from:?}, or up to 16 times narrower and shorter");
+            return Err(Error::mismatch(expected, format!("{to:?}")));
+        }
+        require_usage(depth, "reading depth", TextureUsages::TEXTURE_BINDING)?;
+        let job = Job::new(shape, Format::of(pyramid.format())?, options)?;
+        if job.region.is_some() || job.levels.start > 1 || job.filter.radius().is_some() {
+            let reason = "a depth pyramid is built whole from level 0, with Min, Max or Box";
+            return Err(Error::options(reason));
+        }
+        self.plan(&job, pyramid, Some((depth, 0, Some(job.filter))))
+    }
+
+    /// Compiles now what generating such a texture will need, so that the first frame does not.
+    ///
+    /// # Errors
+    /// As [`Self::generate`].
+    pub fn precompile(
+        &self,
+        shape: Shape,
+        format: TextureFormat,
+        usage: TextureUsages,
+        options: &Options,
+    ) -> Result<()> {
+        let job = Job::new(shape, self.writable(format)?, options)?;
+        let binding = if self.abilities.opengl { shape.kind() } else { shape.plain_kind() };
+        for step in Schedule::new(&job, usage, binding, None, &self.abilities)?.steps {
+            self.pipeline(&step.variant);
+        }
+        Ok(())
+    }
+
+    /// The scratch memory that the generator holds for later calls.
+    pub fn scratch_bytes(&self) -> u64 {
+        lock(&self.scratch).bytes()
+    }
+
+    /// Lets go of scratch memory. Plans and recorded commands keep what they use.
+    pub fn release_scratch(&self) {
+        *lock(&self.scratch) = Scratch::default();
+    }
+
+    /// Plans a copy by shader from `level` of `source` to level 0 of `target`, which is as large.
+    /// Texels arrive in the bytes of `format`, whatever the format of `target`.
+    pub(crate) fn prepare_copy(
+        &self,
+        source: &Texture,
+        level: u32,
+        target: &Texture,
+        format: &'static Format,
+    ) -> Result<Plan> {
+        let job = Job::new(shape_of(target, None)?, format, &Options::default().with_levels(..1))?;
+        self.plan(&job, target, Some((source, level, None)))
+    }
+
+    fn plan(
+        &self,
+        job: &Job,
+        texture: &Texture,
+        seed: Option<(&Texture, u32, Option<Filter>)>,
+    ) -> Result<Plan> {
+        let first = seed.map(|(source, level, filter)| {
+            let size = source.size().mip_level_size(level, source.dimension());
+            let size = [size.width, size.height, size.depth_or_array_layers];
+            Seed { kind: binding_kind(source), level, size, filter }
+        });
+        let binding = binding_kind(texture);
+        let schedule = Schedule::new(job, texture.usage(), binding, first, &self.abilities)?;
+        bind::bind(self, &schedule, texture, seed.map(|(source, ..)| source))
+    }
+
+    fn writable(&self, format: TextureFormat) -> Result<&'static Format> {
+        let row = Format::of(format)?;
+        row.require_uncompressed(COMPRESSED)?;
+        self.abilities.check_format(format)?;
+        Ok(row)
+    }
+
+    fn pipeline(&self, variant: &Variant) -> Pipeline {
+        if let Some(pipeline) = lock(&self.pipelines).get(variant) {
+            return pipeline.clone();
+        }
+        // Compiled outside the lock, so that other threads go on with the pipelines they have.
+        let pipeline = Pipeline::compile(&self.device, variant);
+        lock(&self.pipelines).entry(*variant).or_insert(pipeline).clone()
+    }
+
+    fn scratch_for(&self, needs: &Needs) -> Scratch {
+        let mut scratch = lock(&self.scratch);
+        scratch.provide(&self.device, &self.abilities, needs);
+        scratch.clone()
+    }
+
+    fn nearest(&self) -> &wgpu::Sampler {
+        let descriptor =
+            wgpu::SamplerDescriptor { label: Some("mipchain nearest"), ..Default::default() };
+        self.nearest.get_or_init(|| self.device.create_sampler(&descriptor))
+    }
+}
+
+/// A panic elsewhere leaves these caches whole, so poisoning means nothing.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

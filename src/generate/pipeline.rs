@@ -1,0 +1,187 @@
+//! A variant's bindings, and its compiled pipeline.
+
+use wgpu::{BindingType, Device, TextureSampleType};
+
+use super::scratch::Part;
+use super::variant::{Program, Sink, Source, Variant};
+use crate::Kind;
+
+/// A resource that a shader binds.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Binding {
+    Params,
+    Source,
+    NearestSampler,
+    Packed,
+    Histograms,
+    Findings,
+    /// A storage texture: a level, a carry or the next findings.
+    Output(u32),
+}
+
+impl Binding {
+    /// The `@binding` in the shaders.
+    pub fn number(self) -> u32 {
+        match self {
+            Self::Params => 0,
+            Self::Source => 1,
+            Self::NearestSampler => 2,
+            Self::Packed | Self::Histograms => 3,
+            Self::Findings => 4,
+            Self::Output(slot) => 10 + slot,
+        }
+    }
+}
+
+impl Variant {
+    pub fn bindings(&self) -> Vec<Binding> {
+        let mut bindings = vec![Binding::Params];
+        match self.source {
+            Source::None => {}
+            Source::Texture(Kind::Cube | Kind::CubeArray) => {
+                bindings.extend([Binding::Source, Binding::NearestSampler]);
+            }
+            _ => bindings.push(Binding::Source),
+        }
+        if self.scaled || self.round().is_some() {
+            bindings.push(Binding::Findings);
+        }
+        if self.sink == Sink::Histogram || matches!(self.program, Program::Solve(_)) {
+            bindings.push(Binding::Histograms);
+        }
+        match self.sink {
+            _ if self.is_draw() => {}
+            Sink::Texture(_) => bindings.extend((0..self.levels).map(Binding::Output)),
+            Sink::Carry | Sink::Findings => bindings.push(Binding::Output(0)),
+            Sink::Packed => bindings.push(Binding::Packed),
+            Sink::Histogram | Sink::Counts => {}
+        }
+        bindings
+    }
+
+    /// The format and kind of the texture that is stored or drawn to.
+    pub fn output(&self) -> (wgpu::TextureFormat, Kind) {
+        let part = match self.sink {
+            Sink::Texture(kind) if kind.is_cube() => {
+                return (self.texels.format.wgpu, Kind::D2Array);
+            }
+            Sink::Texture(kind) => return (self.texels.format.wgpu, kind),
+            Sink::Packed => Part::Canvas,
+            Sink::Carry => Part::Carry(0),
+            Sink::Counts | Sink::Histogram => Part::Counts,
+            Sink::Findings => Part::Findings(0),
+        };
+        (part.format(), part.kind())
+    }
+
+    fn binding_type(&self, binding: Binding) -> BindingType {
+        let buffer =
+            |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+        let texture = |sample_type, kind: Kind| BindingType::Texture {
+            sample_type,
+            view_dimension: kind.view_dimension(),
+            multisampled: false,
+        };
+        match (binding, self.source) {
+            (Binding::Params, _) => buffer(wgpu::BufferBindingType::Uniform),
+            // Unfilterable admits 32-bit floats and depth.
+            (Binding::Source, Source::Texture(kind)) => {
+                texture(TextureSampleType::Float { filterable: false }, kind)
+            }
+            (Binding::Source, Source::Carry) => texture(TextureSampleType::Uint, Kind::D2Array),
+            (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),
+            (Binding::NearestSampler, _) => {
+                BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering)
+            }
+            (Binding::Packed | Binding::Histograms, _) => {
+                buffer(wgpu::BufferBindingType::Storage { read_only: false })
+            }
+            (Binding::Output(_), _) => BindingType::StorageTexture {
+                access: wgpu::StorageTextureAccess::WriteOnly,
+                format: self.output().0,
+                view_dimension: self.output().1.view_dimension(),
+            },
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Pipeline {
+    pub layout: wgpu::BindGroupLayout,
+    pub compiled: Compiled,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Compiled {
+    Compute(wgpu::ComputePipeline),
+    Render(wgpu::RenderPipeline),
+}
+
+impl Pipeline {
+    pub fn compile(device: &Device, variant: &Variant) -> Self {
+        log::debug!("compiling {variant:?}");
+        let label = format!("mipchain {:?} {}", variant.program, variant.texels.format.name);
+        let label = Some(label.as_str());
+        let visibility = if variant.is_draw() {
+            wgpu::ShaderStages::FRAGMENT
+        } else {
+            wgpu::ShaderStages::COMPUTE
+        };
+        let entry = |binding: Binding| wgpu::BindGroupLayoutEntry {
+            binding: binding.number(),
+            visibility,
+            ty: variant.binding_type(binding),
+            count: None,
+        };
+        let entries: Vec<_> = variant.bindings().into_iter().map(entry).collect();
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
+        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
+        let source = wgpu::ShaderSource::Wgsl(variant.wgsl().into());
+        let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        // The tiles are written before they are read; zeroing them would cost another barrier.
+        let compilation_options = wgpu::PipelineCompilationOptions {
+            zero_initialize_workgroup_memory: false,
+            ..Default::default()
+        };
+        let compiled = if variant.is_draw() {
+            Compiled::Render(device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label,
+                layout: Some(&pipeline_layout),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some("vertex"),
+                    compilation_options: compilation_options.clone(),
+                    buffers: &[],
+                },
+                primitive: wgpu::PrimitiveState::default(),
+                depth_stencil: None,
+                multisample: wgpu::MultisampleState::default(),
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some("main"),
+                    compilation_options,
+                    targets: &[Some(variant.output().0.into())],
+                }),
+                multiview_mask: None,
+                cache: None,
+            }))
+        } else {
+            Compiled::Compute(device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label,
+                layout: Some(&pipeline_layout),
+                module,
+                entry_point: Some("main"),
+                compilation_options,
+                cache: None,
+            }))
+        };
+        Self { layout, compiled }
+    }
+}

@@ -1,0 +1,279 @@
+//! From a job to its steps. Planning is pure: it touches no device.
+
+use wgpu::TextureUsages;
+
+use super::abilities::Abilities;
+use super::scratch::Needs;
+use super::stages::{Stage, stages};
+use super::step::{Cost, Slot, Step};
+use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
+use crate::error::check_limit;
+use crate::options::coverage::ALPHA_STEPS;
+use crate::options::{Bounds, Job};
+use crate::{Filter, Kind, Result, Route};
+
+/// Scratch memory may always be this large, so that small textures are not cut into bands.
+const LEAST_BUDGET: u64 = 64 << 10;
+
+/// The steps of one job, in order.
+#[derive(Clone, Debug)]
+pub(super) struct Schedule {
+    pub route: Route,
+    pub steps: Vec<Step>,
+    pub needs: Needs,
+}
+
+/// A level of another texture to fill a level from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seed {
+    pub kind: Kind,
+    pub level: u32,
+    pub size: [u32; 3],
+    /// `None` copies.
+    pub filter: Option<Filter>,
+}
+
+impl Schedule {
+    /// Plans `job` for a texture with `usage`, which shaders read as `binding`.
+    /// A `seed` fills level 0 first.
+    pub fn new(
+        job: &Job,
+        usage: TextureUsages,
+        binding: Kind,
+        seed: Option<Seed>,
+        abilities: &Abilities,
+    ) -> Result<Self> {
+        let route = abilities.choose_route(job.format, usage, job.route, job.kernel)?;
+        let stages = if job.is_empty() { Vec::new() } else { stages(job, route, abilities) };
+        let mut planner = Planner::new(job, route, binding, &stages, abilities)?;
+        if let Some(seed) = seed.filter(|_| !job.layers.is_empty()) {
+            planner.seed(seed);
+        }
+        planner.chain(&stages);
+        Ok(Self { route, steps: planner.steps, needs: planner.needs })
+    }
+
+    pub fn cost(&self) -> Cost {
+        let mut cost = Cost { scratch_bytes: self.needs.bytes(), ..Cost::default() };
+        self.steps.iter().for_each(|step| cost.add(step));
+        cost
+    }
+}
+
+struct Planner<'a> {
+    job: &'a Job,
+    abilities: &'a Abilities,
+    route: Route,
+    binding: Kind,
+    /// The most bytes of packed texels that a step may write.
+    budget: u64,
+    steps: Vec<Step>,
+    needs: Needs,
+    carry: usize,
+    findings: usize,
+}
+
+impl<'a> Planner<'a> {
+    fn new(
+        job: &'a Job,
+        route: Route,
+        binding: Kind,
+        stages: &[Stage],
+        abilities: &'a Abilities,
+    ) -> Result<Self> {
+        let limits = &abilities.limits;
+        let mut largest_buffer = limits.max_buffer_size.min(u32::MAX.into());
+        if abilities.has_compute() {
+            largest_buffer = largest_buffer.min(limits.max_storage_buffer_binding_size);
+        }
+        let mut needs = Needs::default();
+        // The first stage that writes a carry writes number 1; each later one is smaller.
+        let carried = stages.iter().filter(|stage| stage.writes_carry);
+        for (stage, size) in carried.zip(needs.carries.iter_mut().rev()) {
+            *size = job.shape.dims(stage.last_level());
+            check_limit(
+                "the carried depth",
+                size[2],
+                "the device",
+                limits.max_texture_array_layers,
+            )?;
+        }
+        if job.coverage.is_some() && !stages.is_empty() {
+            let layers = job.shape.layer_count();
+            check_limit("the layer count", layers, "the device", limits.max_texture_dimension_2d)?;
+            needs.findings = layers;
+            if abilities.has_compute() {
+                needs.histograms = u64::from(layers) * u64::from(ALPHA_STEPS) * 4;
+                check_limit(
+                    "the histograms' size",
+                    needs.histograms,
+                    "the device",
+                    largest_buffer,
+                )?;
+            } else {
+                needs.counts = layers;
+            }
+        }
+        let spare = (job.format.bytes(job.shape.dims(0)) / 2).saturating_sub(needs.bytes());
+        let copies = if route == Route::RenderCopy { 2 } else { 1 };
+        let budget = (spare / copies).max(LEAST_BUDGET).min(largest_buffer);
+        let steps = Vec::new();
+        Ok(Self { job, abilities, route, binding, budget, steps, needs, carry: 0, findings: 0 })
+    }
+
+    fn single(&self, level: u32, footprint: Footprint) -> Stage {
+        let kernel = self.job.kernel.unwrap_or(self.abilities.default_kernel());
+        Stage::single(level, footprint, self.route, kernel)
+    }
+
+    fn seed(&mut self, seed: Seed) {
+        let mut step = self.step(&self.single(0, Footprint::Area), self.job.whole(0));
+        step.variant.source = Source::Texture(seed.kind);
+        step.variant.texels.filter = seed.filter;
+        self.write(Step { source_level: seed.level, source_size: seed.size, ..step });
+    }
+
+    fn chain(&mut self, stages: &[Stage]) {
+        let job = self.job;
+        if job.coverage.is_some() && !stages.is_empty() {
+            let mut step = self.step(&self.single(0, Footprint::Area), job.whole(0));
+            step.variant.texels.filter = None;
+            self.search(&step, Round::Measure);
+        }
+        let written = job.written();
+        // Coverage scales a level only once the next has been built from its unscaled alpha.
+        let mut unscaled = Vec::new();
+        for stage in stages {
+            let is_read = !stage.writes_carry && stage.last_level() + 1 < job.levels.end;
+            if job.coverage.is_some() && !is_read {
+                self.write_scaled(stage);
+            } else {
+                for bounds in &written[stage.last_level() as usize] {
+                    self.write(self.step(stage, bounds.clone()));
+                }
+                unscaled.extend(job.coverage.map(|_| stage));
+            }
+            if stage.writes_carry {
+                let mut step = self.step(stage, job.whole(stage.last_level()));
+                step.variant.sink = Sink::Carry;
+                self.steps.push(step);
+                self.carry ^= 1;
+            }
+        }
+        unscaled.into_iter().rev().for_each(|stage| self.write_scaled(stage));
+    }
+
+    fn write_scaled(&mut self, stage: &Stage) {
+        let mut step = self.step(stage, self.job.whole(stage.first_level));
+        self.search(&step, Round::First);
+        step.variant.scaled = true;
+        self.write(Step { findings: self.findings, ..step });
+    }
+
+    /// Looks at the alpha that `level` would write, for level 0's share or for a threshold.
+    fn search(&mut self, level: &Step, round: Round) {
+        if self.abilities.has_compute() {
+            self.push_as(level, Program::Texel, level.variant.source, Sink::Histogram);
+            self.push_as(level, Program::Solve(round), Source::None, Sink::Findings);
+            return;
+        }
+        let halvings = if round == Round::Measure { 0 } else { (ALPHA_STEPS + 1).ilog2() };
+        for round in std::iter::once(round).chain((0..halvings).map(|_| Round::Later)) {
+            self.push_as(level, Program::Count(round), level.variant.source, Sink::Counts);
+            self.push_as(level, Program::Narrow(round), Source::Counts, Sink::Findings);
+        }
+    }
+
+    fn push_as(&mut self, like: &Step, program: Program, source: Source, sink: Sink) {
+        let mut variant = Variant { program, source, sink, ..like.variant };
+        if sink == Sink::Findings {
+            // These read no texel, so one pipeline serves every level.
+            variant.footprint = Footprint::Area;
+        }
+        self.steps.push(Step { variant, findings: self.findings, ..like.clone() });
+        self.findings ^= usize::from(sink == Sink::Findings);
+    }
+
+    /// The step that builds `bounds` of a stage's last level, and all of the stage above that.
+    fn step(&self, stage: &Stage, bounds: Bounds) -> Step {
+        let Job { shape, format, filter, srgb, straight_alpha, normals, .. } = *self.job;
+        let source_level = stage.first_level.saturating_sub(1);
+        let slot = |level: u32| Slot { level, size: shape.dims(level), bounds: bounds.clone() };
+        let step = Step {
+            variant: Variant {
+                program: stage.program,
+                source: if stage.reads_carry {
+                    Source::Carry
+                } else {
+                    Source::Texture(self.binding)
+                },
+                footprint: stage.footprint,
+                sink: match self.route {
+                    Route::Storage | Route::Render => Sink::Texture(self.binding),
+                    Route::Copy | Route::RenderCopy => Sink::Packed,
+                },
+                texels: Texels { format, filter: Some(filter), srgb, straight_alpha, normals },
+                levels: stage.levels,
+                group: stage.group,
+                scaled: false,
+            },
+            source_level,
+            source_size: shape.dims(source_level),
+            slots: (stage.first_level..=stage.last_level()).map(slot).collect(),
+            slices_per_layer: shape.layer_dims(stage.first_level)[2],
+            cutoff: self.job.coverage,
+            carry: self.carry,
+            findings: self.findings,
+        };
+        restrict(step, &bounds)
+    }
+
+    /// Adds a step that writes levels, cut into as many bands as the scratch budget requires.
+    fn write(&mut self, step: Step) {
+        if step.variant.sink == Sink::Packed {
+            let Bounds(axes) = &step.last_slot().bounds;
+            if !self.fits(&step)
+                && let Some(axis) = (0..3).rev().find(|&axis| axes[axis].len() > 1)
+            {
+                let middle = axes[axis].start.midpoint(axes[axis].end);
+                for half in [axes[axis].start..middle, middle..axes[axis].end] {
+                    let mut band = axes.clone();
+                    band[axis] = half;
+                    self.write(restrict(step.clone(), &Bounds(band)));
+                }
+                return;
+            }
+            self.needs.packed = self.needs.packed.max(step.packed_bytes());
+            if step.variant.is_draw() {
+                self.needs.canvas = self.canvas_with(&step);
+            }
+        }
+        self.steps.push(step);
+    }
+
+    fn fits(&self, step: &Step) -> bool {
+        let [width, height] = self.canvas_with(step);
+        let canvas_fits = width.max(height) <= self.abilities.limits.max_texture_dimension_2d
+            && (u64::from(width) * u64::from(height) * 4 <= self.budget || height == 1);
+        step.packed_bytes() <= self.budget && (canvas_fits || !step.variant.is_draw())
+    }
+
+    fn canvas_with(&self, step: &Step) -> [u32; 2] {
+        [0, 1].map(|axis| self.needs.canvas[axis].max(step.packed_pixels()[axis]))
+    }
+}
+
+/// Narrows a step to `bounds` of its last level, and to what lies over that in the others.
+fn restrict(mut step: Step, bounds: &Bounds) -> Step {
+    let smallest = step.last_slot().size;
+    for (doublings, slot) in step.slots.iter_mut().rev().enumerate() {
+        // The last texel of an odd level also takes the one that is left over.
+        let grow = |axis: usize, edge: u32| {
+            if edge == smallest[axis] { slot.size[axis] } else { edge << doublings }
+        };
+        let [x, y] =
+            [0, 1].map(|axis| grow(axis, bounds.0[axis].start)..grow(axis, bounds.0[axis].end));
+        slot.bounds = Bounds([x, y, bounds.0[2].clone()]);
+    }
+    step
+}

@@ -1,0 +1,144 @@
+//! Working memory on the device, shared by every plan of a generator.
+//!
+//! Sharing is safe because a plan's commands lie together in one command buffer, and keep nothing
+//! in scratch memory from one encoding to the next.
+
+use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
+
+use super::abilities::Abilities;
+use super::variant::COUNTERS;
+use crate::Kind;
+use crate::shape::extent;
+
+/// The sizes that a schedule needs. Zero means none.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Needs {
+    /// Bytes of packed texels on their way to the texture.
+    pub packed: u64,
+    /// The attachment that a render pass packs texels into.
+    pub canvas: [u32; 2],
+    pub carries: [[u32; 3]; 2],
+    /// Bytes of alpha histograms.
+    pub histograms: u64,
+    /// Layers with a row of counts.
+    pub counts: u32,
+    /// Layers with a coverage finding.
+    pub findings: u32,
+}
+
+impl Needs {
+    /// The size of each of [`Scratch`]'s textures.
+    fn textures(&self) -> [(Part, [u32; 3]); 6] {
+        let findings = [self.findings, 1, 1];
+        [
+            (Part::Canvas, [self.canvas[0], self.canvas[1], 1]),
+            (Part::Carry(0), self.carries[0]),
+            (Part::Carry(1), self.carries[1]),
+            (Part::Counts, [COUNTERS, self.counts, 1]),
+            (Part::Findings(0), findings),
+            (Part::Findings(1), findings),
+        ]
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let textures = self
+            .textures()
+            .map(|(part, size)| part.format().theoretical_memory_footprint(extent(size)));
+        self.packed + self.histograms + textures.iter().sum::<u64>()
+    }
+}
+
+/// A scratch texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Part {
+    Canvas,
+    Carry(usize),
+    Counts,
+    Findings(usize),
+}
+
+impl Part {
+    pub fn format(self) -> TextureFormat {
+        if self == Self::Canvas { TextureFormat::Rgba8Unorm } else { TextureFormat::Rgba32Uint }
+    }
+
+    pub fn kind(self) -> Kind {
+        if matches!(self, Self::Carry(_)) { Kind::D2Array } else { Kind::D2 }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scratch {
+    packed: Option<Buffer>,
+    histograms: Option<Buffer>,
+    textures: Vec<(Part, Texture)>,
+}
+
+impl Scratch {
+    /// Replaces whatever is too small for `needs`.
+    pub fn provide(&mut self, device: &Device, abilities: &Abilities, needs: &Needs) {
+        let compute = abilities.has_compute();
+        let storage = if compute { BufferUsages::STORAGE } else { BufferUsages::empty() };
+        for (buffer, size) in
+            [(&mut self.packed, needs.packed), (&mut self.histograms, needs.histograms)]
+        {
+            if buffer.as_ref().map_or(0, Buffer::size) < size {
+                *buffer = Some(device.create_buffer(&wgpu::BufferDescriptor {
+                    label: Some("mipchain scratch"),
+                    size,
+                    usage: storage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+                    mapped_at_creation: false,
+                }));
+            }
+        }
+        for (part, size) in needs.textures().into_iter().filter(|(_, size)| !size.contains(&0)) {
+            let holds = |texture: &Texture| {
+                let has = [texture.width(), texture.height(), texture.depth_or_array_layers()];
+                (0..3).all(|axis| has[axis] >= size[axis])
+            };
+            self.textures.retain(|(old, texture)| *old != part || holds(texture));
+            if self.textures.iter().any(|(old, _)| *old == part) {
+                continue;
+            }
+            let usage = match part {
+                Part::Canvas => TextureUsages::COPY_SRC,
+                _ if compute => TextureUsages::TEXTURE_BINDING | TextureUsages::STORAGE_BINDING,
+                _ => TextureUsages::TEXTURE_BINDING,
+            };
+            let texture = device.create_texture(&wgpu::TextureDescriptor {
+                label: Some("mipchain scratch"),
+                size: extent(size),
+                mip_level_count: 1,
+                sample_count: 1,
+                dimension: wgpu::TextureDimension::D2,
+                format: part.format(),
+                usage: usage | TextureUsages::RENDER_ATTACHMENT,
+                view_formats: &[],
+                texture_binding_view_dimension: Some(part.kind().view_dimension()),
+            });
+            self.textures.push((part, texture));
+        }
+    }
+
+    pub fn packed(&self) -> &Buffer {
+        self.packed.as_ref().expect("a schedule that packs texels needs the buffer")
+    }
+
+    pub fn histograms(&self) -> &Buffer {
+        self.histograms.as_ref().expect("a schedule that counts alpha needs the buffer")
+    }
+
+    pub fn texture(&self, part: Part) -> &Texture {
+        let found = self.textures.iter().find(|(old, _)| *old == part);
+        &found.expect("a schedule needs every texture that its steps name").1
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let buffers = self.packed.iter().chain(&self.histograms).map(Buffer::size);
+        let textures = self
+            .textures
+            .iter()
+            .map(|(part, texture)| part.format().theoretical_memory_footprint(texture.size()));
+        buffers.chain(textures).sum()
+    }
+}

@@ -1,0 +1,106 @@
+//! Which kernel builds which levels.
+
+use super::abilities::Abilities;
+use super::step::MOST_SLOTS;
+use super::variant::{Footprint, Program};
+use crate::options::Job;
+use crate::{Kernel, Kind, Route};
+
+/// How many stages may read the level before as it was rounded into the texture.
+///
+/// Each adds up to half a code of error, so after four the chain moves to an unrounded carry and
+/// stays within 2 codes whatever it holds. By then the levels are small and the carry is cheap.
+const ROUNDED_HAND_OVERS: usize = 4;
+
+/// Levels that one kernel builds in one go.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stage {
+    pub first_level: u32,
+    pub levels: u32,
+    pub program: Program,
+    pub footprint: Footprint,
+    pub group: [u32; 2],
+    pub reads_carry: bool,
+    pub writes_carry: bool,
+}
+
+impl Stage {
+    /// One level, one texel per invocation or pixel.
+    pub fn single(level: u32, footprint: Footprint, route: Route, kernel: Kernel) -> Self {
+        Self {
+            first_level: level,
+            levels: 1,
+            program: if route.is_compute() { Program::Texel } else { Program::Draw },
+            footprint,
+            // Software adapters run a row of invocations as one vector, and prefetch along rows.
+            group: if kernel == Kernel::Registers { [64, 1] } else { [8, 8] },
+            reads_carry: false,
+            writes_carry: false,
+        }
+    }
+
+    pub fn last_level(&self) -> u32 {
+        self.first_level + self.levels - 1
+    }
+}
+
+/// Divides the job's levels into stages.
+pub(super) fn stages(job: &Job, route: Route, abilities: &Abilities) -> Vec<Stage> {
+    let mut stages: Vec<Stage> = Vec::new();
+    let mut level = job.levels.start;
+    while level < job.levels.end {
+        let stage = next_stage(job, level, route, abilities);
+        level += stage.levels;
+        stages.push(Stage {
+            reads_carry: stages.last().is_some_and(|before| before.writes_carry),
+            writes_carry: stages.len() >= ROUNDED_HAND_OVERS && level < job.levels.end,
+            ..stage
+        });
+    }
+    stages
+}
+
+fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Stage {
+    let kernel = job.kernel.unwrap_or(abilities.default_kernel());
+    let halves_exactly =
+        |level: u32| job.shape.dims(level - 1)[..2].iter().all(|&side| side % 2 == 0 || side == 1);
+    let even_levels =
+        (level..job.levels.end).take_while(|&level| halves_exactly(level)).count() as u32;
+    let footprint = if job.filter.radius().is_some() {
+        Footprint::Window { edge: job.edge, crosses_faces: job.crosses_faces() }
+    } else if job.shape.kind() == Kind::D3 {
+        Footprint::Area
+    } else {
+        Footprint::Halve { odd: even_levels == 0 }
+    };
+    let single = Stage::single(level, footprint, route, kernel);
+    let whole_levels = job.region.is_none() && job.coverage.is_none();
+    if !(route.is_compute() && whole_levels && matches!(footprint, Footprint::Halve { .. })) {
+        return single;
+    }
+
+    let limits = &abilities.limits;
+    let invocations =
+        limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
+    let mut most = if invocations >= 256 { MOST_SLOTS as u32 } else { 5 };
+    if route == Route::Storage {
+        most = most.min(limits.max_storage_textures_per_shader_stage);
+    }
+    match (kernel, even_levels.min(most)) {
+        (Kernel::Tiled, levels @ 3..) => Stage {
+            levels,
+            program: Program::Tile { subgroup_lanes: abilities.subgroup_lanes },
+            group: if levels == 6 { [16, 16] } else { [8, 8] },
+            ..single
+        },
+        (_, 2..) => Stage { levels: 2, program: Program::Block, ..single },
+        (Kernel::Tiled, _) if level + 2 <= job.levels.end => Stage {
+            levels: 2,
+            program: Program::TileOdd,
+            footprint: Footprint::Halve { odd: even_levels == 0 },
+            ..single
+        },
+        (Kernel::Registers, 0) => Stage { program: Program::BlockOdd, ..single },
+        _ => single,
+    }
+}

@@ -1,0 +1,198 @@
+//! One dispatch or draw, described with no GPU object, and what a list of them costs.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::variant::{Program, Sink, Source, Variant};
+use crate::options::Bounds;
+use crate::options::coverage::Cutoff;
+
+/// The most levels that one step writes.
+pub(super) const MOST_SLOTS: usize = 6;
+
+#[derive(Clone, Debug)]
+pub(super) struct Step {
+    pub variant: Variant,
+    /// The level that is read, unless the source is a carry.
+    pub source_level: u32,
+    pub source_size: [u32; 3],
+    /// The levels that are written, largest first.
+    pub slots: Vec<Slot>,
+    pub slices_per_layer: u32,
+    pub cutoff: Option<Cutoff>,
+    /// Which of the two carries holds the latest level. A step that writes one writes the other.
+    pub carry: usize,
+    /// The same for the two textures of coverage findings.
+    pub findings: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Slot {
+    pub level: u32,
+    pub size: [u32; 3],
+    pub bounds: Bounds,
+}
+
+/// Where a slot lies in the scratch buffer.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Placement {
+    pub offset: u64,
+    pub row_bytes: u32,
+    pub bytes: u64,
+}
+
+/// `Params` of `shaders/shared/params.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Params {
+    source_size: [u32; 3],
+    cutoff_step: u32,
+    cutoff: [f32; 3],
+    slices_per_layer: u32,
+    slots: [[[u32; 4]; 3]; MOST_SLOTS],
+}
+
+impl Step {
+    pub fn last_slot(&self) -> &Slot {
+        &self.slots[self.slots.len() - 1]
+    }
+
+    pub fn placements(&self) -> impl Iterator<Item = Placement> {
+        self.slots.iter().scan(0, |next, slot| {
+            let [width, height, depth] = slot.bounds.size();
+            let row_bytes = self.variant.texels.format.row_bytes(width);
+            let row_bytes = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+            let bytes = u64::from(row_bytes) * u64::from(height) * u64::from(depth);
+            *next += bytes;
+            Some(Placement { offset: *next - bytes, row_bytes, bytes })
+        })
+    }
+
+    pub fn packed_bytes(&self) -> u64 {
+        self.placements().map(|placement| placement.bytes).sum()
+    }
+
+    /// The pixels of `kernel/draw_packed.wgsl`.
+    pub fn packed_pixels(&self) -> [u32; 2] {
+        let [width, height, depth] = self.slots[0].bounds.size();
+        [self.variant.texels.format.row_bytes(width).div_ceil(4), height * depth]
+    }
+
+    /// The layers that the step touches.
+    pub fn layers(&self) -> std::ops::Range<u32> {
+        let slices = &self.slots[0].bounds.0[2];
+        slices.start / self.slices_per_layer..slices.end.div_ceil(self.slices_per_layer)
+    }
+
+    pub fn workgroups(&self) -> [u32; 3] {
+        let (slot, texels_per_invocation) = match self.variant.program {
+            Program::Solve(_) => return [self.layers().len() as u32, 1, 1],
+            Program::Block | Program::Tile { .. } | Program::TileOdd => (1, 1),
+            Program::BlockOdd => (0, 2),
+            _ => (0, 1),
+        };
+        let [width, height, depth] = self.slots[slot].bounds.size();
+        let [across, down] = self.variant.group.map(|side| side * texels_per_invocation);
+        [width.div_ceil(across), height.div_ceil(down), depth]
+    }
+
+    pub fn params(&self) -> Params {
+        let mut params = Params {
+            source_size: self.source_size,
+            slices_per_layer: self.slices_per_layer,
+            ..Params::zeroed()
+        };
+        if let Some(cutoff) = self.cutoff {
+            params.cutoff_step = cutoff.step();
+            params.cutoff = [cutoff.value, cutoff.failing, cutoff.passing];
+        }
+        let with = |[x, y, z]: [u32; 3], w: u32| [x, y, z, w];
+        for ((slot, place), words) in
+            self.slots.iter().zip(self.placements()).zip(&mut params.slots)
+        {
+            *words = [
+                with(slot.size, place.offset as u32),
+                with(slot.bounds.start(), place.row_bytes),
+                with(slot.bounds.end(), place.row_bytes.wrapping_mul(slot.bounds.size()[1])),
+            ];
+        }
+        params
+    }
+}
+
+/// What encoding a [`Plan`](crate::Plan) asks of the GPU. These are counts, not measurements.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// Compute dispatches.
+    pub dispatches: u32,
+    /// Render passes.
+    pub render_passes: u32,
+    /// Copies between scratch memory and a texture.
+    pub copies: u32,
+    /// The barriers that a workgroup waits at, added up over the dispatches.
+    pub workgroup_barriers: u32,
+    /// Texel bytes read. A texel that neighbouring outputs share counts once per dispatch, but
+    /// one that two tiles both have to build from counts twice.
+    pub bytes_read: u64,
+    /// Texel bytes written.
+    pub bytes_written: u64,
+    /// The scratch memory that the plan needs.
+    pub scratch_bytes: u64,
+}
+
+impl Cost {
+    pub(super) fn add(&mut self, step: &Step) {
+        let Variant { program, source, sink, texels, levels, group, .. } = step.variant;
+        let count = |size: [u32; 3]| size.map(u64::from).iter().product::<u64>();
+        let texel_bytes = u64::from(texels.format.block_bytes());
+        let first = &step.slots[0];
+        match (program, sink) {
+            (Program::Draw, Sink::Texture(_) | Sink::Carry) => {
+                self.render_passes += first.bounds.size()[2];
+            }
+            _ if step.variant.is_draw() => self.render_passes += 1,
+            _ => self.dispatches += 1,
+        }
+
+        let mut read = [0, 1, 2].map(|axis| {
+            let (filter, range) = (texels.filter.unwrap_or_default(), &first.bounds.0[axis]);
+            let reads =
+                |index: u32| filter.footprint(step.source_size[axis], first.size[axis], index);
+            ((reads(range.end - 1).end - reads(range.start).start) as u32)
+                .min(step.source_size[axis])
+        });
+        match program {
+            Program::TileOdd => {
+                self.workgroup_barriers += 1;
+                let tiles = step.workgroups();
+                for axis in 0..2 {
+                    read[axis] = read[axis].max((tiles[axis] - 1) * (4 * group[axis] + 3));
+                }
+            }
+            Program::Tile { subgroup_lanes } => {
+                let stages = (1..levels - 1).filter(|&stage| 4_u32.pow(stage) > subgroup_lanes);
+                self.workgroup_barriers += stages.count() as u32;
+            }
+            _ => {}
+        }
+        self.bytes_read += match source {
+            Source::Texture(_) => count(read) * texel_bytes,
+            Source::Carry => count(read) * 16,
+            Source::Counts | Source::None => 0,
+        };
+
+        let bytes =
+            step.slots.iter().map(|slot| count(slot.bounds.size())).sum::<u64>() * texel_bytes;
+        match sink {
+            Sink::Texture(_) => self.bytes_written += bytes,
+            Sink::Carry => self.bytes_written += count(step.last_slot().bounds.size()) * 16,
+            Sink::Packed => {
+                let hops = if step.variant.is_draw() { 2 } else { 1 };
+                self.copies += hops * levels;
+                self.bytes_read += u64::from(hops) * bytes;
+                self.bytes_written += u64::from(hops + 1) * bytes;
+            }
+            Sink::Histogram | Sink::Counts | Sink::Findings => {}
+        }
+    }
+}

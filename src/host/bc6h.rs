@@ -1,0 +1,70 @@
+//! Encoding BC6H. The `block_compression` crate does the unsigned form; no kept crate does the
+//! signed one, so that has a plain encoder here.
+
+use block_compression::{BC6HSettings, CompressionVariant};
+use half::f16;
+
+/// The share of the second endpoint at each four-bit index, in 64ths.
+const WEIGHTS: [i32; 16] = [0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64];
+
+/// Encodes RGBA halves whose width and height are multiples of 4.
+pub(super) fn encode(mut halves: Vec<f16>, width: u32, signed: bool, blocks: &mut [u8]) {
+    let lowest = if signed { f16::MIN } else { f16::ZERO };
+    for value in &mut halves {
+        // Also turns -0 into 0, whose sign bit would read as a huge unsigned value.
+        let is_nothing = value.is_nan() || *value == f16::ZERO;
+        *value = if is_nothing { f16::ZERO } else { value.clamp(lowest, f16::MAX) };
+    }
+    if !signed {
+        let (variant, height) =
+            (CompressionVariant::BC6H(BC6HSettings::basic()), halves.len() as u32 / (4 * width));
+        return block_compression::encode::compress_rgba16(
+            variant,
+            &halves,
+            blocks,
+            width,
+            height,
+            4 * width,
+        );
+    }
+    let (texels, width) = (halves.as_chunks::<4>().0, width as usize);
+    for (index, block) in blocks.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+        let corner = index / (width / 4) * 4 * width + index % (width / 4) * 4;
+        let points = std::array::from_fn(|i| {
+            [0, 1, 2].map(|c| ordinal(texels[corner + i / 4 * width + i % 4][c]))
+        });
+        *block = encode_signed_block(&points).to_le_bytes();
+    }
+}
+
+/// BC6H interpolates the bit patterns of halves, as sign and magnitude.
+fn ordinal(value: f16) -> i32 {
+    let magnitude = i32::from(value.to_bits() & 0x7fff);
+    if value.is_sign_negative() { -magnitude } else { magnitude }
+}
+
+/// Mode 11 of the Direct3D specification: one line between two 10-bit endpoints.
+fn encode_signed_block(points: &[[i32; 3]; 16]) -> u128 {
+    let distance =
+        |a: [i32; 3], b: [i32; 3]| -> i64 { (0..3).map(|c| i64::from(a[c] - b[c]).pow(2)).sum() };
+    let pairs = points.iter().flat_map(|&a| points.iter().map(move |&b| [a, b]));
+    let farthest = pairs.max_by_key(|&[a, b]| distance(a, b)).unwrap_or_default();
+    // An endpoint e decodes to (64 e + 32) * 31 / 32, which is 62 e + 31.
+    let mut ends = farthest.map(|point| point.map(|v| v.signum() * (v.abs() / 62).min(511)));
+    let decoded = ends.map(|end| end.map(|e| e.signum() * (62 * e.abs() + 31)));
+    let palette =
+        WEIGHTS.map(|w| [0, 1, 2].map(|c| (decoded[0][c] * (64 - w) + decoded[1][c] * w) / 64));
+    let mut indices =
+        points.map(|point| (0..16).min_by_key(|&i| distance(palette[i], point)).unwrap_or(0));
+    // The first index is stored without its top bit, so that bit has to be 0.
+    if indices[0] >= 8 {
+        ends.reverse();
+        indices = indices.map(|index| 15 - index);
+    }
+
+    let endpoints = ends.as_flattened().iter().map(|&e| ((e & 0x3ff) as u128, 10));
+    let indices =
+        indices.iter().enumerate().map(|(i, &index)| (index as u128, if i == 0 { 3 } else { 4 }));
+    let fields = std::iter::once((0b00011, 5)).chain(endpoints).chain(indices);
+    fields.rev().fold(0, |block, (value, bits)| block << bits | value)
+}

@@ -1,0 +1,102 @@
+//! A chain from one format to another.
+
+use wgpu::TextureFormat;
+
+use super::{HostChain, allocate};
+use crate::format::{Encoding, Format, srgb};
+use crate::{Error, Result, parallel};
+
+impl HostChain {
+    /// The same values in another format, so sRGB colour is decoded or encoded as needed.
+    ///
+    /// Finite values that do not fit saturate. Channels that the new format lacks are dropped.
+    ///
+    /// # Errors
+    /// [`Error::UnsupportedFormat`], which a block-compressed format is without the `bc` feature,
+    /// or [`Error::OutOfMemory`].
+    pub fn convert(&self, format: TextureFormat) -> Result<Self> {
+        let (from, to) = (self.format, Format::of(format)?);
+        if from == to {
+            return self.map_levels(to, |_, data| copy(data));
+        } else if from.is_compressed() {
+            let decoded =
+                self.map_levels(from.uncompressed(), |size, data| decode(from, size, data))?;
+            return if decoded.format == to { Ok(decoded) } else { decoded.convert(format) };
+        }
+        let plain = to.uncompressed();
+        let is_ready = from == plain && !self.metadata.srgb;
+        let mut converted =
+            self.map_levels(to, |size, data| match (to.is_compressed(), is_ready) {
+                (false, _) => convert_texels(from, self.is_srgb(), to, data),
+                (true, true) => encode(to, size, data),
+                (true, false) => {
+                    encode(to, size, &convert_texels(from, self.is_srgb(), plain, data)?)
+                }
+            })?;
+        converted.metadata.srgb = false;
+        Ok(converted)
+    }
+
+    /// The same bytes, taken to be sRGB colour. The format becomes its sRGB form if it has one.
+    ///
+    /// # Errors
+    /// [`Error::UnsupportedFormat`] unless the format is Unorm.
+    pub fn assume_srgb(mut self) -> Result<Self> {
+        if self.format.encoding != Encoding::Unorm {
+            let reason = "only Unorm formats hold sRGB values";
+            return Err(Error::UnsupportedFormat { format: self.format(), reason });
+        }
+        self.format = Format::of(self.format().add_srgb_suffix())?;
+        self.metadata.srgb = !self.format.is_srgb();
+        Ok(self)
+    }
+
+    /// The same bytes, taken to be linear: for a normal map or other data that came in an image.
+    #[must_use]
+    pub fn assume_linear(mut self) -> Self {
+        self.format = Format::of(self.format().remove_srgb_suffix()).unwrap_or(self.format);
+        self.metadata.srgb = false;
+        self
+    }
+
+    fn map_levels(
+        &self,
+        format: &'static Format,
+        map: impl Fn([u32; 3], &[u8]) -> Result<Vec<u8>>,
+    ) -> Result<Self> {
+        let levels = (0..).zip(&self.levels).map(|(level, data)| map(self.shape.dims(level), data));
+        let levels = levels.collect::<Result<_>>()?;
+        Ok(Self { shape: self.shape, format, levels, metadata: self.metadata.clone() })
+    }
+}
+
+fn copy(data: &[u8]) -> Result<Vec<u8>> {
+    let mut copy: Vec<u8> = allocate(data.len() as u64)?;
+    copy.copy_from_slice(data);
+    Ok(copy)
+}
+
+fn convert_texels(from: &Format, is_srgb: bool, to: &Format, data: &[u8]) -> Result<Vec<u8>> {
+    const BATCH: usize = 1 << 14;
+    let (from_bytes, to_bytes) = (from.block_bytes() as usize, to.block_bytes() as usize);
+    let mut converted: Vec<u8> = allocate((data.len() / from_bytes) as u64 * to_bytes as u64)?;
+    let (decodes, encodes) = (is_srgb && !to.is_srgb(), to.is_srgb() && !is_srgb);
+    let batches = data.chunks(BATCH * from_bytes).zip(converted.chunks_mut(BATCH * to_bytes));
+    parallel::for_each(batches, |(source, target)| {
+        for (old, new) in source.chunks_exact(from_bytes).zip(target.chunks_exact_mut(to_bytes)) {
+            to.encode(srgb::encode_if(encodes, srgb::decode_if(decodes, from.decode(old))), new);
+        }
+    });
+    Ok(converted)
+}
+
+#[cfg(feature = "bc")]
+use super::bc::{decode, encode};
+#[cfg(not(feature = "bc"))]
+use {needs_feature as decode, needs_feature as encode};
+
+#[cfg(not(feature = "bc"))]
+fn needs_feature(format: &Format, _size: [u32; 3], _data: &[u8]) -> Result<Vec<u8>> {
+    let reason = "block compression needs mipchain's `bc` feature";
+    Err(Error::UnsupportedFormat { format: format.wgpu, reason })
+}

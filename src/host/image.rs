@@ -1,0 +1,124 @@
+//! Conversions between chains and the `image` crate's buffers.
+
+use image::{DynamicImage, RgbImage, RgbaImage};
+use wgpu::TextureFormat;
+
+use super::{HostChain, Pixels};
+use crate::format::Format;
+use crate::{Error, Result, Shape};
+
+impl HostChain {
+    /// A one-level chain of an image; add levels with [`Self::with_full_chain`].
+    ///
+    /// 8-bit images of any colour type give `Rgba8UnormSrgb`, 16-bit ones `Rgba16Unorm`, and float
+    /// ones `Rgba32Float`. No value changes; [`Self::assume_linear`] and [`Self::assume_srgb`]
+    /// correct the colour space.
+    ///
+    /// # Errors
+    /// Those of [`Shape::new`], or [`Error::OutOfMemory`].
+    pub fn from_image(image: impl Into<DynamicImage>) -> Result<Self> {
+        let image = image.into();
+        let shape = Shape::d2(image.width(), image.height())?;
+        Self::from_samples(shape, image.color(), image.into_bytes())
+    }
+
+    /// A one-level chain of tightly packed, native-endian samples.
+    pub(crate) fn from_samples(
+        shape: Shape,
+        color: image::ColorType,
+        mut samples: Vec<u8>,
+    ) -> Result<Self> {
+        let channels = usize::from(color.channel_count());
+        let size = shape.size();
+        let texels = size.width as usize * size.height as usize;
+        samples.truncate(texels * usize::from(color.bytes_per_pixel()));
+        let format = Format::of(format_for_image(color))?;
+        match format.bits[0] {
+            8 => spread_to_rgba(&mut samples, channels, [255])?,
+            16 => spread_to_rgba(&mut samples, channels, [255; 2])?,
+            _ => spread_to_rgba(&mut samples, channels, 1_f32.to_ne_bytes())?,
+        }
+        Self::from_levels(shape.with_levels(1)?, format, vec![samples])
+    }
+
+    /// One layer of one level as an 8-bit picture, with a volume's slices one below another.
+    ///
+    /// Normalised formats keep their codes, rescaled. Float formats are taken as linear light,
+    /// clipped and sRGB-encoded. One channel shows as grey.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`], and those of [`Self::convert`].
+    pub fn to_image(&self, level: u32, layer: u32) -> Result<RgbaImage> {
+        let data = self.level(level, layer)?.to_vec();
+        let [width, height, depth] = self.shape.layer_dims(level);
+        let shape = Shape::d3(width, height, depth)?.with_levels(1)?;
+        let mut part = Self::from_levels(shape, self.format, vec![data])?;
+        if self.format.is_compressed() {
+            part = part.convert(self.format.uncompressed().wgpu)?;
+        }
+        let signed = self.format.encoding == crate::format::Encoding::Snorm;
+        let grey = self.format.channels() == 1;
+        let pixels = part.texels(0).flat_map(|mut texel| {
+            if signed {
+                texel[..self.format.channels()].iter_mut().for_each(|v| *v = *v / 2.0 + 0.5);
+            }
+            if grey {
+                texel = [texel[0], texel[0], texel[0], 1.0];
+            }
+            crate::format::srgb::encode_if(self.format.is_float(), texel)
+                .map(|value| (value * 255.0).round() as u8)
+        });
+        let bytes = u64::from(width) * u64::from(height) * u64::from(depth) * 4;
+        RgbaImage::from_raw(width, height * depth, pixels.collect())
+            .ok_or(Error::OutOfMemory { bytes })
+    }
+}
+
+pub(crate) fn format_for_image(color: image::ColorType) -> TextureFormat {
+    match color.bytes_per_pixel() / color.channel_count() {
+        1 => TextureFormat::Rgba8UnormSrgb,
+        2 => TextureFormat::Rgba16Unorm,
+        _ => TextureFormat::Rgba32Float,
+    }
+}
+
+/// Spreads grey, grey-alpha or RGB samples of `N` bytes to RGBA, in place to spare memory.
+fn spread_to_rgba<const N: usize>(
+    bytes: &mut Vec<u8>,
+    channels: usize,
+    opaque: [u8; N],
+) -> Result<()> {
+    if channels == 4 {
+        return Ok(());
+    }
+    let length = bytes.len() / channels * 4;
+    let reserved = bytes.try_reserve_exact(length - bytes.len());
+    reserved.map_err(|_| Error::OutOfMemory { bytes: length as u64 })?;
+    bytes.resize(length, 0);
+    let samples = bytes.as_chunks_mut::<N>().0;
+    for texel in (0..samples.len() / 4).rev() {
+        let rgba = match samples[texel * channels..][..channels] {
+            [r, g, b] => [r, g, b, opaque],
+            [grey, alpha] => [grey, grey, grey, alpha],
+            ref grey => [grey[0], grey[0], grey[0], opaque],
+        };
+        samples[texel * 4..][..4].copy_from_slice(&rgba);
+    }
+    Ok(())
+}
+
+impl<'a> From<&'a RgbaImage> for Pixels<'a> {
+    fn from(image: &'a RgbaImage) -> Self {
+        let mut pixels = Self::rgba8(image);
+        pixels.size = Some(image.dimensions().into());
+        pixels
+    }
+}
+
+impl<'a> From<&'a RgbImage> for Pixels<'a> {
+    fn from(image: &'a RgbImage) -> Self {
+        let mut pixels = Self::rgb8(image);
+        pixels.size = Some(image.dimensions().into());
+        pixels
+    }
+}

@@ -1,0 +1,289 @@
+//! A chain in host memory.
+
+#[cfg(feature = "bc")]
+mod bc;
+#[cfg(feature = "bc")]
+mod bc6h;
+mod convert;
+#[cfg(feature = "image")]
+mod image;
+mod pixels;
+
+use std::fmt;
+
+use wgpu::{Extent3d, TextureFormat};
+
+#[cfg(feature = "image")]
+pub(crate) use self::image::format_for_image;
+pub use self::pixels::Pixels;
+use crate::error::check_index;
+use crate::format::Format;
+use crate::{Error, Result, Shape};
+
+/// Every level of a texture, in host memory. It belongs to no device, so it outlives a lost one.
+///
+/// Data is tightly packed: rows from the top, and a volume's slices in order. A volume has one
+/// layer; a cube has six, which [`CubeFace::layer`](crate::CubeFace::layer) numbers.
+///
+/// ```
+/// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
+///
+/// let mut chain = HostChain::new(Shape::d2(5, 1)?, TextureFormat::R8Unorm)?;
+/// chain.write_level(0, 0, &[0, 0, 0, 0, 255])?;
+/// mipchain::cpu::generate(&mut chain, &Options::default())?;
+/// assert_eq!(chain.level(1, 0)?, [0, 102]);
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct HostChain {
+    shape: Shape,
+    pub(crate) format: &'static Format,
+    /// Each level, with its layers one after another.
+    pub(crate) levels: Vec<Vec<u8>>,
+    pub(crate) metadata: Metadata,
+}
+
+/// What a file said about its texels, kept for the next file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Metadata {
+    /// Whether colour is sRGB, in a format that has no sRGB form to say so.
+    pub srgb: bool,
+    pub premultiplied: bool,
+    /// Whether x runs left, y runs up and z runs out of the screen.
+    pub flipped: [bool; 3],
+    /// KTX2's colour primaries, where they are not BT.709.
+    pub primaries: Option<u8>,
+    /// KTX2's other key-value pairs.
+    pub key_values: std::collections::BTreeMap<String, Vec<u8>>,
+}
+
+/// One layer of one level, from [`HostChain::subresources`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Subresource<'a> {
+    /// The level.
+    pub level: u32,
+    /// The layer or face.
+    pub layer: u32,
+    /// Its size. Only a volume has a depth above 1.
+    pub size: Extent3d,
+    /// Its texels or blocks.
+    pub data: &'a [u8],
+}
+
+impl HostChain {
+    /// A chain whose bytes are all zero.
+    ///
+    /// # Errors
+    /// [`Error::UnsupportedFormat`] or [`Error::OutOfMemory`].
+    pub fn new(shape: Shape, format: TextureFormat) -> Result<Self> {
+        Self::from_levels(shape, Format::of(format)?, Vec::new())
+    }
+
+    /// Takes the first levels as given, and makes the rest zero.
+    pub(crate) fn from_levels(
+        shape: Shape,
+        format: &'static Format,
+        mut levels: Vec<Vec<u8>>,
+    ) -> Result<Self> {
+        levels.truncate(shape.level_count() as usize);
+        for level in levels.len() as u32..shape.level_count() {
+            levels.push(allocate(format.bytes(shape.dims(level)))?);
+        }
+        Ok(Self { shape, format, levels, metadata: Metadata::default() })
+    }
+
+    /// Keeps the first `levels` levels, or adds zeroed ones to generate. 0 means the full chain.
+    ///
+    /// # Errors
+    /// [`Error::TooManyLevels`] or [`Error::OutOfMemory`].
+    pub fn with_levels(self, levels: u32) -> Result<Self> {
+        let resized = Self::from_levels(self.shape.with_levels(levels)?, self.format, self.levels)?;
+        Ok(Self { metadata: self.metadata, ..resized })
+    }
+
+    /// Adds zeroed levels down to one texel, ready to generate.
+    ///
+    /// # Errors
+    /// [`Error::OutOfMemory`].
+    pub fn with_full_chain(self) -> Result<Self> {
+        self.with_levels(0)
+    }
+
+    /// Joins 2D chains of one shape and format as the layers, faces or slices of `kind`.
+    /// A volume takes only level 0 of each.
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] if the parts differ, and those of [`Shape::new`].
+    pub fn stack(kind: crate::Kind, parts: &[Self]) -> Result<Self> {
+        let first = parts.first().ok_or_else(|| Error::mismatch("images to stack", "none"))?;
+        let levels = if kind == crate::Kind::D3 { 1 } else { first.shape.level_count() };
+        let size = first.shape.size();
+        let count = u32::try_from(parts.len()).unwrap_or(u32::MAX);
+        let shape = Shape::new(kind, Extent3d { depth_or_array_layers: count, ..size })?;
+        for part in parts {
+            if part.shape.kind() != crate::Kind::D2 {
+                return Err(Error::mismatch("a 2D image to stack", part.to_string()));
+            }
+            part.check_like(first)?;
+            let meaning =
+                |chain: &Self| (chain.is_srgb(), chain.is_premultiplied(), chain.flipped_axes());
+            if meaning(part) != meaning(first) {
+                return Err(Error::mismatch(
+                    "one colour space, alpha mode and orientation",
+                    "several",
+                ));
+            }
+        }
+        let mut stacked = Self::new(shape.with_levels(levels)?, first.format())?;
+        for (level, data) in stacked.levels.iter_mut().enumerate() {
+            for (part, target) in parts.iter().zip(data.chunks_mut(first.levels[level].len())) {
+                target.copy_from_slice(&part.levels[level]);
+            }
+        }
+        Ok(Self { metadata: first.metadata.clone(), ..stacked })
+    }
+
+    /// The kind, size and level count.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// The format of the texels.
+    pub fn format(&self) -> TextureFormat {
+        self.format.wgpu
+    }
+
+    /// Whether colour is sRGB. If the format does not show it, because it has no sRGB form,
+    /// filter with [`Content::Srgb`](crate::Content::Srgb).
+    pub fn is_srgb(&self) -> bool {
+        self.format.is_srgb() || self.metadata.srgb
+    }
+
+    /// Whether the file that this came from says that its colour is premultiplied by alpha.
+    /// If so, filter it with [`Alpha::Independent`](crate::Alpha::Independent).
+    pub fn is_premultiplied(&self) -> bool {
+        self.metadata.premultiplied
+    }
+
+    /// For x, y and z: whether the file that this came from says that the axis runs against the
+    /// usual right, down and in. The texels are as the file stored them.
+    pub fn flipped_axes(&self) -> [bool; 3] {
+        self.metadata.flipped
+    }
+
+    /// The bytes of one layer of one level.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`].
+    pub fn level(&self, level: u32, layer: u32) -> Result<&[u8]> {
+        let range = self.byte_range(level, layer)?;
+        Ok(&self.levels[level as usize][range])
+    }
+
+    /// The bytes of one layer of one level, to change in place.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`].
+    pub fn level_mut(&mut self, level: u32, layer: u32) -> Result<&mut [u8]> {
+        let range = self.byte_range(level, layer)?;
+        Ok(&mut self.levels[level as usize][range])
+    }
+
+    /// Replaces one layer of one level.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`], [`Error::DataLength`], or [`Error::Mismatch`] for an image of
+    /// another size or type.
+    pub fn write_level<'a>(
+        &mut self,
+        level: u32,
+        layer: u32,
+        pixels: impl Into<Pixels<'a>>,
+    ) -> Result<()> {
+        self.shape.check_subresource(level, layer)?;
+        let data = pixels.into().packed(self.format, self.shape.layer_dims(level))?;
+        self.level_mut(level, layer)?.copy_from_slice(&data);
+        Ok(())
+    }
+
+    /// Walks the chain: each layer of level 0, then each layer of level 1, and so on.
+    pub fn subresources(&self) -> impl Iterator<Item = Subresource<'_>> {
+        (0..).zip(&self.levels).flat_map(|(level, data)| {
+            let size = self.shape.layer_extent(level);
+            let layers = data.chunks_exact(data.len() / self.shape.layer_count() as usize);
+            (0..).zip(layers).map(move |(layer, data)| Subresource { level, layer, size, data })
+        })
+    }
+
+    /// The stored values at `[x, y, z]`, where z is the layer or a volume's slice.
+    ///
+    /// They are in RGBA order, normalised, and not decoded from sRGB. Missing channels are as a
+    /// shader sees them: 0, and 1 for alpha.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`], or [`Error::UnsupportedFormat`] for a compressed chain.
+    pub fn texel(&self, level: u32, position: [u32; 3]) -> Result<[f64; 4]> {
+        let range = self.texel_range(level, position)?;
+        Ok(self.format.decode(&self.levels[level as usize][range]))
+    }
+
+    /// Stores the nearest texel to `values`, which are as [`Self::texel`] gives them.
+    ///
+    /// # Errors
+    /// As [`Self::texel`].
+    pub fn set_texel(&mut self, level: u32, position: [u32; 3], values: [f64; 4]) -> Result<()> {
+        let range = self.texel_range(level, position)?;
+        self.format.encode(values, &mut self.levels[level as usize][range]);
+        Ok(())
+    }
+
+    /// The stored values of a whole level of an uncompressed chain.
+    pub(crate) fn texels(&self, level: u32) -> impl Iterator<Item = [f64; 4]> {
+        let texels = self.levels[level as usize].chunks_exact(self.format.block_bytes() as usize);
+        texels.map(|bytes| self.format.decode(bytes))
+    }
+
+    pub(crate) fn check_like(&self, other: &Self) -> Result<()> {
+        if (self.shape, self.format) != (other.shape, other.format) {
+            return Err(Error::mismatch(other.to_string(), self.to_string()));
+        }
+        Ok(())
+    }
+
+    fn byte_range(&self, level: u32, layer: u32) -> Result<std::ops::Range<usize>> {
+        self.shape.check_subresource(level, layer)?;
+        let length = self.format.bytes(self.shape.layer_dims(level)) as usize;
+        Ok(layer as usize * length..(layer as usize + 1) * length)
+    }
+
+    fn texel_range(&self, level: u32, [x, y, z]: [u32; 3]) -> Result<std::ops::Range<usize>> {
+        self.format.require_uncompressed("its texels exist only once converted")?;
+        check_index("level", level, self.shape.level_count())?;
+        let [width, height, depth] = self.shape.dims(level);
+        check_index("x", x, width)?;
+        check_index("y", y, height)?;
+        check_index("z", z, depth)?;
+        let index = (z as usize * height as usize + y as usize) * width as usize + x as usize;
+        let length = self.format.block_bytes() as usize;
+        Ok(index * length..(index + 1) * length)
+    }
+}
+
+impl fmt::Display for HostChain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} in {}", self.shape, self.format.name)
+    }
+}
+
+impl fmt::Debug for HostChain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "HostChain({self})")
+    }
+}
+
+/// Zeroed memory, or an error where the usual allocation would abort.
+pub(crate) fn allocate<T: bytemuck::Zeroable>(count: u64) -> Result<Vec<T>> {
+    let zeroed = usize::try_from(count).ok().and_then(|count| bytemuck::try_zeroed_vec(count).ok());
+    zeroed.ok_or(Error::OutOfMemory { bytes: count.saturating_mul(size_of::<T>() as u64) })
+}

@@ -1,0 +1,19 @@
+//! DirectDraw Surface files.
+
+mod pixel_format;
+mod read;
+mod write;
+
+pub(super) use self::read::open;
+pub(super) use self::write::write;
+
+/// `resource_dimension` of the DX10 header.
+const TEXTURE_2D: u32 = 3;
+const TEXTURE_3D: u32 = 4;
+
+/// The alpha mode, in the low bits of `misc_flags2`.
+const ALPHA_PREMULTIPLIED: u32 = 2;
+
+fn malformed(reason: impl Into<String>) -> crate::Error {
+    crate::Error::Malformed { container: "DDS", reason: reason.into() }
+}

@@ -1,0 +1,125 @@
+//! Whether an image file is all there, found without decoding it.
+//!
+//! Decoders allocate the whole picture first, and some fill a missing end with grey.
+
+use std::io::{Error, ErrorKind, Result, SeekFrom};
+
+use image::ImageFormat;
+
+use crate::io::Input;
+
+/// The most pixels that the file could hold, or `UnexpectedEof` if its structure is cut short.
+pub(super) fn most_pixels(
+    kind: ImageFormat,
+    input: &mut dyn Input,
+    start: &[u8],
+    length: u64,
+) -> Result<u64> {
+    let at_most = |pixels_per_byte: u64| length.saturating_mul(pixels_per_byte);
+    match kind {
+        ImageFormat::Png => png(input, start, length),
+        // Each 8x8 block takes a bit at least.
+        ImageFormat::Jpeg => jpeg(input).map(|()| at_most(512)),
+        ImageFormat::Bmp => bmp(input, length),
+        // A run is 128 pixels in two bytes or more.
+        ImageFormat::Tga if start[2] >= 9 => Ok(at_most(64)),
+        ImageFormat::Tga => Ok(length.saturating_sub(18) / u64::from(start[16]).div_ceil(8)),
+        // A run is 127 pixels in eight bytes. The older scheme does better on flat colour.
+        ImageFormat::Hdr => Ok(at_most(64)),
+        // No codec of EXR comes near this on a flat picture.
+        ImageFormat::OpenExr => exr(input, length).map(|()| at_most(8192)),
+        // A flat WebP of any size takes a few bytes, so only its stated length tells anything.
+        _ => {
+            input.seek(SeekFrom::Start(4))?;
+            require(u64::from(u32::from_le_bytes(take(input)?)) + 8 <= length).map(|()| u64::MAX)
+        }
+    }
+}
+
+fn take<const N: usize>(input: &mut dyn Input) -> Result<[u8; N]> {
+    let mut bytes = [0; N];
+    input.read_exact(&mut bytes).map(|()| bytes)
+}
+
+fn require(is_there: bool) -> Result<()> {
+    if is_there { Ok(()) } else { Err(Error::from(ErrorKind::UnexpectedEof)) }
+}
+
+fn png(input: &mut dyn Input, start: &[u8], length: u64) -> Result<u64> {
+    let (mut position, mut compressed) = (input.seek(SeekFrom::Start(8))?, 0);
+    // A file that stops cleanly after its pixels lacks nothing that matters.
+    while position < length {
+        let (size, name) = (u32::from_be_bytes(take(input)?), take(input)?);
+        position += u64::from(size) + 12;
+        match &name {
+            b"IEND" => break,
+            b"IDAT" => compressed += u64::from(size),
+            _ => {}
+        }
+        require(position <= length)?;
+        input.seek_relative(i64::from(size) + 4)?;
+    }
+    let (depth, color_type) =
+        (start.get(24).copied().unwrap_or(1), start.get(25).copied().unwrap_or(0));
+    let channels = [1, 1, 3, 1, 2, 1, 4].get(usize::from(color_type)).unwrap_or(&1);
+    // Deflate makes at most 1032 bytes from one.
+    Ok(compressed * 1032 * 8 / (u64::from(depth.max(1)) * channels))
+}
+
+/// Walks the markers to the end of the image, stepping over the thumbnails that segments hold.
+fn jpeg(input: &mut dyn Input) -> Result<()> {
+    loop {
+        input.skip_until(0xff)?;
+        let mut marker = 0xff;
+        while marker == 0xff {
+            [marker] = take(input)?;
+        }
+        match marker {
+            0xd9 => return Ok(()),
+            0x00 | 0x01 | 0xd0..=0xd8 => {}
+            _ => {
+                let size = u16::from_be_bytes(take(input)?);
+                input.seek_relative(size.saturating_sub(2).into())?;
+            }
+        }
+    }
+}
+
+fn bmp(input: &mut dyn Input, length: u64) -> Result<u64> {
+    input.seek(SeekFrom::Start(10))?;
+    let (data, header_size) = (u32::from_le_bytes(take(input)?), u32::from_le_bytes(take(input)?));
+    // The oldest header has 16-bit sides and no compression.
+    input.seek(SeekFrom::Start(if header_size == 12 { 24 } else { 28 }))?;
+    let bits = u16::from_le_bytes(take(input)?);
+    let has_runs = header_size != 12 && matches!(u32::from_le_bytes(take(input)?), 1 | 2);
+    let bytes = length.saturating_sub(data.into());
+    // Two bytes can end a line of any width, so runs promise little.
+    Ok(if has_runs { bytes.saturating_mul(1 << 14) } else { bytes * 8 / u64::from(bits.max(1)) })
+}
+
+/// Checks that the last chunk in the offset table of a one-part file is all there.
+fn exr(input: &mut dyn Input, length: u64) -> Result<()> {
+    const TILED: u32 = 0x200;
+    const DEEP_OR_MULTI_PART: u32 = 0x1800;
+    input.seek(SeekFrom::Start(4))?;
+    let flags = u32::from_le_bytes(take(input)?);
+    if flags & DEEP_OR_MULTI_PART != 0 {
+        return Ok(());
+    }
+    // Attributes are a name, a type, a size and a value. An empty name ends them.
+    while input.skip_until(0)? > 1 {
+        input.skip_until(0)?;
+        let size = u32::from_le_bytes(take(input)?);
+        input.seek_relative(size.into())?;
+    }
+    // The table runs up to the first chunk.
+    let (mut position, mut first, mut last) = (input.stream_position()?, u64::MAX, 0);
+    while position < first {
+        let offset = u64::from_le_bytes(take(input)?);
+        require(offset < length)?;
+        (position, first, last) = (position + 8, first.min(offset), last.max(offset));
+    }
+    let size_at = last + if flags & TILED != 0 { 16 } else { 4 };
+    input.seek(SeekFrom::Start(size_at))?;
+    require(size_at + 4 + u64::from(u32::from_le_bytes(take(input)?)) <= length)
+}

@@ -1,0 +1,60 @@
+//! The key-value section. Orientation is understood; other pairs are carried through.
+
+use std::collections::BTreeMap;
+
+use super::malformed;
+use crate::host::Metadata;
+use crate::{HostChain, Kind, Result};
+
+const ORIENTATION: &str = "KTXorientation";
+const WRITER: &str = "KTXwriter";
+
+/// For x, y and z: the letter of the usual direction, then of the flipped one.
+const DIRECTIONS: [[u8; 2]; 3] = [*b"rl", *b"du", *b"io"];
+
+/// These describe how one file was encoded, and would be untrue of the next.
+const STALE: [&str; 6] = [
+    WRITER,
+    "KTXwriterScParams",
+    "KTXglFormat",
+    "KTXdxgiFormat__",
+    "KTXmetalPixelFormat",
+    "KTXastcDecodeMode",
+];
+
+pub(super) fn parse(mut bytes: &[u8], metadata: &mut Metadata) -> Result<()> {
+    while let Some((length, rest)) = bytes.split_first_chunk() {
+        let length = u32::from_le_bytes(*length) as usize;
+        let pair = rest.get(..length).ok_or_else(|| malformed("a key-value pair is cut short"))?;
+        bytes = rest.get(length.next_multiple_of(4)..).unwrap_or_default();
+        let key = std::ffi::CStr::from_bytes_until_nul(pair).ok().and_then(|key| key.to_str().ok());
+        let key = key.ok_or_else(|| malformed("a key is not terminated UTF-8"))?;
+        let value = &pair[key.len() + 1..];
+        if key == ORIENTATION {
+            metadata.flipped = [0, 1, 2].map(|axis| value.get(axis) == Some(&DIRECTIONS[axis][1]));
+        } else if !STALE.contains(&key) {
+            metadata.key_values.insert(key.to_owned(), value.to_vec());
+        }
+    }
+    Ok(())
+}
+
+/// The section, sorted by key as the specification requires.
+pub(super) fn serialize(chain: &HostChain) -> Vec<u8> {
+    let axes = if chain.shape().kind() == Kind::D3 { 3 } else { 2 };
+    let letters = DIRECTIONS
+        .iter()
+        .zip(chain.flipped_axes())
+        .map(|(letters, flipped)| letters[usize::from(flipped)]);
+    let mut pairs: BTreeMap<String, Vec<u8>> = chain.metadata.key_values.clone();
+    pairs.insert(ORIENTATION.into(), letters.take(axes).chain([0]).collect());
+    pairs.insert(WRITER.into(), concat!("mipchain ", env!("CARGO_PKG_VERSION"), "\0").into());
+
+    let mut bytes = Vec::new();
+    for (key, value) in pairs {
+        bytes.extend(((key.len() + 1 + value.len()) as u32).to_le_bytes());
+        bytes.extend(key.bytes().chain([0]).chain(value));
+        bytes.resize(bytes.len().next_multiple_of(4), 0);
+    }
+    bytes
+}

@@ -1,0 +1,13 @@
+//! Khronos KTX 2.0 files.
+
+mod key_values;
+mod read;
+mod supercompression;
+mod write;
+
+pub(super) use self::read::open;
+pub(super) use self::write::write;
+
+fn malformed(reason: impl Into<String>) -> crate::Error {
+    crate::Error::Malformed { container: "KTX2", reason: reason.into() }
+}

@@ -1,0 +1,165 @@
+//! Reading KTX2.
+
+use std::io::SeekFrom;
+
+use ktx2::dfd::{Basic, BlockHeader, DataFormatFlags};
+use ktx2::{ColorModel, ColorPrimaries, Header, LevelIndex, TransferFunction};
+use wgpu::TextureFormat as T;
+
+use super::supercompression::Scheme;
+use super::{key_values, malformed};
+use crate::error::check_limit;
+use crate::format::{Encoding, Format};
+use crate::host::Metadata;
+use crate::io::layout::Layout;
+use crate::io::{Input, Limits, Opened, unsupported};
+use crate::shape::extent;
+use crate::{HostChain, Kind, Result, Shape};
+
+/// The most bytes of a format descriptor or of key-value pairs.
+const MOST_METADATA: u32 = 16 << 20;
+
+/// `VK_FORMAT_BC1_RGB_UNORM_BLOCK` and its sRGB form.
+const OPAQUE_BC1: [u32; 2] = [131, 132];
+
+pub(in crate::io) fn open<'a>(
+    input: &'a mut dyn Input,
+    length: u64,
+    limits: &Limits,
+) -> Result<Opened<'a>> {
+    let header =
+        Header::from_bytes(&read_array(input)?).map_err(|error| malformed(error.to_string()))?;
+    let scheme = Scheme::of(header.supercompression_scheme)?;
+    let shape = shape(&header)?;
+    let levels = (0..shape.level_count()).map(|_| Ok(LevelIndex::from_bytes(&read_array(input)?)));
+    let levels = levels.collect::<Result<Vec<_>>>()?;
+
+    // The descriptor's first block comes after its total size and the block's own header.
+    let descriptor =
+        section(input, header.index.dfd_byte_offset, header.index.dfd_byte_length, length)?;
+    let descriptor = descriptor
+        .get(4 + BlockHeader::LENGTH..)
+        .and_then(|block| Basic::parse(block.get(..16)?).ok());
+    let descriptor =
+        descriptor.ok_or_else(|| malformed("the format descriptor is missing or damaged"))?;
+    let layout = layout(&header, &descriptor)?;
+    let mut metadata = Metadata {
+        premultiplied: descriptor.flags.contains(DataFormatFlags::ALPHA_PREMULTIPLIED),
+        primaries: descriptor
+            .color_primaries
+            .filter(|&p| p != ColorPrimaries::BT709)
+            .map(|p| p.value()),
+        srgb: descriptor.transfer_function == Some(TransferFunction::SRGB)
+            && layout.format.encoding == Encoding::Unorm
+            && !layout.format.has_srgb_form(),
+        ..Metadata::default()
+    };
+    let pairs = section(input, header.index.kvd_byte_offset, header.index.kvd_byte_length, length)?;
+    key_values::parse(&pairs, &mut metadata)?;
+    metadata.flipped[2] &= shape.kind() == Kind::D3;
+
+    let format = layout.format.wgpu;
+    limits.check(shape, format)?;
+    for (number, level) in (0..).zip(&levels) {
+        if level.byte_offset.saturating_add(level.byte_length) > length {
+            return Err(malformed(format!(
+                "cut short: level {number} ends past the file's {length} bytes"
+            )));
+        }
+        let (needed, holds) = (layout.stored_bytes(shape, number), scheme.capacity(input, level)?);
+        if holds < needed {
+            return Err(malformed(format!(
+                "level {number} needs {needed} bytes, but holds at most {holds}"
+            )));
+        }
+    }
+    let read = move || {
+        let mut chain = HostChain::new(shape, format)?;
+        for (level, target) in levels.iter().zip(&mut chain.levels) {
+            scheme.read(input, level, &layout, target)?;
+        }
+        let is_opaque_bc1 =
+            header.format.is_some_and(|format| OPAQUE_BC1.contains(&format.value()));
+        if is_opaque_bc1
+            && chain.levels.iter().flat_map(|level| level.as_chunks().0).any(has_transparent_texel)
+        {
+            return Err(unsupported(
+                "BC1_RGB with black texels that wgpu's BC1 would show as transparent",
+            ));
+        }
+        chain.metadata = metadata;
+        Ok(chain)
+    };
+    Ok(Opened { shape, format, read: Box::new(read) })
+}
+
+fn read_array<const N: usize>(input: &mut dyn Input) -> Result<[u8; N]> {
+    let mut bytes = [0; N];
+    input.read_exact(&mut bytes).map_err(|_| malformed("the header is cut short"))?;
+    Ok(bytes)
+}
+
+fn section(input: &mut dyn Input, offset: u32, bytes: u32, file_length: u64) -> Result<Vec<u8>> {
+    if u64::from(offset) + u64::from(bytes) > file_length {
+        return Err(malformed("cut short: its metadata ends past the end of the file"));
+    }
+    check_limit("the metadata's size", bytes, "mipchain", MOST_METADATA)?;
+    let mut section = vec![0; bytes as usize];
+    input.seek(SeekFrom::Start(offset.into()))?;
+    input.read_exact(&mut section)?;
+    Ok(section)
+}
+
+fn shape(header: &Header) -> Result<Shape> {
+    let (kind, third) = match (header.pixel_depth, header.layer_count, header.face_count) {
+        (0, 0, 1) => (Kind::D2, 1),
+        (0, layers, 1) => (Kind::D2Array, layers),
+        (0, 0, 6) => (Kind::Cube, 6),
+        (0, cubes, 6) => (Kind::CubeArray, cubes.saturating_mul(6)),
+        (depth, 0, 1) => (Kind::D3, depth),
+        (_, _, 1) => return Err(unsupported("an array of volumes")),
+        (depth, _, faces) => return Err(malformed(format!("{faces} faces at a depth of {depth}"))),
+    };
+    // A height of 0 is a 1D texture. A level count of 0 stores one level and asks for the rest.
+    let size = extent([header.pixel_width, header.pixel_height.max(1), third]);
+    Shape::new(kind, size)?.with_levels(header.level_count.max(1))
+}
+
+fn layout(header: &Header, descriptor: &Basic) -> Result<Layout> {
+    let Some(named) = header.format else {
+        return Err(unsupported(match descriptor.color_model {
+            Some(ColorModel::UASTC) => "Basis Universal (UASTC)".to_owned(),
+            Some(ColorModel::ETC1S) => "Basis Universal (ETC1S)".to_owned(),
+            model => format!("a KTX2 file with no Vulkan format and the colour model {model:?}"),
+        }));
+    };
+    let vulkan = named.value() + if OPAQUE_BC1.contains(&named.value()) { 2 } else { 0 };
+    if let Some(format) = Format::all().find(|format| format.vulkan == vulkan) {
+        return Ok(Layout::native(format));
+    }
+    match vulkan {
+        2 => Layout::masks(2, [0xf000, 0x0f00, 0x00f0, 0x000f], false),
+        4 => Layout::masks(2, [0xf800, 0x07e0, 0x001f, 0], false),
+        6 => Layout::masks(2, [0xf800, 0x07c0, 0x003e, 0x0001], false),
+        8 => Layout::masks(2, [0x7c00, 0x03e0, 0x001f, 0x8000], false),
+        // wgpu has no sRGB form of these. The descriptor says that they are sRGB.
+        15 => Format::of(T::R8Unorm).map(Layout::native),
+        22 => Format::of(T::Rg8Unorm).map(Layout::native),
+        23 => Layout::triples(T::Rgba8Unorm),
+        24 => Layout::triples(T::Rgba8Snorm),
+        29 => Layout::triples(T::Rgba8UnormSrgb),
+        30 => Layout::triples(T::Bgra8Unorm),
+        36 => Layout::triples(T::Bgra8UnormSrgb),
+        84 => Layout::triples(T::Rgba16Unorm),
+        90 => Layout::triples(T::Rgba16Float),
+        106 => Layout::triples(T::Rgba32Float),
+        _ => Err(unsupported(format!("the KTX2 format {named:?}"))),
+    }
+}
+
+/// Whether a BC1 block is in three-colour mode and uses the fourth index.
+fn has_transparent_texel(block: &[u8; 8]) -> bool {
+    let block = u64::from_le_bytes(*block);
+    let indices = (block >> 32) as u32;
+    block as u16 <= (block >> 16) as u16 && indices & indices >> 1 & 0x5555_5555 != 0
+}

@@ -1,0 +1,108 @@
+//! Texel layouts that files have and wgpu does not, and how they widen to one that it has.
+
+use std::io::Read;
+
+use wgpu::TextureFormat;
+
+use crate::format::Format;
+use crate::{Result, Shape};
+
+/// How a file stores the texels that are loaded as `format`.
+#[derive(Clone, Debug)]
+pub(super) struct Layout {
+    pub format: &'static Format,
+    packing: Packing,
+}
+
+#[derive(Clone, Debug)]
+enum Packing {
+    Native,
+    /// Up to four bytes per texel, and the bits of red, green, blue and alpha in them.
+    Masks(usize, [u32; 4]),
+    /// Three channels of the format's four.
+    Triples,
+    /// A byte per texel, which picks an RGBA entry.
+    #[cfg(feature = "dds")]
+    Palette(Vec<[u8; 4]>),
+}
+
+impl Layout {
+    pub fn native(format: &'static Format) -> Self {
+        Self { format, packing: Packing::Native }
+    }
+
+    /// RGB, loaded as `format` with an alpha of 1.
+    pub fn triples(format: TextureFormat) -> Result<Self> {
+        Ok(Self { format: Format::of(format)?, packing: Packing::Triples })
+    }
+
+    /// Bit fields in one to four bytes, loaded as RGBA8.
+    pub fn masks(bytes: usize, masks: [u32; 4], srgb: bool) -> Result<Self> {
+        let format = if srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm };
+        Ok(Self { format: Format::of(format)?, packing: Packing::Masks(bytes, masks) })
+    }
+
+    #[cfg(feature = "dds")]
+    pub fn palette(entries: &[[u8; 4]; 256]) -> Result<Self> {
+        Ok(Self {
+            format: Format::of(TextureFormat::Rgba8Unorm)?,
+            packing: Packing::Palette(entries.to_vec()),
+        })
+    }
+
+    /// The bytes in the file of one texel or block.
+    fn stored_size(&self) -> usize {
+        match self.packing {
+            Packing::Native => self.format.block_bytes() as usize,
+            Packing::Masks(bytes, _) => bytes,
+            Packing::Triples => self.format.block_bytes() as usize / 4 * 3,
+            #[cfg(feature = "dds")]
+            Packing::Palette(_) => 1,
+        }
+    }
+
+    /// The bytes in the file of one level with all its layers.
+    pub fn stored_bytes(&self, shape: Shape, level: u32) -> u64 {
+        self.format.bytes(shape.dims(level)) / u64::from(self.format.block_bytes())
+            * self.stored_size() as u64
+    }
+
+    /// Reads enough to fill `target`.
+    pub fn read(&self, input: &mut dyn Read, target: &mut [u8]) -> std::io::Result<()> {
+        const RUN: usize = 4096;
+        if matches!(self.packing, Packing::Native) {
+            return input.read_exact(target);
+        }
+        let (from, to) = (self.stored_size(), self.format.block_bytes() as usize);
+        let mut opaque = vec![0; to];
+        self.format.encode([0.0, 0.0, 0.0, 1.0], &mut opaque);
+        let mut buffer = vec![0; RUN * from];
+        for run in target.chunks_mut(RUN * to) {
+            let stored = &mut buffer[..run.len() / to * from];
+            input.read_exact(stored)?;
+            for (stored, texel) in stored.chunks_exact(from).zip(run.chunks_exact_mut(to)) {
+                match &self.packing {
+                    Packing::Masks(_, masks) => texel.copy_from_slice(&unpack(stored, masks)),
+                    #[cfg(feature = "dds")]
+                    Packing::Palette(entries) => {
+                        texel.copy_from_slice(&entries[usize::from(stored[0])])
+                    }
+                    Packing::Native | Packing::Triples => {
+                        texel[..from].copy_from_slice(stored);
+                        texel[from..].copy_from_slice(&opaque[from..]);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn unpack(stored: &[u8], masks: &[u32; 4]) -> [u8; 4] {
+    let word = stored.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+    [0, 1, 2, 3].map(|channel| match masks[channel] {
+        0 if channel == 3 => 255,
+        0 => 0,
+        mask => ((u64::from(word & mask) * 255 + u64::from(mask / 2)) / u64::from(mask)) as u8,
+    })
+}

@@ -1,0 +1,188 @@
+//! Texture files: KTX2 and DDS in both directions, and common image formats to read.
+//!
+//! Each family needs its Cargo feature: `ktx2`, `dds` or `image`. A file is recognised by its
+//! content, never by its name.
+//!
+//! ```
+//! # #[cfg(feature = "ktx2")] {
+//! use mipchain::io::{self, Container, Limits};
+//! use mipchain::{HostChain, Shape, wgpu::TextureFormat};
+//!
+//! let chain = HostChain::new(Shape::cube(8)?, TextureFormat::Rgba16Float)?;
+//! let mut file = Vec::new();
+//! io::write(&mut file, &chain, Container::Ktx2)?;
+//! assert_eq!(io::read(&file, &Limits::default())?, chain);
+//! # }
+//! # Ok::<(), mipchain::Error>(())
+//! ```
+
+#[cfg(feature = "dds")]
+mod dds;
+#[cfg(feature = "image")]
+mod image;
+#[cfg(feature = "ktx2")]
+mod ktx2;
+#[cfg(any(feature = "dds", feature = "ktx2"))]
+mod layout;
+mod limits;
+mod replace;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Cursor, Read, Seek, Write};
+use std::path::Path;
+
+use wgpu::TextureFormat;
+
+pub use self::limits::Limits;
+use crate::{Error, HostChain, Result, Shape};
+
+/// A kind of file that can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Container {
+    /// KTX 2.0, with no supercompression.
+    Ktx2,
+    /// DDS with the DX10 header.
+    Dds,
+    /// PNG, which holds only a one-level 2D chain of `Rgba8Unorm` or its sRGB form.
+    Png,
+}
+
+impl Container {
+    /// The container that a path's extension names, in any case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "ktx2" => Some(Self::Ktx2),
+            "dds" => Some(Self::Dds),
+            "png" => Some(Self::Png),
+            _ => None,
+        }
+    }
+}
+
+/// Reads a file with every level, layer, face and slice that it stores, within the default limits.
+///
+/// An image file gives one level, in the format that
+/// [`HostChain::from_image`](crate::HostChain) describes.
+///
+/// # Errors
+/// [`Error::File`] with the path, around an [`Error::Io`] or an error of [`read`].
+pub fn load(path: impl AsRef<Path>) -> Result<HostChain> {
+    load_with(path, &Limits::default())
+}
+
+/// [`load`] with limits of your own.
+///
+/// # Errors
+/// As [`load`].
+pub fn load_with(path: impl AsRef<Path>, limits: &Limits) -> Result<HostChain> {
+    with_file(path.as_ref(), limits, |opened| (opened.read)())
+}
+
+/// The shape and format that [`load_with`] would give, without decoding any texel.
+///
+/// # Errors
+/// As [`load`], except for damage that only decoding shows.
+pub fn inspect(path: impl AsRef<Path>, limits: &Limits) -> Result<(Shape, TextureFormat)> {
+    with_file(path.as_ref(), limits, |opened| Ok((opened.shape, opened.format)))
+}
+
+/// Reads a file that is already in memory.
+///
+/// # Errors
+/// [`Error::Malformed`], [`Error::UnsupportedFile`], [`Error::TooLarge`],
+/// [`Error::OutOfMemory`], or one of [`Shape::new`] for an impossible size.
+pub fn read(bytes: &[u8], limits: &Limits) -> Result<HostChain> {
+    (open(&mut Cursor::new(bytes), limits)?.read)()
+}
+
+/// Writes the container that the path's extension names: `.ktx2`, `.dds` or `.png`.
+///
+/// The bytes go to a temporary file that is then renamed, so a failure leaves an existing file
+/// as it was.
+///
+/// # Errors
+/// [`Error::File`] with the path, around an error of [`write`](fn@write).
+pub fn save(path: impl AsRef<Path>, chain: &HostChain) -> Result<()> {
+    let path = path.as_ref();
+    let container = Container::from_path(path);
+    let container =
+        container.ok_or_else(|| unsupported("writing any extension but .ktx2, .dds and .png"));
+    container
+        .and_then(|container| replace::replace(path, |file| write(file, chain, container)))
+        .map_err(|cause| in_file(path, cause))
+}
+
+/// Writes a whole chain.
+///
+/// # Errors
+/// [`Error::Io`], or [`Error::UnsupportedFile`] if the container cannot hold the chain or its
+/// feature is off.
+#[cfg_attr(not(any(feature = "dds", feature = "image", feature = "ktx2")), expect(unused))]
+pub fn write(mut writer: impl Write, chain: &HostChain, container: Container) -> Result<()> {
+    match container {
+        #[cfg(feature = "ktx2")]
+        Container::Ktx2 => ktx2::write(&mut writer, chain),
+        #[cfg(feature = "dds")]
+        Container::Dds => dds::write(&mut writer, chain),
+        #[cfg(feature = "image")]
+        Container::Png => image::write_png(&mut writer, chain),
+        #[cfg(not(all(feature = "dds", feature = "image", feature = "ktx2")))]
+        _ => Err(unsupported(format!("without its Cargo feature, writing {container:?}"))),
+    }
+}
+
+trait Input: BufRead + Seek {}
+
+impl<T: BufRead + Seek> Input for T {}
+
+/// A file whose header is sound and within the limits. Nothing large has been allocated yet.
+struct Opened<'a> {
+    shape: Shape,
+    format: TextureFormat,
+    read: Box<dyn FnOnce() -> Result<HostChain> + 'a>,
+}
+
+fn with_file<T>(
+    path: &Path,
+    limits: &Limits,
+    then: impl FnOnce(Opened<'_>) -> Result<T>,
+) -> Result<T> {
+    let file = File::open(path).map_err(Error::from);
+    file.and_then(|file| then(open(&mut BufReader::new(file), limits)?))
+        .map_err(|cause| in_file(path, cause))
+}
+
+#[cfg_attr(not(any(feature = "dds", feature = "image", feature = "ktx2")), expect(unused))]
+fn open<'a>(input: &'a mut dyn Input, limits: &Limits) -> Result<Opened<'a>> {
+    let mut start = Vec::new();
+    input.take(32).read_to_end(&mut start)?;
+    let length = input.seek(std::io::SeekFrom::End(0))?;
+    input.rewind()?;
+    let needs = |feature: &str| {
+        Err(unsupported(format!("without mipchain's `{feature}` feature, this file")))
+    };
+    match start[..] {
+        [] => Err(unsupported("an empty file")),
+        [0xab, b'K', b'T', b'X', b' ', b'1', ..] => Err(unsupported("KTX version 1")),
+        [b's', b'B', ..] => Err(unsupported("Basis Universal")),
+        #[cfg(feature = "ktx2")]
+        [0xab, b'K', b'T', b'X', ..] => ktx2::open(input, length, limits),
+        #[cfg(feature = "dds")]
+        [b'D', b'D', b'S', b' ', ..] => dds::open(input, length, limits),
+        _ if start.starts_with(b"\xabKTX") => needs("ktx2"),
+        _ if start.starts_with(b"DDS ") => needs("dds"),
+        #[cfg(feature = "image")]
+        _ => image::open(input, &start, length, limits),
+        #[cfg(not(feature = "image"))]
+        _ => needs("image"),
+    }
+}
+
+fn in_file(path: &Path, cause: Error) -> Error {
+    Error::File { path: path.to_owned(), cause: Box::new(cause) }
+}
+
+fn unsupported(what: impl Into<String>) -> Error {
+    Error::UnsupportedFile { what: what.into() }
+}

@@ -1,0 +1,67 @@
+//! Generate and sample mipmaps on [`wgpu`]: one call gives a right chain for any texture on any
+//! adapter, and a CPU reference proves it.
+//!
+//! ```
+//! # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+//! # let shape = mipchain::Shape::d2(64, 64)?;
+//! # let texture = mipchain::MipTexture::new(&device, shape, mipchain::wgpu::TextureFormat::Rgba8Unorm)?;
+//! # let mut encoder = device.create_command_encoder(&Default::default());
+//! let generator = mipchain::Generator::new(&device);
+//! generator.generate(&mut encoder, &texture, &mipchain::Options::default())?;
+//! # queue.submit([encoder.finish()]);
+//! # Ok::<(), mipchain::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Describe a chain | [`Shape`] |
+//! | Hold one in memory, or on the GPU | [`HostChain`], [`MipTexture`] and its [`View`] |
+//! | Build its levels | [`Generator`] with [`Options`]; a [`Plan`] for every frame; [`cpu`] with no adapter |
+//! | Give a one-level texture mips | [`Generator::add_mips`] |
+//! | Sample it with a LOD bias | [`SamplerState`], [`Sampler`], and [`SampleLayout`] or [`wgsl`] |
+//! | Check the result | [`reference`](mod@reference) and [`compare`] |
+//! | Read and write files | [`io`] |
+//!
+//! # Features
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `backends` | yes | wgpu's default back ends; without it, choose them in your own wgpu dependency |
+//! | `image` | yes | `image` buffers, and PNG, JPEG, TGA, BMP, WebP, HDR and EXR files |
+//! | `ktx2`, `dds` | yes | those containers |
+//! | `bc` | yes | decoding and encoding BC1 to BC7 |
+//! | `threads` | yes | rayon, for [`cpu`] and block compression |
+//! | `cli` | no | the `mipchain` command |
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs, missing_debug_implementations, clippy::missing_errors_doc)]
+
+pub mod cpu;
+pub mod io;
+pub mod reference;
+
+mod compare;
+mod cube;
+mod error;
+mod format;
+mod generate;
+mod host;
+mod options;
+mod parallel;
+mod sample;
+mod shape;
+mod texture;
+
+#[cfg(feature = "image")]
+pub use image;
+pub use wgpu;
+
+pub use self::compare::{Comparison, Difference, compare};
+pub use self::error::{Error, Result};
+pub use self::format::{FormatInfo, formats};
+pub use self::generate::{Cost, Generator, Plan};
+pub use self::host::{HostChain, Pixels, Subresource};
+pub use self::options::{Alpha, Content, Edge, Filter, Kernel, Options, Route};
+pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
+pub use self::shape::{CubeFace, Kind, Shape};
+pub use self::texture::{AddedMips, Ineligible, MipTexture, Target, View};

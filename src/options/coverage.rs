@@ -1,0 +1,48 @@
+//! An alpha-test cutoff, in the terms of one format.
+
+use half::f16;
+
+use crate::format::Format;
+use crate::{Error, Result};
+
+/// Coverage tells alphas apart in steps of 1/4080, on which means of 16 8-bit codes fall exactly.
+pub(crate) const ALPHA_STEPS: u32 = 16 * 255;
+
+/// A valid cutoff.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cutoff {
+    /// Alpha passes from here up. It is a hair under the caller's value, so that an alpha equal
+    /// to that value passes however the arithmetic rounds.
+    pub value: f32,
+    /// The greatest storable alpha that fails.
+    pub failing: f32,
+    /// The least storable alpha that passes.
+    pub passing: f32,
+}
+
+impl Cutoff {
+    pub fn new(cutoff: f32, format: &Format) -> Result<Self> {
+        if !(cutoff > 0.0 && cutoff <= 1.0) {
+            let reason = format!("the coverage cutoff must be above 0 and at most 1, not {cutoff}");
+            return Err(Error::options(reason));
+        }
+        let value = cutoff * (1.0 - 1e-6);
+        let (failing, passing) = if !format.is_float() {
+            let scale = format.full_scale(3) as f32;
+            let code = (value * scale).ceil();
+            ((code - 1.0) / scale, code / scale)
+        } else if format.bits[3] == 16 {
+            let nearest = f16::from_f32(value);
+            let bits = nearest.to_bits() + u16::from(nearest.to_f32() < value);
+            (f16::from_bits(bits - 1).to_f32(), f16::from_bits(bits).to_f32())
+        } else {
+            (value.next_down(), cutoff)
+        };
+        Ok(Self { value, failing, passing })
+    }
+
+    /// The first step that passes with no scaling.
+    pub fn step(&self) -> u32 {
+        ((self.value * ALPHA_STEPS as f32).ceil() as u32).max(1)
+    }
+}

@@ -1,0 +1,142 @@
+//! Options checked against one texture: the input of every generator.
+
+use std::ops::Range;
+
+use super::coverage::Cutoff;
+use super::{Alpha, Bounds, Content, Edge, Filter, Kernel, Options, Route};
+use crate::error::check_range;
+use crate::format::{Encoding, Format};
+use crate::{Error, Kind, Result, Shape};
+
+/// A valid request to generate.
+#[derive(Clone, Debug)]
+pub(crate) struct Job {
+    pub shape: Shape,
+    pub format: &'static Format,
+    pub filter: Filter,
+    pub edge: Edge,
+    /// Whether stored colour is sRGB, by its format or by the options.
+    pub srgb: bool,
+    pub straight_alpha: bool,
+    pub normals: bool,
+    pub coverage: Option<Cutoff>,
+    /// The levels to write. Never includes level 0.
+    pub levels: Range<u32>,
+    /// The layers to write.
+    pub layers: Range<u32>,
+    /// The part of level 0 that changed.
+    pub region: Option<Bounds>,
+    pub route: Option<Route>,
+    pub kernel: Option<Kernel>,
+}
+
+impl Job {
+    pub fn new(shape: Shape, format: &'static Format, options: &Options) -> Result<Self> {
+        check_meaning(shape, format, options)?;
+        let levels = options.levels.within("level", shape.level_count())?;
+        let mut job = Self {
+            shape,
+            format,
+            filter: options.filter,
+            edge: options.edge,
+            srgb: format.is_srgb() || options.content == Content::Srgb,
+            straight_alpha: options.alpha == Alpha::Straight,
+            normals: options.content == Content::Normals,
+            coverage: options.coverage.map(|cutoff| Cutoff::new(cutoff, format)).transpose()?,
+            levels: levels.start.max(1)..levels.end.max(1),
+            layers: options.layers.within("layer", shape.layer_count())?,
+            region: None,
+            route: options.route,
+            kernel: options.kernel,
+        };
+        if job.crosses_faces() && (job.layers.start % 6, job.layers.end % 6) != (0, 0) {
+            return Err(Error::options(format!(
+                "{:?} reads across a cube's faces, so layers {:?} must be whole cubes",
+                job.filter, job.layers
+            )));
+        }
+        if let Some((origin, size)) = options.region {
+            let [width, height, depth] = shape.dims(0);
+            let span = |start: u32, length: u32| start..start.saturating_add(length);
+            job.restrict_to(Bounds([
+                check_range("region's x", span(origin.x, size.width), width)?,
+                check_range("region's y", span(origin.y, size.height), height)?,
+                check_range("region's z", span(origin.z, size.depth_or_array_layers), depth)?,
+            ]));
+        }
+        Ok(job)
+    }
+
+    fn restrict_to(&mut self, region: Bounds) {
+        if region.is_empty() {
+            self.layers = 0..0;
+        } else if self.shape.kind() != Kind::D3 {
+            let group = if self.crosses_faces() { 6 } else { 1 };
+            let z = &region.0[2];
+            let start = self.layers.start.max(z.start / group * group);
+            self.layers = start..self.layers.end.min(z.end.next_multiple_of(group)).max(start);
+        }
+        self.region = Some(region);
+    }
+
+    /// Whether there is nothing to write.
+    pub fn is_empty(&self) -> bool {
+        self.levels.is_empty() || self.layers.is_empty()
+    }
+
+    /// Whether every texel of every level below the first is written.
+    pub fn is_whole(&self) -> bool {
+        self.levels == (1..self.shape.level_count())
+            && self.layers == (0..self.shape.layer_count())
+            && self.region.is_none()
+    }
+
+    /// Whether the filter reads from one face of a cube into the next.
+    pub fn crosses_faces(&self) -> bool {
+        self.shape.kind().is_cube() && self.filter.radius().is_some()
+    }
+
+    /// Whether this is an area average of independent channels, and nothing more.
+    pub fn is_plain_box(&self) -> bool {
+        self.filter == Filter::Box
+            && !self.straight_alpha
+            && !self.normals
+            && self.coverage.is_none()
+    }
+
+    /// Every texel of `level` in the job's layers.
+    pub fn whole(&self, level: u32) -> Bounds {
+        let [width, height, depth] = self.shape.layer_dims(level);
+        Bounds([0..width, 0..height, self.layers.start * depth..self.layers.end * depth])
+    }
+}
+
+fn check_meaning(shape: Shape, format: &Format, options: &Options) -> Result<()> {
+    let Options { filter, edge, content, .. } = *options;
+    let name = format.name;
+    let uses_alpha = options.alpha == Alpha::Straight || options.coverage.is_some();
+    let normals = content == Content::Normals;
+    let unsigned = matches!(format.encoding, Encoding::UnsignedFloat | Encoding::SharedExponent);
+    let reason = if uses_alpha && format.channels() < 4 {
+        format!("straight alpha and coverage need an alpha channel, and {name} has none")
+    } else if filter.is_extreme() && (uses_alpha || normals) {
+        format!(
+            "{filter:?} picks values, so it cannot weight by alpha, keep coverage or renormalise"
+        )
+    } else if normals && format.channels() < 2 {
+        format!("normals need two channels or more, and {name} has one")
+    } else if normals && format.is_srgb() {
+        format!("normals are not sRGB colour; use the plain Unorm form of {name}")
+    } else if normals && unsigned {
+        format!("normals have negative components, which {name} cannot hold")
+    } else if content == Content::Srgb && format.encoding != Encoding::Unorm {
+        format!("only Unorm formats hold sRGB values, and {name} is not one")
+    } else if options.coverage.is_some() && options.region.is_some() {
+        "keeping coverage rescales whole levels, so it cannot update a region".into()
+    } else if shape.kind().is_cube() && edge != Edge::Clamp {
+        format!("a cube's faces continue into each other, so {edge:?} edges do not apply")
+    } else {
+        return Ok(());
+    };
+    Err(Error::options(reason))
+}

@@ -1,0 +1,90 @@
+//! Which texels an output reads, and with what weights. Shaders: `shaders/footprint/`.
+
+use std::f64::consts::PI;
+
+use super::{cube, mirror};
+use crate::options::Job;
+use crate::{Edge, Filter};
+
+/// A source index along one axis, which may lie past an edge, and its weight.
+type Tap = (i64, f64);
+
+/// The footprints of every texel of one level.
+pub(super) struct Footprints<'a> {
+    job: &'a Job,
+    source_size: [u32; 3],
+    /// For each axis and each output along it, the taps.
+    axes: [Vec<Vec<Tap>>; 3],
+}
+
+impl<'a> Footprints<'a> {
+    pub fn new(job: &'a Job, level: u32) -> Self {
+        let (from, to) = (job.shape.dims(level - 1), job.shape.dims(level));
+        let axes = [0, 1, 2].map(|axis| {
+            (0..to[axis]).map(|index| taps(job.filter, from[axis], to[axis], index)).collect()
+        });
+        Self { job, source_size: from, axes }
+    }
+
+    /// The source texels of one output. Each weight is the product of its three axes' weights.
+    pub fn of(&self, position: [u32; 3]) -> impl Iterator<Item = ([u32; 3], f64)> {
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| &self.axes[axis][position[axis] as usize]);
+        let rows = zs.iter().flat_map(move |z| ys.iter().map(move |y| (y, z)));
+        rows.flat_map(move |(&(y, wy), &(z, wz))| {
+            xs.iter().filter_map(move |&(x, wx)| Some((self.locate([x, y, z])?, wx * wy * wz)))
+        })
+    }
+
+    fn locate(&self, tap: [i64; 3]) -> Option<[u32; 3]> {
+        if self.job.crosses_faces() {
+            return cube::walk(self.source_size[0], tap[2] as u32, tap[0], tap[1]);
+        }
+        Some([0, 1, 2].map(|axis| {
+            let size = i64::from(self.source_size[axis]);
+            match self.job.edge {
+                Edge::Clamp => tap[axis].clamp(0, size - 1) as u32,
+                Edge::Wrap => tap[axis].rem_euclid(size) as u32,
+                Edge::Mirror => mirror(tap[axis], size) as u32,
+            }
+        }))
+    }
+}
+
+/// The taps of output `index` when an axis shrinks from `from` texels to `to`.
+fn taps(filter: Filter, from: u32, to: u32, index: u32) -> Vec<Tap> {
+    let (i, n) = (i64::from(index), i64::from(to));
+    if from == to {
+        return vec![(i, 1.0)];
+    }
+    let (radius, curve): (f64, fn(f64) -> f64) = match filter {
+        Filter::Triangle => (1.0, |t| 1.0 - t.abs()),
+        Filter::Lanczos3 => (3.0, |t| sinc(t) * sinc(t / 3.0)),
+        Filter::Kaiser => (3.0, |t| sinc(t) * bessel_i0(4.0 * (1.0 - t * t / 9.0).sqrt())),
+        _ if from.is_multiple_of(2) => return vec![(2 * i, 0.5), (2 * i + 1, 0.5)],
+        _ => {
+            let share = |part: i64| part as f64 / f64::from(from);
+            return vec![(2 * i, share(n - i)), (2 * i + 1, share(n)), (2 * i + 2, share(i + 1))];
+        }
+    };
+    // The distance between the centres of source texel j and the output, in output texels.
+    let from = i64::from(from);
+    let distance = |j: i64| ((2 * j + 1) * n - (2 * i + 1) * from) as f64 / (2 * from) as f64;
+    let nearby = (2 * i - 12..=2 * i + 12).filter(|&j| distance(j).abs() < radius);
+    nearby.map(|j| (j, curve(distance(j)))).collect()
+}
+
+fn sinc(t: f64) -> f64 {
+    if t == 0.0 {
+        1.0
+    } else if t.fract() == 0.0 {
+        0.0
+    } else {
+        (PI * t).sin() / (PI * t)
+    }
+}
+
+/// The modified Bessel function of order 0: the sum of ((x / 2)^k / k!)^2.
+fn bessel_i0(x: f64) -> f64 {
+    let factorial = |k: i32| (1..=k).map(f64::from).product::<f64>();
+    (0..20).map(|k| ((x / 2.0).powi(k) / factorial(k)).powi(2)).sum()
+}

@@ -1,0 +1,77 @@
+//! A chain, one level after another.
+
+use super::footprint::Footprints;
+use super::reduce::reduce;
+use super::{Grid, Texel, coverage, positions};
+use crate::format::srgb;
+use crate::options::Job;
+use crate::{HostChain, Options, Result};
+
+/// Builds the levels of `chain` that `options` select, each from the one before.
+///
+/// ```
+/// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
+///
+/// let mut chain = HostChain::new(Shape::d2(2, 1)?, TextureFormat::Rgba8UnormSrgb)?;
+/// chain.write_level(0, 0, &[0, 0, 0, 0, 255, 255, 255, 255])?;
+/// mipchain::reference::generate(&mut chain, &Options::default())?;
+/// assert_eq!(chain.level(1, 0)?, [188, 188, 188, 128]);
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::InvalidOptions`](crate::Error::InvalidOptions),
+/// [`Error::OutOfRange`](crate::Error::OutOfRange), or
+/// [`Error::UnsupportedFormat`](crate::Error::UnsupportedFormat) for a compressed chain.
+pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
+    chain
+        .format
+        .require_uncompressed("the reference filters texels, so convert the chain first")?;
+    let job = Job::new(chain.shape(), chain.format, options)?;
+    if job.is_empty() {
+        return Ok(());
+    }
+    let layer_len = |grid: &Grid<Texel>| grid.cells.len() / job.shape.layer_count() as usize;
+    let shares: Vec<f64> = job.coverage.map_or_else(Vec::new, |cutoff| {
+        let top = Grid::decode(chain, 0, false);
+        top.cells.chunks(layer_len(&top)).map(|l| coverage::passing_share(l, cutoff)).collect()
+    });
+
+    let mut source = Grid::decode(chain, job.levels.start - 1, job.srgb);
+    let mut changed: Option<Grid<bool>> = job.region.as_ref().map(|region| {
+        Grid::from_fn(job.shape.dims(0), |p| (0..3).all(|axis| region.0[axis].contains(&p[axis])))
+    });
+    let mut taps = Vec::new();
+    for level in 1..job.levels.end {
+        let (size, footprints) = (job.shape.dims(level), Footprints::new(&job, level));
+        changed = changed
+            .map(|above| Grid::from_fn(size, |p| footprints.of(p).any(|(tap, _)| above.get(tap))));
+        if level < job.levels.start {
+            continue;
+        }
+        source = Grid::from_fn(size, |position| {
+            taps.clear();
+            taps.extend(footprints.of(position).map(|(tap, weight)| (source.get(tap), weight)));
+            reduce(&job, &mut taps)
+        });
+
+        // The next level is built from unscaled alpha.
+        let mut output = source.clone();
+        if let Some(cutoff) = job.coverage {
+            for (layer, &share) in output.cells.chunks_mut(layer_len(&source)).zip(&shares) {
+                coverage::keep_share(layer, cutoff, share);
+            }
+        }
+        let slices = job.whole(level).0[2].clone();
+        for position in positions(size).filter(|position| slices.contains(&position[2])) {
+            if changed.as_ref().is_none_or(|changed| changed.get(position)) {
+                chain.set_texel(
+                    level,
+                    position,
+                    srgb::encode_if(job.srgb, output.get(position)),
+                )?;
+            }
+        }
+    }
+    Ok(())
+}

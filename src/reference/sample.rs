@@ -1,0 +1,210 @@
+//! Sampling, by the rules of Vulkan and Direct3D 11. Shader: `shaders/sample/exact.wgsl`.
+
+use std::ops::RangeBounds;
+
+use wgpu::{AddressMode, FilterMode};
+
+use super::{Grid, Texel, cube, mirror};
+use crate::shape::OpenRange;
+use crate::{HostChain, Kind, MipFilter, Result, SamplerState, Shape};
+
+/// Where a sample's level of detail comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Lod {
+    /// The change in the coordinates from one pixel to the next, along x and along y.
+    /// A shader's implicit form takes these from neighbouring pixels.
+    Gradient([f64; 3], [f64; 3]),
+    /// An explicit level, to which bias and clamps still apply.
+    Level(f64),
+}
+
+/// A view of a chain with a sampler's state: what a shader would get, on the host.
+///
+/// Coordinates are `[u, v, _]` in 2D, `[u, v, w]` in a volume, and a direction on a cube.
+///
+/// ```
+/// use mipchain::reference::{Lod, Sampler};
+/// use mipchain::{HostChain, SamplerState, Shape, wgpu::TextureFormat};
+///
+/// let mut chain = HostChain::new(Shape::d2(2, 2)?, TextureFormat::R8Unorm)?;
+/// chain.write_level(1, 0, &[255])?;
+/// let sampler = Sampler::new(&chain, .., &SamplerState::default().with_bias(0.25))?;
+/// assert_eq!(sampler.sample([0.5, 0.5, 0.0], 0, Lod::Level(0.5), 0.0)[0], 0.75);
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Sampler {
+    shape: Shape,
+    state: SamplerState,
+    levels: Vec<Grid<Texel>>,
+    border: Texel,
+}
+
+/// The line of probes that stands for one pixel, and the LOD that they read.
+struct Probes {
+    lod: f64,
+    count: u32,
+    axis: [f64; 3],
+}
+
+impl Sampler {
+    /// Decodes `levels` of `chain`; `..` is all of them.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSampler`](crate::Error::InvalidSampler),
+    /// [`Error::OutOfRange`](crate::Error::OutOfRange), or those of [`HostChain::convert`] for a
+    /// compressed chain.
+    pub fn new(
+        chain: &HostChain,
+        levels: impl RangeBounds<u32>,
+        state: &SamplerState,
+    ) -> Result<Self> {
+        if let Some(decoded) = chain.format.decodes_to {
+            return Self::new(&chain.convert(decoded)?, levels, state);
+        }
+        state.check()?;
+        let levels = OpenRange::new(levels).view_levels(chain.shape().level_count())?;
+        let levels = levels.map(|level| Grid::decode(chain, level, chain.format.is_srgb()));
+        let mut border = [0.0, 0.0, 0.0, 1.0];
+        let channels = chain.format.channels();
+        border[..channels].copy_from_slice(&state.border_texel().map(f64::from)[..channels]);
+        Ok(Self { shape: chain.shape(), state: *state, levels: levels.collect(), border })
+    }
+
+    /// The filtered value, in linear light. `index` picks an array's layer or cube and is clamped;
+    /// `bias` adds to the sampler's.
+    pub fn sample(&self, coords: [f64; 3], index: u32, lod: Lod, bias: f64) -> [f64; 4] {
+        let Probes { lod, count, axis } = self.probes(coords, lod, bias);
+        let mut sum = [0.0; 4];
+        for probe in 1..=count {
+            let offset = f64::from(probe) / f64::from(count + 1) - 0.5;
+            let at = [0, 1, 2].map(|i| coords[i] + axis[i] * offset);
+            add(&mut sum, self.blend_levels(at, index, lod), 1.0 / f64::from(count));
+        }
+        sum
+    }
+
+    /// The level of detail after bias and the sampler's clamps, as `mipchain_lod_*` gives it.
+    pub fn lod(&self, coords: [f64; 3], lod: Lod, bias: f64) -> f64 {
+        self.probes(coords, lod, bias).lod
+    }
+
+    fn probes(&self, coords: [f64; 3], lod: Lod, bias: f64) -> Probes {
+        let mut probes = match lod {
+            Lod::Level(lod) => Probes { lod, count: 1, axis: [0.0; 3] },
+            Lod::Gradient(ddx, ddy) => {
+                let (x, y) = (self.texel_length(coords, ddx), self.texel_length(coords, ddy));
+                let (long, short) = (x.max(y).max(1e-18), x.min(y).max(1e-18));
+                let ratio = (long / short).min(self.state.anisotropy.into());
+                // The slack keeps a ratio that is whole, give or take rounding, at one count.
+                let count = ((ratio - 1.0 / 64.0).ceil() as u32).max(1);
+                Probes { lod: (long / ratio).log2(), count, axis: if x >= y { ddx } else { ddy } }
+            }
+        };
+        let bias = (f64::from(self.state.bias) + bias).clamp(-16.0, 15.99);
+        let [min, max] = self.state.lod_range().map(f64::from);
+        probes.lod = (probes.lod + bias).max(min).min(max);
+        probes
+    }
+
+    /// The length of a derivative, in texels of the view's first level.
+    fn texel_length(&self, coords: [f64; 3], derivative: [f64; 3]) -> f64 {
+        let [width, height, depth] = self.levels[0].size.map(f64::from);
+        let [du, dv, dw] = match self.shape.kind() {
+            Kind::D3 => derivative,
+            Kind::D2 | Kind::D2Array => [derivative[0], derivative[1], 0.0],
+            Kind::Cube | Kind::CubeArray => {
+                // The quotient rule, on u = (s / out + 1) / 2.
+                let face = cube::face_of(coords);
+                let [s, t, out] = cube::to_face(face, coords);
+                let [ds, dt, dout] = cube::to_face(face, derivative);
+                [ds * out - s * dout, dt * out - t * dout, 0.0].map(|v| v / (2.0 * out * out))
+            }
+        };
+        ((du * width).powi(2) + (dv * height).powi(2) + (dw * depth).powi(2)).sqrt()
+    }
+
+    fn blend_levels(&self, coords: [f64; 3], index: u32, lod: f64) -> Texel {
+        let filter = if lod <= 0.0 { self.state.mag_filter } else { self.state.min_filter };
+        let level = match self.state.mip_filter {
+            MipFilter::None => 0.0,
+            MipFilter::Nearest => (lod + 0.5).floor(),
+            MipFilter::Linear => lod,
+        };
+        let level = level.clamp(0.0, (self.levels.len() - 1) as f64);
+        let mut sum = [0.0; 4];
+        for (level, weight) in straddle(level) {
+            add(&mut sum, self.filter(&self.levels[level as usize], coords, index, filter), weight);
+        }
+        sum
+    }
+
+    fn filter(&self, grid: &Grid<Texel>, coords: [f64; 3], index: u32, mode: FilterMode) -> Texel {
+        let layers = self.shape.layer_count();
+        let ([u, v, w], layer) = if self.shape.kind().is_cube() {
+            let face = cube::face_of(coords);
+            let [s, t, out] = cube::to_face(face, coords);
+            let on_face = [s, t, 0.0].map(|v| ((v / out + 1.0) / 2.0).clamp(0.0, 1.0 - 1e-12));
+            (on_face, index.min(layers / 6 - 1) * 6 + face)
+        } else {
+            (coords, index.min(layers - 1))
+        };
+        let taps = |coordinate: f64, axis: usize| {
+            let texels = coordinate * f64::from(grid.size[axis]);
+            straddle(if mode == FilterMode::Linear { texels - 0.5 } else { texels.floor() })
+        };
+        let slices =
+            if self.shape.kind() == Kind::D3 { taps(w, 2) } else { straddle(layer.into()) };
+        let mut sum = [0.0; 4];
+        for (z, wz) in slices {
+            for (y, wy) in taps(v, 1) {
+                for (x, wx) in taps(u, 0) {
+                    add(&mut sum, self.fetch(grid, [x, y, z]), wx * wy * wz);
+                }
+            }
+        }
+        sum
+    }
+
+    fn fetch(&self, grid: &Grid<Texel>, tap: [i64; 3]) -> Texel {
+        if self.shape.kind().is_cube() {
+            return fetch_seamless(grid, tap);
+        }
+        let mut position = [0; 3];
+        for axis in 0..3 {
+            let (index, size) = (tap[axis], i64::from(grid.size[axis]));
+            position[axis] = match self.state.address_modes[axis] {
+                AddressMode::ClampToEdge => index.clamp(0, size - 1),
+                AddressMode::Repeat => index.rem_euclid(size),
+                AddressMode::MirrorRepeat => mirror(index, size),
+                AddressMode::ClampToBorder if (0..size).contains(&index) => index,
+                AddressMode::ClampToBorder => return self.border,
+            } as u32;
+        }
+        grid.get(position)
+    }
+}
+
+/// A cube's texel, across an edge if need be. Past a corner it is the mean of the three there.
+fn fetch_seamless(grid: &Grid<Texel>, [x, y, layer]: [i64; 3]) -> Texel {
+    let walk = |x: i64, y: i64| cube::walk(grid.size[0], layer as u32, x, y).map(|p| grid.get(p));
+    walk(x, y).unwrap_or_else(|| {
+        let [inner_x, inner_y] = [x, y].map(|index| index.clamp(0, i64::from(grid.size[0]) - 1));
+        let corner = [walk(inner_x, inner_y), walk(x, inner_y), walk(inner_x, y)];
+        let mut mean = [0.0; 4];
+        corner.into_iter().flatten().for_each(|texel| add(&mut mean, texel, 1.0 / 3.0));
+        mean
+    })
+}
+
+/// The integers on either side of `position` that have any weight in a linear blend.
+fn straddle(position: f64) -> impl Iterator<Item = (i64, f64)> {
+    let position = if position.is_finite() { position.clamp(-1e15, 1e15) } else { 0.0 };
+    let (below, fraction) = (position.floor() as i64, position - position.floor());
+    [(below, 1.0 - fraction), (below + 1, fraction)].into_iter().filter(|&(_, weight)| weight > 0.0)
+}
+
+fn add(sum: &mut Texel, texel: Texel, weight: f64) {
+    sum.iter_mut().zip(texel).for_each(|(sum, value)| *sum += value * weight);
+}

@@ -1,0 +1,235 @@
+//! A bind group of textures with their samplers, and the WGSL that declares it.
+
+use wgpu::util::DeviceExt as _;
+use wgpu::{BindGroup, BindGroupLayout, BindingResource, BindingType, Device, ShaderStages};
+
+use super::{SampleMode, Sampler, wgsl};
+use crate::error::{check_index, check_limit};
+use crate::format::Format;
+use crate::generate::Abilities;
+use crate::{Error, Kind, Result, View};
+
+/// Each slot's bindings: the texture, the sampler, its state and, in exact mode, the view's facts.
+const BINDINGS_PER_SLOT: u32 = 4;
+
+/// One texture of a [`SampleLayout`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Slot {
+    name: String,
+    kind: Kind,
+    mode: SampleMode,
+}
+
+impl Slot {
+    /// A texture whose WGSL functions start with `name`, as in `name_sample`.
+    pub fn new(name: impl Into<String>, kind: Kind) -> Self {
+        Self { name: name.into(), kind, mode: SampleMode::default() }
+    }
+
+    /// Sets the mode, which the sampler that is bound here must share.
+    pub fn with_mode(self, mode: SampleMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    fn binding_types(&self) -> Vec<BindingType> {
+        let filterable = self.mode == SampleMode::Hardware;
+        let texture = BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable },
+            view_dimension: self.kind.view_dimension(),
+            multisampled: false,
+        };
+        let uniform = BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
+        if filterable {
+            vec![texture, BindingType::Sampler(wgpu::SamplerBindingType::Filtering), uniform]
+        } else {
+            vec![
+                texture,
+                BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering),
+                uniform,
+                uniform,
+            ]
+        }
+    }
+
+    fn check(&self, view: &View, sampler: &Sampler, device: &Device) -> Result<()> {
+        if (view.kind(), sampler.mode()) != (self.kind, self.mode) {
+            let expected =
+                format!("a {:?} view in {:?} mode for `{}`", self.kind, self.mode, self.name);
+            return Err(Error::mismatch(
+                expected,
+                format!("{:?} in {:?} mode", view.kind(), sampler.mode()),
+            ));
+        }
+        let format = view.texture().format();
+        let filterable = Some(wgpu::TextureSampleType::Float { filterable: true });
+        if self.mode == SampleMode::Hardware
+            && format.sample_type(None, Some(device.features())) != filterable
+        {
+            let what = format!("outside exact mode, sampling {format:?}");
+            return Err(Error::MissingFeature {
+                what,
+                features: wgpu::Features::FLOAT32_FILTERABLE,
+            });
+        }
+        Ok(())
+    }
+}
+
+/// A bind group layout for one or more textures, each with its own sampler and bias, and the WGSL
+/// that goes with it. The bindings are visible to fragment and compute shaders.
+///
+/// ```
+/// # let (device, _queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+/// use mipchain::{Kind, MipTexture, SampleLayout, Sampler, SamplerState, Shape, Slot, wgpu};
+///
+/// let layout = SampleLayout::new(&device, 1, &[Slot::new("albedo", Kind::D2)])?;
+/// let source = layout.wgsl() + "
+///     @fragment fn main(@location(0) uv: vec2f) -> @location(0) vec4f {
+///         return albedo_sample(uv);
+///     }";
+/// # device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source: wgpu::ShaderSource::Wgsl(source.into()) });
+///
+/// let texture = MipTexture::new(&device, Shape::d2(64, 64)?, wgpu::TextureFormat::Rgba8Unorm)?;
+/// let sampler = Sampler::new(&device, &SamplerState::default().with_bias(-0.5))?;
+/// let bind_group = layout.bind(&[(&texture.view()?, &sampler)])?;
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SampleLayout {
+    device: Device,
+    group: u32,
+    slots: Vec<Slot>,
+    layout: BindGroupLayout,
+}
+
+impl SampleLayout {
+    /// A layout for `@group(group)`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSampler`] for a name that is repeated or no WGSL identifier,
+    /// [`Error::OutOfRange`] or [`Error::TooLarge`] for a group or a number of slots that the
+    /// device does not have, or [`Error::UnsupportedByDevice`].
+    pub fn new(device: &Device, group: u32, slots: &[Slot]) -> Result<Self> {
+        let abilities = Abilities::of(device);
+        let limits = &abilities.limits;
+        check_index("bind group", group, limits.max_bind_groups)?;
+        let textures =
+            limits.max_sampled_textures_per_shader_stage.min(limits.max_samplers_per_shader_stage);
+        check_limit("the number of slots", slots.len() as u64, "the device", textures)?;
+        let uniforms: u64 = slots.iter().map(|slot| slot.binding_types().len() as u64 - 2).sum();
+        let most = limits.max_uniform_buffers_per_shader_stage;
+        check_limit("the number of uniform buffers", uniforms, "the device", most)?;
+
+        let mut visibility = ShaderStages::FRAGMENT;
+        visibility.set(ShaderStages::COMPUTE, abilities.has_compute());
+        let mut entries = Vec::new();
+        for (index, slot) in slots.iter().enumerate() {
+            check_name(&slot.name, &slots[..index])?;
+            abilities.check_kind(slot.kind)?;
+            let bindings = (index as u32 * BINDINGS_PER_SLOT..).zip(slot.binding_types());
+            entries.extend(bindings.map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
+                binding,
+                visibility,
+                ty,
+                count: None,
+            }));
+        }
+        let label = Some("mipchain samplers");
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
+        Ok(Self { device: device.clone(), group, slots: slots.to_vec(), layout })
+    }
+
+    /// The layout to put in your pipeline layout, at this group's index.
+    pub fn bind_group_layout(&self) -> &BindGroupLayout {
+        &self.layout
+    }
+
+    /// All the WGSL that a shader needs: the [library](wgsl) and [`Self::wgsl_bindings`].
+    pub fn wgsl(&self) -> String {
+        let cube_arrays = self.slots.iter().any(|slot| slot.kind == Kind::CubeArray);
+        let extra = if cube_arrays { wgsl::cube_array_library() } else { "" };
+        [wgsl::library(), extra, &self.wgsl_bindings()].concat()
+    }
+
+    /// Only the bindings and each slot's functions, for a shader that already has the library.
+    pub fn wgsl_bindings(&self) -> String {
+        let declare = |(index, slot): (u32, &Slot)| {
+            let functions = match slot.mode {
+                SampleMode::Hardware => include_str!("../../shaders/sample/slot_hardware.wgsl"),
+                SampleMode::Exact => include_str!("../../shaders/sample/slot_exact.wgsl"),
+            };
+            let template = [include_str!("../../shaders/sample/slot.wgsl"), functions].concat();
+            wgsl::instantiate(&template, slot.kind)
+                .replace("GROUP", &self.group.to_string())
+                .replace("FIRST", &(index * BINDINGS_PER_SLOT).to_string())
+                .replace("NAME", &slot.name)
+        };
+        (0..).zip(&self.slots).map(declare).collect()
+    }
+
+    /// A bind group with a view and a sampler for each slot, in order.
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] if the count, a view's kind or a sampler's mode is not the slot's, or
+    /// [`Error::MissingFeature`] for a format that hardware mode cannot filter on this device.
+    pub fn bind(&self, textures: &[(&View, &Sampler)]) -> Result<BindGroup> {
+        if textures.len() != self.slots.len() {
+            let expected = format!("a view and a sampler for each of {} slots", self.slots.len());
+            return Err(Error::mismatch(expected, textures.len().to_string()));
+        }
+        let mut facts = Vec::new();
+        for (slot, (view, sampler)) in self.slots.iter().zip(textures) {
+            slot.check(view, sampler, &self.device)?;
+            let channels = Format::of(view.texture().format())?.channels() as u32;
+            facts.push((slot.mode == SampleMode::Exact).then(|| {
+                self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                    label: Some("mipchain view"),
+                    contents: bytemuck::bytes_of(&[view.levels().len() as u32, channels, 0, 0]),
+                    usage: wgpu::BufferUsages::UNIFORM,
+                })
+            }));
+        }
+        let mut entries = Vec::new();
+        for (index, ((view, sampler), facts)) in (0..).zip(textures.iter().zip(&facts)) {
+            let resources = [
+                BindingResource::TextureView(view),
+                BindingResource::Sampler(sampler.raw()),
+                sampler.uniform().as_entire_binding(),
+            ];
+            let resources =
+                resources.into_iter().chain(facts.iter().map(wgpu::Buffer::as_entire_binding));
+            let bindings = (index * BINDINGS_PER_SLOT..).zip(resources);
+            entries.extend(
+                bindings.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }),
+            );
+        }
+        Ok(self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("mipchain samplers"),
+            layout: &self.layout,
+            entries: &entries,
+        }))
+    }
+}
+
+fn check_name(name: &str, earlier: &[Slot]) -> Result<()> {
+    let problem = if !name.starts_with(|c: char| c.is_ascii_alphabetic())
+        || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    {
+        "must be ASCII letters, digits and underscores, starting with a letter"
+    } else if name.starts_with("mipchain") {
+        "must not start with the library's prefix"
+    } else if earlier.iter().any(|slot| slot.name == name) {
+        "is used twice"
+    } else {
+        return Ok(());
+    };
+    Err(Error::sampler(format!("the slot name {name:?} {problem}")))
+}

@@ -1,0 +1,146 @@
+//! Sampling in an application's own shaders.
+
+mod layout;
+mod state;
+pub mod wgsl;
+
+use bytemuck::{Pod, Zeroable};
+use wgpu::util::DeviceExt as _;
+use wgpu::{AddressMode, Device, Features, FilterMode, SamplerBorderColor};
+
+pub use self::layout::{SampleLayout, Slot};
+pub use self::state::{MipFilter, SamplerState};
+use crate::{Error, Result};
+
+/// What does the filtering.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SampleMode {
+    /// The texture unit. As fast as `textureSample`, and as approximate.
+    #[default]
+    Hardware,
+    /// The shader, from single texels. Within 1/255 of the reference on every adapter; takes
+    /// unfilterable formats and border addressing with no optional feature.
+    Exact,
+}
+
+/// The GPU objects of a [`SamplerState`]: a wgpu sampler, and a uniform buffer for what that lacks.
+///
+/// Bind it through a [`SampleLayout`], or put [`Self::raw`] and [`Self::uniform`] in a bind group
+/// of your own and call the functions of [`wgsl`].
+#[derive(Debug)]
+pub struct Sampler {
+    device: Device,
+    state: SamplerState,
+    mode: SampleMode,
+    raw: wgpu::Sampler,
+    uniform: wgpu::Buffer,
+}
+
+/// `MipchainSampler` of `shaders/sample/state.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Uniform {
+    bias: f32,
+    lod_range: [f32; 2],
+    anisotropy: f32,
+    border: [f32; 4],
+    address: [u32; 3],
+    mip_filter: u32,
+    min_linear: u32,
+    mag_linear: u32,
+    padding: [u32; 2],
+}
+
+impl Uniform {
+    fn new(state: &SamplerState) -> Self {
+        Self {
+            // Far enough out to change no sum that is then clamped, but finite.
+            bias: state.bias.clamp(-1e6, 1e6),
+            lod_range: state.lod_range(),
+            anisotropy: state.anisotropy.into(),
+            border: state.border_texel(),
+            address: state.address_modes.map(|mode| mode as u32),
+            mip_filter: state.mip_filter as u32,
+            min_linear: (state.min_filter == FilterMode::Linear).into(),
+            mag_linear: (state.mag_filter == FilterMode::Linear).into(),
+            padding: [0; 2],
+        }
+    }
+}
+
+impl Sampler {
+    /// A sampler in [hardware mode](SampleMode::Hardware).
+    ///
+    /// # Errors
+    /// [`Error::InvalidSampler`], or [`Error::MissingFeature`] for border addressing on a device
+    /// without it.
+    pub fn new(device: &Device, state: &SamplerState) -> Result<Self> {
+        Self::with_mode(device, state, SampleMode::Hardware)
+    }
+
+    /// A sampler in either mode.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn with_mode(device: &Device, state: &SamplerState, mode: SampleMode) -> Result<Self> {
+        let mut descriptor = wgpu::SamplerDescriptor::try_from(state)?;
+        if mode == SampleMode::Exact {
+            // Only cubes use it, to pick single texels.
+            descriptor = wgpu::SamplerDescriptor { label: descriptor.label, ..Default::default() };
+        } else if state.address_modes.contains(&AddressMode::ClampToBorder) {
+            let mut features = Features::ADDRESS_MODE_CLAMP_TO_BORDER;
+            features.set(
+                Features::ADDRESS_MODE_CLAMP_TO_ZERO,
+                state.border_color == SamplerBorderColor::Zero,
+            );
+            if !device.features().contains(features) {
+                let what = "outside exact mode, border addressing".to_owned();
+                return Err(Error::MissingFeature { what, features });
+            }
+        }
+        let uniform = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: descriptor.label,
+            contents: bytemuck::bytes_of(&Uniform::new(state)),
+            usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+        });
+        let raw = device.create_sampler(&descriptor);
+        Ok(Self { device: device.clone(), state: *state, mode, raw, uniform })
+    }
+
+    /// Changes the bias from the next submission on. No pipeline or bind group needs rebuilding.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSampler`] for NaN.
+    pub fn set_bias(&mut self, bias: f32) -> Result<()> {
+        let state = self.state.with_bias(bias);
+        state.check()?;
+        self.state = state;
+        self.device.queue().write_buffer(
+            &self.uniform,
+            0,
+            bytemuck::bytes_of(&Uniform::new(&state)),
+        );
+        Ok(())
+    }
+
+    /// The current state.
+    pub fn state(&self) -> SamplerState {
+        self.state
+    }
+
+    /// What does the filtering.
+    pub fn mode(&self) -> SampleMode {
+        self.mode
+    }
+
+    /// The object to bind as a WGSL `sampler`. In exact mode it is a non-filtering one.
+    pub fn raw(&self) -> &wgpu::Sampler {
+        &self.raw
+    }
+
+    /// The buffer to bind as a WGSL `var<uniform>` of type `MipchainSampler`.
+    pub fn uniform(&self) -> &wgpu::Buffer {
+        &self.uniform
+    }
+}

@@ -1,0 +1,323 @@
+//! The arithmetic of a chain: how many levels, how large, how many bytes.
+
+use std::fmt;
+use std::ops::{Bound, Range, RangeBounds};
+
+use wgpu::{Extent3d, TextureDimension, TextureFormat, TextureViewDimension};
+
+use crate::error::{check_index, check_limit, size_text};
+use crate::format::Format;
+use crate::{Error, Result};
+
+/// How a texture's third axis is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// One image.
+    D2,
+    /// Layers that never shrink or mix.
+    D2Array,
+    /// Six square layers, in the order of [`CubeFace::ALL`].
+    Cube,
+    /// Cubes one after another, six layers each.
+    CubeArray,
+    /// A volume, whose depth halves with its width and height.
+    D3,
+}
+
+impl Kind {
+    /// The dimension of a view that binds a texture of this kind.
+    pub fn view_dimension(self) -> TextureViewDimension {
+        match self {
+            Self::D2 => TextureViewDimension::D2,
+            Self::D2Array => TextureViewDimension::D2Array,
+            Self::Cube => TextureViewDimension::Cube,
+            Self::CubeArray => TextureViewDimension::CubeArray,
+            Self::D3 => TextureViewDimension::D3,
+        }
+    }
+
+    pub(crate) fn from_view_dimension(dimension: TextureViewDimension) -> Self {
+        match dimension {
+            TextureViewDimension::D1 | TextureViewDimension::D2 => Self::D2,
+            TextureViewDimension::D2Array => Self::D2Array,
+            TextureViewDimension::Cube => Self::Cube,
+            TextureViewDimension::CubeArray => Self::CubeArray,
+            TextureViewDimension::D3 => Self::D3,
+        }
+    }
+
+    /// The kind that wgpu's default view of such a texture has. Never a cube.
+    pub(crate) fn plain(dimension: TextureDimension, size: Extent3d) -> Self {
+        match (dimension, size.depth_or_array_layers) {
+            (TextureDimension::D3, _) => Self::D3,
+            (_, 1) => Self::D2,
+            _ => Self::D2Array,
+        }
+    }
+
+    pub(crate) fn texture_dimension(self) -> TextureDimension {
+        self.view_dimension().compatible_texture_dimension()
+    }
+
+    pub(crate) fn is_cube(self) -> bool {
+        matches!(self, Self::Cube | Self::CubeArray)
+    }
+}
+
+/// A face of a cube.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names are the axes")]
+pub enum CubeFace {
+    PositiveX,
+    NegativeX,
+    PositiveY,
+    NegativeY,
+    PositiveZ,
+    NegativeZ,
+}
+
+impl CubeFace {
+    /// The faces in layer order.
+    pub const ALL: [Self; 6] = [
+        Self::PositiveX,
+        Self::NegativeX,
+        Self::PositiveY,
+        Self::NegativeY,
+        Self::PositiveZ,
+        Self::NegativeZ,
+    ];
+
+    /// The layer that holds this face of cube number `cube` (0 unless it is a cube array).
+    pub fn layer(self, cube: u32) -> u32 {
+        cube.saturating_mul(6).saturating_add(self as u32)
+    }
+}
+
+/// The kind, size and level count of a chain.
+///
+/// Every constructor gives the full chain: floor(log2(longest side)) + 1 levels, where level `k`
+/// is `max(1, side >> k)` on each axis.
+///
+/// ```
+/// use mipchain::{Shape, wgpu::TextureFormat};
+///
+/// let shape = Shape::d2(256, 256)?.with_levels(5)?;
+/// assert_eq!(shape.extent(4)?.width, 16);
+/// assert_eq!(shape.chain_bytes(TextureFormat::Rgba8Unorm)?, 349_184);
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Shape {
+    kind: Kind,
+    size: Extent3d,
+    levels: u32,
+}
+
+impl Shape {
+    /// The most texels along a side, and the most layers.
+    pub const MAX_SIDE: u32 = 32_768;
+
+    /// A shape of any kind. `size` is as in [`wgpu::TextureDescriptor`]: a cube has 6 layers.
+    ///
+    /// # Errors
+    /// [`Error::ZeroSize`], [`Error::TooLarge`] past [`Self::MAX_SIDE`], or
+    /// [`Error::InvalidShape`] if the size does not suit the kind.
+    pub fn new(kind: Kind, size: Extent3d) -> Result<Self> {
+        let Extent3d { width, height, depth_or_array_layers: layers } = size;
+        if width == 0 || height == 0 || layers == 0 {
+            return Err(Error::ZeroSize { size });
+        }
+        let longest = width.max(height).max(layers);
+        check_limit("the longest side or layer count", longest, "mipchain", Self::MAX_SIDE)?;
+        let reason = match kind {
+            Kind::D2 if layers != 1 => "a 2D texture has one layer",
+            Kind::Cube if layers != 6 => "a cube has six layers",
+            Kind::CubeArray if layers % 6 != 0 => "a cube array has six layers per cube",
+            Kind::Cube | Kind::CubeArray if width != height => "a cube's faces are square",
+            _ => return Ok(Self { kind, size, levels: 1 }.with_full_chain()),
+        };
+        Err(Error::InvalidShape { size, reason })
+    }
+
+    /// One image.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn d2(width: u32, height: u32) -> Result<Self> {
+        Self::new(Kind::D2, extent([width, height, 1]))
+    }
+
+    /// An array of images.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn d2_array(width: u32, height: u32, layers: u32) -> Result<Self> {
+        Self::new(Kind::D2Array, extent([width, height, layers]))
+    }
+
+    /// A cube.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn cube(side: u32) -> Result<Self> {
+        Self::new(Kind::Cube, extent([side, side, 6]))
+    }
+
+    /// An array of cubes.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn cube_array(side: u32, cubes: u32) -> Result<Self> {
+        Self::new(Kind::CubeArray, extent([side, side, cubes.saturating_mul(6)]))
+    }
+
+    /// A volume.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn d3(width: u32, height: u32, depth: u32) -> Result<Self> {
+        Self::new(Kind::D3, extent([width, height, depth]))
+    }
+
+    /// The same shape with `levels` levels, counting level 0. As in Direct3D, 0 means all.
+    ///
+    /// # Errors
+    /// [`Error::TooManyLevels`], which names the maximum.
+    pub fn with_levels(self, levels: u32) -> Result<Self> {
+        let full = self.with_full_chain();
+        if levels > full.levels {
+            let size = full.layer_extent(0);
+            return Err(Error::TooManyLevels { size, max: full.levels, requested: levels });
+        }
+        Ok(if levels == 0 { full } else { Self { levels, ..self } })
+    }
+
+    /// The same shape with every level down to one texel.
+    #[must_use]
+    pub fn with_full_chain(self) -> Self {
+        Self { levels: self.size.max_mips(self.kind.texture_dimension()), ..self }
+    }
+
+    /// How the third axis is used.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The size of level 0, as in [`wgpu::TextureDescriptor`].
+    pub fn size(&self) -> Extent3d {
+        self.size
+    }
+
+    /// The number of levels, counting level 0.
+    pub fn level_count(&self) -> u32 {
+        self.levels
+    }
+
+    /// The number of layers. Each face of a cube is one; a volume has one.
+    pub fn layer_count(&self) -> u32 {
+        if self.kind == Kind::D3 { 1 } else { self.size.depth_or_array_layers }
+    }
+
+    /// The size of a level, with all its layers.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] if the chain has no such level.
+    pub fn extent(&self, level: u32) -> Result<Extent3d> {
+        check_index("level", level, self.levels)?;
+        Ok(extent(self.dims(level)))
+    }
+
+    /// The bytes of a level with all its layers, tightly packed. Partial blocks count as whole.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] or [`Error::UnsupportedFormat`].
+    pub fn level_bytes(&self, format: TextureFormat, level: u32) -> Result<u64> {
+        check_index("level", level, self.levels)?;
+        Ok(Format::of(format)?.bytes(self.dims(level)))
+    }
+
+    /// The bytes of all levels, tightly packed.
+    ///
+    /// # Errors
+    /// [`Error::UnsupportedFormat`].
+    pub fn chain_bytes(&self, format: TextureFormat) -> Result<u64> {
+        (0..self.levels).map(|level| self.level_bytes(format, level)).sum()
+    }
+
+    pub(crate) fn plain_kind(&self) -> Kind {
+        Kind::plain(self.kind.texture_dimension(), self.size)
+    }
+
+    /// Width, height, and depth or layers of a level.
+    pub(crate) fn dims(&self, level: u32) -> [u32; 3] {
+        let size = self.size.mip_level_size(level, self.kind.texture_dimension());
+        [size.width, size.height, size.depth_or_array_layers]
+    }
+
+    /// Width, height and depth of one layer of a level.
+    pub(crate) fn layer_dims(&self, level: u32) -> [u32; 3] {
+        let [width, height, depth] = self.dims(level);
+        [width, height, depth / self.layer_count()]
+    }
+
+    pub(crate) fn layer_extent(&self, level: u32) -> Extent3d {
+        extent(self.layer_dims(level))
+    }
+
+    pub(crate) fn check_subresource(&self, level: u32, layer: u32) -> Result<()> {
+        check_index("level", level, self.levels)?;
+        check_index("layer", layer, self.layer_count())
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plural = if self.levels == 1 { "" } else { "s" };
+        write!(f, "{:?} {} with {} level{plural}", self.kind, size_text(&self.size), self.levels)
+    }
+}
+
+pub(crate) fn extent([width, height, depth_or_array_layers]: [u32; 3]) -> Extent3d {
+    Extent3d { width, height, depth_or_array_layers }
+}
+
+/// A range of levels or layers whose end may be open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct OpenRange {
+    start: u32,
+    end: Option<u32>,
+}
+
+impl OpenRange {
+    pub fn new(range: impl RangeBounds<u32>) -> Self {
+        let start = match range.start_bound() {
+            Bound::Included(&start) => start,
+            Bound::Excluded(&start) => start.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let end = match range.end_bound() {
+            Bound::Included(&end) => Some(end.saturating_add(1)),
+            Bound::Excluded(&end) => Some(end),
+            Bound::Unbounded => None,
+        };
+        Self { start, end }
+    }
+
+    /// The range within `0..count`, which may be empty.
+    pub fn within(self, what: &'static str, count: u32) -> Result<Range<u32>> {
+        crate::error::check_range(what, self.start..self.end.unwrap_or(count), count)
+    }
+
+    /// The levels of a view, which has at least one.
+    pub fn view_levels(self, count: u32) -> Result<Range<u32>> {
+        let range = self.within("level", count)?;
+        if range.is_empty() {
+            return Err(Error::mismatch(
+                "a view of one level or more",
+                format!("levels {range:?}"),
+            ));
+        }
+        Ok(range)
+    }
+}

@@ -1,0 +1,187 @@
+//! A copy with a full chain, of a texture that has one level.
+
+use wgpu::{Texture, TextureDimension, TextureFormat, TextureUsages, TextureView};
+
+use super::{MipTexture, shape_of};
+use crate::format::Format;
+use crate::options::Job;
+use crate::{Generator, Kind, Options, Result, Shape};
+
+/// Why a texture is passed through [`Generator::add_mips`] unchanged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Ineligible {
+    /// It is a render or storage target, so a copy would go stale.
+    #[error("it is a render or storage target")]
+    Target,
+    /// It lacks `TEXTURE_BINDING`.
+    #[error("it is never sampled")]
+    NotSampled,
+    /// It has several samples per texel.
+    #[error("it is multisampled")]
+    Multisampled,
+    /// It has several levels already.
+    #[error("it has mips already")]
+    HasMips,
+    /// It is one texel or one-dimensional, or its size is invalid.
+    #[error("no chain fits its size")]
+    Size,
+    /// Its format cannot be filtered.
+    #[error("mips cannot be generated in {0:?}")]
+    Format(TextureFormat),
+}
+
+/// The result of [`Generator::add_mips`]: bind `view` in place of the old view.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AddedMips {
+    /// The copy with the full chain, or the original if it did not qualify.
+    pub texture: Texture,
+    /// A view of all of `texture`.
+    pub view: TextureView,
+    /// Why the original came back, if it did.
+    pub unchanged: Option<Ineligible>,
+    /// The original's block-compressed format, if the copy holds decoded texels instead.
+    pub decoded_from: Option<TextureFormat>,
+}
+
+impl Generator {
+    /// Whether [`Self::add_mips`] would add mips to a texture with this descriptor.
+    ///
+    /// # Errors
+    /// The reason why not.
+    pub fn can_add_mips(descriptor: &wgpu::TextureDescriptor<'_>) -> Result<(), Ineligible> {
+        let wgpu::TextureDescriptor { usage, format, dimension, size, .. } = *descriptor;
+        let shape = Shape::new(Kind::plain(dimension, size), size);
+        Err(if descriptor.sample_count > 1 {
+            Ineligible::Multisampled
+        } else if usage
+            .intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING)
+        {
+            Ineligible::Target
+        } else if !usage.contains(TextureUsages::TEXTURE_BINDING) {
+            Ineligible::NotSampled
+        } else if descriptor.mip_level_count > 1 {
+            Ineligible::HasMips
+        } else if Format::of(format).is_err() {
+            Ineligible::Format(format)
+        } else if dimension == TextureDimension::D1 || !shape.is_ok_and(|s| s.level_count() > 1) {
+            Ineligible::Size
+        } else {
+            return Ok(());
+        })
+    }
+
+    /// Returns a copy of a single-level texture with a full chain, and a view of it. A texture that
+    /// does not [qualify](Self::can_add_mips) comes back unchanged, so pass every one through.
+    ///
+    /// `kind` is how you bind the texture. Unlike the generator's other calls, this one submits
+    /// its own work. It waits only for block-compressed textures, which the host encodes; level 0
+    /// then keeps its blocks bit for bit. If those cannot be read (no `COPY_SRC`, OpenGL, or no
+    /// `bc` feature), the copy holds decoded texels and [`AddedMips::decoded_from`] says so.
+    ///
+    /// ```
+    /// # let (device, _queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+    /// # use mipchain::{Generator, Kind, Options, wgpu};
+    /// # let old = device.create_texture(&wgpu::TextureDescriptor {
+    /// #     label: None,
+    /// #     size: wgpu::Extent3d { width: 64, height: 64, depth_or_array_layers: 1 },
+    /// #     mip_level_count: 1,
+    /// #     sample_count: 1,
+    /// #     dimension: wgpu::TextureDimension::D2,
+    /// #     format: wgpu::TextureFormat::Rgba8UnormSrgb,
+    /// #     usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+    /// #     view_formats: &[],
+    /// #     texture_binding_view_dimension: None,
+    /// # });
+    /// let generator = Generator::new(&device);
+    /// let added = generator.add_mips_blocking(&old, Kind::D2, &Options::color())?;
+    /// assert_eq!(added.texture.mip_level_count(), 7);
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Self::generate`], [`MipTexture::from_texture`] and [`MipTexture::read_back`].
+    /// [`Error::InvalidOptions`](crate::Error::InvalidOptions) if the options leave out any
+    /// level, layer or region.
+    pub async fn add_mips(
+        &self,
+        texture: &Texture,
+        kind: Kind,
+        options: &Options,
+    ) -> Result<AddedMips> {
+        if let Err(reason) = Self::can_add_mips(&describe(texture)) {
+            let (texture, view) = (texture.clone(), plain_view(texture, kind));
+            return Ok(AddedMips { texture, view, unchanged: Some(reason), decoded_from: None });
+        }
+        let old = MipTexture::from_texture(&self.device, texture.clone(), kind)?;
+        let job = Job::new(old.shape.with_full_chain(), old.format, options)?;
+        if !job.is_whole() {
+            return Err(crate::Error::options("a new chain needs every level, layer and texel"));
+        }
+        let new = if old.format.is_compressed() && old.is_copyable() && cfg!(feature = "bc") {
+            let mut chain = old.read_back().await?.with_full_chain()?;
+            crate::cpu::generate(&mut chain, options)?;
+            MipTexture::upload(&self.device, &chain)?
+        } else {
+            self.copy_and_generate(&old, &options.for_blocks_of(old.format))?
+        };
+        let view = TextureView::clone(&*new.view()?);
+        let decoded_from = (new.format() != old.format()).then_some(old.format());
+        Ok(AddedMips { texture: new.texture, view, unchanged: None, decoded_from })
+    }
+
+    /// [`Self::add_mips`], waiting for the result.
+    ///
+    /// # Errors
+    /// As [`Self::add_mips`].
+    #[cfg(not(target_family = "wasm"))]
+    pub fn add_mips_blocking(
+        &self,
+        texture: &Texture,
+        kind: Kind,
+        options: &Options,
+    ) -> Result<AddedMips> {
+        pollster::block_on(self.add_mips(texture, kind, options))
+    }
+
+    fn copy_and_generate(&self, old: &MipTexture, options: &Options) -> Result<MipTexture> {
+        let format = old.format.uncompressed();
+        let new = MipTexture::new(&self.device, old.shape.with_full_chain(), format.wgpu)?;
+        let plan = self.prepare(&new, options)?;
+        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain add mips") };
+        let mut encoder = self.device.create_command_encoder(&descriptor);
+        if old.is_copyable() && format == old.format {
+            let (from, to) = (old.texture.as_image_copy(), new.texture.as_image_copy());
+            encoder.copy_texture_to_texture(from, to, old.shape.size());
+        } else {
+            self.prepare_copy(&old.texture, 0, &new.texture, format)?.encode(&mut encoder);
+        }
+        plan.encode(&mut encoder);
+        self.device.queue().submit([encoder.finish()]);
+        Ok(new)
+    }
+}
+
+fn describe(texture: &Texture) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: texture.size(),
+        mip_level_count: texture.mip_level_count(),
+        sample_count: texture.sample_count(),
+        dimension: texture.dimension(),
+        format: texture.format(),
+        usage: texture.usage(),
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    }
+}
+
+/// A view of any texture at all: as `kind` where that is possible, and otherwise wgpu's default.
+fn plain_view(texture: &Texture, kind: Kind) -> TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        label: Some("mipchain view"),
+        dimension: shape_of(texture, Some(kind)).is_ok().then_some(kind.view_dimension()),
+        ..Default::default()
+    })
+}

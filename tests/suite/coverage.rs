@@ -1,0 +1,94 @@
+//! Keeping the share of texels that pass an alpha test.
+
+use mipchain::wgpu::TextureFormat as T;
+use mipchain::{Filter, HostChain, Kind, Options, Shape};
+
+use crate::support::*;
+
+/// Thin blades, denser in each layer than in the one before.
+fn grass(shape: Shape, format: T) -> HostChain {
+    painted(shape, format, |p| {
+        let density =
+            0.2 + 0.05 * f64::from(p[2] % 8) + 0.3 * random(1, [p[0] / 8, p[1] / 8, p[2]], 0);
+        [0.2, 0.6, 0.1, ((density - random(2, p, 3)) * 6.0 + 0.3).clamp(0.0, 1.0)]
+    })
+}
+
+/// The passing share of a layer, and its texel count.
+pub fn share(chain: &HostChain, level: u32, layer: u32, cutoff: f32) -> (f64, f64) {
+    let in_layer =
+        texels(chain, level).filter(|(p, _)| chain.shape().kind() == Kind::D3 || p[2] == layer);
+    let (passing, count) = in_layer.fold((0.0, 0.0), |(passing, count), (_, texel)| {
+        (passing + f64::from(texel[3] as f32 >= cutoff), count + 1.0)
+    });
+    (passing / count, count)
+}
+
+#[test]
+fn each_level_of_each_layer_keeps_its_share() {
+    let cases = [
+        (grass(d2(200, 131), T::Rgba8UnormSrgb), 0.5, Filter::Box),
+        (grass(Shape::d2_array(64, 64, 3).unwrap(), T::Rgba8Unorm), 0.7, Filter::Box),
+        (grass(Shape::cube(24).unwrap(), T::Rgba16Float), 0.2, Filter::Triangle),
+        (grass(Shape::d3(20, 18, 16).unwrap(), T::Rgba32Float), 0.5, Filter::Box),
+    ];
+    for (input, cutoff, filter) in cases {
+        let plain = reference(&input, &Options::color().with_filter(filter));
+        assert!(
+            (share(&plain, 2, 0, cutoff).0 - share(&input, 0, 0, cutoff).0).abs() > 0.05,
+            "{input} needs no help"
+        );
+        each_main_engine(|engine| {
+            let Some(chain) = engine.generate(&input, &Options::cutout(cutoff).with_filter(filter))
+            else {
+                return;
+            };
+            for part in chain.subresources() {
+                let ((found, count), (wanted, _)) = (
+                    share(&chain, part.level, part.layer, cutoff),
+                    share(&input, 0, part.layer, cutoff),
+                );
+                let context =
+                    format!("{engine}, {input}, level {}, layer {}", part.level, part.layer);
+                assert!(
+                    (found - wanted).abs() <= 0.01_f64.max(1.0 / count),
+                    "{context}: {found} instead of {wanted}"
+                );
+            }
+        });
+    }
+}
+
+#[test]
+fn scaled_alpha_matches_the_reference() {
+    let (input, options) = (grass(d2(150, 70), T::Rgba32Float), Options::cutout(0.5));
+    let expected = reference(&input, &options);
+    each_main_engine(|engine| {
+        // A threshold one step of 1/4080 away changes the scale by as much in the cutoff.
+        let worst = mipchain::compare(&engine.generate(&input, &options).unwrap(), &expected)
+            .unwrap()
+            .largest();
+        assert!(worst.error <= 1.0 / 255.0, "{engine}: {worst}");
+    });
+}
+
+#[test]
+fn coverage_keeps_to_its_levels_and_layers() {
+    let input = grass(Shape::d2_array(64, 64, 3).unwrap(), T::Rgba8Unorm);
+    each_main_engine(|engine| {
+        let chain = engine
+            .generate(&input, &Options::cutout(0.7).with_levels(..3).with_layers(1..2))
+            .unwrap();
+        for part in chain.subresources() {
+            if part.layer == 1 && part.level < 3 {
+                assert!(
+                    (share(&chain, part.level, 1, 0.7).0 - share(&input, 0, 1, 0.7).0).abs()
+                        <= 0.01,
+                    "{engine}"
+                );
+            } else {
+                assert_eq!(part.data, input.level(part.level, part.layer).unwrap(), "{engine}");
+            }
+        }
+    });
+}

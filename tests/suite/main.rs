@@ -1,0 +1,23 @@
+//! The integration tests: one binary, a module per topic, and one device per adapter and limits.
+
+mod add_mips;
+mod bad_input;
+mod blocks;
+mod cases;
+#[cfg(feature = "cli")]
+mod cli;
+mod content;
+mod corpus;
+mod coverage;
+mod damaged_files;
+mod depth;
+mod files;
+mod generation;
+mod lifecycle;
+mod matrix;
+mod properties;
+mod regions;
+mod sampler_api;
+mod sampling;
+mod support;
+mod textures;

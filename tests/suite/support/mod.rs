@@ -1,0 +1,27 @@
+//! What the tests share: devices, generators, inputs and the accuracy rule.
+
+mod accuracy;
+mod devices;
+mod engines;
+mod inputs;
+mod probe;
+
+pub use self::accuracy::*;
+pub use self::devices::*;
+pub use self::engines::*;
+pub use self::inputs::*;
+pub use self::probe::*;
+
+/// Asserts that a result is an error of this variant, whose message holds each given text.
+macro_rules! assert_error {
+    ($result:expr, $variant:ident $(, $text:expr)* $(,)?) => {
+        match $result {
+            Err(error @ mipchain::Error::$variant { .. }) => {
+                let _message = error.to_string();
+                $(assert!(_message.contains($text), "{:?} is not in {_message:?}", $text);)*
+            }
+            other => panic!("expected {}, got {:?}", stringify!($variant), other.map(|_| "success")),
+        }
+    };
+}
+pub(crate) use assert_error;
