@@ -72,6 +72,11 @@ pub enum Error {
     #[non_exhaustive]
     UnsupportedByDevice { what: &'static str },
 
+    /// wgpu refused to create a texture, for a reason that could not be known beforehand.
+    #[error("the device refused the texture: {reason}")]
+    #[non_exhaustive]
+    DeviceRefused { reason: String },
+
     /// The texture is multisampled.
     #[error(
         "the texture has {samples} samples per texel; resolve it to a single-sampled one first"

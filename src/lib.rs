@@ -51,6 +51,7 @@ mod parallel;
 mod sample;
 mod shape;
 mod texture;
+mod uniform;
 
 #[cfg(feature = "image")]
 pub use image;

@@ -12,12 +12,14 @@ fn exponent_of(value: vec4f) -> vec4i {
 // The codes of a normalised format. Ties go to even, and so does what misses a tie only by
 // floating-point error.
 fn nearest_codes(linear: vec4f) -> vec4f {
-    var value = linear;
-    if ENCODE_SRGB {
-        value = linear_to_srgb(value);
+    var codes = linear * FULL_SCALE;
+    if FITTED_SRGB {
+        codes = vec4f(linear_to_srgb_code(linear.rgb), codes.a);
+    } else if ENCODE_SRGB {
+        codes = linear_to_srgb(linear) * FULL_SCALE;
     }
     const GRID: f32 = select(32.0, 1024.0, BITS.x <= 8u);
-    return round(round(value * (FULL_SCALE * GRID)) * (1.0 / GRID));
+    return round(round(codes * GRID) * (1.0 / GRID));
 }
 
 fn quantize(linear: vec4f) -> vec4f {

@@ -1,4 +1,7 @@
 // Filtering in the shader, from single texels. The twin of `src/reference/sample.rs`.
+//
+// `s` must be a nearest sampler: each texel is picked at its centre. textureLoad would not do. Cubes
+// lack it, and SwiftShader reads the wrong level with it from a view that starts past level 0.
 
 fn mipchain_blend_levels_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, view: MipchainView, coords: COORDS, INDEX: i32, lod: f32) -> vec4f {
     let is_linear = select(state.min_linear, state.mag_linear, lod <= 0.0) != 0u;

@@ -17,7 +17,7 @@ fn mipchain_filter_3d(t: texture_3d<f32>, s: sampler, state: MipchainSampler, vi
         let weights = select(1.0 - taps.fraction, taps.fraction, is_high);
         let weight = weights.x * weights.y * weights.z;
         if weight > 0.0 {
-            let inside = textureLoad(t, max(texel, vec3i(0)), level);
+            let inside = textureSampleLevel(t, s, (vec3f(texel) + 0.5) / vec3f(size), f32(level));
             sum += weight * select(inside, mipchain_border(state, view), any(texel < vec3i(0)));
         }
     }

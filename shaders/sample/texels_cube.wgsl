@@ -1,5 +1,4 @@
-// The texels of one level of a cube or a cube array. Cubes have no textureLoad, so `s`, which must
-// be a nearest sampler, picks each texel at its centre.
+// The texels of one level of a cube or a cube array.
 
 fn mipchain_lengths_KIND(t: texture_KIND<f32>, coords: vec3f, ddx: vec3f, ddy: vec3f) -> vec2f {
     // The quotient rule, on the face's coordinates (right, down) / outward.

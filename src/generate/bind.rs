@@ -1,6 +1,5 @@
 //! From a schedule's steps to commands with their views and bind groups.
 
-use wgpu::util::DeviceExt as _;
 use wgpu::{BindGroup, BindingResource, Buffer, Texture, TextureUsages, TextureView};
 
 use super::Generator;
@@ -12,6 +11,7 @@ use super::step::{Params, Step};
 use super::variant::{COUNTERS, Sink, Source};
 use crate::error::check_limit;
 use crate::shape::extent;
+use crate::uniform::uniform_buffer;
 use crate::{Kind, Result};
 
 /// Makes the GPU objects of `schedule`. A `seed` is what the steps that write level 0 read.
@@ -35,11 +35,7 @@ pub(super) fn bind(
     for (step, bytes) in schedule.steps.iter().zip(contents.chunks_mut(stride)) {
         bytes[..size_of::<Params>()].copy_from_slice(bytemuck::bytes_of(&step.params()));
     }
-    let params = generator.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-        label: Some("mipchain parameters"),
-        contents: &contents,
-        usage: wgpu::BufferUsages::UNIFORM,
-    });
+    let params = uniform_buffer(&generator.device, "mipchain parameters", &contents);
 
     let scratch = generator.scratch_for(&schedule.needs);
     let binder = Binder { generator, texture, seed, scratch, params };

@@ -44,14 +44,14 @@ const COMPRESSED: &str = "shaders cannot write blocks; use Generator::add_mips o
 /// use mipchain::{Generator, MipTexture, Options, Shape, wgpu::TextureFormat};
 ///
 /// let texture = MipTexture::new(&device, Shape::d2(2, 1)?, TextureFormat::R8Unorm)?;
-/// texture.write_level(0, 0, &[10, 30])?;
+/// texture.write_level(&queue, 0, 0, &[10, 30])?;
 ///
 /// let generator = Generator::new(&device);
 /// let mut encoder = device.create_command_encoder(&Default::default());
 /// generator.generate(&mut encoder, &texture, &Options::default())?;
 /// queue.submit([encoder.finish()]);
 ///
-/// assert_eq!(texture.read_level_blocking(1)?.level(0, 0)?, [20]);
+/// assert_eq!(texture.read_level_blocking(&queue, 1)?.level(0, 0)?, [20]);
 /// # Ok::<(), mipchain::Error>(())
 /// ```
 #[derive(Debug)]
@@ -198,7 +198,10 @@ impl Generator {
         target: &Texture,
         format: &'static Format,
     ) -> Result<Plan> {
-        let job = Job::new(shape_of(target, None)?, format, &Options::default().with_levels(..1))?;
+        let mut job =
+            Job::new(shape_of(target, None)?, format, &Options::default().with_levels(..1))?;
+        // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
+        job.route = source.format().is_compressed().then_some(crate::Route::RenderCopy);
         self.plan(&job, target, Some((source, level, None)))
     }
 

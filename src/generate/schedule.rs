@@ -197,6 +197,7 @@ impl<'a> Planner<'a> {
     /// The step that builds `bounds` of a stage's last level, and all of the stage above that.
     fn step(&self, stage: &Stage, bounds: Bounds) -> Step {
         let Job { shape, format, filter, srgb, straight_alpha, normals, .. } = *self.job;
+        let fitted_srgb = srgb && self.abilities.software && format.bits[0] == 8;
         let source_level = stage.first_level.saturating_sub(1);
         let slot = |level: u32| Slot { level, size: shape.dims(level), bounds: bounds.clone() };
         let step = Step {
@@ -212,7 +213,14 @@ impl<'a> Planner<'a> {
                     Route::Storage | Route::Render => Sink::Texture(self.binding),
                     Route::Copy | Route::RenderCopy => Sink::Packed,
                 },
-                texels: Texels { format, filter: Some(filter), srgb, straight_alpha, normals },
+                texels: Texels {
+                    format,
+                    filter: Some(filter),
+                    srgb,
+                    fitted_srgb,
+                    straight_alpha,
+                    normals,
+                },
                 levels: stage.levels,
                 group: stage.group,
                 scaled: false,

@@ -1,1 +1,308 @@
+//! Planning and shader assembly, with no device.
 
+use std::collections::HashSet;
+
+use naga::back::{glsl, hlsl, msl, spv};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use wgpu::{Features, Limits, TextureFormat as T, TextureUsages};
+
+use super::abilities::Abilities;
+use super::schedule::{Schedule, Seed};
+use super::variant::{Program, Variant};
+use crate::format::Format;
+use crate::options::Job;
+use crate::{Content, Edge, Filter, Kernel, Kind, Options, Route, Shape};
+
+fn hardware() -> Abilities {
+    Abilities {
+        limits: Limits::default(),
+        features: Features::empty(),
+        opengl: false,
+        software: false,
+        subgroup_lanes: 1,
+    }
+}
+
+fn plan(
+    shape: Shape,
+    format: T,
+    options: &Options,
+    abilities: &Abilities,
+) -> crate::Result<Schedule> {
+    let job = Job::new(shape, Format::of(format)?, options)?;
+    let usage = format.guaranteed_format_features(abilities.features).allowed_usages;
+    let binding = if abilities.opengl { shape.kind() } else { shape.plain_kind() };
+    Schedule::new(&job, usage, binding, None, abilities)
+}
+
+fn levels_per_step(width: u32, height: u32, abilities: &Abilities) -> Vec<u32> {
+    let schedule =
+        plan(Shape::d2(width, height).unwrap(), T::Rgba8Unorm, &Options::default(), abilities)
+            .unwrap();
+    schedule.steps.iter().map(|step| step.variant.levels).collect()
+}
+
+#[test]
+fn hardware_takes_as_many_levels_per_dispatch_as_its_limits_allow() {
+    assert_eq!(levels_per_step(4096, 4096, &hardware()), [4, 4, 4]);
+    let limits = Limits { max_storage_textures_per_shader_stage: 8, ..Limits::default() };
+    assert_eq!(levels_per_step(4096, 4096, &Abilities { limits, ..hardware() }), [6, 6]);
+    assert_eq!(levels_per_step(1920, 1080, &hardware()), [3, 2, 2, 2, 1]);
+    // The fifth stage runs twice, once to carry its result; one level is then left.
+    assert_eq!(levels_per_step(4095, 4095, &hardware()), [2, 2, 2, 2, 2, 2, 1]);
+}
+
+#[test]
+fn subgroups_save_barriers() {
+    let barriers = |subgroup_lanes| {
+        let (shape, abilities) =
+            (Shape::d2(4096, 4096).unwrap(), Abilities { subgroup_lanes, ..hardware() });
+        plan(shape, T::Rgba8Unorm, &Options::default(), &abilities)
+            .unwrap()
+            .cost()
+            .workgroup_barriers
+    };
+    assert_eq!([1, 4, 32].map(barriers), [6, 3, 0]);
+}
+
+#[test]
+fn the_largest_textures_plan_within_the_limits() {
+    let webgl2 =
+        Abilities { limits: Limits::downlevel_webgl2_defaults(), opengl: true, ..hardware() };
+    for (shape, abilities) in [
+        (Shape::d2(8192, 8192), hardware()),
+        (Shape::d2_array(1023, 1025, 256), hardware()),
+        (Shape::d2(2048, 2047), webgl2),
+    ] {
+        let route = if abilities.has_compute() { Route::Copy } else { Route::RenderCopy };
+        let (shape, limits) = (shape.unwrap(), &abilities.limits);
+        let needs = plan(shape, T::Rgba32Float, &Options::default().with_route(route), &abilities)
+            .unwrap()
+            .needs;
+        assert!(
+            needs.bytes() <= shape.level_bytes(T::Rgba32Float, 0).unwrap() / 2,
+            "{shape}: {needs:?}"
+        );
+        assert!(
+            !abilities.has_compute() || needs.packed <= limits.max_storage_buffer_binding_size,
+            "{shape}: {needs:?}"
+        );
+        assert!(
+            needs.canvas.iter().all(|&side| side <= limits.max_texture_dimension_2d),
+            "{shape}: {needs:?}"
+        );
+    }
+}
+
+/// Every variant that the planner makes for a format and options, on any device, shape and route.
+fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
+    let devices = [
+        hardware(),
+        Abilities { subgroup_lanes: 4, ..hardware() },
+        Abilities { opengl: true, software: true, ..hardware() },
+        Abilities { limits: Limits::downlevel_webgl2_defaults(), opengl: true, ..hardware() },
+    ];
+    let shapes = [
+        Shape::d2(4096, 2),
+        Shape::d2(4095, 3),
+        Shape::d2_array(40, 24, 2),
+        Shape::cube(10),
+        Shape::cube_array(8, 2),
+        Shape::d3(70, 2, 2),
+    ];
+    let mut variants = HashSet::new();
+    for (abilities, shape) in
+        devices.iter().flat_map(|device| shapes.iter().flatten().map(move |&shape| (device, shape)))
+    {
+        for route in [Route::Storage, Route::Copy, Route::Render, Route::RenderCopy] {
+            let routed = options.clone().with_route(route);
+            let schedules = [routed.clone().with_kernel(Kernel::Registers), routed]
+                .map(|options| plan(shape, format, &options, abilities));
+            variants.extend(
+                schedules
+                    .into_iter()
+                    .flatten()
+                    .flat_map(|schedule| schedule.steps)
+                    .map(|step| step.variant),
+            );
+        }
+        let job =
+            Job::new(shape, Format::of(format).unwrap(), &Options::default().with_levels(..1))
+                .unwrap();
+        let seed = Seed { kind: shape.kind(), level: 0, size: shape.dims(0), filter: None };
+        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+        variants.extend(
+            Schedule::new(&job, usage, shape.plain_kind(), Some(seed), abilities)
+                .unwrap()
+                .steps
+                .iter()
+                .map(|step| step.variant),
+        );
+    }
+    variants
+}
+
+/// The variants of every format with the box filter and of every option in 8 bits and in floats.
+///
+/// Their product runs to tens of thousands, most differing only in a constant. So unless
+/// `MIPCHAIN_ALL_VARIANTS` is set, this keeps those that bring some new pair of choices together.
+fn variants() -> Vec<Variant> {
+    let base = Options::default;
+    let windows = [
+        (Filter::Triangle, Edge::Mirror),
+        (Filter::Kaiser, Edge::Wrap),
+        (Filter::Lanczos3, Edge::Clamp),
+    ];
+    let mut options = vec![
+        Options::color(),
+        Options::cutout(0.5),
+        Options::normal_map(),
+        base().with_content(Content::Srgb),
+    ];
+    options.extend([Filter::Min, Filter::Max].map(|filter| base().with_filter(filter)));
+    options
+        .extend(windows.map(|(filter, edge)| Options::color().with_filter(filter).with_edge(edge)));
+    let plain =
+        Format::all().filter(|format| !format.is_compressed()).map(|format| (format.wgpu, base()));
+    let rich = [T::Rgba8Unorm, T::Rgba16Float, T::Rg8Snorm]
+        .into_iter()
+        .flat_map(|format| options.iter().map(move |options| (format, options.clone())));
+    let mut variants: Vec<Variant> = plain
+        .chain(rich)
+        .flat_map(|(format, options)| variants_of(format, &options))
+        .collect::<HashSet<_>>()
+        .into_iter()
+        .collect();
+    variants.sort_by_cached_key(|variant| format!("{variant:?}"));
+
+    let mut met = HashSet::new();
+    let keeps_all = std::env::var_os("MIPCHAIN_ALL_VARIANTS").is_some();
+    variants.retain(
+        |&Variant { program, source, footprint, sink, texels, levels, scaled, .. }| {
+            let content = (
+                texels.filter,
+                texels.srgb,
+                texels.fitted_srgb,
+                texels.straight_alpha,
+                texels.normals,
+            );
+            let choices: [&dyn std::fmt::Debug; 6] = [
+                &(program, levels),
+                &source,
+                &footprint,
+                &(sink, scaled),
+                &texels.format.name,
+                &content,
+            ];
+            let pairs = (0..6).flat_map(|a| {
+                (0..a).map(move |b| format!("{a} {:?} {b} {:?}", choices[a], choices[b]))
+            });
+            pairs.filter(|pair| met.insert(pair.clone())).count() > 0 || keeps_all
+        },
+    );
+    variants
+}
+
+/// A fragment shader that calls every sampling function of one kind.
+fn sampling_shader(kind: Kind) -> String {
+    let template = "
+        @group(0) @binding(0) var t: texture_KIND<f32>;
+        @group(0) @binding(1) var s: sampler;
+        @group(0) @binding(2) var<uniform> state: MipchainSampler;
+        @group(0) @binding(3) var<uniform> view: MipchainView;
+        @fragment fn main(@location(0) p: COORDS, @location(1) @interpolate(flat, either) index: i32) -> @location(0) vec4f {
+            let sum = mipchain_sample_KIND(t, s, state, p, INDEX, p.x) + mipchain_exact_KIND(t, s, state, view, p, INDEX, p.x)
+                + mipchain_sample_grad_KIND(t, s, state, p, INDEX, p, p, p.x) + mipchain_sample_level_KIND(t, s, state, p, INDEX, p.y, p.x)
+                + mipchain_exact_level_KIND(t, s, mipchain_sampler(0.0), mipchain_view(1u, 4u), p, INDEX, p.y, p.x);
+            return mipchain_tint(sum, mipchain_lod_KIND(t, state, p, 0.0));
+        }";
+    let extra = if kind == Kind::CubeArray { crate::wgsl::cube_array_library() } else { "" };
+    [crate::wgsl::library(), extra, &crate::wgsl::instantiate(template, kind)].concat()
+}
+
+const KINDS: [Kind; 5] = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3];
+
+fn uses_subgroups(variant: &Variant) -> bool {
+    matches!(variant.program, Program::Tile { subgroup_lanes: 2.. })
+}
+
+fn translate(wgsl: &str, glsl_version: glsl::Version) -> Result<(), Box<dyn std::error::Error>> {
+    let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| error.emit_to_string(wgsl))?;
+    let capabilities = Capabilities::default() | Capabilities::SUBGROUP;
+    let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;
+    spv::write_vec(
+        &module,
+        &info,
+        &spv::Options { lang_version: (1, 3), ..Default::default() },
+        None,
+    )?;
+    msl::write_string(
+        &module,
+        &info,
+        &msl::Options { lang_version: (2, 1), ..Default::default() },
+        &Default::default(),
+    )?;
+    let options = hlsl::Options { shader_model: hlsl::ShaderModel::V6_0, ..Default::default() };
+    hlsl::Writer::new(&mut String::new(), &options, &Default::default())
+        .write(&module, &info, None)?;
+    for entry in &module.entry_points {
+        let options = glsl::Options { version: glsl_version, ..Default::default() };
+        let pipeline = glsl::PipelineOptions {
+            shader_stage: entry.stage,
+            entry_point: entry.name.clone(),
+            multiview: None,
+        };
+        glsl::Writer::new(
+            &mut String::new(),
+            &module,
+            &info,
+            &options,
+            &pipeline,
+            Default::default(),
+        )?
+        .write()?;
+    }
+    Ok(())
+}
+
+#[test]
+fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
+    let (webgl2, es) =
+        (glsl::Version::Embedded { version: 300, is_webgl: true }, glsl::Version::new_gles(320));
+    let variants = variants();
+    println!("{} variants", variants.len());
+    for variant in variants {
+        let needs_es = !variant.is_draw()
+            || variant.source == super::variant::Source::Texture(Kind::CubeArray);
+        let version = if uses_subgroups(&variant) {
+            glsl::Version::Desktop(450)
+        } else if needs_es {
+            es
+        } else {
+            webgl2
+        };
+        translate(&variant.wgsl(), version).unwrap_or_else(|error| panic!("{variant:?}: {error}"));
+    }
+    for kind in KINDS {
+        translate(&sampling_shader(kind), if kind == Kind::CubeArray { es } else { webgl2 })
+            .unwrap_or_else(|error| panic!("{kind:?}: {error}"));
+    }
+}
+
+/// `scripts/test-web` hands these to a browser, which never gets the subgroup ones.
+#[test]
+fn shaders_export_for_a_browser() {
+    let generating = variants()
+        .into_iter()
+        .filter(|variant| !uses_subgroups(variant))
+        .map(|variant| (format!("{variant:?}"), variant.wgsl()));
+    let shaders: Vec<_> = generating
+        .chain(KINDS.map(|kind| (format!("sampling {kind:?}"), sampling_shader(kind))))
+        .collect();
+    assert!(
+        shaders.iter().all(|(_, wgsl)| !wgsl.contains("subgroupShuffle") && !wgsl.contains("SLOT"))
+    );
+    if let Some(path) = std::env::var_os("MIPCHAIN_SHADERS_OUT") {
+        std::fs::write(path, serde_json::to_string(&shaders).unwrap()).unwrap();
+    }
+}

@@ -81,6 +81,8 @@ pub(super) struct Texels {
     /// `None` copies.
     pub filter: Option<Filter>,
     pub srgb: bool,
+    /// Whether polynomials stand in for the sRGB curve.
+    pub fitted_srgb: bool,
     pub straight_alpha: bool,
     pub normals: bool,
 }
@@ -216,7 +218,8 @@ impl Variant {
     }
 
     fn constants(&self) -> String {
-        let Texels { format, filter, srgb, straight_alpha, normals } = self.texels;
+        let Texels { format, filter, srgb, fitted_srgb, straight_alpha, normals } = self.texels;
+        let source_srgb = srgb && self.source != Source::Carry;
         let filter = filter.unwrap_or_default();
         let (edge, crosses_faces) = match self.footprint {
             Footprint::Window { edge, crosses_faces } => (edge, crosses_faces),
@@ -228,14 +231,16 @@ impl Variant {
             ("ATTACHMENT_SRGB", format.is_srgb()),
             ("BGRA", format.bgra),
             ("CROSS_FACES", crosses_faces),
-            ("DECODE_SRGB", srgb && !format.is_srgb() && self.source != Source::Carry),
+            ("DECODE_SRGB", source_srgb && !format.is_srgb()),
             ("ENCODE_SRGB", srgb),
+            ("FITTED_SRGB", fitted_srgb),
             ("IS_FLOAT", format.is_float()),
             ("MEASURE", self.round() == Some(Round::Measure)),
             ("NORMALS", normals),
             ("ODD", self.footprint == Footprint::Halve { odd: true }),
             ("RESTART", self.round() == Some(Round::First)),
             ("SHARP", filter.is_sharp()),
+            ("SOURCE_SRGB", source_srgb),
             ("STRAIGHT_ALPHA", straight_alpha),
         ];
         let counts = [

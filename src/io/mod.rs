@@ -42,7 +42,7 @@ use crate::{Error, HostChain, Result, Shape};
 pub enum Container {
     /// KTX 2.0, with no supercompression.
     Ktx2,
-    /// DDS with the DX10 header.
+    /// DDS, with the DX10 header unless older readers need the legacy one.
     Dds,
     /// PNG, which holds only a one-level 2D chain of `Rgba8Unorm` or its sRGB form.
     Png,

@@ -1,12 +1,12 @@
 //! A bind group of textures with their samplers, and the WGSL that declares it.
 
-use wgpu::util::DeviceExt as _;
 use wgpu::{BindGroup, BindGroupLayout, BindingResource, BindingType, Device, ShaderStages};
 
 use super::{SampleMode, Sampler, wgsl};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
 use crate::generate::Abilities;
+use crate::uniform::uniform_buffer;
 use crate::{Error, Kind, Result, View};
 
 /// Each slot's bindings: the texture, the sampler, its state and, in exact mode, the view's facts.
@@ -190,11 +190,11 @@ impl SampleLayout {
             slot.check(view, sampler, &self.device)?;
             let channels = Format::of(view.texture().format())?.channels() as u32;
             facts.push((slot.mode == SampleMode::Exact).then(|| {
-                self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                    label: Some("mipchain view"),
-                    contents: bytemuck::bytes_of(&[view.levels().len() as u32, channels, 0, 0]),
-                    usage: wgpu::BufferUsages::UNIFORM,
-                })
+                uniform_buffer(
+                    &self.device,
+                    "mipchain view",
+                    bytemuck::bytes_of(&[view.levels().len() as u32, channels, 0, 0]),
+                )
             }));
         }
         let mut entries = Vec::new();

@@ -5,11 +5,11 @@ mod state;
 pub mod wgsl;
 
 use bytemuck::{Pod, Zeroable};
-use wgpu::util::DeviceExt as _;
 use wgpu::{AddressMode, Device, Features, FilterMode, SamplerBorderColor};
 
 pub use self::layout::{SampleLayout, Slot};
 pub use self::state::{MipFilter, SamplerState};
+use crate::uniform::uniform_buffer;
 use crate::{Error, Result};
 
 /// What does the filtering.
@@ -30,7 +30,6 @@ pub enum SampleMode {
 /// of your own and call the functions of [`wgsl`].
 #[derive(Debug)]
 pub struct Sampler {
-    device: Device,
     state: SamplerState,
     mode: SampleMode,
     raw: wgpu::Sampler,
@@ -86,7 +85,7 @@ impl Sampler {
     pub fn with_mode(device: &Device, state: &SamplerState, mode: SampleMode) -> Result<Self> {
         let mut descriptor = wgpu::SamplerDescriptor::try_from(state)?;
         if mode == SampleMode::Exact {
-            // Only cubes use it, to pick single texels.
+            // The shader only picks single texels with it.
             descriptor = wgpu::SamplerDescriptor { label: descriptor.label, ..Default::default() };
         } else if state.address_modes.contains(&AddressMode::ClampToBorder) {
             let mut features = Features::ADDRESS_MODE_CLAMP_TO_BORDER;
@@ -99,28 +98,21 @@ impl Sampler {
                 return Err(Error::MissingFeature { what, features });
             }
         }
-        let uniform = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: descriptor.label,
-            contents: bytemuck::bytes_of(&Uniform::new(state)),
-            usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
-        });
+        let uniform =
+            uniform_buffer(device, "mipchain sampler", bytemuck::bytes_of(&Uniform::new(state)));
         let raw = device.create_sampler(&descriptor);
-        Ok(Self { device: device.clone(), state: *state, mode, raw, uniform })
+        Ok(Self { state: *state, mode, raw, uniform })
     }
 
     /// Changes the bias from the next submission on. No pipeline or bind group needs rebuilding.
     ///
     /// # Errors
     /// [`Error::InvalidSampler`] for NaN.
-    pub fn set_bias(&mut self, bias: f32) -> Result<()> {
+    pub fn set_bias(&mut self, queue: &wgpu::Queue, bias: f32) -> Result<()> {
         let state = self.state.with_bias(bias);
         state.check()?;
         self.state = state;
-        self.device.queue().write_buffer(
-            &self.uniform,
-            0,
-            bytemuck::bytes_of(&Uniform::new(&state)),
-        );
+        queue.write_buffer(&self.uniform, 0, bytemuck::bytes_of(&Uniform::new(&state)));
         Ok(())
     }
 

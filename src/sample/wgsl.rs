@@ -41,7 +41,7 @@ fn functions(kind: Kind) -> String {
 }
 
 /// Fills in the placeholders that `shaders/sample/hardware.wgsl` explains.
-pub(super) fn instantiate(template: &str, kind: Kind) -> String {
+pub(crate) fn instantiate(template: &str, kind: Kind) -> String {
     let (name, coords, layered) = match kind {
         Kind::D2 => ("2d", "vec2f", false),
         Kind::D2Array => ("2d_array", "vec2f", true),
@@ -50,9 +50,7 @@ pub(super) fn instantiate(template: &str, kind: Kind) -> String {
         Kind::D3 => ("3d", "vec3f", false),
     };
     let (parameter, argument) = if layered { (", index: i32", ", index") } else { ("", "") };
-    let clamped = if layered { ", clamp(index, 0, i32(textureNumLayers(t)) - 1)" } else { "" };
     template
-        .replace(", CLAMPED_LAYER", clamped)
         .replace("KIND", name)
         .replace("COORDS", coords)
         .replace(", INDEX: i32", parameter)

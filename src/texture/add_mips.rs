@@ -1,6 +1,6 @@
 //! A copy with a full chain, of a texture that has one level.
 
-use wgpu::{Texture, TextureDimension, TextureFormat, TextureUsages, TextureView};
+use wgpu::{Queue, Texture, TextureDimension, TextureFormat, TextureUsages, TextureView};
 
 use super::{MipTexture, shape_of};
 use crate::format::Format;
@@ -81,7 +81,7 @@ impl Generator {
     /// `bc` feature), the copy holds decoded texels and [`AddedMips::decoded_from`] says so.
     ///
     /// ```
-    /// # let (device, _queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+    /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
     /// # use mipchain::{Generator, Kind, Options, wgpu};
     /// # let old = device.create_texture(&wgpu::TextureDescriptor {
     /// #     label: None,
@@ -95,7 +95,7 @@ impl Generator {
     /// #     texture_binding_view_dimension: None,
     /// # });
     /// let generator = Generator::new(&device);
-    /// let added = generator.add_mips_blocking(&old, Kind::D2, &Options::color())?;
+    /// let added = generator.add_mips_blocking(&queue, &old, Kind::D2, &Options::color())?;
     /// assert_eq!(added.texture.mip_level_count(), 7);
     /// # Ok::<(), mipchain::Error>(())
     /// ```
@@ -106,6 +106,7 @@ impl Generator {
     /// level, layer or region.
     pub async fn add_mips(
         &self,
+        queue: &Queue,
         texture: &Texture,
         kind: Kind,
         options: &Options,
@@ -120,11 +121,11 @@ impl Generator {
             return Err(crate::Error::options("a new chain needs every level, layer and texel"));
         }
         let new = if old.format.is_compressed() && old.is_copyable() && cfg!(feature = "bc") {
-            let mut chain = old.read_back().await?.with_full_chain()?;
+            let mut chain = old.read_back(queue).await?.with_full_chain()?;
             crate::cpu::generate(&mut chain, options)?;
-            MipTexture::upload(&self.device, &chain)?
+            MipTexture::upload(&self.device, queue, &chain)?
         } else {
-            self.copy_and_generate(&old, &options.for_blocks_of(old.format))?
+            self.copy_and_generate(queue, &old, &options.for_blocks_of(old.format))?
         };
         let view = TextureView::clone(&*new.view()?);
         let decoded_from = (new.format() != old.format()).then_some(old.format());
@@ -138,14 +139,20 @@ impl Generator {
     #[cfg(not(target_family = "wasm"))]
     pub fn add_mips_blocking(
         &self,
+        queue: &Queue,
         texture: &Texture,
         kind: Kind,
         options: &Options,
     ) -> Result<AddedMips> {
-        pollster::block_on(self.add_mips(texture, kind, options))
+        pollster::block_on(self.add_mips(queue, texture, kind, options))
     }
 
-    fn copy_and_generate(&self, old: &MipTexture, options: &Options) -> Result<MipTexture> {
+    fn copy_and_generate(
+        &self,
+        queue: &Queue,
+        old: &MipTexture,
+        options: &Options,
+    ) -> Result<MipTexture> {
         let format = old.format.uncompressed();
         let new = MipTexture::new(&self.device, old.shape.with_full_chain(), format.wgpu)?;
         let plan = self.prepare(&new, options)?;
@@ -158,7 +165,7 @@ impl Generator {
             self.prepare_copy(&old.texture, 0, &new.texture, format)?.encode(&mut encoder);
         }
         plan.encode(&mut encoder);
-        self.device.queue().submit([encoder.finish()]);
+        queue.submit([encoder.finish()]);
         Ok(new)
     }
 }

@@ -1,6 +1,8 @@
 //! Creating textures, after checking everything that wgpu would reject.
 
-use wgpu::{Device, Features, Texture, TextureFormat, TextureUsages};
+use std::task::{Context, Poll, Waker};
+
+use wgpu::{Device, Features, Queue, Texture, TextureFormat, TextureUsages};
 
 use super::MipTexture;
 use crate::error::check_limit;
@@ -16,8 +18,8 @@ impl MipTexture {
     ///
     /// # Errors
     /// [`Error::TooLarge`] for the device, [`Error::UnsupportedFormat`],
-    /// [`Error::MissingFeature`], [`Error::UnsupportedByDevice`], or [`Error::InvalidShape`] for
-    /// a compressed texture whose sides are not multiples of 4.
+    /// [`Error::MissingFeature`], [`Error::UnsupportedByDevice`], [`Error::DeviceRefused`], or
+    /// [`Error::InvalidShape`] for a compressed texture whose sides are not multiples of 4.
     pub fn new(device: &Device, shape: Shape, format: TextureFormat) -> Result<Self> {
         Self::with_usage(device, shape, format, TextureUsages::empty())
     }
@@ -43,7 +45,7 @@ impl MipTexture {
             return Err(Error::UnsupportedFormat { format, reason });
         }
         let usage = usage | ALWAYS | abilities.best_usage(row);
-        let texture = create(device, shape, format, usage);
+        let texture = catching(device, || create(device, shape, format, usage))?;
         Ok(Self { device: device.clone(), texture, shape, format: row, decoded_from: None })
     }
 
@@ -54,18 +56,18 @@ impl MipTexture {
     ///
     /// # Errors
     /// As [`Self::new`], and those of [`HostChain::convert`] if blocks have to be decoded.
-    pub fn upload(device: &Device, chain: &HostChain) -> Result<Self> {
+    pub fn upload(device: &Device, queue: &Queue, chain: &HostChain) -> Result<Self> {
         if let Some(decoded) = chain.format.decodes_to
             && let Err(reason) = check_blocks(&Abilities::of(device), chain.shape(), chain.format)
         {
             log::warn!("uploading {:?} as {decoded:?}: {reason}", chain.format());
             check_fits(&Abilities::of(device), chain.shape(), chain.format.uncompressed())?;
-            let texture = Self::upload(device, &chain.convert(decoded)?)?;
+            let texture = Self::upload(device, queue, &chain.convert(decoded)?)?;
             return Ok(Self { decoded_from: Some(chain.format()), ..texture });
         }
         let texture = Self::new(device, chain.shape(), chain.format())?;
         for part in chain.subresources() {
-            texture.write_level(part.level, part.layer, part.data)?;
+            texture.write_level(queue, part.level, part.layer, part.data)?;
         }
         Ok(texture)
     }
@@ -88,6 +90,31 @@ pub(super) fn create(
         view_formats: &[],
         texture_binding_view_dimension: Some(shape.kind().view_dimension()),
     })
+}
+
+/// Catches what only the adapter knows, such as a usage that OpenGL lacks or a lack of memory.
+fn catching<T>(device: &Device, create: impl FnOnce() -> T) -> Result<T> {
+    // A browser answers later, and a scope that nobody waits for would hide the error.
+    if device.adapter_info().backend == wgpu::Backend::BrowserWebGpu {
+        return Ok(create());
+    }
+    let (created, error) = scoped(device, create);
+    match std::pin::pin!(error).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(Some(error)) => Err(Error::DeviceRefused { reason: error.to_string() }),
+        _ => Ok(created),
+    }
+}
+
+/// Runs `work`, keeping wgpu's first error in it from the device's handler.
+pub(super) fn scoped<T, F: FnOnce() -> T>(
+    device: &Device,
+    work: F,
+) -> (T, impl Future<Output = Option<wgpu::Error>> + use<T, F>) {
+    let filters = [wgpu::ErrorFilter::OutOfMemory, wgpu::ErrorFilter::Validation];
+    let [outer, inner] = filters.map(|filter| device.push_error_scope(filter));
+    let result = work();
+    let (invalid, out_of_memory) = (inner.pop(), outer.pop());
+    (result, async { out_of_memory.await.or(invalid.await) })
 }
 
 fn check_fits(abilities: &Abilities, shape: Shape, format: &Format) -> Result<()> {

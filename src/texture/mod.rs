@@ -8,7 +8,7 @@ mod view;
 
 use std::ops::RangeBounds;
 
-use wgpu::{Device, Texture, TextureDimension, TextureFormat, TextureUsages};
+use wgpu::{Device, Queue, Texture, TextureDimension, TextureFormat, TextureUsages};
 
 pub use self::add_mips::{AddedMips, Ineligible};
 pub use self::view::View;
@@ -18,16 +18,14 @@ use crate::{Error, Kind, Pixels, Result, Shape};
 
 /// A [`wgpu::Texture`] that knows its [`Shape`]. Clones share the texture.
 ///
-/// Writes and read-backs go through the device's queue.
-///
 /// ```
-/// # let (device, _queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+/// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
 /// use mipchain::{CubeFace, MipTexture, Shape, wgpu::TextureFormat};
 ///
 /// let sky = MipTexture::new(&device, Shape::cube(2)?, TextureFormat::R8Unorm)?;
 /// let top = CubeFace::PositiveY.layer(0);
-/// sky.write_level(1, top, &[200])?;
-/// assert_eq!(sky.read_back_blocking()?.level(1, top)?, [200]);
+/// sky.write_level(&queue, 1, top, &[200])?;
+/// assert_eq!(sky.read_back_blocking(&queue)?.level(1, top)?, [200]);
 /// # Ok::<(), mipchain::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -103,6 +101,7 @@ impl MipTexture {
     /// [`HostChain::write_level`](crate::HostChain::write_level).
     pub fn write_level<'a>(
         &self,
+        queue: &Queue,
         level: u32,
         layer: u32,
         pixels: impl Into<Pixels<'a>>,
@@ -111,7 +110,7 @@ impl MipTexture {
         self.shape.check_subresource(level, layer)?;
         let size = self.shape.layer_dims(level);
         let data = pixels.into().packed(self.format, size)?;
-        self.device.queue().write_texture(
+        queue.write_texture(
             wgpu::TexelCopyTextureInfo {
                 mip_level: level,
                 origin: wgpu::Origin3d { x: 0, y: 0, z: layer },

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use wgpu::{Buffer, CommandEncoder, Texture, TextureFormat, TextureUsages};
+use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
 
 use super::MipTexture;
-use super::create::create;
+use super::create::{create, scoped};
 use super::mapping::Mapping;
 use crate::error::{check_index, check_limit};
 use crate::format::{Encoding, Format};
@@ -35,17 +35,17 @@ impl MipTexture {
     /// # Errors
     /// [`Error::ReadBack`] if the device is lost or the texture destroyed, [`Error::MissingUsage`],
     /// [`Error::OutOfMemory`], or [`Error::UnsupportedByDevice`] for blocks on OpenGL.
-    pub async fn read_back(&self) -> Result<HostChain> {
-        self.read(0..self.shape.level_count()).await
+    pub async fn read_back(&self, queue: &Queue) -> Result<HostChain> {
+        self.read(queue, 0..self.shape.level_count()).await
     }
 
     /// Reads one level with all its layers, as level 0 of a one-level chain.
     ///
     /// # Errors
     /// As [`Self::read_back`], and [`Error::OutOfRange`].
-    pub async fn read_level(&self, level: u32) -> Result<HostChain> {
+    pub async fn read_level(&self, queue: &Queue, level: u32) -> Result<HostChain> {
         check_index("level", level, self.shape.level_count())?;
-        self.read(level..level + 1).await
+        self.read(queue, level..level + 1).await
     }
 
     /// [`Self::read_back`], waiting for the result.
@@ -53,8 +53,8 @@ impl MipTexture {
     /// # Errors
     /// As [`Self::read_back`].
     #[cfg(not(target_family = "wasm"))]
-    pub fn read_back_blocking(&self) -> Result<HostChain> {
-        pollster::block_on(self.read_back())
+    pub fn read_back_blocking(&self, queue: &Queue) -> Result<HostChain> {
+        pollster::block_on(self.read_back(queue))
     }
 
     /// [`Self::read_level`], waiting for the result.
@@ -62,22 +62,18 @@ impl MipTexture {
     /// # Errors
     /// As [`Self::read_level`].
     #[cfg(not(target_family = "wasm"))]
-    pub fn read_level_blocking(&self, level: u32) -> Result<HostChain> {
-        pollster::block_on(self.read_level(level))
+    pub fn read_level_blocking(&self, queue: &Queue, level: u32) -> Result<HostChain> {
+        pollster::block_on(self.read_level(queue, level))
     }
 
-    async fn read(&self, levels: Range<u32>) -> Result<HostChain> {
+    async fn read(&self, queue: &Queue, levels: Range<u32>) -> Result<HostChain> {
         let shape = Shape::new(self.shape.kind(), self.shape.extent(levels.start)?)?;
         let mut chain = HostChain::new(shape.with_levels(levels.len() as u32)?, self.format())?;
 
         // A lost device and a destroyed texture show only as errors, so catch those.
-        let (pieces, caught) = {
-            let filters = [wgpu::ErrorFilter::OutOfMemory, wgpu::ErrorFilter::Validation];
-            let [outer, inner] = filters.map(|filter| self.device.push_error_scope(filter));
-            (self.submit_copies(levels), (inner.pop(), outer.pop()))
-        };
+        let (pieces, error) = scoped(&self.device, || self.submit_copies(queue, levels));
         let failed = |error: &dyn std::fmt::Display| Error::ReadBack { reason: error.to_string() };
-        if let Some(error) = caught.0.await.or(caught.1.await) {
+        if let Some(error) = error.await {
             return Err(failed(&error));
         }
         for (mapping, piece) in pieces? {
@@ -104,7 +100,7 @@ impl MipTexture {
         self.device.adapter_info().backend == wgpu::Backend::Gl
     }
 
-    fn submit_copies(&self, levels: Range<u32>) -> Result<Vec<(Mapping, Piece)>> {
+    fn submit_copies(&self, queue: &Queue, levels: Range<u32>) -> Result<Vec<(Mapping, Piece)>> {
         let generator = if self.is_copyable() { None } else { Some(self.reading_generator()?) };
         let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain read-back") };
         let mut encoder = self.device.create_command_encoder(&descriptor);
@@ -118,7 +114,7 @@ impl MipTexture {
                 wgpu::TexelCopyTextureInfo { mip_level: source_level, ..source.as_image_copy() };
             pieces.extend(self.copy_level(&mut encoder, from, self.shape.dims(level), index)?);
         }
-        self.device.queue().submit([encoder.finish()]);
+        queue.submit([encoder.finish()]);
         Ok(pieces.into_iter().map(|piece| (Mapping::start(&piece.buffer), piece)).collect())
     }
 

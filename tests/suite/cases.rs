@@ -183,15 +183,18 @@ fn formats_with_no_storage_use_keep_a_solid_colour() {
     each_gpu_of(Tier::Default, |gpu| {
         for format in [T::Rgba8UnormSrgb, T::Bgra8Unorm, T::R8Unorm, T::R16Float] {
             let color = [0.3, 0.6, 0.9, 0.8];
-            let texture =
-                mipchain::MipTexture::upload(&gpu.device, &painted(d2(20, 12), format, |_| color))
-                    .unwrap();
+            let texture = mipchain::MipTexture::upload(
+                &gpu.device,
+                &gpu.queue,
+                &painted(d2(20, 12), format, |_| color),
+            )
+            .unwrap();
             gpu.submit(|encoder| {
                 gpu.generator.generate(encoder, texture.texture(), &Options::default())
             })
             .unwrap();
             assert_accurate(
-                &texture.read_back_blocking().unwrap(),
+                &texture.read_back_blocking(&gpu.queue).unwrap(),
                 &authored(d2(20, 12), format, |_, _| color),
                 EXACT,
                 &gpu.name,

@@ -24,6 +24,17 @@ pub fn share(chain: &HostChain, level: u32, layer: u32, cutoff: f32) -> (f64, f6
     (passing / count, count)
 }
 
+/// 1%, or what the alpha values allow: texels of the alpha where the share ends cannot be parted.
+pub fn allowance(plain: &HostChain, level: u32, layer: u32, wanted: f64) -> f64 {
+    let in_layer =
+        texels(plain, level).filter(|(p, _)| plain.shape().kind() == Kind::D3 || p[2] == layer);
+    let mut alphas: Vec<f64> = in_layer.map(|(_, texel)| texel[3]).collect();
+    alphas.sort_by(|a, b| b.total_cmp(a));
+    let critical = alphas[((wanted * alphas.len() as f64) as usize).min(alphas.len() - 1)];
+    let tied = alphas.iter().filter(|&alpha| (alpha - critical).abs() < 1.1 / 255.0).count();
+    (tied as f64 / 2.0 / alphas.len() as f64 + 1e-9).max(0.01)
+}
+
 #[test]
 fn each_level_of_each_layer_keeps_its_share() {
     let cases = [
@@ -44,14 +55,14 @@ fn each_level_of_each_layer_keeps_its_share() {
                 return;
             };
             for part in chain.subresources() {
-                let ((found, count), (wanted, _)) = (
+                let ((found, _), (wanted, _)) = (
                     share(&chain, part.level, part.layer, cutoff),
                     share(&input, 0, part.layer, cutoff),
                 );
                 let context =
                     format!("{engine}, {input}, level {}, layer {}", part.level, part.layer);
                 assert!(
-                    (found - wanted).abs() <= 0.01_f64.max(1.0 / count),
+                    (found - wanted).abs() <= allowance(&plain, part.level, part.layer, wanted),
                     "{context}: {found} instead of {wanted}"
                 );
             }
@@ -75,15 +86,17 @@ fn scaled_alpha_matches_the_reference() {
 #[test]
 fn coverage_keeps_to_its_levels_and_layers() {
     let input = grass(Shape::d2_array(64, 64, 3).unwrap(), T::Rgba8Unorm);
+    let plain = reference(&input, &Options::default());
     each_main_engine(|engine| {
         let chain = engine
             .generate(&input, &Options::cutout(0.7).with_levels(..3).with_layers(1..2))
             .unwrap();
         for part in chain.subresources() {
             if part.layer == 1 && part.level < 3 {
+                let (found, wanted) =
+                    (share(&chain, part.level, 1, 0.7).0, share(&input, 0, 1, 0.7).0);
                 assert!(
-                    (share(&chain, part.level, 1, 0.7).0 - share(&input, 0, 1, 0.7).0).abs()
-                        <= 0.01,
+                    (found - wanted).abs() <= allowance(&plain, part.level, 1, wanted),
                     "{engine}"
                 );
             } else {

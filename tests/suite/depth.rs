@@ -68,9 +68,10 @@ fn a_pyramid_is_built_from_each_depth_format() {
             .unwrap();
             let expected =
                 reference(&painted(pyramid.shape(), T::R32Float, |p| [depth_at(p); 4]), &options);
-            let worst = mipchain::compare(&pyramid.read_back_blocking().unwrap(), &expected)
-                .unwrap()
-                .largest();
+            let worst =
+                mipchain::compare(&pyramid.read_back_blocking(&gpu.queue).unwrap(), &expected)
+                    .unwrap()
+                    .largest();
             // 24-bit depth is itself a rounding of what was drawn.
             assert!(
                 worst.error <= if format == T::Depth32Float { 0.0 } else { 2e-7 },
@@ -93,7 +94,9 @@ fn a_smaller_pyramid_still_covers_every_depth_texel() {
             )
             .unwrap();
         gpu.submit(|encoder| plan.encode(encoder));
-        for ([x, y, _], [found, ..]) in texels(&pyramid.read_level_blocking(0).unwrap(), 0) {
+        for ([x, y, _], [found, ..]) in
+            texels(&pyramid.read_level_blocking(&gpu.queue, 0).unwrap(), 0)
+        {
             let under = |i: u32, from: u32, to: u32| i * from / to..((i + 1) * from).div_ceil(to);
             let depths = under(y, SIZE[1], 16)
                 .flat_map(|y| under(x, SIZE[0], 32).map(move |x| depth_at([x, y, 0])));

@@ -142,8 +142,9 @@ fn calls_in_one_submission_do_not_disturb_each_other() {
         (noise(d2(90, 9), T::R8Unorm, 4), Options::default()),
     ];
     each_gpu(|gpu| {
-        let textures =
-            jobs.each_ref().map(|(input, _)| MipTexture::upload(&gpu.device, input).unwrap());
+        let textures = jobs
+            .each_ref()
+            .map(|(input, _)| MipTexture::upload(&gpu.device, &gpu.queue, input).unwrap());
         gpu.submit(|encoder| {
             for (texture, (_, options)) in textures.iter().zip(&jobs) {
                 gpu.generator.generate(encoder, texture, options).unwrap();
@@ -151,7 +152,7 @@ fn calls_in_one_submission_do_not_disturb_each_other() {
         });
         for (texture, (input, options)) in textures.iter().zip(&jobs) {
             assert_accurate(
-                &texture.read_back_blocking().unwrap(),
+                &texture.read_back_blocking(&gpu.queue).unwrap(),
                 &reference(input, options),
                 BOX,
                 &gpu.name,
@@ -210,7 +211,7 @@ fn a_texture_that_is_only_drawn_to_gets_its_chain() {
         });
         let chain = MipTexture::from_texture(&gpu.device, texture, mipchain::Kind::D2)
             .unwrap()
-            .read_back_blocking()
+            .read_back_blocking(&gpu.queue)
             .unwrap();
         assert_eq!(chain.level(3, 0).unwrap(), [51, 102, 153, 255]);
     });
@@ -230,7 +231,7 @@ fn scratch_is_at_most_half_of_level_0_and_is_reused_and_released() {
             } else {
                 Route::Copy
             });
-            let texture = MipTexture::upload(&gpu.device, &input).unwrap();
+            let texture = MipTexture::upload(&gpu.device, &gpu.queue, &input).unwrap();
             let plan = generator.prepare(&texture, &options).unwrap();
             let held = generator.scratch_bytes();
             assert_eq!(held, plan.cost().scratch_bytes);
@@ -245,7 +246,7 @@ fn scratch_is_at_most_half_of_level_0_and_is_reused_and_released() {
             assert_eq!(generator.scratch_bytes(), 0);
             gpu.submit(|encoder| plan.encode(encoder));
             assert_accurate(
-                &texture.read_back_blocking().unwrap(),
+                &texture.read_back_blocking(&gpu.queue).unwrap(),
                 &reference(&input, &options),
                 BOX,
                 &gpu.name,
@@ -268,10 +269,10 @@ fn a_plan_follows_the_texture_from_frame_to_frame() {
         let plan = gpu.generator.prepare(&texture, &Options::default()).unwrap();
         for frame in 0..3 {
             let input = noise(texture.shape(), T::Rgba16Float, frame);
-            texture.write_level(0, 0, input.level(0, 0).unwrap()).unwrap();
+            texture.write_level(&gpu.queue, 0, 0, input.level(0, 0).unwrap()).unwrap();
             gpu.submit(|encoder| plan.encode(encoder));
             assert_accurate(
-                &texture.read_back_blocking().unwrap(),
+                &texture.read_back_blocking(&gpu.queue).unwrap(),
                 &reference(&input, &Options::default()),
                 BOX,
                 &gpu.name,

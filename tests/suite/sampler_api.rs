@@ -12,7 +12,7 @@ fn levels(gpu: &Gpu) -> (View, Inputs) {
     let chain = authored(d2(64, 64), T::Rgba16Float, |level, _| [level.into(); 4]);
     let inputs =
         Inputs { ddx: [1.0 / 16.0, 0.0, 0.0], ddy: [0.0, 1.0 / 16.0, 0.0], ..Inputs::default() };
-    (MipTexture::upload(&gpu.device, &chain).unwrap().view().unwrap(), inputs)
+    (MipTexture::upload(&gpu.device, &gpu.queue, &chain).unwrap().view().unwrap(), inputs)
 }
 
 fn assert_near(image: &mipchain::HostChain, expected: [f64; 4]) {
@@ -47,7 +47,7 @@ fn several_textures_have_their_own_bias_and_it_changes_without_rebuilding() {
         let (view, inputs) = levels(gpu);
         let group = layout.bind(&[(&view, &first), (&view, &second)]).unwrap();
         assert_near(&probe.render(&group, &inputs), [1.0, 4.0, 1.5, 4.0]);
-        first.set_bias(3.0).unwrap();
+        first.set_bias(&gpu.queue, 3.0).unwrap();
         assert_near(&probe.render(&group, &inputs), [5.0, 4.0, 5.5, 4.0]);
     });
 }
@@ -191,7 +191,7 @@ fn layouts_refuse_what_wgpu_would() {
             MissingFeature,
             "exact mode"
         );
-        assert_error!(sampler.set_bias(f32::NAN), InvalidSampler);
+        assert_error!(sampler.set_bias(&gpu.queue, f32::NAN), InvalidSampler);
         assert_eq!(sampler.state().bias, 0.0);
     });
 }

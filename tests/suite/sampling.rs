@@ -46,7 +46,7 @@ impl<'a> Rig<'a> {
             Form::Gradient => format!("map_sample_grad({at}, ddx.{axes}, ddy.{axes}, bias)"),
             Form::Level => format!("map_sample_level({at}, lod, bias)"),
         };
-        let view = MipTexture::upload(&gpu.device, chain).unwrap().view().unwrap();
+        let view = MipTexture::upload(&gpu.device, &gpu.queue, chain).unwrap().view().unwrap();
         Self { gpu, chain, view, probe: Probe::new(gpu, &layout, &expression), layout, mode, form }
     }
 
@@ -189,8 +189,11 @@ fn bias_and_clamps_apply_on_every_path() {
         rig.assert_level(&state.with_bias(1.0), &Inputs { bias: 2.0, ..at_lod(2.0) }, 5.0);
         rig.assert_level(&state, &at_lod(5.0), 5.0);
         rig.assert_level(&state, &at_lod(12.0), 8.0);
+        // A texture unit has its own limit on an implicit bias: 15 on SwiftShader.
+        if (rig.mode, rig.form) != (SampleMode::Hardware, Form::Implicit) {
+            rig.assert_level(&state.with_bias(-25.0), &at_lod(20.0), 4.0);
+        }
         // The sum of the two biases is what is clamped.
-        rig.assert_level(&state.with_bias(-25.0), &at_lod(20.0), 4.0);
         rig.assert_level(&state.with_bias(-25.0), &Inputs { bias: 24.0, ..at_lod(4.0) }, 3.0);
     });
 }
@@ -218,7 +221,10 @@ fn lod_follows_the_longer_derivative() {
 fn a_view_of_some_levels_starts_at_its_first() {
     let chain = level_k_holds_k(d2(256, 256));
     each_rig(&chain, &[Form::Implicit], |rig| {
-        rig.view = MipTexture::upload(&rig.gpu.device, &chain).unwrap().view_levels(2..5).unwrap();
+        rig.view = MipTexture::upload(&rig.gpu.device, &rig.gpu.queue, &chain)
+            .unwrap()
+            .view_levels(2..5)
+            .unwrap();
         for (lod, expected) in [(0.0, 2.0), (3.0, 3.0), (7.0, 4.0)] {
             rig.assert_level(&SamplerState::default(), &at_lod(lod), expected);
             rig.check(&SamplerState::default(), &at_lod(lod), 25.0);
@@ -249,8 +255,8 @@ fn every_kind_filters_like_the_reference() {
         each_rig(&unrelated_levels(shape, T::Rgba8UnormSrgb), &[Form::Level], |rig| {
             let mut worst: f64 = 0.0;
             for mode in [AddressMode::ClampToEdge, AddressMode::Repeat, AddressMode::MirrorRepeat] {
-                // OpenGL in wgpu leaves seamless cubes off, and corners are the hardware's choice.
-                let bound = if is_cube { 255.0 } else { 3.0 };
+                // The patch crosses corners, where the WebGPU conformance suite allows 7.
+                let bound = if is_cube { 7.0 } else { 3.0 };
                 for lod in [0.0, 0.75, 2.0] {
                     worst = worst.max(rig.check(
                         &SamplerState::default().with_address_mode(mode),

@@ -15,6 +15,7 @@ pub struct Filterer {
 
 struct Gpu {
     device: wgpu::Device,
+    queue: wgpu::Queue,
     generator: Generator,
 }
 
@@ -63,25 +64,27 @@ impl Gpu {
             required_limits: adapter.limits(),
             ..Default::default()
         };
-        let (device, _queue) = pollster::block_on(adapter.request_device(&descriptor))
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| error.to_string())?;
-        Ok(Self { generator: Generator::new(&device), device })
+        Ok(Self { generator: Generator::new(&device), device, queue })
     }
 
     fn generate(&self, chain: &mut HostChain, options: &Options) -> mipchain::Result<()> {
         // If GPU memory runs out, what follows is invalid. Neither may reach wgpu's panicking handler.
         let _out_of_memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let invalid = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let texture = MipTexture::upload(&self.device, chain)?;
+        let texture = MipTexture::upload(&self.device, &self.queue, chain)?;
         let mut encoder =
             self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
         self.generator.generate(&mut encoder, &texture, options)?;
-        self.device.queue().submit([encoder.finish()]);
+        self.queue.submit([encoder.finish()]);
         if let Some(error) = pollster::block_on(invalid.pop()) {
             return Err(std::io::Error::other(format!("the GPU failed: {error}")).into());
         }
         // Only the texels are taken, so the chain keeps what its file said about them.
-        for part in texture.read_back_blocking()?.subresources().filter(|part| part.level > 0) {
+        for part in
+            texture.read_back_blocking(&self.queue)?.subresources().filter(|part| part.level > 0)
+        {
             chain.write_level(part.level, part.layer, part.data)?;
         }
         Ok(())

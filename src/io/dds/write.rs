@@ -1,4 +1,4 @@
-//! Writing DDS with the DX10 header.
+//! Writing DDS.
 
 use std::io::Write;
 
@@ -22,7 +22,9 @@ pub(in crate::io) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<
         log::warn!("DDS cannot record that these {} texels are sRGB", chain.format.name);
     }
     writer.write_all(b"DDS ")?;
-    header(chain).write(&mut &mut *writer)?;
+    let mut header = header(chain);
+    use_legacy_form(&mut header, chain);
+    header.write(&mut &mut *writer)?;
     for layer in 0..shape.layer_count() {
         for level in 0..shape.level_count() {
             let data = chain.level(level, layer)?;
@@ -34,6 +36,31 @@ pub(in crate::io) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<
         }
     }
     Ok(())
+}
+
+/// OpenImageIO, among others, reads these two formats only by their masks.
+fn use_legacy_form(header: &mut RawHeader, chain: &HostChain) {
+    let (flags, rgb_bit_count, r_bit_mask, g_bit_mask) =
+        match chain.format() {
+            _ if header.dx10.as_ref().is_some_and(|dx10| {
+                dx10.array_size > 1 || dx10.resource_dimension == TEXTURE_3D
+            }) || chain.is_premultiplied() =>
+            {
+                return;
+            }
+            wgpu::TextureFormat::R8Unorm => (PixelFormatFlags::LUMINANCE, 8, 0xff, 0),
+            wgpu::TextureFormat::Rg16Unorm => (PixelFormatFlags::RGB, 32, 0xffff, 0xffff_0000),
+            _ => return,
+        };
+    header.pixel_format = RawPixelFormat {
+        flags,
+        four_cc: FourCC(0),
+        rgb_bit_count,
+        r_bit_mask,
+        g_bit_mask,
+        ..header.pixel_format
+    };
+    header.dx10 = None;
 }
 
 /// DDS texels always run right, down and in.

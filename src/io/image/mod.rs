@@ -1,6 +1,7 @@
 //! Image files, through the `image` crate.
 
 mod completeness;
+mod grey_exr;
 
 use std::io::Write;
 
@@ -35,6 +36,23 @@ pub(super) fn open<'a>(
         }
     })?;
     input.rewind()?;
+    let admit = |shape: Shape, format: TextureFormat| -> Result<()> {
+        limits.check(shape, format)?;
+        let [width, height, _] = shape.dims(0);
+        if u64::from(width) * u64::from(height) > most_pixels {
+            return Err(malformed(format!(
+                "cut short: it claims {width}x{height}, but holds at most {most_pixels} pixels"
+            )));
+        }
+        Ok(())
+    };
+    if kind == ImageFormat::OpenExr
+        && let Some(shape) = grey_exr::shape(input)?
+    {
+        let format = TextureFormat::Rgba32Float;
+        admit(shape, format)?;
+        return Ok(Opened { shape, format, read: Box::new(move || grey_exr::read(input, shape)) });
+    }
 
     let mut reader = ImageReader::with_format(input, kind);
     let mut decoder_limits = image::Limits::no_limits();
@@ -50,12 +68,7 @@ pub(super) fn open<'a>(
         Shape::d2(width, height)
     };
     let (shape, format) = (shape?.with_levels(1)?, format_for_image(color));
-    limits.check(shape, format)?;
-    if u64::from(width) * u64::from(height) > most_pixels {
-        return Err(malformed(format!(
-            "cut short: it claims {width}x{height}, but holds at most {most_pixels} pixels"
-        )));
-    }
+    admit(shape, format)?;
 
     let read = move || {
         let mut samples: Vec<u8> = allocate(decoder.total_bytes())?;

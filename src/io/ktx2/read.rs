@@ -2,7 +2,7 @@
 
 use std::io::SeekFrom;
 
-use ktx2::dfd::{Basic, BlockHeader, DataFormatFlags};
+use ktx2::dfd::DataFormatFlags;
 use ktx2::{ColorModel, ColorPrimaries, Header, LevelIndex, TransferFunction};
 use wgpu::TextureFormat as T;
 
@@ -34,22 +34,20 @@ pub(in crate::io) fn open<'a>(
     let levels = (0..shape.level_count()).map(|_| Ok(LevelIndex::from_bytes(&read_array(input)?)));
     let levels = levels.collect::<Result<Vec<_>>>()?;
 
-    // The descriptor's first block comes after its total size and the block's own header.
     let descriptor =
         section(input, header.index.dfd_byte_offset, header.index.dfd_byte_length, length)?;
-    let descriptor = descriptor
-        .get(4 + BlockHeader::LENGTH..)
-        .and_then(|block| Basic::parse(block.get(..16)?).ok());
-    let descriptor =
-        descriptor.ok_or_else(|| malformed("the format descriptor is missing or damaged"))?;
-    let layout = layout(&header, &descriptor)?;
+    // These four bytes follow the total size and the first block's header. The Vulkan format
+    // implies the rest, on which the `ktx2` crate's parser can overflow.
+    let Some(&[model, primaries, transfer, flags]) = descriptor.get(12..16) else {
+        return Err(malformed("the format descriptor is missing"));
+    };
+    let layout = layout(&header, ColorModel::new(model))?;
     let mut metadata = Metadata {
-        premultiplied: descriptor.flags.contains(DataFormatFlags::ALPHA_PREMULTIPLIED),
-        primaries: descriptor
-            .color_primaries
+        premultiplied: flags & DataFormatFlags::ALPHA_PREMULTIPLIED.bits() != 0,
+        primaries: ColorPrimaries::new(primaries)
             .filter(|&p| p != ColorPrimaries::BT709)
             .map(|p| p.value()),
-        srgb: descriptor.transfer_function == Some(TransferFunction::SRGB)
+        srgb: TransferFunction::new(transfer) == Some(TransferFunction::SRGB)
             && layout.format.encoding == Encoding::Unorm
             && !layout.format.has_srgb_form(),
         ..Metadata::default()
@@ -125,9 +123,9 @@ fn shape(header: &Header) -> Result<Shape> {
     Shape::new(kind, size)?.with_levels(header.level_count.max(1))
 }
 
-fn layout(header: &Header, descriptor: &Basic) -> Result<Layout> {
+fn layout(header: &Header, model: Option<ColorModel>) -> Result<Layout> {
     let Some(named) = header.format else {
-        return Err(unsupported(match descriptor.color_model {
+        return Err(unsupported(match model {
             Some(ColorModel::UASTC) => "Basis Universal (UASTC)".to_owned(),
             Some(ColorModel::ETC1S) => "Basis Universal (ETC1S)".to_owned(),
             model => format!("a KTX2 file with no Vulkan format and the colour model {model:?}"),

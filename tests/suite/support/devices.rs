@@ -51,9 +51,17 @@ impl Gpu {
         self.device.create_texture(&descriptor(shape, format, usage))
     }
 
-    /// A device of its own, for a test that destroys it or counts its memory.
-    pub fn fresh(&self) -> Gpu {
-        open(&self.adapter, self.tier, None)
+    /// A device to destroy or to limit. It has an instance of its own, because dropping one of
+    /// several devices on an OpenGL adapter breaks the others.
+    pub fn fresh(&self, limits: Limits) -> Gpu {
+        let is_same = |adapter: &wgpu::Adapter| adapter.get_info() == self.adapter.get_info();
+        open(
+            &adapters().into_iter().find(is_same).unwrap(),
+            self.tier,
+            Features::empty(),
+            limits,
+            None,
+        )
     }
 }
 
@@ -102,21 +110,30 @@ pub fn each_gpu_of(tier: Tier, mut test: impl FnMut(&Gpu)) {
 static GPUS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
     log::set_logger(&ErrorLog).unwrap();
     log::set_max_level(log::LevelFilter::Error);
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    descriptor.flags = wgpu::InstanceFlags::empty();
-    let instance = wgpu::Instance::new(descriptor.with_env());
-    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    let adapters = adapters();
     assert!(!adapters.is_empty(), "no adapter: scripts/test installs software ones");
-    // Drivers that are not for this machine complain while adapters are listed.
-    DRIVER_ERRORS.lock().unwrap().clear();
 
     let mut gpus = Vec::new();
     for adapter in &adapters {
         let opengl = adapter.get_info().backend == Backend::Gl;
         let turn = opengl.then(Arc::default);
-        gpus.extend([Tier::Default, Tier::Full].map(|tier| open(adapter, tier, turn.clone())));
+        let default = Limits::default().or_worse_values_from(&adapter.limits());
+        gpus.push(open(adapter, Tier::Default, Features::empty(), default, turn.clone()));
+        gpus.push(open(
+            adapter,
+            Tier::Full,
+            adapter.features() & USEFUL,
+            adapter.limits(),
+            turn.clone(),
+        ));
         if opengl || adapters.len() == 1 {
-            gpus.push(open(adapter, Tier::WebGl2, turn));
+            gpus.push(open(
+                adapter,
+                Tier::WebGl2,
+                Features::empty(),
+                Limits::downlevel_webgl2_defaults(),
+                turn,
+            ));
         }
     }
     for wanted in
@@ -127,20 +144,31 @@ static GPUS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
     gpus
 });
 
-fn open(adapter: &wgpu::Adapter, tier: Tier, turn: Option<Arc<Mutex<()>>>) -> Gpu {
-    let useful = Features::TEXTURE_FORMAT_16BIT_NORM
-        | Features::TEXTURE_COMPRESSION_BC
-        | Features::SUBGROUP
-        | Features::BGRA8UNORM_STORAGE
-        | Features::RG11B10UFLOAT_RENDERABLE
-        | Features::ADDRESS_MODE_CLAMP_TO_BORDER;
-    let (required_features, required_limits) = match tier {
-        Tier::Default => {
-            (Features::empty(), Limits::default().or_worse_values_from(&adapter.limits()))
-        }
-        Tier::Full => (adapter.features() & useful, adapter.limits()),
-        Tier::WebGl2 => (Features::empty(), Limits::downlevel_webgl2_defaults()),
-    };
+const USEFUL: Features = Features::TEXTURE_FORMAT_16BIT_NORM
+    .union(Features::TEXTURE_COMPRESSION_BC)
+    .union(Features::SUBGROUP)
+    .union(Features::BGRA8UNORM_STORAGE)
+    .union(Features::RG11B10UFLOAT_RENDERABLE)
+    .union(Features::ADDRESS_MODE_CLAMP_TO_BORDER);
+
+fn adapters() -> Vec<wgpu::Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    IS_LISTING.set(true);
+    let adapters = pollster::block_on(
+        wgpu::Instance::new(descriptor.with_env()).enumerate_adapters(wgpu::Backends::all()),
+    );
+    IS_LISTING.set(false);
+    adapters
+}
+
+fn open(
+    adapter: &wgpu::Adapter,
+    tier: Tier,
+    required_features: Features,
+    required_limits: Limits,
+    turn: Option<Arc<Mutex<()>>>,
+) -> Gpu {
     let descriptor =
         wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };
     let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
@@ -157,6 +185,11 @@ fn open(adapter: &wgpu::Adapter, tier: Tier, turn: Option<Arc<Mutex<()>>>) -> Gp
     }
 }
 
+thread_local! {
+    /// Drivers that are not for this machine complain while adapters are listed.
+    static IS_LISTING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
 static DRIVER_ERRORS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// wgpu only logs what OpenGL refuses and what the Vulkan validation layers find.
@@ -164,7 +197,7 @@ struct ErrorLog;
 
 impl log::Log for ErrorLog {
     fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
-        metadata.target().starts_with("wgpu_hal")
+        metadata.target().starts_with("wgpu_hal") && !IS_LISTING.get()
     }
 
     fn log(&self, record: &log::Record<'_>) {

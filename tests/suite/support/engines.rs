@@ -25,12 +25,17 @@ pub fn each_engine(mut test: impl FnMut(Engine<'_>)) {
 /// many shader variants would take long to compile.
 pub fn each_main_engine(mut test: impl FnMut(Engine<'_>)) {
     each_engine(|engine| match engine {
+        // SwiftShader is the slowest to compile, and takes one route.
+        Engine::Gpu(gpu, route, _) if gpu.name.contains("SwiftShader") && route != Route::Copy => {}
         Engine::Gpu(gpu, route, kernel) => {
             let is_main = match gpu.tier {
-                Tier::WebGl2 => true,
+                Tier::WebGl2 => route == Route::RenderCopy,
+                Tier::Default if route == Route::Render && gpu.is_opengl() => false,
                 Tier::Default => matches!(
                     (route, kernel),
-                    (Route::Copy, Some(Kernel::Registers)) | (Route::Storage, Some(Kernel::Tiled))
+                    (Route::Copy, Some(Kernel::Registers))
+                        | (Route::Storage, Some(Kernel::Tiled))
+                        | (Route::Render, _)
                 ),
                 Tier::Full => false,
             };
@@ -112,9 +117,9 @@ impl Engine<'_> {
         };
         let texture =
             MipTexture::with_usage(&gpu.device, input.shape(), input.format(), usage_of(route))?;
-        input
-            .subresources()
-            .try_for_each(|part| texture.write_level(part.level, part.layer, part.data))?;
+        input.subresources().try_for_each(|part| {
+            texture.write_level(&gpu.queue, part.level, part.layer, part.data)
+        })?;
         let options = options.clone().with_route(route);
         let plan = gpu.generator.prepare(
             &texture,
@@ -122,7 +127,7 @@ impl Engine<'_> {
         )?;
         assert_eq!(plan.route(), route);
         gpu.submit(|encoder| plan.encode(encoder));
-        texture.read_back_blocking()
+        texture.read_back_blocking(&gpu.queue)
     }
 
     /// Asserts that the engine meets the accuracy rule against `expected`.

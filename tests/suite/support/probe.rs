@@ -79,6 +79,9 @@ pub struct Probe<'a> {
     pipeline: wgpu::RenderPipeline,
     inputs: wgpu::Buffer,
     inputs_group: wgpu::BindGroup,
+    /// Not every device draws to floats, so their bits are drawn here and copied on.
+    bits: wgpu::Texture,
+    buffer: wgpu::Buffer,
     target: MipTexture,
 }
 
@@ -99,14 +102,14 @@ impl<'a> Probe<'a> {
             @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {{
                 return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0, 1);
             }}
-            @fragment fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {{
+            @fragment fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4u {{
                 let ddx = inputs[1].xyz;
                 let ddy = inputs[2].xyz;
                 let coords = inputs[0].xyz + pixel.x * ddx + pixel.y * ddy;
                 let lod = inputs[0].w;
                 let bias = inputs[1].w;
                 let index = i32(inputs[2].w);
-                return {expression};
+                return bitcast<vec4u>({expression});
             }}"
         );
         let ty = wgpu::BindingType::Buffer {
@@ -127,7 +130,7 @@ impl<'a> Probe<'a> {
             gpu,
             &source,
             Some(&[Some(&own), Some(textures)]),
-            &[Some(TextureFormat::Rgba32Float.into())],
+            &[Some(TextureFormat::Rgba32Uint.into())],
             None,
         );
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
@@ -144,14 +147,20 @@ impl<'a> Probe<'a> {
             entries,
         });
         let shape = Shape::d2(PROBE_SIDE, PROBE_SIDE).unwrap().with_levels(1).unwrap();
-        let target = MipTexture::with_usage(
-            &gpu.device,
+        let bits = gpu.texture(
             shape,
-            TextureFormat::Rgba32Float,
-            wgpu::TextureUsages::RENDER_ATTACHMENT,
-        )
-        .unwrap();
-        Self { gpu, pipeline, inputs, inputs_group, target }
+            TextureFormat::Rgba32Uint,
+            wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+        );
+        let usage = wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST;
+        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: 4096,
+            usage,
+            mapped_at_creation: false,
+        });
+        let target = MipTexture::new(&gpu.device, shape, TextureFormat::Rgba32Float).unwrap();
+        Self { gpu, pipeline, inputs, inputs_group, bits, buffer, target }
     }
 
     pub fn render(&self, textures: &wgpu::BindGroup, inputs: &Inputs) -> HostChain {
@@ -159,7 +168,7 @@ impl<'a> Probe<'a> {
         let words = [(origin, lod), (ddx, bias), (ddy, index)].map(|([x, y, z], w)| [x, y, z, w]);
         self.gpu.queue.write_buffer(&self.inputs, 0, bytemuck::bytes_of(&words));
         self.gpu.submit(|encoder| {
-            let view = &self.target.texture().create_view(&Default::default());
+            let view = &self.bits.create_view(&Default::default());
             let attachment = wgpu::RenderPassColorAttachment {
                 view,
                 depth_slice: None,
@@ -174,7 +183,19 @@ impl<'a> Probe<'a> {
             pass.set_bind_group(0, &self.inputs_group, &[]);
             pass.set_bind_group(1, textures, &[]);
             pass.draw(0..3, 0..1);
+            drop(pass);
+            let layout = wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(16 * PROBE_SIDE),
+                ..Default::default()
+            };
+            let buffer = wgpu::TexelCopyBufferInfo { buffer: &self.buffer, layout };
+            encoder.copy_texture_to_buffer(self.bits.as_image_copy(), buffer, self.bits.size());
+            encoder.copy_buffer_to_texture(
+                buffer,
+                self.target.texture().as_image_copy(),
+                self.bits.size(),
+            );
         });
-        self.target.read_back_blocking().unwrap()
+        self.target.read_back_blocking(&self.gpu.queue).unwrap()
     }
 }

@@ -1,0 +1,87 @@
+//! Inputs, and the reference's answers that every timed output is first checked against.
+
+use std::collections::HashMap;
+
+use mipchain::wgpu::TextureFormat;
+use mipchain::{HostChain, Options, Shape};
+
+use crate::Outcome;
+
+/// The reference is slow, so each answer is worked out once for all adapters.
+#[derive(Default)]
+pub struct Cases {
+    answers: HashMap<String, HostChain>,
+}
+
+/// Noise over gradients. Blue and alpha stay high, so that normals and alpha weights are well defined.
+pub fn input(shape: Shape, format: TextureFormat) -> Outcome<HostChain> {
+    let mut chain = HostChain::new(shape, TextureFormat::Rgba8Unorm)?;
+    let width = shape.size().width;
+    for layer in 0..shape.layer_count() {
+        for (index, texel) in (0_u32..).zip(chain.level_mut(0, layer)?.as_chunks_mut().0) {
+            let hash = (index ^ layer << 26).wrapping_mul(0x9e37_79b1);
+            let [r, g, b, a] = (hash ^ hash >> 15).wrapping_mul(0x85eb_ca77).to_be_bytes();
+            let [across, down] = [index % width, index / width].map(|at| (at * 127 / width) as u8);
+            *texel = [r / 2 + across, g / 2 + down.min(127), 192 + b / 4, 96 + a / 8 * 5];
+        }
+    }
+    Ok(if format.has_srgb_suffix() { chain.assume_srgb()? } else { chain.convert(format)? })
+}
+
+impl Cases {
+    /// Fails unless `actual`, made from [`input`], is within the documented bounds.
+    pub fn check(&mut self, actual: &HostChain, options: &Options) -> Outcome {
+        let key = format!("{actual} {options:?}");
+        if !self.answers.contains_key(&key) {
+            let mut expected = input(actual.shape(), actual.format())?;
+            mipchain::reference::generate(&mut expected, options)?;
+            self.answers.insert(key.clone(), expected);
+        }
+        check_against(
+            actual,
+            &self.answers[&key],
+            if *options == Options::default() { 2.0 } else { 4.0 },
+        )
+    }
+}
+
+/// Within one code at level 1 and `codes` below it, with no drift in a level of 1,024 texels.
+pub fn check_against(actual: &HostChain, expected: &HostChain, codes: f64) -> Outcome {
+    let code =
+        if actual.format() == TextureFormat::Rgba16Float { 1.0 / 2048.0 } else { 1.0 / 255.0 };
+    for level in mipchain::compare(actual, expected)?.levels() {
+        let size = actual.shape().extent(level.level)?;
+        let drifts =
+            size.width * size.height >= 1024 && level.mean_signed_error.abs() > 0.25 * code;
+        if drifts || level.error > [0.0, 1.0, codes][level.level.min(2) as usize] * code * 1.001 {
+            return Err(
+                format!("wrong output: {level}, drifting by {}", level.mean_signed_error).into()
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The content options, with the names of their rows.
+pub fn content_options() -> [(&'static str, Options); 7] {
+    use mipchain::Filter;
+    let filter = |filter: Filter| Options::default().with_filter(filter);
+    [
+        ("straight alpha", Options::color()),
+        ("coverage", Options::cutout(0.7)),
+        ("normal map", Options::normal_map()),
+        ("max", filter(Filter::Max)),
+        ("triangle", filter(Filter::Triangle)),
+        ("kaiser", filter(Filter::Kaiser)),
+        ("lanczos3", filter(Filter::Lanczos3)),
+    ]
+}
+
+pub const SCALING_SIDES: [u32; 4] = [1024, 2048, 4096, 8192];
+
+/// Time and memory for each texel of level 0.
+pub fn per_texel(side: u32, milliseconds: f64, peak: Option<f64>) -> String {
+    let texels = f64::from(side * side);
+    let memory = peak.map_or(String::new(), |peak| format!(", peak +{:.2} B/texel", peak / texels));
+    format!("{:.3} ns/texel{memory}", milliseconds * 1e6 / texels)
+}

@@ -1,0 +1,247 @@
+//! GPU generation beside the blit loop that it replaces.
+
+use std::time::Instant;
+
+use mipchain::wgpu::TextureFormat::{self, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float};
+use mipchain::wgpu::util::{TextureBlitter, TextureBlitterBuilder};
+use mipchain::wgpu::{self, CommandEncoder};
+use mipchain::{Generator, HostChain, Kernel, MipTexture, Options, Route, Shape};
+
+use crate::Outcome;
+use crate::cases::{self, Cases};
+use crate::rig::Rig;
+use crate::table::{Table, Times, peak_memory};
+
+const BLIT: &str = "TextureBlitter, linear";
+
+pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
+    table.row("gpu-compile", "first call, 2048x2048", BLIT, || first_call(rig, cases))?;
+    let sizes = [(2048, 2048), (4096, 4096), (1920, 1080)];
+    let unorm = sizes.map(|size| ("gpu-unorm", size, Rgba8Unorm));
+    let srgb = sizes.map(|size| ("gpu-srgb", size, Rgba8UnormSrgb));
+    let others = [
+        ("gpu-odd", (2047, 2047), Rgba8Unorm),
+        ("gpu-odd", (4095, 4095), Rgba8Unorm),
+        ("gpu-f16", (2048, 2048), Rgba16Float),
+    ];
+    for (group, (width, height), format) in unorm.into_iter().chain(srgb).chain(others) {
+        table.row(group, &format!("{width}x{height}"), BLIT, || {
+            against_blit(rig, cases, Shape::d2(width, height)?, format, 1)
+        })?;
+    }
+    table.row("gpu-region", "64x64 of 4096x4096", "our full rebuild", || region(rig, cases))?;
+    table.row("gpu-cube", "512x512x6", BLIT, || {
+        against_blit(rig, cases, Shape::cube(512)?, Rgba8Unorm, 1)
+    })?;
+    table.row("gpu-small", "256 of 64x64", BLIT, || {
+        against_blit(rig, cases, Shape::d2(64, 64)?, Rgba8Unorm, 256)
+    })?;
+    for side in cases::SCALING_SIDES {
+        table.row("gpu-scaling", &format!("{side}x{side}"), BLIT, || {
+            let texture = rig.upload(&cases::input(Shape::d2(side, side)?, Rgba8Unorm)?)?;
+            rig.run(&|_| Ok(()))?;
+            rig.generator.release_scratch();
+            let peak = peak_memory(|| {
+                rig.run(&|encoder| {
+                    Ok(rig.generator.generate(encoder, &texture, &Options::default())?)
+                })
+            })?;
+            let scratch = rig.generator.scratch_bytes() as f64 / f64::from(side * side);
+            let (times, _) = against_blit(rig, cases, texture.shape(), Rgba8Unorm, 1)?;
+            Ok((
+                times,
+                format!("{}, scratch {scratch:.2} B/texel", cases::per_texel(side, times[0], peak)),
+            ))
+        })?;
+    }
+    for (name, options) in cases::content_options() {
+        table.row("gpu-options", &format!("1024x1024 {name}"), "our plain box", || {
+            against_default(rig, cases, 1024, Rgba8Unorm, &options, &options)
+        })?;
+    }
+    for (format, name) in [(Rgba8Unorm, "unorm"), (Rgba8UnormSrgb, "sRGB")] {
+        for route in [Route::Copy, Route::Render] {
+            let options = Options::default().with_route(route);
+            let case = format!("2048x2048 {name} {route:?}");
+            table.row("gpu-routes", &case, "our automatic route", || {
+                against_default(rig, cases, 2048, format, &options, &Options::default())
+            })?;
+        }
+    }
+    // Barriers are so slow on a software adapter that a larger size would take minutes.
+    table.row("gpu-tiled", "512x512", "our automatic kernel", || {
+        let (times, _) = against_default(
+            rig,
+            cases,
+            512,
+            Rgba8Unorm,
+            &Options::default().with_kernel(Kernel::Tiled),
+            &Options::default(),
+        )?;
+        Ok((times, tiled_counts(rig)?))
+    })
+}
+
+/// The usual loop: a render pass for each level of each layer, with one bilinear fetch per texel.
+struct BlitLoop {
+    blitter: TextureBlitter,
+    textures: Vec<MipTexture>,
+}
+
+impl BlitLoop {
+    /// OpenGL cannot sample one layer of several, so each layer is a texture of its own.
+    fn new(rig: &Rig, input: &HostChain, copies: usize) -> Outcome<Self> {
+        let size = input.shape().size();
+        let tops = input
+            .subresources()
+            .filter(|part| part.level == 0)
+            .flat_map(|top| std::iter::repeat_n(top, copies));
+        let textures = tops.map(|top| {
+            let shape = Shape::d2(size.width, size.height)?;
+            let texture = MipTexture::with_usage(
+                &rig.device,
+                shape,
+                input.format(),
+                wgpu::TextureUsages::RENDER_ATTACHMENT,
+            )?;
+            texture.write_level(&rig.queue, 0, 0, top.data).map(|()| texture)
+        });
+        let textures = textures.collect::<mipchain::Result<_>>()?;
+        Ok(Self { blitter: linear_blitter(rig, input.format()), textures })
+    }
+
+    fn encode(&self, rig: &Rig, encoder: &mut CommandEncoder) -> Outcome {
+        for texture in self.textures.iter().map(MipTexture::texture) {
+            let view = |level: u32| {
+                texture.create_view(&wgpu::TextureViewDescriptor {
+                    base_mip_level: level,
+                    mip_level_count: Some(1),
+                    ..Default::default()
+                })
+            };
+            let views: Vec<_> = (0..texture.mip_level_count()).map(view).collect();
+            views
+                .windows(2)
+                .for_each(|pair| self.blitter.copy(&rig.device, encoder, &pair[0], &pair[1]));
+        }
+        Ok(())
+    }
+}
+
+fn linear_blitter(rig: &Rig, format: TextureFormat) -> TextureBlitter {
+    TextureBlitterBuilder::new(&rig.device, format).sample_type(wgpu::FilterMode::Linear).build()
+}
+
+fn against_blit(
+    rig: &Rig,
+    cases: &mut Cases,
+    shape: Shape,
+    format: TextureFormat,
+    copies: usize,
+) -> Outcome<(Times, String)> {
+    let (input, options) = (cases::input(shape, format)?, Options::default());
+    let textures = (0..copies).map(|_| rig.upload(&input)).collect::<Outcome<Vec<_>>>()?;
+    let ours = |encoder: &mut CommandEncoder| {
+        Ok(textures
+            .iter()
+            .try_for_each(|texture| rig.generator.generate(encoder, texture, &options))?)
+    };
+    rig.run(&ours)?;
+    textures
+        .iter()
+        .try_for_each(|texture| cases.check(&texture.read_back_blocking(&rig.queue)?, &options))?;
+    let blits = BlitLoop::new(rig, &input, copies)?;
+    let (times, remark) = rig.race(&ours, &|encoder| blits.encode(rig, encoder))?;
+    Ok((
+        times,
+        format!("{:?} route; {remark}", rig.generator.prepare(&textures[0], &options)?.route()),
+    ))
+}
+
+/// `options` beside the default ones. `meaning` is `options` less what only picks a route.
+fn against_default(
+    rig: &Rig,
+    cases: &mut Cases,
+    side: u32,
+    format: TextureFormat,
+    options: &Options,
+    meaning: &Options,
+) -> Outcome<(Times, String)> {
+    let input = cases::input(Shape::d2(side, side)?, format)?;
+    let texture = MipTexture::with_usage(
+        &rig.device,
+        input.shape(),
+        format,
+        wgpu::TextureUsages::RENDER_ATTACHMENT,
+    )?;
+    texture.write_level(&rig.queue, 0, 0, input.level(0, 0)?)?;
+    let ours =
+        |encoder: &mut CommandEncoder| Ok(rig.generator.generate(encoder, &texture, options)?);
+    rig.run(&ours)?;
+    cases.check(&texture.read_back_blocking(&rig.queue)?, meaning)?;
+    rig.race(&ours, &|encoder| {
+        Ok(rig.generator.generate(encoder, &texture, &Options::default())?)
+    })
+}
+
+fn region(rig: &Rig, cases: &mut Cases) -> Outcome<(Times, String)> {
+    let (input, whole) = (cases::input(Shape::d2(4096, 4096)?, Rgba8Unorm)?, Options::default());
+    let (origin, size) = (
+        wgpu::Origin3d { x: 1001, y: 2003, z: 0 },
+        wgpu::Extent3d { width: 64, height: 64, depth_or_array_layers: 1 },
+    );
+    let part = whole.clone().with_region(origin, size);
+
+    // Build the chain with the region black, then restore it, so that the update has work to show.
+    let mut stale = input.clone();
+    for row in origin.y..origin.y + size.height {
+        stale.level_mut(0, 0)?[4 * (row * 4096 + origin.x) as usize..][..4 * 64].fill(0);
+    }
+    let texture = rig.upload(&stale)?;
+    let rebuild =
+        |encoder: &mut CommandEncoder| Ok(rig.generator.generate(encoder, &texture, &whole)?);
+    let update =
+        |encoder: &mut CommandEncoder| Ok(rig.generator.generate(encoder, &texture, &part)?);
+    rig.run(&rebuild)?;
+    texture.write_level(&rig.queue, 0, 0, input.level(0, 0)?)?;
+    rig.run(&update)?;
+    cases.check(&texture.read_back_blocking(&rig.queue)?, &whole)?;
+    rig.race(&update, &rebuild)
+}
+
+/// One cold run of each side, with its pipelines still to compile.
+fn first_call(rig: &Rig, cases: &mut Cases) -> Outcome<(Times, String)> {
+    let input = cases::input(Shape::d2(2048, 2048)?, Rgba8Unorm)?;
+    let texture = rig.upload(&input)?;
+    rig.run(&|_| Ok(()))?;
+    let start = Instant::now();
+    rig.run(&|encoder| {
+        Ok(Generator::new(&rig.device).generate(encoder, &texture, &Options::default())?)
+    })?;
+    let (ours, start) = (start.elapsed(), Instant::now());
+    let blits = BlitLoop::new(rig, &input, 1)?;
+    rig.run(&|encoder| blits.encode(rig, encoder))?;
+    let times = [ours, start.elapsed()].map(|time| time.as_secs_f64() * 1e3);
+    cases.check(&texture.read_back_blocking(&rig.queue)?, &Options::default())?;
+    Ok((times, "one run; a driver's shader cache shortens it".to_owned()))
+}
+
+/// What the hardware kernel asks of a device, against reading level 0 and writing the rest once.
+fn tiled_counts(rig: &Rig) -> Outcome<String> {
+    let count = |(side, format): (u32, TextureFormat)| -> Outcome<String> {
+        let texture = MipTexture::new(&rig.device, Shape::d2(side, side)?, format)?;
+        let cost =
+            rig.generator.prepare(&texture, &Options::default().with_kernel(Kernel::Tiled))?.cost();
+        let traffic = (cost.bytes_read + cost.bytes_written) as f64
+            / texture.shape().chain_bytes(format)? as f64;
+        Ok(format!(
+            "{side} {format:?}: {} dispatches, {} barriers, {traffic:.3} of the floor",
+            cost.dispatches, cost.workgroup_barriers
+        ))
+    };
+    Ok([(4096, Rgba8Unorm), (4095, Rgba8Unorm), (4096, Rgba8UnormSrgb)]
+        .map(count)
+        .into_iter()
+        .collect::<Outcome<Vec<_>>>()?
+        .join("; "))
+}

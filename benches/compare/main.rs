@@ -1,0 +1,59 @@
+//! Ours beside a peer, in turn in one process: `cargo bench --all-features --bench compare`.
+//!
+//! `-- --json FILE` also writes the rows. Any other word keeps the rows whose adapter, group and
+//! case contain it.
+
+mod cases;
+mod cpu;
+mod gpu;
+mod rig;
+mod sampling;
+mod table;
+
+use mipchain::wgpu;
+
+use self::cases::Cases;
+use self::rig::Rig;
+use self::table::Table;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Outcome {
+    let (mut json, mut filters) = (None, Vec::new());
+    let mut arguments = std::env::args().skip(1);
+    while let Some(argument) = arguments.next() {
+        match argument.as_str() {
+            "--json" => {
+                json = Some(
+                    arguments
+                        .next()
+                        .filter(|file| file != "--bench")
+                        .ok_or("--json needs a file")?,
+                )
+            }
+            "--bench" => {}
+            _ => filters.push(argument),
+        }
+    }
+
+    let (mut table, mut cases) = (Table::new(filters), Cases::default());
+    cpu::run(&mut table, &mut cases)?;
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    for adapter in &adapters {
+        let rig = Rig::new(adapter)?;
+        table.start(&rig.name);
+        gpu::run(&rig, &mut table, &mut cases)?;
+        sampling::run(&rig, &mut table, &mut cases)?;
+    }
+    if let Some(path) = json {
+        std::fs::write(path, table.json()?)?;
+    }
+    if adapters.is_empty() {
+        Err("no adapter, so only the CPU was measured".into())
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! A device with default limits, and running recorded work on it to completion.
+
+use mipchain::wgpu::{self, CommandEncoder};
+use mipchain::{Generator, HostChain, MipTexture};
+
+use crate::Outcome;
+use crate::table::{Times, median, race};
+
+pub type Work<'a> = &'a dyn Fn(&mut CommandEncoder) -> Outcome;
+
+pub struct Rig {
+    pub name: String,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub generator: Generator,
+}
+
+impl Rig {
+    pub fn new(adapter: &wgpu::Adapter) -> Outcome<Self> {
+        let required_features =
+            adapter.features() & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::SUBGROUP);
+        let required_limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))?;
+        let info = adapter.get_info();
+        Ok(Self {
+            name: format!("{} on {}", info.name, info.backend),
+            generator: Generator::new(&device),
+            device,
+            queue,
+        })
+    }
+
+    pub fn upload(&self, chain: &HostChain) -> Outcome<MipTexture> {
+        Ok(MipTexture::upload(&self.device, &self.queue, chain)?)
+    }
+
+    /// Encodes, submits and waits.
+    pub fn run(&self, work: Work<'_>) -> Outcome {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        work(&mut encoder)?;
+        self.queue.submit([encoder.finish()]);
+        self.device.poll(wgpu::PollType::wait_indefinitely())?;
+        Ok(())
+    }
+
+    /// Races two pieces of work. The remark has the device's own times, where it keeps any.
+    pub fn race(&self, ours: Work<'_>, peer: Work<'_>) -> Outcome<(Times, String)> {
+        let times = race(|| self.run(ours), || self.run(peer))?;
+        if !self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
+            return Ok((times, String::new()));
+        }
+        let on_device = |work: Work<'_>| {
+            (0..5).map(|_| self.timestamps(work)).collect::<Outcome<_>>().map(median)
+        };
+        Ok((times, format!("timestamps {:.3} / {:.3} ms", on_device(ours)?, on_device(peer)?)))
+    }
+
+    fn timestamps(&self, work: Work<'_>) -> Outcome<f64> {
+        let query_set = &self.device.create_query_set(&wgpu::QuerySetDescriptor {
+            label: None,
+            ty: wgpu::QueryType::Timestamp,
+            count: 2,
+        });
+        let buffer = |usage| {
+            self.device.create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size: 16,
+                usage,
+                mapped_at_creation: false,
+            })
+        };
+        let resolved = buffer(wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC);
+        let readable = buffer(wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        // Only a pass can take a timestamp on every back end.
+        let stamp = |encoder: &mut CommandEncoder, index: u32| {
+            let writes = wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: None,
+                end_of_pass_write_index: Some(index),
+            };
+            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+                label: None,
+                timestamp_writes: Some(writes),
+            });
+        };
+        self.run(&|encoder| {
+            stamp(encoder, 0);
+            work(encoder)?;
+            stamp(encoder, 1);
+            encoder.resolve_query_set(query_set, 0..2, &resolved, 0);
+            encoder.copy_buffer_to_buffer(&resolved, 0, &readable, 0, 16);
+            encoder.map_buffer_on_submit(&readable, wgpu::MapMode::Read, .., |_| {});
+            Ok(())
+        })?;
+        let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(&readable.get_mapped_range(..)?);
+        Ok(end.saturating_sub(start) as f64 * f64::from(self.queue.get_timestamp_period()) / 1e6)
+    }
+}

@@ -1,0 +1,119 @@
+//! Timing two things in turn, and the rows that result.
+
+use std::time::{Duration, Instant};
+
+use crate::Outcome;
+
+/// The most that our time may be, as a share of the peer's. GPU targets are set for lavapipe.
+const TARGETS: [(&str, f64); 8] = [
+    ("gpu-unorm", 0.60),
+    ("gpu-srgb", 0.70),
+    ("gpu-odd", 1.20),
+    ("gpu-region", 0.05),
+    ("sample-bias", 1.05),
+    ("cpu-unorm", 0.33),
+    ("cpu-srgb", 0.33),
+    ("cpu-floor", 1.50),
+];
+
+/// Medians in milliseconds: ours, then the peer's.
+pub type Times = [f64; 2];
+
+/// Runs both once to warm up, then in turn for about two seconds, and at least five times.
+pub fn race(
+    mut ours: impl FnMut() -> Outcome,
+    mut peer: impl FnMut() -> Outcome,
+) -> Outcome<Times> {
+    let time = |run: &mut dyn FnMut() -> Outcome| -> Outcome<f64> {
+        let start = Instant::now();
+        run().map(|()| start.elapsed().as_secs_f64() * 1e3)
+    };
+    ours()?;
+    peer()?;
+    let (start, mut times) = (Instant::now(), [Vec::new(), Vec::new()]);
+    while times[0].len() < 5 || start.elapsed() < Duration::from_secs(2) {
+        times[0].push(time(&mut ours)?);
+        times[1].push(time(&mut peer)?);
+    }
+    Ok(times.map(median))
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// How far the process's resident memory rises during `work`, in bytes, where Linux tells.
+pub fn peak_memory(work: impl FnOnce() -> Outcome) -> Outcome<Option<f64>> {
+    let peak = || -> Option<f64> {
+        let status = std::fs::read_to_string("/proc/self/status").ok()?;
+        let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+        Some(kilobytes.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0)
+    };
+    // Writing 5 resets the peak to what is resident now.
+    let before = std::fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| peak());
+    work()?;
+    Ok(before.zip(peak()).map(|(before, after)| after - before))
+}
+
+pub struct Table {
+    filters: Vec<String>,
+    adapter: String,
+    is_announced: bool,
+    rows: Vec<serde_json::Value>,
+}
+
+impl Table {
+    pub fn new(filters: Vec<String>) -> Self {
+        Self { filters, adapter: String::new(), is_announced: false, rows: Vec::new() }
+    }
+
+    pub fn start(&mut self, adapter: &str) {
+        (self.adapter, self.is_announced) = (adapter.to_owned(), false);
+    }
+
+    /// Measures and prints one row, unless it is filtered out. `measure` also gives a remark.
+    pub fn row(
+        &mut self,
+        group: &str,
+        case: &str,
+        peer: &str,
+        measure: impl FnOnce() -> Outcome<(Times, String)>,
+    ) -> Outcome {
+        let name = format!("{} {group} {case}", self.adapter);
+        if !self.filters.iter().all(|filter| name.contains(filter)) {
+            return Ok(());
+        }
+        if !std::mem::replace(&mut self.is_announced, true) {
+            println!(
+                "\n{}\n{:<13}{:<25}{:<26}{:>9}{:>9}{:>7}",
+                self.adapter, "group", "case", "peer", "ours ms", "peer ms", "ratio"
+            );
+        }
+        let ([ours, theirs], remark) = measure().map_err(|error| format!("{name}: {error}"))?;
+        let has_targets = self.adapter.starts_with("cpu")
+            || self.adapter.starts_with("llvmpipe") && self.adapter.contains("vulkan");
+        let verdict = TARGETS.iter().find(|target| target.0 == group && has_targets).map_or(
+            String::new(),
+            |(_, target)| {
+                format!(
+                    "{} {target:.2}; ",
+                    if ours / theirs <= *target { "meets" } else { "MISSES" }
+                )
+            },
+        );
+        println!(
+            "{group:<13}{case:<25}{peer:<26}{ours:>9.3}{theirs:>9.3}{:>7.3}  {verdict}{remark}",
+            ours / theirs
+        );
+        let adapter = &self.adapter;
+        self.rows.push(serde_json::json!({
+            "group": group, "case": case, "adapter": adapter, "peer": peer, "ours_ms": ours, "peer_ms": theirs, "remark": remark,
+        }));
+        Ok(())
+    }
+
+    pub fn json(&self) -> serde_json::Result<String> {
+        serde_json::to_string_pretty(&self.rows)
+    }
+}

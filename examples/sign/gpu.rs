@@ -1,0 +1,202 @@
+//! The scene on wgpu, with chains that the compute shaders build.
+
+use mipchain::wgpu::util::DeviceExt as _;
+use mipchain::wgpu::{self, TextureUsages};
+use mipchain::{
+    Generator, Kind, MipTexture, Options, Result, Route, SampleLayout, Sampler, Shape, Slot, View,
+};
+
+use crate::scene::{self, FORMAT, Quad, Shot, Surface, Textures};
+
+const SAMPLES: u32 = 4;
+
+pub struct Painter {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    generator: Generator,
+    layout: SampleLayout,
+    pipeline: wgpu::RenderPipeline,
+}
+
+/// The scene's textures and geometry on the device.
+pub struct Loaded {
+    pub textures: Vec<MipTexture>,
+    pub route: Route,
+    views: Vec<View>,
+    quads: Vec<Quad>,
+    vertices: wgpu::Buffer,
+}
+
+/// What a picture is drawn into.
+pub struct Canvas {
+    multisampled: wgpu::TextureView,
+    pub resolved: MipTexture,
+}
+
+impl Painter {
+    pub fn new((device, queue): &(wgpu::Device, wgpu::Queue)) -> Result<Self> {
+        let layout = SampleLayout::new(device, 1, &[Slot::new("surface", Kind::D2)])?;
+        let source = wgpu::ShaderSource::Wgsl((layout.wgsl() + include_str!("scene.wgsl")).into());
+        let module = &device
+            .create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("scene"), source });
+        let ty = wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
+        let entries = &[wgpu::BindGroupLayoutEntry {
+            binding: 0,
+            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+            ty,
+            count: None,
+        }];
+        let camera = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: Some("camera"),
+            entries,
+        });
+        let bind_group_layouts = &[Some(&camera), Some(layout.bind_group_layout())];
+        let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some("scene"),
+            layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                buffers: &[Some(wgpu::VertexBufferLayout {
+                    array_stride: size_of::<[f32; 6]>() as u64,
+                    step_mode: wgpu::VertexStepMode::Vertex,
+                    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Float32],
+                })],
+            },
+            primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
+            depth_stencil: None,
+            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                targets: &[Some(wgpu::ColorTargetState { blend: Some(wgpu::BlendState::ALPHA_BLENDING), ..FORMAT.into() })],
+            }),
+            multiview_mask: None,
+            cache: None,
+        });
+        Ok(Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            generator: Generator::new(device),
+            layout,
+            pipeline,
+        })
+    }
+
+    /// Uploads the textures and generates their levels.
+    pub fn load(&self, chains: &Textures) -> Result<Loaded> {
+        let textures = chains
+            .iter()
+            .map(|chain| MipTexture::upload(&self.device, &self.queue, chain))
+            .collect::<Result<Vec<_>>>()?;
+        let plans =
+            textures.iter().map(|texture| self.generator.prepare(texture, &Options::color()));
+        let plans = plans.collect::<Result<Vec<_>>>()?;
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        plans.iter().for_each(|plan| plan.encode(&mut encoder));
+        self.queue.submit([encoder.finish()]);
+
+        let quads = scene::quads(chains);
+        let corners = quads.iter().flat_map(|quad| {
+            [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|[s, t]| vertex(quad, s, t))
+        });
+        let vertices =
+            self.buffer(&corners.flatten().collect::<Vec<_>>(), wgpu::BufferUsages::VERTEX);
+        let views = textures.iter().map(MipTexture::view).collect::<Result<_>>()?;
+        Ok(Loaded { textures, route: plans[0].route(), views, quads, vertices })
+    }
+
+    pub fn canvas(&self, [width, height]: [u32; 2]) -> Result<Canvas> {
+        let shape = Shape::d2(width, height)?.with_levels(1)?;
+        let resolved =
+            MipTexture::with_usage(&self.device, shape, FORMAT, TextureUsages::RENDER_ATTACHMENT)?;
+        let multisampled = self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some("multisampled"),
+            size: shape.size(),
+            mip_level_count: 1,
+            sample_count: SAMPLES,
+            dimension: wgpu::TextureDimension::D2,
+            format: FORMAT,
+            usage: TextureUsages::RENDER_ATTACHMENT,
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        });
+        Ok(Canvas { multisampled: multisampled.create_view(&Default::default()), resolved })
+    }
+
+    /// Draws the shots side by side, each in its own share of one view.
+    pub fn draw(&self, loaded: &Loaded, canvas: &Canvas, shots: &[Shot]) -> Result<()> {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: &canvas.multisampled,
+                depth_slice: None,
+                resolve_target: Some(&canvas.resolved.texture().create_view(&Default::default())),
+                ops: wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
+                    store: wgpu::StoreOp::Discard,
+                },
+            })],
+            ..Default::default()
+        });
+        pass.set_pipeline(&self.pipeline);
+        pass.set_vertex_buffer(0, loaded.vertices.slice(..));
+        for (index, shot) in (0..).zip(shots) {
+            let [left, right] =
+                [index, index + 1].map(|edge| shot.size[0] * edge / shots.len() as u32);
+            pass.set_scissor_rect(left, 0, right - left, shot.size[1]);
+            pass.set_bind_group(0, &self.camera(shot), &[]);
+            let bind = |surface: Surface| {
+                let sampler = Sampler::new(&self.device, &surface.state(shot.state))?;
+                self.layout.bind(&[(&loaded.views[surface as usize], &sampler)])
+            };
+            let groups = Surface::ALL.map(bind).into_iter().collect::<Result<Vec<_>>>()?;
+            for (number, quad) in (0..).zip(&loaded.quads) {
+                pass.set_bind_group(1, &groups[quad.surface as usize], &[]);
+                pass.draw(4 * number..4 * number + 4, 0..1);
+            }
+        }
+        drop(pass);
+        self.queue.submit([encoder.finish()]);
+        Ok(())
+    }
+
+    fn camera(&self, shot: &Shot) -> wgpu::BindGroup {
+        let scale = shot.size.map(|side| 2.0 * shot.focal_length / side as f32);
+        let words = [&shot.eye()[..], &[shot.tint.into()], &shot.shift(), &scale].concat();
+        let buffer = self.buffer(&words, wgpu::BufferUsages::UNIFORM);
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("camera"),
+            layout: &self.pipeline.get_bind_group_layout(0),
+            entries: &[wgpu::BindGroupEntry { binding: 0, resource: buffer.as_entire_binding() }],
+        })
+    }
+
+    fn buffer(&self, words: &[f32], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let contents = bytemuck::cast_slice(words);
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: Some("scene"),
+            contents,
+            usage,
+        })
+    }
+}
+
+fn vertex(quad: &Quad, s: f32, t: f32) -> [f32; 6] {
+    let [x, y, z] =
+        [0, 1, 2].map(|axis| quad.corner[axis] + s * quad.across[axis] + t * quad.down[axis]);
+    [
+        x,
+        y,
+        z,
+        quad.uv_start[0] + s * quad.uv_size[0],
+        quad.uv_start[1] + t * quad.uv_size[1],
+        quad.light,
+    ]
+}

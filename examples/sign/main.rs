@@ -1,0 +1,40 @@
+//! A hazard sign on a shipping container, seen from different distances.
+//!
+//! With a display it opens a window; with none, or with `--out FILE.png`, it writes one picture.
+
+#[path = "../shared/lettering.rs"]
+mod lettering;
+#[path = "../shared/noise.rs"]
+mod noise;
+
+mod art;
+mod controls;
+mod gpu;
+mod scene;
+mod window;
+
+#[cfg(not(target_family = "wasm"))]
+mod cpu;
+#[cfg(not(target_family = "wasm"))]
+#[path = "../shared/headless.rs"]
+mod headless;
+#[cfg(not(target_family = "wasm"))]
+mod native;
+#[cfg(not(target_family = "wasm"))]
+mod report;
+#[cfg(not(target_family = "wasm"))]
+mod sheet;
+#[cfg(not(target_family = "wasm"))]
+mod studio;
+#[cfg(target_family = "wasm")]
+mod web;
+
+#[cfg(not(target_family = "wasm"))]
+use self::native::run;
+#[cfg(target_family = "wasm")]
+use self::web::run;
+
+fn main() -> std::process::ExitCode {
+    let outcome = run().inspect_err(|error| eprintln!("error: {error}"));
+    std::process::ExitCode::from(u8::from(outcome.is_err()))
+}

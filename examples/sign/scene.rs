@@ -1,0 +1,139 @@
+//! What both renderers draw: a few textured quads, and a camera that faces the sign.
+//!
+//! Units are metres. The ground is y = 0, and the camera looks down -z.
+
+use mipchain::image::RgbaImage;
+use mipchain::wgpu::{AddressMode, TextureFormat};
+use mipchain::{HostChain, SamplerState};
+
+use crate::art;
+
+/// The centre of the sign, and its longer side.
+const SIGN: [f32; 3] = [0.4, 1.4, 0.0];
+const SIGN_SIDE: f32 = 1.3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Surface {
+    Sign,
+    Container,
+    Ground,
+}
+
+impl Surface {
+    pub const ALL: [Self; 3] = [Self::Sign, Self::Container, Self::Ground];
+
+    pub fn state(self, state: SamplerState) -> SamplerState {
+        state.with_address_mode(if self == Self::Sign {
+            AddressMode::ClampToEdge
+        } else {
+            AddressMode::Repeat
+        })
+    }
+}
+
+/// A chain for each [`Surface`].
+pub type Textures = [HostChain; 3];
+
+/// The textures with room for their levels. `picture` replaces the drawn sign.
+pub fn textures(picture: Option<HostChain>) -> mipchain::Result<Textures> {
+    let sign = match picture {
+        // A container may hold any format, and many layers.
+        Some(chain) => chain.to_image(0, 0)?,
+        None => art::sign(),
+    };
+    let chain = |image: RgbaImage| HostChain::from_image(image)?.with_full_chain();
+    Ok([chain(sign)?, chain(art::container())?, chain(art::ground())?])
+}
+
+pub const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
+
+/// The parallelogram `corner + s * across + t * down`, and the texture coordinates over it.
+#[derive(Clone, Copy)]
+pub struct Quad {
+    pub surface: Surface,
+    pub corner: [f32; 3],
+    pub across: [f32; 3],
+    pub down: [f32; 3],
+    pub uv_start: [f32; 2],
+    pub uv_size: [f32; 2],
+    pub light: f32,
+}
+
+fn sign_size(textures: &Textures) -> [f32; 2] {
+    let size = textures[0].shape().size();
+    [size.width, size.height]
+        .map(|side| SIGN_SIDE * side as f32 / size.width.max(size.height) as f32)
+}
+
+/// The quads from back to front, so no depth buffer is needed.
+pub fn quads(textures: &Textures) -> Vec<Quad> {
+    let upright = |surface, corner, across, height: f32, repeats: f32, light| Quad {
+        surface,
+        corner,
+        across,
+        down: [0.0, -height, 0.0],
+        uv_start: [0.0; 2],
+        uv_size: [repeats, 1.0],
+        light,
+    };
+    let paving = |[x, z]: [f32; 2], [width, depth]: [f32; 2], light| Quad {
+        surface: Surface::Ground,
+        corner: [x, 0.0, z],
+        across: [width, 0.0, 0.0],
+        down: [0.0, 0.0, depth],
+        uv_start: [x / 4.0, z / 4.0],
+        uv_size: [width / 4.0, depth / 4.0],
+        light,
+    };
+    let [width, height] = sign_size(textures);
+    vec![
+        // The sky is a wall so far off that only haze is left of it.
+        upright(Surface::Container, [-2e4, 1e4, -3e3], [4e4, 0.0, 0.0], 2e4, 1.0, 0.0),
+        paving([-1e3, -1e3], [2e3, 1.2e3], 1.0),
+        paving([-3.1, -2.44], [7.3, 2.6], 0.3),
+        upright(Surface::Container, [3.03, 2.59, 0.0], [0.0, 0.0, -2.44], 2.59, 1.0, 0.42),
+        upright(Surface::Container, [-3.03, 2.59, 0.0], [6.06, 0.0, 0.0], 2.59, 2.0, 1.0),
+        upright(
+            Surface::Sign,
+            [SIGN[0] - width / 2.0, SIGN[1] + height / 2.0, 0.0],
+            [width, 0.0, 0.0],
+            height,
+            1.0,
+            1.0,
+        ),
+    ]
+}
+
+/// One picture of the scene.
+#[derive(Clone, Copy)]
+pub struct Shot {
+    pub size: [u32; 2],
+    /// In pixels.
+    pub focal_length: f32,
+    pub distance: f32,
+    pub state: SamplerState,
+    pub tint: bool,
+}
+
+impl Shot {
+    pub fn new(size: [u32; 2], distance: f32) -> Self {
+        Self { size, focal_length: 500.0, distance, state: SamplerState::default(), tint: false }
+    }
+
+    /// The camera backs away at an angle, to show the container's end.
+    pub fn eye(&self) -> [f32; 3] {
+        [SIGN[0] + 0.55 * self.distance, 1.7, self.distance]
+    }
+
+    /// The slope of the ray through the middle of the picture. The lens is shifted, not turned, so
+    /// the sign stays square and all of it has one LOD.
+    pub fn shift(&self) -> [f32; 2] {
+        [0, 1].map(|axis| (SIGN[axis] - self.eye()[axis]) / self.distance)
+    }
+
+    /// The LOD of the sign, before bias and clamps.
+    pub fn sign_lod(&self, textures: &Textures) -> f32 {
+        let pixels = sign_size(textures)[0] * self.focal_length / self.distance;
+        (textures[0].shape().size().width as f32 / pixels).log2()
+    }
+}

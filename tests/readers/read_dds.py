@@ -1,0 +1,47 @@
+"""Checks each DDS file in a folder with OpenImageIO, against the facts and texels beside it."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import OpenImageIO as oiio
+
+
+# OpenImageIO's DDS reader has no signed or float texels, and few two-channel ones.
+UNKNOWN = re.compile(r"snorm|^r.*float|^rg8unorm|^(r8|rg16)unorm_.*(Array|D3)")
+
+
+def check(path: Path) -> None:
+    facts = json.loads(path.with_suffix(".json").read_text())
+    expected = np.fromfile(path.with_suffix(".floats"), dtype="<f4").reshape(-1, 4)
+    kind = path.stem.split("_")[1]
+    # It gives a cube's smaller levels the wrong size, and decodes one slice of a volume of blocks.
+    is_block_volume = kind == "D3" and path.name.startswith("bc")
+    levels = 1 if "Cube" in kind or is_block_volume else facts["levels"]
+    file = oiio.ImageInput.open(str(path))
+    assert file, f"{path.name}: {oiio.geterror()}"
+    for level in range(levels):
+        width, height, depth = (max(side >> level, 1) for side in facts["size"])
+        stored = depth if kind == "D3" else facts["size"][2]
+        texels, expected = np.split(expected, [width * height * stored])
+        found = file.read_image(0, level, 0, 4, "float")
+        assert found is not None, f"{path.name}: {file.geterror()}"
+        # Of an array it reads the first element. A cube's faces come one below another.
+        found = found.reshape(-1, found.shape[-1])
+        assert len(found) == width * height * {"D3": depth, "Cube": 6, "CubeArray": 6}.get(kind, 1)
+        found = found[: width * height] if is_block_volume else found
+        error = np.abs(found - texels[: len(found), : found.shape[1]]).max()
+        assert error <= 1.5 / 255, f"{path.name}: level {level} is {error} off"
+
+
+def main() -> None:
+    paths = [path for path in sorted(Path(sys.argv[1]).glob("*.dds")) if not UNKNOWN.search(path.name)]
+    assert paths
+    for path in paths:
+        check(path)
+    print(f"OpenImageIO read {len(paths)} files")
+
+
+main()
