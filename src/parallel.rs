@@ -13,12 +13,11 @@ pub(crate) fn for_each<T: Send>(items: impl Iterator<Item = T>, work: impl Fn(T)
     let items: Vec<T> = items.collect();
     #[cfg(feature = "threads")]
     if items.len() > 1 && threads() > 1 {
-        // The calling thread works too, so a short job does not wait for the pool to wake.
         let helpers = threads().min(items.len()) - 1;
         let queue = std::sync::Mutex::new(items.into_iter());
         let next = || queue.lock().ok().and_then(|mut queue| queue.next());
         let drain = || std::iter::from_fn(next).for_each(&work);
-        return rayon::in_place_scope(|scope| {
+        return rayon::scope(|scope| {
             (0..helpers).for_each(|_| scope.spawn(|_| drain()));
             drain();
         });

@@ -29,6 +29,9 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
             against_blit(rig, cases, Shape::d2(width, height)?, format, 1)
         })?;
     }
+    table.row("gpu-marked", "2048x2048 Content::Srgb", "ours in an sRGB format", || {
+        marked_srgb(rig, cases)
+    })?;
     table.row("gpu-region", "64x64 of 4096x4096", "our full rebuild", || region(rig, cases))?;
     table.row("gpu-cube", "512x512x6", BLIT, || {
         against_blit(rig, cases, Shape::cube(512)?, Rgba8Unorm, 1)
@@ -182,6 +185,18 @@ fn against_default(
     rig.race(&ours, &|encoder| {
         Ok(rig.generator.generate(encoder, &texture, &Options::default())?)
     })
+}
+
+/// sRGB colour in a Unorm texture, which can be stored to directly.
+fn marked_srgb(rig: &Rig, cases: &mut Cases) -> Outcome<(Times, String)> {
+    let input = cases::input(Shape::d2(2048, 2048)?, Rgba8UnormSrgb)?;
+    let (srgb, unorm) = (rig.upload(&input)?, rig.upload(&input.assume_linear())?);
+    let options = Options::default().with_content(mipchain::Content::Srgb);
+    let ours =
+        |encoder: &mut CommandEncoder| Ok(rig.generator.generate(encoder, &unorm, &options)?);
+    rig.run(&ours)?;
+    cases.check(&unorm.read_back_blocking(&rig.queue)?.assume_srgb()?, &Options::default())?;
+    rig.race(&ours, &|encoder| Ok(rig.generator.generate(encoder, &srgb, &Options::default())?))
 }
 
 fn region(rig: &Rig, cases: &mut Cases) -> Outcome<(Times, String)> {

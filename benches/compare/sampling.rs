@@ -20,9 +20,18 @@ const STEP: f64 = 2.378_414_23 / 1024.0;
 const BIAS: f32 = 0.5;
 
 pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
-    for (group, mode, bound) in
-        [("sample-bias", SampleMode::Hardware, 7.0), ("sample-exact", SampleMode::Exact, 1.0)]
-    {
+    let rows = [
+        ("sample-bias", SampleMode::Hardware, "map_sample(uv)", 7.0),
+        // What the driver charges for any bias at all, with none of our code.
+        (
+            "sample-floor",
+            SampleMode::Hardware,
+            "textureSampleBias(map_texture, map_sampler, uv, 0.5)",
+            7.0,
+        ),
+        ("sample-exact", SampleMode::Exact, "map_sample(uv)", 1.0),
+    ];
+    for (group, mode, expression, bound) in rows {
         table.row(group, "1920x1080 trilinear", "textureSample", || {
             let mut chain = cases::input(Shape::d2(1024, 1024)?, Rgba8Unorm)?;
             mipchain::cpu::generate(&mut chain, &Options::default())?;
@@ -30,7 +39,7 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
             let state = SamplerState::default()
                 .with_address_mode(wgpu::AddressMode::Repeat)
                 .with_bias(BIAS);
-            let ours = Pass::new(rig, &chain, &state, mode, "map_sample(uv)")?;
+            let ours = Pass::new(rig, &chain, &state, mode, expression)?;
             let peer = Pass::new(
                 rig,
                 &chain,

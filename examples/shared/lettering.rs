@@ -23,12 +23,8 @@ const GLYPHS: [(char, &str); 50] = [
     (']', "10303616"), ('%', "0640 0101 4545"), ('=', "0242 0444"), ('_', "0747"), ('×', "0145 4105"),
 ];
 
-/// The width of `text` at a cap height of `height`.
-pub fn text_width(text: &str, height: f32) -> f32 {
-    (text.chars().count() as f32 - 1.0 / 3.0) * height
-}
-
 /// Writes in capitals from the top left `corner`. `weight` is the stroke's share of the height.
+/// Letters are two thirds of the height wide, and start one height apart.
 pub fn write(
     image: &mut RgbaImage,
     text: &str,

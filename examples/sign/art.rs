@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use mipchain::image::{Rgba, RgbaImage};
 
-use crate::lettering::{Point, distance_to_path, fill, text_width, write};
+use crate::lettering::{Point, distance_to_path, fill, write};
 use crate::noise::{smooth, white};
 
 const SIDE: u32 = 256;
@@ -61,14 +61,8 @@ pub fn sign() -> RgbaImage {
         ("Unit 256-128-64  11000 V  50 Hz", 212.0, 6.0, 0.17, BLACK),
     ];
     for (text, top, height, weight, color) in lines {
-        write(
-            &mut image,
-            text,
-            [128.0 - text_width(text, height) / 2.0, top],
-            height,
-            weight,
-            color,
-        );
+        let width = (text.len() as f32 - 1.0 / 3.0) * height;
+        write(&mut image, text, [128.0 - width / 2.0, top], height, weight, color);
     }
     image
 }

@@ -162,6 +162,9 @@ impl Painter {
                 pass.draw(4 * number..4 * number + 4, 0..1);
             }
         }
+        // On OpenGL the scissor also limits the resolve.
+        let size = canvas.resolved.shape().size();
+        pass.set_scissor_rect(0, 0, size.width, size.height);
         drop(pass);
         self.queue.submit([encoder.finish()]);
         Ok(())

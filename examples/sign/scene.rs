@@ -86,10 +86,12 @@ pub fn quads(textures: &Textures) -> Vec<Quad> {
         light,
     };
     let [width, height] = sign_size(textures);
-    vec![
-        // The sky is a wall so far off that only haze is left of it.
-        upright(Surface::Container, [-2e4, 1e4, -3e3], [4e4, 0.0, 0.0], 2e4, 1.0, 0.0),
-        paving([-1e3, -1e3], [2e3, 1.2e3], 1.0),
+    // The sky is a wall so far off that only haze is left of it.
+    let sky = upright(Surface::Container, [-2e4, 1e4, -3e3], [4e4, 0.0, 0.0], 2e4, 1.0, 0.0);
+    // Vertices snap to a fraction of a pixel, which on one vast quad would shift the whole texture.
+    let rows = [-1000.0, -200.0, -60.0, -20.0, -8.0, 0.0, 4.0, 8.0, 16.0, 24.0, 40.0, 80.0, 160.0];
+    let ground = rows.windows(2).map(|z| paving([-1e3, z[0]], [2e3, z[1] - z[0]], 1.0));
+    let things = [
         paving([-3.1, -2.44], [7.3, 2.6], 0.3),
         upright(Surface::Container, [3.03, 2.59, 0.0], [0.0, 0.0, -2.44], 2.59, 1.0, 0.42),
         upright(Surface::Container, [-3.03, 2.59, 0.0], [6.06, 0.0, 0.0], 2.59, 2.0, 1.0),
@@ -101,7 +103,8 @@ pub fn quads(textures: &Textures) -> Vec<Quad> {
             1.0,
             1.0,
         ),
-    ]
+    ];
+    [sky].into_iter().chain(ground).chain(things).collect()
 }
 
 /// One picture of the scene.

@@ -8,7 +8,9 @@ pub fn check(bytes: &[u8], container: Container) {
     let mut written = Vec::new();
     match io::write(&mut written, &chain, container) {
         // A file of the other container may say things that this one cannot.
-        Err(mipchain::Error::UnsupportedFile { .. }) if bytes[0] != written_magic(container) => return,
+        Err(mipchain::Error::UnsupportedFile { .. }) if bytes[0] != written_magic(container) => {
+            return;
+        }
         outcome => outcome.expect("what loads can be written"),
     }
     let again = io::read(&written, &limits).expect("what was written loads");

@@ -1,4 +1,4 @@
-// One level of any size, 2x2 outputs per invocation. They share taps: 25 loads instead of 36.
+// One level of any size, 2x4 outputs per invocation. They share taps: 45 loads instead of 72.
 
 alias Row = array<vec4f, 5>;
 
@@ -45,9 +45,11 @@ fn build_pair(p: vec3i, top: Row) -> Row {
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let p = params.slots[0].start + vec3i(id) * vec3i(2, 2, 1);
+    let p = params.slots[0].start + vec3i(id) * vec3i(2, 4, 1);
     if is_written(0u, p) {
-        let middle = build_pair(p, load_row(vec3i(2 * p.xy, p.z), 0));
-        build_pair(p + vec3i(0, 1, 0), middle);
+        var row = build_pair(p, load_row(vec3i(2 * p.xy, p.z), 0));
+        row = build_pair(p + vec3i(0, 1, 0), row);
+        row = build_pair(p + vec3i(0, 2, 0), row);
+        build_pair(p + vec3i(0, 3, 0), row);
     }
 }

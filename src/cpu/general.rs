@@ -160,7 +160,7 @@ impl<'a> Stage<'a> {
         let reducer = &mut self.reducer;
         dispatch!(self.simd, _simd => reducer.reduce(job, &rows, across, texels));
 
-        let Some(stored) = self.output.row(y) else { return };
+        let Some(stored) = self.output.rows(y, 1) else { return };
         let size = job.format.block_bytes() as usize;
         for Bounds([xs, ..]) in
             self.boxes.iter().filter(|b| b.0[1].contains(&y) && b.0[2].contains(&z))

@@ -1,9 +1,10 @@
-//! One row of 8-bit RGBA from the two or three rows above it, in SIMD.
+//! One row of 8-bit RGBA from the two or three rows above it, in SIMD floats.
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, i32x16};
+use fearless_simd::{Level, dispatch, f32x16};
 
+use super::codes;
 use super::lanes::{self, Channels, LANES};
 
 /// Sixteen unrounded texels, channel by channel.
@@ -30,25 +31,17 @@ pub(super) fn vertical_taps(height: u32, y: u32) -> ([usize; 3], [f32; 3]) {
     }
 }
 
-/// Builds a row from source rows of `width` texels. It is also rounded into `stored`, if given.
+/// Builds a row from source rows of `width` texels.
 pub(super) fn row(
     level: Level,
     srgb: bool,
     width: u32,
     rows: Rows<'_>,
     weights: [f32; 3],
-    unrounded: &mut [Block],
-    stored: Option<&mut [u8]>,
+    output: Output<'_>,
 ) {
-    let output =
-        Output { blocks: &mut unrounded[..((width as usize / 2).max(1)).div_ceil(LANES)], stored };
     match (rows, srgb) {
-        (Rows::Bytes([top, bottom, _]), false) if width.is_multiple_of(2) && weights[2] == 0.0 => {
-            dispatch!(level, simd => sum_codes(simd, top, bottom, output));
-        }
-        (Rows::Bytes(rows), false) => {
-            dispatch!(level, simd => weigh::<_, _, false>(simd, width, rows, weights, output))
-        }
+        (Rows::Bytes(rows), false) => codes::row_of_halves(level, rows, weights, output),
         (Rows::Bytes(rows), true) => {
             dispatch!(level, simd => weigh::<_, _, true>(simd, width, rows, weights, output))
         }
@@ -61,17 +54,25 @@ pub(super) fn row(
     }
 }
 
-struct Output<'a> {
-    blocks: &'a mut [Block],
-    stored: Option<&'a mut [u8]>,
+/// Where a row goes.
+pub(super) struct Output<'a> {
+    /// Its unrounded texels, for the next level.
+    pub blocks: &'a mut [Block],
+    /// Its place in the chain, unless another band stores it.
+    pub stored: Option<&'a mut [u8]>,
 }
 
 impl Output<'_> {
     #[inline(always)]
-    fn put<S: Simd, const SRGB: bool>(&mut self, index: usize, texels: Channels<S>) {
+    pub fn keep<S: Simd>(&mut self, index: usize, texels: Channels<S>) {
         for (channel, values) in texels.iter().zip(&mut self.blocks[index].0) {
             channel.store_array(values);
         }
+    }
+
+    #[inline(always)]
+    pub fn put<S: Simd, const SRGB: bool>(&mut self, index: usize, texels: Channels<S>) {
+        self.keep(index, texels);
         if let Some(row) = &mut self.stored {
             lanes::store(lanes::encode::<S, SRGB>(texels), row, index * LANES);
         }
@@ -86,6 +87,8 @@ trait Row: Copy {
 impl Row for &[u8] {
     #[inline(always)]
     fn get<S: Simd, const SRGB: bool>(self, simd: S, index: usize) -> Channels<S> {
+        // The next output row reads two rows further down.
+        lanes::prefetch(simd, self, index * LANES, 2 * self.len());
         lanes::decode::<S, SRGB>(lanes::load(simd, self, index * LANES))
     }
 }
@@ -125,7 +128,6 @@ fn columns<S: Simd, R: Row, const SRGB: bool>(
     sum
 }
 
-/// Any size, in floats.
 #[inline(always)]
 fn weigh<S: Simd, R: Row, const SRGB: bool>(
     simd: S,
@@ -159,28 +161,4 @@ fn weigh<S: Simd, R: Row, const SRGB: bool>(
         output.put::<S, SRGB>(index, texels);
         left = next;
     }
-}
-
-/// Linear codes at an even size. Two channels add up in each 32-bit lane, with room to spare.
-#[inline(always)]
-fn sum_codes<S: Simd>(simd: S, top: &[u8], bottom: &[u8], mut output: Output<'_>) {
-    const PAIR: i32 = 0x00ff_00ff;
-    for index in 0..output.blocks.len() {
-        let x = 2 * index * LANES;
-        let (a, b) = lanes::load(simd, top, x).deinterleave(lanes::load(simd, top, x + LANES));
-        let (c, d) =
-            lanes::load(simd, bottom, x).deinterleave(lanes::load(simd, bottom, x + LANES));
-        let red_blue = (a & PAIR) + (b & PAIR) + (c & PAIR) + (d & PAIR);
-        let green_alpha = (a >> 8 & PAIR) + (b >> 8 & PAIR) + (c >> 8 & PAIR) + (d >> 8 & PAIR);
-        let sums = [red_blue & 0xffff, green_alpha & 0xffff, red_blue >> 16, green_alpha >> 16];
-        output.put::<S, false>(
-            index,
-            [quarter(sums[0]), quarter(sums[1]), quarter(sums[2]), quarter(sums[3])],
-        );
-    }
-}
-
-#[inline(always)]
-fn quarter<S: Simd>(sum: i32x16<S>) -> f32x16<S> {
-    sum.to_float::<f32x16<S>>() * 0.25
 }

@@ -17,21 +17,52 @@ const ROUNDER: f32 = (1 << 23) as f32;
 /// Sixteen texels from number `x` on. Those past the end of the row are zero.
 #[inline(always)]
 pub(super) fn load<S: Simd>(simd: S, row: &[u8], x: usize) -> i32x16<S> {
-    if let Some(bytes) = row.get(4 * x..4 * (x + LANES)) {
-        return u8x64::from_slice(simd, bytes).bitcast();
+    match row.get(4 * x..4 * (x + LANES)) {
+        Some(bytes) => u8x64::from_slice(simd, bytes).bitcast(),
+        None => u8x64::load_array(simd, load_end(row, x)).bitcast(),
     }
-    let (mut padded, rest) = ([0; 4 * LANES], row.get(4 * x..).unwrap_or_default());
-    padded[..rest.len()].copy_from_slice(rest);
-    u8x64::from_slice(simd, &padded).bitcast()
 }
 
 /// Stores as many of the texels as fit in the row from number `x` on.
 #[inline(always)]
 pub(super) fn store<S: Simd>(texels: i32x16<S>, row: &mut [u8], x: usize) {
-    let (bytes, rest): (u8x64<S>, _) = (texels.bitcast(), &mut row[4 * x..]);
-    match rest.get_mut(..4 * LANES) {
+    let bytes: u8x64<S> = texels.bitcast();
+    match row.get_mut(4 * x..4 * (x + LANES)) {
         Some(whole) => bytes.store_slice(whole),
-        None => rest.copy_from_slice(&bytes.as_slice()[..rest.len()]),
+        None => store_end(bytes.to_array(), row, x),
+    }
+}
+
+// The ends of rows are out of line, so that their calls cost the loops no registers.
+
+#[cold]
+#[inline(never)]
+fn load_end(row: &[u8], x: usize) -> [u8; 4 * LANES] {
+    let (mut padded, rest) = ([0; 4 * LANES], row.get(4 * x..).unwrap_or_default());
+    padded[..rest.len()].copy_from_slice(rest);
+    padded
+}
+
+#[cold]
+#[inline(never)]
+fn store_end(bytes: [u8; 4 * LANES], row: &mut [u8], x: usize) {
+    let rest = row.get_mut(4 * x..).unwrap_or_default();
+    rest.copy_from_slice(&bytes[..rest.len()]);
+}
+
+/// Starts bringing in the memory `ahead` bytes after texel `x`, which need not be in the row.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(super) fn prefetch<S: Simd>(simd: S, row: &[u8], x: usize, ahead: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            fn fetch(sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T1>(address);
+            }
+        );
+        fetch(sse2, row.as_ptr().wrapping_add(4 * x + ahead).cast());
     }
 }
 

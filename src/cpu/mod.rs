@@ -4,6 +4,7 @@
 //! it works on rayon's current pool. Levels are carried unrounded, in `f32`.
 
 mod blocks;
+mod codes;
 mod convolve;
 mod coverage;
 mod general;

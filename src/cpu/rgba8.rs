@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::halve::{self, Block, Rows};
+use super::codes;
+use super::halve::{self, Block, Output, Rows};
 use super::lanes::LANES;
 use super::pass::{Band, bands};
 use crate::host::allocate;
@@ -83,6 +84,8 @@ struct Cascade<'a> {
     job: &'a Job,
     first_level: u32,
     source: Source<'a>,
+    /// The source again, if integers can take it two levels down at once.
+    quarterable: Option<(&'a [u8], usize)>,
     band: Band<'a>,
     rings: Vec<Ring>,
 }
@@ -108,7 +111,14 @@ impl<'a> Cascade<'a> {
             next_row: output.rows.start,
         };
         let rings = (first_level..).zip(&band.outputs).map(ring).collect();
-        Self { simd, job, first_level, source, band, rings }
+        let [width, height, _] = job.shape.dims(first_level - 1);
+        let quarterable = match source {
+            Source::Bytes(layer, len) if !job.srgb && width % 4 == 0 && height % 4 == 0 => {
+                Some((layer, len))
+            }
+            _ => None,
+        };
+        Self { simd, job, first_level, source, quarterable, band, rings }
     }
 
     /// Builds the band, and copies the rows of its last level to `kept` if that has room.
@@ -126,7 +136,22 @@ impl<'a> Cascade<'a> {
     /// Builds the rows of the pass's level number `index` up to row `until`.
     fn advance(&mut self, index: usize, until: u32) {
         let [width, height, _] = self.job.shape.dims(self.first_level + index as u32 - 1);
+        let used = ((width as usize / 2).max(1)).div_ceil(LANES);
         for y in self.rings[index].next_row..=until {
+            self.rings[index].next_row = y + 1;
+            if let (1, Some((layer, len)), [between, output, ..]) =
+                (index, self.quarterable, &mut self.band.outputs[..])
+            {
+                let rows = [0, 1, 2, 3].map(|row| &layer[(4 * y as usize + row) * len..][..len]);
+                let blocks = &mut self.rings[1].rows[y as usize % 3][..used];
+                codes::row_of_quarters(
+                    self.simd,
+                    rows,
+                    between.rows(2 * y, 2),
+                    Output { blocks, stored: output.rows(y, 1) },
+                );
+                continue;
+            }
             let (taps, weights) = halve::vertical_taps(height, y);
             if index > 0 {
                 self.advance(index - 1, taps[2] as u32);
@@ -141,10 +166,9 @@ impl<'a> Cascade<'a> {
                     Rows::Bytes(taps.map(|tap| &layer[tap * len..][..len]))
                 }
             };
-            let (unrounded, stored) =
-                (&mut below[0].rows[y as usize % 3], self.band.outputs[index].row(y));
-            halve::row(self.simd, self.job.srgb, width, rows, weights, unrounded, stored);
-            below[0].next_row = y + 1;
+            let blocks = &mut below[0].rows[y as usize % 3][..used];
+            let output = Output { blocks, stored: self.band.outputs[index].rows(y, 1) };
+            halve::row(self.simd, self.job.srgb, width, rows, weights, output);
         }
     }
 }

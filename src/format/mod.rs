@@ -108,6 +108,7 @@ impl Format {
     }
 
     /// Whether this is one of a pair of formats that differ only in being sRGB.
+    #[cfg(feature = "ktx2")]
     pub fn has_srgb_form(&self) -> bool {
         self.wgpu.add_srgb_suffix().has_srgb_suffix()
     }

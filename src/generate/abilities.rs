@@ -12,6 +12,8 @@ pub(crate) struct Abilities {
     pub features: Features,
     pub opengl: bool,
     pub software: bool,
+    /// Mesa's software driver, under Vulkan (as lavapipe) or OpenGL.
+    pub llvmpipe: bool,
     /// The fewest invocations in a subgroup, or 1 if there are no subgroups to use.
     pub subgroup_lanes: u32,
 }
@@ -29,6 +31,7 @@ impl Abilities {
             features,
             opengl: info.backend == Backend::Gl,
             software: info.device_type == DeviceType::Cpu,
+            llvmpipe: info.name.contains("llvmpipe"),
             subgroup_lanes: if subgroups { info.subgroup_min_size.max(1) } else { 1 },
         }
     }
@@ -41,7 +44,7 @@ impl Abilities {
             && limits.max_compute_workgroups_per_dimension >= crate::Shape::MAX_SIDE
             && limits.max_compute_workgroup_storage_size >= 8192
             && limits.max_storage_buffers_per_shader_stage >= 1
-            && limits.max_storage_textures_per_shader_stage >= 2
+            && limits.max_storage_textures_per_shader_stage >= 4
     }
 
     pub fn default_kernel(&self) -> Kernel {

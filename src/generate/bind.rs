@@ -102,6 +102,15 @@ impl Binder<'_> {
                     self.seed.filter(|_| step.slots[0].level == 0).unwrap_or(self.texture);
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));
             }
+            (Binding::Source, Source::Storage) => {
+                return Some(level_view(
+                    self.texture,
+                    step.source_level,
+                    Kind::D2,
+                    0,
+                    TextureUsages::STORAGE_BINDING,
+                ));
+            }
             (Binding::Source, Source::Carry) => Part::Carry(step.carry),
             (Binding::Source, _) => Part::Counts,
             (Binding::Findings, _) => Part::Findings(step.findings),

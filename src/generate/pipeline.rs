@@ -88,6 +88,11 @@ impl Variant {
             (Binding::Source, Source::Texture(kind)) => {
                 texture(TextureSampleType::Float { filterable: false }, kind)
             }
+            (Binding::Source, Source::Storage) => BindingType::StorageTexture {
+                access: wgpu::StorageTextureAccess::ReadOnly,
+                format: self.texels.format.wgpu,
+                view_dimension: wgpu::TextureViewDimension::D2,
+            },
             (Binding::Source, Source::Carry) => texture(TextureSampleType::Uint, Kind::D2Array),
             (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),
             (Binding::NearestSampler, _) => {

@@ -149,7 +149,12 @@ impl<'a> Planner<'a> {
                 self.write_scaled(stage);
             } else {
                 for bounds in &written[stage.last_level() as usize] {
-                    self.write(self.step(stage, bounds.clone()));
+                    let mut step = self.step(stage, bounds.clone());
+                    if stage.program == (Program::Block { clipped: true }) {
+                        // An area filter's region is one box at every level.
+                        step.slots[0].bounds = written[stage.first_level as usize][0].clone();
+                    }
+                    self.write(step);
                 }
                 unscaled.extend(job.coverage.map(|_| stage));
             }
@@ -198,16 +203,23 @@ impl<'a> Planner<'a> {
     fn step(&self, stage: &Stage, bounds: Bounds) -> Step {
         let Job { shape, format, filter, srgb, straight_alpha, normals, .. } = *self.job;
         let fitted_srgb = srgb && self.abilities.software && format.bits[0] == 8;
+        let redecode = format.is_srgb() && self.abilities.llvmpipe;
+        let reads_storage = self.abilities.llvmpipe
+            && (self.route, self.binding, format.wgpu)
+                == (Route::Storage, Kind::D2, wgpu::TextureFormat::Rgba8Unorm)
+            && matches!(stage.program, Program::Block { .. } | Program::BlockOdd);
+        let source = match (stage.reads_carry, reads_storage) {
+            (true, _) => Source::Carry,
+            (_, true) => Source::Storage,
+            _ => Source::Texture(self.binding),
+        };
         let source_level = stage.first_level.saturating_sub(1);
-        let slot = |level: u32| Slot { level, size: shape.dims(level), bounds: bounds.clone() };
+        let slot =
+            |level: u32| Slot { level, size: shape.dims(level), bounds: self.job.whole(level) };
         let step = Step {
             variant: Variant {
                 program: stage.program,
-                source: if stage.reads_carry {
-                    Source::Carry
-                } else {
-                    Source::Texture(self.binding)
-                },
+                source,
                 footprint: stage.footprint,
                 sink: match self.route {
                     Route::Storage | Route::Render => Sink::Texture(self.binding),
@@ -218,6 +230,7 @@ impl<'a> Planner<'a> {
                     filter: Some(filter),
                     srgb,
                     fitted_srgb,
+                    redecode,
                     straight_alpha,
                     normals,
                 },
@@ -281,7 +294,7 @@ fn restrict(mut step: Step, bounds: &Bounds) -> Step {
         };
         let [x, y] =
             [0, 1].map(|axis| grow(axis, bounds.0[axis].start)..grow(axis, bounds.0[axis].end));
-        slot.bounds = Bounds([x, y, bounds.0[2].clone()]);
+        slot.bounds = slot.bounds.intersection(&Bounds([x, y, bounds.0[2].clone()]));
     }
     step
 }

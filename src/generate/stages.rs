@@ -74,9 +74,14 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
         Footprint::Halve { odd: even_levels == 0 }
     };
     let single = Stage::single(level, footprint, route, kernel);
-    let whole_levels = job.region.is_none() && job.coverage.is_none();
-    if !(route.is_compute() && whole_levels && matches!(footprint, Footprint::Halve { .. })) {
+    if !route.is_compute()
+        || job.coverage.is_some()
+        || !matches!(footprint, Footprint::Halve { .. })
+    {
         return single;
+    } else if job.region.is_some() {
+        let block = Stage { levels: 2, program: Program::Block { clipped: true }, ..single };
+        return if even_levels >= 2 { block } else { single };
     }
 
     let limits = &abilities.limits;
@@ -86,6 +91,7 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
     if route == Route::Storage {
         most = most.min(limits.max_storage_textures_per_shader_stage);
     }
+    let block = Stage { levels: 2, program: Program::Block { clipped: false }, ..single };
     match (kernel, even_levels.min(most)) {
         (Kernel::Tiled, levels @ 3..) => Stage {
             levels,
@@ -93,7 +99,11 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
             group: if levels == 6 { [16, 16] } else { [8, 8] },
             ..single
         },
-        (_, 2..) => Stage { levels: 2, program: Program::Block, ..single },
+        // A third level makes the shader four times as long, which pays only on a large source.
+        (_, 3..) if job.is_plain_box() && job.shape.dims(level - 1)[0] >= 1024 => {
+            Stage { levels: 3, ..block }
+        }
+        (_, 2..) => block,
         (Kernel::Tiled, _) if level + 2 <= job.levels.end => Stage {
             levels: 2,
             program: Program::TileOdd,

@@ -86,12 +86,13 @@ impl Step {
     pub fn workgroups(&self) -> [u32; 3] {
         let (slot, texels_per_invocation) = match self.variant.program {
             Program::Solve(_) => return [self.layers().len() as u32, 1, 1],
-            Program::Block | Program::Tile { .. } | Program::TileOdd => (1, 1),
-            Program::BlockOdd => (0, 2),
-            _ => (0, 1),
+            Program::Tile { .. } => (&self.slots[1], [1, 1]),
+            Program::BlockOdd => (self.last_slot(), [2, 4]),
+            _ => (self.last_slot(), [1, 1]),
         };
-        let [width, height, depth] = self.slots[slot].bounds.size();
-        let [across, down] = self.variant.group.map(|side| side * texels_per_invocation);
+        let [width, height, depth] = slot.bounds.size();
+        let [across, down] =
+            [0, 1].map(|axis| self.variant.group[axis] * texels_per_invocation[axis]);
         [width.div_ceil(across), height.div_ceil(down), depth]
     }
 
@@ -176,7 +177,7 @@ impl Cost {
             _ => {}
         }
         self.bytes_read += match source {
-            Source::Texture(_) => count(read) * texel_bytes,
+            Source::Texture(_) | Source::Storage => count(read) * texel_bytes,
             Source::Carry => count(read) * 16,
             Source::Counts | Source::None => 0,
         };

@@ -19,6 +19,7 @@ fn hardware() -> Abilities {
         features: Features::empty(),
         opengl: false,
         software: false,
+        llvmpipe: false,
         subgroup_lanes: 1,
     }
 }
@@ -99,6 +100,7 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
     let devices = [
         hardware(),
         Abilities { subgroup_lanes: 4, ..hardware() },
+        Abilities { software: true, llvmpipe: true, ..hardware() },
         Abilities { opengl: true, software: true, ..hardware() },
         Abilities { limits: Limits::downlevel_webgl2_defaults(), opengl: true, ..hardware() },
     ];
@@ -159,6 +161,7 @@ fn variants() -> Vec<Variant> {
         Options::normal_map(),
         base().with_content(Content::Srgb),
     ];
+    options.push(base().with_region(wgpu::Origin3d::ZERO, wgpu::Extent3d::default()));
     options.extend([Filter::Min, Filter::Max].map(|filter| base().with_filter(filter)));
     options
         .extend(windows.map(|(filter, edge)| Options::color().with_filter(filter).with_edge(edge)));
@@ -182,7 +185,7 @@ fn variants() -> Vec<Variant> {
             let content = (
                 texels.filter,
                 texels.srgb,
-                texels.fitted_srgb,
+                (texels.fitted_srgb, texels.redecode),
                 texels.straight_alpha,
                 texels.normals,
             );
@@ -228,7 +231,9 @@ fn uses_subgroups(variant: &Variant) -> bool {
 
 fn translate(wgsl: &str, glsl_version: glsl::Version) -> Result<(), Box<dyn std::error::Error>> {
     let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| error.emit_to_string(wgsl))?;
-    let capabilities = Capabilities::default() | Capabilities::SUBGROUP;
+    let capabilities = Capabilities::default()
+        | Capabilities::SUBGROUP
+        | Capabilities::STORAGE_TEXTURE_16BIT_NORM_FORMATS;
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;
     spv::write_vec(
         &module,

@@ -27,9 +27,14 @@ pub(super) struct Variant {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Program {
     Texel,
-    Block,
+    /// `clipped` stores only part of what it builds, for a region.
+    Block {
+        clipped: bool,
+    },
     BlockOdd,
-    Tile { subgroup_lanes: u32 },
+    Tile {
+        subgroup_lanes: u32,
+    },
     TileOdd,
     Draw,
     Solve(Round),
@@ -49,6 +54,8 @@ pub(super) enum Round {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Source {
     Texture(Kind),
+    /// A 2D level, bound as read-only storage.
+    Storage,
     Carry,
     Counts,
     None,
@@ -83,6 +90,8 @@ pub(super) struct Texels {
     pub srgb: bool,
     /// Whether polynomials stand in for the sRGB curve.
     pub fitted_srgb: bool,
+    /// Whether the driver's own decoding of sRGB is too rough to use.
+    pub redecode: bool,
     pub straight_alpha: bool,
     pub normals: bool,
 }
@@ -134,20 +143,21 @@ impl Variant {
         let mut wgsl = self.constants();
         for line in pieces.into_iter().flat_map(str::lines) {
             if line.contains("SLOT") {
-                let line = line.replace("STORAGE_FORMAT", self.texels.format.name);
                 wgsl.extend((0..self.levels).map(|n| line.replace("SLOT", &n.to_string()) + "\n"));
             } else {
                 wgsl.extend([line, "\n"]);
             }
         }
-        wgsl
+        // Drivers inline a call before they find that it is dead, so a constant cannot choose this one.
+        let last = format!("build_{}", self.levels - 1);
+        wgsl.replace("STORAGE_FORMAT", self.texels.format.name).replace("BUILD_LAST", &last)
     }
 
     fn program_pieces(&self) -> Vec<&'static str> {
         let (pyramid, finding) = (piece!("kernel/pyramid"), piece!("coverage/finding"));
         match (self.program, self.sink) {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
-            (Program::Block, _) => vec![pyramid, piece!("kernel/block")],
+            (Program::Block { .. }, _) => vec![pyramid, piece!("kernel/block")],
             (Program::BlockOdd, _) => vec![piece!("kernel/block_odd")],
             (Program::Tile { subgroup_lanes: 1 }, _) => {
                 vec![pyramid, piece!("kernel/tile"), piece!("kernel/tile_workgroup")]
@@ -176,6 +186,7 @@ impl Variant {
             Source::Texture(Kind::Cube) => piece!("source/cube"),
             Source::Texture(Kind::CubeArray) => piece!("source/cube_array"),
             Source::Texture(Kind::D3) => piece!("source/d3"),
+            Source::Storage => piece!("source/storage"),
             Source::Carry => piece!("source/carry"),
             Source::Counts | Source::None => return None,
         })
@@ -218,7 +229,8 @@ impl Variant {
     }
 
     fn constants(&self) -> String {
-        let Texels { format, filter, srgb, fitted_srgb, straight_alpha, normals } = self.texels;
+        let Texels { format, filter, srgb, fitted_srgb, redecode, straight_alpha, normals } =
+            self.texels;
         let source_srgb = srgb && self.source != Source::Carry;
         let filter = filter.unwrap_or_default();
         let (edge, crosses_faces) = match self.footprint {
@@ -230,6 +242,7 @@ impl Variant {
         let flags = [
             ("ATTACHMENT_SRGB", format.is_srgb()),
             ("BGRA", format.bgra),
+            ("CLIPPED", self.program == Program::Block { clipped: true }),
             ("CROSS_FACES", crosses_faces),
             ("DECODE_SRGB", source_srgb && !format.is_srgb()),
             ("ENCODE_SRGB", srgb),
@@ -238,9 +251,9 @@ impl Variant {
             ("MEASURE", self.round() == Some(Round::Measure)),
             ("NORMALS", normals),
             ("ODD", self.footprint == Footprint::Halve { odd: true }),
+            ("REDECODE_SRGB", source_srgb && redecode),
             ("RESTART", self.round() == Some(Round::First)),
             ("SHARP", filter.is_sharp()),
-            ("SOURCE_SRGB", source_srgb),
             ("STRAIGHT_ALPHA", straight_alpha),
         ];
         let counts = [

@@ -26,7 +26,7 @@ impl Bounds {
         self.0.iter().any(Range::is_empty)
     }
 
-    fn intersection(&self, other: &Self) -> Self {
+    pub fn intersection(&self, other: &Self) -> Self {
         Self([0, 1, 2].map(|axis| {
             let (a, b) = (&self.0[axis], &other.0[axis]);
             a.start.max(b.start)..a.end.min(b.end)

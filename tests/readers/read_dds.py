@@ -9,8 +9,8 @@ import numpy as np
 import OpenImageIO as oiio
 
 
-# OpenImageIO's DDS reader has no signed or float texels, and few two-channel ones.
-UNKNOWN = re.compile(r"snorm|^r.*float|^rg8unorm|^(r8|rg16)unorm_.*(Array|D3)")
+# OpenImageIO's DDS reader has no signed, float or 64-bit texels, and few two-channel ones.
+UNKNOWN = re.compile(r"snorm|^r.*float|^rg8unorm|^rgba16unorm|^(r8|rg16)unorm_.*(Array|D3)")
 
 
 def check(path: Path) -> None:

@@ -11,11 +11,10 @@ fn filter(filter: Filter) -> Options {
     Options::default().with_filter(filter)
 }
 
-fn check_all(
-    cases: impl IntoIterator<Item = (HostChain, Options)>,
-    codes: f64,
-    run: fn(&mut dyn FnMut(Engine<'_>)),
-) {
+/// [`each_engine`] or [`each_main_engine`].
+type Engines = fn(&mut dyn FnMut(Engine<'_>));
+
+fn check_all(cases: impl IntoIterator<Item = (HostChain, Options)>, codes: f64, run: Engines) {
     let cases: Vec<_> = cases
         .into_iter()
         .map(|(input, options)| (reference(&input, &options), input, options))

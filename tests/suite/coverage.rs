@@ -41,7 +41,7 @@ fn each_level_of_each_layer_keeps_its_share() {
         (grass(d2(200, 131), T::Rgba8UnormSrgb), 0.5, Filter::Box),
         (grass(Shape::d2_array(64, 64, 3).unwrap(), T::Rgba8Unorm), 0.7, Filter::Box),
         (grass(Shape::cube(24).unwrap(), T::Rgba16Float), 0.2, Filter::Triangle),
-        (grass(Shape::d3(20, 18, 16).unwrap(), T::Rgba32Float), 0.5, Filter::Box),
+        (grass(Shape::d3(20, 18, 16).unwrap(), T::Rgba32Float), 0.7, Filter::Box),
     ];
     for (input, cutoff, filter) in cases {
         let plain = reference(&input, &Options::color().with_filter(filter));

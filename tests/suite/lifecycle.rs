@@ -5,6 +5,12 @@ use mipchain::{Generator, MipTexture, Options, Plan};
 
 use crate::support::*;
 
+/// `scripts/test` runs this first, to learn whether it has to install drivers.
+#[test]
+fn an_adapter_opens() {
+    each_gpu(|gpu| assert!(gpu.device.limits().max_texture_dimension_2d >= 2048));
+}
+
 #[test]
 fn one_generator_serves_several_threads() {
     fn is_shareable<T: Send + Sync>() {}

@@ -10,6 +10,7 @@ mod content;
 mod corpus;
 mod coverage;
 mod damaged_files;
+mod demo;
 mod depth;
 mod files;
 mod generation;
@@ -21,3 +22,5 @@ mod sampler_api;
 mod sampling;
 mod support;
 mod textures;
+#[cfg(target_os = "linux")]
+mod window;

@@ -1,0 +1,154 @@
+//! The examples, run as a user would.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use mipchain::image::{self, RgbImage};
+
+use crate::support::*;
+
+/// The example's program, built with the features that `scripts/test` uses.
+pub fn example(name: &str) -> Command {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args([
+        "build",
+        "--all-features",
+        "--message-format=json",
+        "--example",
+        name,
+    ]);
+    let report = String::from_utf8(cargo.output().unwrap().stdout).unwrap();
+    let executable = |line: &str| {
+        Some(PathBuf::from(
+            serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?,
+        ))
+    };
+    let mut command =
+        Command::new(report.lines().rev().find_map(executable).expect("the example builds"));
+    command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("WGPU_VALIDATION", "0");
+    command
+}
+
+/// Runs in a new folder, and returns what was printed and the picture that was written.
+fn run(command: &mut Command, picture: &str) -> (String, RgbImage) {
+    let folder = tempfile::tempdir().unwrap();
+    let output = command.current_dir(&folder).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    (
+        String::from_utf8(output.stdout).unwrap(),
+        image::open(folder.path().join(picture)).unwrap().to_rgb8(),
+    )
+}
+
+pub fn backends() -> Vec<&'static str> {
+    let mut backends = Vec::new();
+    each_gpu(|gpu| backends.push(gpu.adapter.get_info().backend.to_str()));
+    backends.sort_unstable();
+    backends.dedup();
+    backends
+}
+
+fn check_sheet(texture: Option<&Path>) -> String {
+    let sheet = |backend: &str| {
+        let mut command = example("sign");
+        command.args(texture.iter().flat_map(|path| [Path::new("--texture"), path]));
+        run(command.args(["--out", "sheet.png"]).env("WGPU_BACKEND", backend), "sheet.png")
+    };
+    let (text, expected) = sheet("noop");
+    assert!(text.contains("no adapter") && text.contains("the reference"), "{text}");
+    for backend in backends() {
+        let (text, found) = sheet(backend);
+        assert!(
+            text.contains(&format!("({backend})")) && text.contains("the Copy route"),
+            "{text}"
+        );
+        // Pixels on an edge or at a tie between levels may differ by any amount; little else may.
+        let errors: Vec<u8> =
+            found.iter().zip(expected.iter()).map(|(a, b)| a.abs_diff(*b)).collect();
+        let mean = errors.iter().map(|&error| f64::from(error)).sum::<f64>() / errors.len() as f64;
+        let far = errors.iter().filter(|&&error| error > 7).count() as f64 / errors.len() as f64;
+        println!(
+            "measured: {backend} is {mean:.3} codes from the reference, and {far:.4} of it over 7"
+        );
+        assert!(mean < 0.5 && far < 0.01, "{backend}: mean error {mean}, with {far} of it over 7");
+    }
+    text
+}
+
+#[test]
+fn the_sign_on_each_back_end_matches_the_reference_picture() {
+    let text = check_sheet(None);
+    for fact in ["level 0, 256", "level 1, 128", "level 2, 64", "level 4, 16", "+33.3%"] {
+        assert!(text.contains(fact), "{text}");
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn real_textures_go_on_the_sign() {
+    for name in ["textures/bricks-d.png", "textures/grass.png"] {
+        assert!(check_sheet(Some(&corpus(name))).contains("the chain adds"));
+    }
+}
+
+#[test]
+fn the_report_shows_that_mips_are_worth_a_third_more_memory() {
+    let output = example("sign").arg("--report").output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    let row = |name: &str| -> Vec<f64> {
+        let line = text
+            .lines()
+            .find_map(|line| line.strip_prefix(name))
+            .unwrap_or_else(|| panic!("{text}"));
+        line.split_whitespace().filter_map(|word| word.parse().ok()).collect()
+    };
+    let (without, with, quarter) = (row("no mips"), row("mips"), row("quarter size"));
+    assert!(with[1] < without[1] && with[2] < without[2] / 2.0, "{text}");
+    assert!(
+        (with[3] / without[3] - 4.0 / 3.0).abs() < 0.001 && quarter[3] * 16.0 == without[3],
+        "{text}"
+    );
+}
+
+#[test]
+fn with_no_display_the_demo_writes_a_picture_and_names_a_bad_texture() {
+    let (text, picture) = run(&mut example("sign"), "sign.png");
+    assert!(text.contains("no display") && picture.width() > 1000, "{text}");
+    let output = example("sign").args(["--texture", "missing.png"]).output().unwrap();
+    assert!(
+        output.status.code() == Some(1)
+            && String::from_utf8_lossy(&output.stderr).contains("missing.png")
+    );
+}
+
+#[test]
+fn the_quickstart_fades_to_the_mean_and_is_the_readmes_code() {
+    let (_, picture) = run(&mut example("quickstart"), "quickstart.png");
+    // Half of 240 and half of 20, in linear light.
+    assert!((0..640).all(|x| picture.get_pixel(x, 2)[0].abs_diff(177) <= 2));
+    assert!((0..640).any(|x| picture.get_pixel(x, 350)[0] == 240));
+
+    let code = include_str!("../../README.md")
+        .split("```rust\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap();
+    let source: Vec<&str> =
+        include_str!("../../examples/quickstart.rs").lines().map(str::trim).collect();
+    assert!(source.join("\n").contains(code), "the README's example is not in quickstart.rs");
+}
+
+#[test]
+fn the_options_picture_in_the_docs_is_current() {
+    let (_, picture) = run(&mut example("options"), "options.png");
+    let documented =
+        image::load_from_memory(include_bytes!("../../docs/images/options.png")).unwrap().to_rgb8();
+    let differing =
+        picture.iter().zip(documented.iter()).filter(|(a, b)| a.abs_diff(**b) > 4).count();
+    assert!(
+        picture.dimensions() == documented.dimensions() && differing < picture.len() / 200,
+        "{differing} values differ"
+    );
+}
