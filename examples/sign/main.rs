@@ -2,6 +2,8 @@
 //!
 //! With a display it opens a window; with none, or with `--out FILE.png`, it writes one picture.
 
+#![cfg_attr(target_family = "wasm", expect(dead_code, reason = "a browser draws no stills"))]
+
 #[path = "../shared/lettering.rs"]
 mod lettering;
 #[path = "../shared/noise.rs"]

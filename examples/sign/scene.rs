@@ -92,7 +92,7 @@ pub fn quads(textures: &Textures) -> Vec<Quad> {
     let rows = [-1000.0, -200.0, -60.0, -20.0, -8.0, 0.0, 4.0, 8.0, 16.0, 24.0, 40.0, 80.0, 160.0];
     let ground = rows.windows(2).map(|z| paving([-1e3, z[0]], [2e3, z[1] - z[0]], 1.0));
     let things = [
-        paving([-3.1, -2.44], [7.3, 2.6], 0.3),
+        paving([-3.03, -2.44], [7.2, 2.46], 0.3),
         upright(Surface::Container, [3.03, 2.59, 0.0], [0.0, 0.0, -2.44], 2.59, 1.0, 0.42),
         upright(Surface::Container, [-3.03, 2.59, 0.0], [6.06, 0.0, 0.0], 2.59, 2.0, 1.0),
         upright(

@@ -6,8 +6,9 @@
 fn main(fragment: Fragment) -> @location(0) vec4u {
     let layer = i32(fragment.position.x);
     var count = NO_COUNT;
-    for (var i = 0; i < COUNTERS; i++) {
-        count = merge_counts(count, textureLoad(counts, vec2i(i, layer), 0).xyz);
+    for (var i = 0; i < params.counters.x * params.counters.y; i++) {
+        let counter = vec2i(i % params.counters.x, layer * params.counters.y + i / params.counters.x);
+        count = merge_counts(count, textureLoad(counts, counter, 0).xyz);
     }
     if MEASURE {
         return finding_bits(new_finding(f32(count.x) / texels_per_layer()));

@@ -28,6 +28,8 @@ struct Params {
     failing_alpha: f32,
     passing_alpha: f32,
     slices_per_layer: i32,
+    // Columns and rows of the pixels that count one layer.
+    counters: vec2i,
     slots: array<Slot, 6>,
 }
 

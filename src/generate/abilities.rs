@@ -94,7 +94,8 @@ impl Abilities {
         });
         let mut any_of = Vec::new();
         for route in allowed {
-            if usage.contains(route.usage()) {
+            // Some adapters give sRGB formats a storage usage, but WGSL cannot name them.
+            if usage.contains(route.usage()) && !(route == Route::Storage && format.is_srgb()) {
                 return Ok(route);
             }
             if self.allows(format, route) && !any_of.contains(&route.usage()) {

@@ -8,7 +8,7 @@ use super::plan::{Command, Dispatch, Draw, Plan, Transfer};
 use super::schedule::Schedule;
 use super::scratch::{Part, Scratch};
 use super::step::{Params, Step};
-use super::variant::{COUNTERS, Sink, Source};
+use super::variant::{Sink, Source};
 use crate::error::check_limit;
 use crate::shape::extent;
 use crate::uniform::uniform_buffer;
@@ -153,7 +153,10 @@ impl Binder<'_> {
         let (slot, layers) = (&step.slots[0], step.layers());
         let [x, y, slices] = match step.variant.sink {
             Sink::Packed => [0..step.packed_pixels()[0], 0..step.packed_pixels()[1], 0..1],
-            Sink::Counts => [0..COUNTERS, layers, 0..1],
+            Sink::Counts => {
+                let [columns, rows] = step.counters();
+                [0..columns, layers.start * rows..layers.end * rows, 0..1]
+            }
             Sink::Findings => [layers, 0..1, 0..1],
             _ => slot.bounds.0.clone(),
         };

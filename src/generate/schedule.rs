@@ -5,7 +5,7 @@ use wgpu::TextureUsages;
 use super::abilities::Abilities;
 use super::scratch::Needs;
 use super::stages::{Stage, stages};
-use super::step::{Cost, Slot, Step};
+use super::step::{Cost, Slot, Step, counters};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
 use crate::error::check_limit;
 use crate::options::coverage::ALPHA_STEPS;
@@ -111,7 +111,14 @@ impl<'a> Planner<'a> {
                     largest_buffer,
                 )?;
             } else {
-                needs.counts = layers;
+                let [columns, rows] = counters(job.shape.layer_dims(0));
+                needs.counts = [columns, rows * layers];
+                check_limit(
+                    "the rows of alpha counts",
+                    rows * layers,
+                    "the device",
+                    limits.max_texture_dimension_2d,
+                )?;
             }
         }
         let spare = (job.format.bytes(job.shape.dims(0)) / 2).saturating_sub(needs.bytes());

@@ -6,7 +6,6 @@
 use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
 
 use super::abilities::Abilities;
-use super::variant::COUNTERS;
 use crate::Kind;
 use crate::shape::extent;
 
@@ -20,8 +19,8 @@ pub(super) struct Needs {
     pub carries: [[u32; 3]; 2],
     /// Bytes of alpha histograms.
     pub histograms: u64,
-    /// Layers with a row of counts.
-    pub counts: u32,
+    /// The attachment that a render pass counts alpha into.
+    pub counts: [u32; 2],
     /// Layers with a coverage finding.
     pub findings: u32,
 }
@@ -34,7 +33,7 @@ impl Needs {
             (Part::Canvas, [self.canvas[0], self.canvas[1], 1]),
             (Part::Carry(0), self.carries[0]),
             (Part::Carry(1), self.carries[1]),
-            (Part::Counts, [COUNTERS, self.counts, 1]),
+            (Part::Counts, [self.counts[0], self.counts[1], 1]),
             (Part::Findings(0), findings),
             (Part::Findings(1), findings),
         ]

@@ -48,6 +48,8 @@ pub(super) struct Params {
     cutoff_step: u32,
     cutoff: [f32; 3],
     slices_per_layer: u32,
+    counters: [u32; 2],
+    padding: [u32; 2],
     slots: [[[u32; 4]; 3]; MOST_SLOTS],
 }
 
@@ -77,6 +79,11 @@ impl Step {
         [self.variant.texels.format.row_bytes(width).div_ceil(4), height * depth]
     }
 
+    pub fn counters(&self) -> [u32; 2] {
+        let [width, height, _] = self.slots[0].size;
+        counters([width, height, self.slices_per_layer])
+    }
+
     /// The layers that the step touches.
     pub fn layers(&self) -> std::ops::Range<u32> {
         let slices = &self.slots[0].bounds.0[2];
@@ -100,6 +107,7 @@ impl Step {
         let mut params = Params {
             source_size: self.source_size,
             slices_per_layer: self.slices_per_layer,
+            counters: self.counters(),
             ..Params::zeroed()
         };
         if let Some(cutoff) = self.cutoff {
@@ -118,6 +126,14 @@ impl Step {
         }
         params
     }
+}
+
+/// The columns and rows of pixels that share the counting of one layer in `coverage/count.wgsl`.
+/// Each takes 256 texels where it can, since llvmpipe cuts a shader's loops off at 65,535 turns.
+pub(super) fn counters(layer_size: [u32; 3]) -> [u32; 2] {
+    const COLUMNS: u64 = 2048;
+    let count = layer_size.map(u64::from).iter().product::<u64>().div_ceil(256).min(8 * COLUMNS);
+    [count.min(COLUMNS) as u32, count.div_ceil(COLUMNS) as u32]
 }
 
 /// What encoding a [`Plan`](crate::Plan) asks of the GPU. These are counts, not measurements.

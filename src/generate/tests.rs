@@ -144,11 +144,9 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
     variants
 }
 
-/// The variants of every format with the box filter and of every option in 8 bits and in floats.
-///
-/// Their product runs to tens of thousands, most differing only in a constant. So unless
-/// `MIPCHAIN_ALL_VARIANTS` is set, this keeps those that bring some new pair of choices together.
-fn variants() -> Vec<Variant> {
+/// The variants of every format with the box filter, and of every option in three formats.
+/// With `MIPCHAIN_ALL_VARIANTS` set it is every option in every format, which takes minutes.
+fn variants() -> HashSet<Variant> {
     let base = Options::default;
     let windows = [
         (Filter::Triangle, Edge::Mirror),
@@ -165,44 +163,16 @@ fn variants() -> Vec<Variant> {
     options.extend([Filter::Min, Filter::Max].map(|filter| base().with_filter(filter)));
     options
         .extend(windows.map(|(filter, edge)| Options::color().with_filter(filter).with_edge(edge)));
-    let plain =
-        Format::all().filter(|format| !format.is_compressed()).map(|format| (format.wgpu, base()));
-    let rich = [T::Rgba8Unorm, T::Rgba16Float, T::Rg8Snorm]
-        .into_iter()
-        .flat_map(|format| options.iter().map(move |options| (format, options.clone())));
-    let mut variants: Vec<Variant> = plain
-        .chain(rich)
-        .flat_map(|(format, options)| variants_of(format, &options))
-        .collect::<HashSet<_>>()
-        .into_iter()
-        .collect();
-    variants.sort_by_cached_key(|variant| format!("{variant:?}"));
-
-    let mut met = HashSet::new();
-    let keeps_all = std::env::var_os("MIPCHAIN_ALL_VARIANTS").is_some();
-    variants.retain(
-        |&Variant { program, source, footprint, sink, texels, levels, scaled, .. }| {
-            let content = (
-                texels.filter,
-                texels.srgb,
-                (texels.fitted_srgb, texels.redecode),
-                texels.straight_alpha,
-                texels.normals,
-            );
-            let choices: [&dyn std::fmt::Debug; 6] = [
-                &(program, levels),
-                &source,
-                &footprint,
-                &(sink, scaled),
-                &texels.format.name,
-                &content,
-            ];
-            let pairs = (0..6).flat_map(|a| {
-                (0..a).map(move |b| format!("{a} {:?} {b} {:?}", choices[a], choices[b]))
-            });
-            pairs.filter(|pair| met.insert(pair.clone())).count() > 0 || keeps_all
-        },
-    );
+    let is_rich = |format: T| {
+        [T::Rgba8Unorm, T::Rgba16Float, T::Rg8Snorm].contains(&format)
+            || std::env::var_os("MIPCHAIN_ALL_VARIANTS").is_some()
+    };
+    let mut variants = HashSet::new();
+    for format in Format::all().filter(|format| !format.is_compressed()).map(|format| format.wgpu) {
+        for options in options.iter().filter(|_| is_rich(format)).chain([&base()]) {
+            variants.extend(variants_of(format, options));
+        }
+    }
     variants
 }
 

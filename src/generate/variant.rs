@@ -4,9 +4,6 @@ use crate::format::{Encoding, Format};
 use crate::options::coverage::ALPHA_STEPS;
 use crate::{Edge, Filter, Kind};
 
-/// The pixels that share the counting of one layer, on a device with no compute shaders.
-pub(super) const COUNTERS: u32 = 1024;
-
 /// Everything that makes one pipeline differ from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Variant {
@@ -276,7 +273,7 @@ impl Variant {
             ("SUBGROUP_LANES", lanes),
             ("TEXEL_BYTES", format.block_bytes()),
         ];
-        let signed = [("COUNTERS", COUNTERS), ("RADIUS", filter.radius().unwrap_or(0))];
+
         let shifts = [0, 1, 2, 3].map(|channel| format.bits[..channel].iter().sum::<u32>() % 32);
         let masks = format.bits.map(|bits| ((1_u64 << bits) - 1) as u32);
         let fields = [("BITS", format.bits), ("MASKS", masks), ("SHIFTS", shifts)];
@@ -289,7 +286,7 @@ impl Variant {
         let mut wgsl = String::new();
         wgsl.extend(flags.map(|(name, value)| format!("const {name}: bool = {value};\n")));
         wgsl.extend(counts.map(|(name, value)| format!("const {name}: u32 = {value};\n")));
-        wgsl.extend(signed.map(|(name, value)| format!("const {name}: i32 = {value};\n")));
+        wgsl += &format!("const RADIUS: i32 = {};\n", filter.radius().unwrap_or(0));
         wgsl.extend(fields.map(|(name, [x, y, z, w])| {
             format!("const {name}: vec4u = vec4u({x}u, {y}u, {z}u, {w}u);\n")
         }));

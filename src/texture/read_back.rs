@@ -26,7 +26,8 @@ impl MipTexture {
     /// Reads the whole chain, as it is after all work submitted so far.
     ///
     /// In a browser the future yields until the texels arrive. On native, where wgpu makes
-    /// progress only when the device is polled, it waits for the device when first polled.
+    /// progress only when the device is polled, it waits for the device when first polled. On
+    /// WebGL the application must go on submitting or polling.
     ///
     /// The texture needs `COPY_SRC` or `TEXTURE_BINDING`. Where a copy command cannot do it, a
     /// shader reads the texels: values are exact, but a value with two encodings may change to

@@ -17,9 +17,9 @@ def check(path: Path) -> None:
     facts = json.loads(path.with_suffix(".json").read_text())
     expected = np.fromfile(path.with_suffix(".floats"), dtype="<f4").reshape(-1, 4)
     kind = path.stem.split("_")[1]
-    # It gives a cube's smaller levels the wrong size, and decodes one slice of a volume of blocks.
-    is_block_volume = kind == "D3" and path.name.startswith("bc")
-    levels = 1 if "Cube" in kind or is_block_volume else facts["levels"]
+    # It gives a cube's smaller levels the wrong size, and reads only one slice of some volumes.
+    is_one_slice = kind == "D3" and path.name.startswith(("bc", "rgba8"))
+    levels = 1 if "Cube" in kind or is_one_slice else facts["levels"]
     file = oiio.ImageInput.open(str(path))
     assert file, f"{path.name}: {oiio.geterror()}"
     for level in range(levels):
@@ -31,7 +31,7 @@ def check(path: Path) -> None:
         # Of an array it reads the first element. A cube's faces come one below another.
         found = found.reshape(-1, found.shape[-1])
         assert len(found) == width * height * {"D3": depth, "Cube": 6, "CubeArray": 6}.get(kind, 1)
-        found = found[: width * height] if is_block_volume else found
+        found = found[: width * height] if is_one_slice else found
         error = np.abs(found - texels[: len(found), : found.shape[1]]).max()
         assert error <= 1.5 / 255, f"{path.name}: level {level} is {error} off"
 

@@ -71,6 +71,19 @@ fn each_level_of_each_layer_keeps_its_share() {
 }
 
 #[test]
+fn large_layers_are_counted_whole_with_no_compute_shaders() {
+    let input =
+        grass(Shape::d2_array(2048, 1280, 2).unwrap().with_levels(2).unwrap(), T::Rgba8Unorm);
+    let options = Options::cutout(0.7).with_layers(1..);
+    let expected = share(&Engine::Cpu.generate(&input, &options).unwrap(), 1, 1, 0.7).0;
+    each_gpu_of(Tier::WebGl2, |gpu| {
+        let chain =
+            Engine::Gpu(gpu, mipchain::Route::Render, None).generate(&input, &options).unwrap();
+        assert!((share(&chain, 1, 1, 0.7).0 - expected).abs() < 0.001);
+    });
+}
+
+#[test]
 fn scaled_alpha_matches_the_reference() {
     let (input, options) = (grass(d2(150, 70), T::Rgba32Float), Options::cutout(0.5));
     let expected = reference(&input, &options);

@@ -38,6 +38,7 @@ fn long_chains_go_through_the_carry() {
     for shape in [
         d2(2047, 37),
         d2(2048, 2),
+        d2(1032, 24),
         Shape::d2_array(3, 1535, 2).unwrap(),
         Shape::d3(131, 3, 70).unwrap(),
     ] {

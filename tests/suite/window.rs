@@ -184,6 +184,8 @@ fn the_window_answers_keys_resizing_a_lost_surface_and_a_dropped_file() {
             .env("DISPLAY", &display)
             .env("WGPU_BACKEND", backend)
             .env("WINIT_X11_SCALE_FACTOR", "1");
+        // Chromium's SwiftShader has no Xlib surface, and the Vulkan loader crashes on asking for one.
+        command.env_remove("VK_ICD_FILENAMES");
         let mut demo = Running(command.spawn().unwrap());
         let mut desktop = Desktop {
             connection: x11rb::connect(Some(&display)).unwrap().0,

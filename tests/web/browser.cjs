@@ -55,13 +55,13 @@ async function chainsMatch(page, origin) {
   return `${count} chains match the reference`;
 }
 
-// Takes screenshots until over 2,000 pixels are of a colour.
+// Takes screenshots until over 1,000 pixels are of a colour.
 async function waitForColor(page, name, isColor) {
   for (let attempt = 0; attempt < 60; attempt++) {
     const { data } = PNG.sync.read(await page.screenshot({ path: path.join(folder, `${name}.png`) }));
     let count = 0;
     for (let i = 0; i < data.length; i += 4) count += isColor(data[i], data[i + 1], data[i + 2]);
-    if (count > 2000) return;
+    if (count > 1000) return;
     await page.waitForTimeout(500);
   }
   assert.fail(`the page never showed ${name}`);

@@ -105,7 +105,7 @@ fn recognize(start: &[u8]) -> Result<(ImageFormat, &'static str)> {
         image::guess_format(start)
     };
     let kind = guess.map_err(|_| {
-        unsupported("a file that is none of KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, HDR and EXR")
+        unsupported("this file's format (none of KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, HDR or EXR)")
     })?;
     let name = match kind {
         ImageFormat::Png => "PNG",

@@ -147,6 +147,7 @@ static GPUS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
 const USEFUL: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_COMPRESSION_BC)
     .union(Features::SUBGROUP)
+    .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
     .union(Features::BGRA8UNORM_STORAGE)
     .union(Features::RG11B10UFLOAT_RENDERABLE)
     .union(Features::ADDRESS_MODE_CLAMP_TO_BORDER);
@@ -201,8 +202,13 @@ impl log::Log for ErrorLog {
     }
 
     fn log(&self, record: &log::Record<'_>) {
-        if self.enabled(record.metadata()) {
-            DRIVER_ERRORS.lock().unwrap().push(record.args().to_string());
+        // With `WGPU_DEBUG`, which the layers need to be heard, naga marks its SPIR-V as coming from
+        // WGSL. Layers older than that mark reject it. A finding's objects follow on their own line.
+        let text = record.args().to_string();
+        let is_noise =
+            text.contains("Invalid source language operand: 10") || text.starts_with("\tobjects:");
+        if self.enabled(record.metadata()) && !is_noise {
+            DRIVER_ERRORS.lock().unwrap().push(text);
         }
     }
 
