@@ -62,12 +62,14 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
             against_default(rig, cases, 1024, Rgba8Unorm, &options, &options)
         })?;
     }
-    for (format, name) in [(Rgba8Unorm, "unorm"), (Rgba8UnormSrgb, "sRGB")] {
+    for (side, format, name) in
+        [(2048, Rgba8Unorm, "unorm"), (2047, Rgba8Unorm, "unorm"), (2048, Rgba8UnormSrgb, "sRGB")]
+    {
         for route in [Route::Copy, Route::Render] {
             let options = Options::default().with_route(route);
-            let case = format!("2048x2048 {name} {route:?}");
+            let case = format!("{side}x{side} {name} {route:?}");
             table.row("gpu-routes", &case, "our automatic route", || {
-                against_default(rig, cases, 2048, format, &options, &Options::default())
+                against_default(rig, cases, side, format, &options, &Options::default())
             })?;
         }
     }

@@ -53,7 +53,7 @@ pub fn peak_memory(work: impl FnOnce() -> Outcome) -> Outcome<Option<f64>> {
     // Writing 5 resets the peak to what is resident now.
     let before = std::fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| peak());
     work()?;
-    Ok(before.zip(peak()).map(|(before, after)| after - before))
+    Ok(before.zip(peak()).map(|(before, after)| (after - before).max(0.0)))
 }
 
 pub struct Table {

@@ -99,8 +99,11 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
             group: if levels == 6 { [16, 16] } else { [8, 8] },
             ..single
         },
-        // A third level makes the shader four times as long, which pays only on a large source.
-        (_, 3..) if job.is_plain_box() && job.shape.dims(level - 1)[0] >= 1024 => {
+        // A third level makes the shader four times as long, which pays only on a large source, and
+        // not at all on SwiftShader.
+        (_, 3..)
+            if abilities.llvmpipe && job.is_plain_box() && job.shape.dims(level - 1)[0] >= 1024 =>
+        {
             Stage { levels: 3, ..block }
         }
         (_, 2..) => block,
