@@ -8,6 +8,9 @@
 //   footprint/  filter_at(p): which texels, and their weights
 //   store/      store(slot, p, texel): where a result goes
 //   kernel/     the entry point: which invocation makes which texels
+//
+// Three capitalised names are not constants but are replaced as text: the storage format, the slot
+// of a line that repeats per level, and the function that builds a block's last level.
 
 // One of the levels that are written. Slot 0 is the largest.
 struct Slot {

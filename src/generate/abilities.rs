@@ -21,8 +21,8 @@ pub(crate) struct Abilities {
 impl Abilities {
     pub fn of(device: &Device) -> Self {
         let (info, features) = (device.adapter_info(), device.features());
-        // Only these promise that a workgroup of 64 or 256 is made of full subgroups, and
-        // accept subgroup operations in WGSL with no `enable` line.
+        // The tiled kernel needs full subgroups, and its smallest workgroup has 64 invocations.
+        // Browsers want an `enable` line that the shader does not have.
         let subgroups = features.contains(Features::SUBGROUP)
             && info.backend != Backend::BrowserWebGpu
             && info.subgroup_max_size <= 64;
@@ -45,6 +45,13 @@ impl Abilities {
             && limits.max_compute_workgroup_storage_size >= 8192
             && limits.max_storage_buffers_per_shader_stage >= 1
             && limits.max_storage_textures_per_shader_stage >= 4
+    }
+
+    /// The most bytes of a scratch buffer, which shaders address in 32 bits.
+    pub fn largest_buffer(&self) -> u64 {
+        let bindable =
+            if self.has_compute() { self.limits.max_storage_buffer_binding_size } else { u64::MAX };
+        self.limits.max_buffer_size.min(bindable).min(u32::MAX.into())
     }
 
     pub fn default_kernel(&self) -> Kernel {

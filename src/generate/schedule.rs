@@ -5,9 +5,8 @@ use wgpu::TextureUsages;
 use super::abilities::Abilities;
 use super::scratch::Needs;
 use super::stages::{Stage, stages};
-use super::step::{Cost, Slot, Step, counters};
+use super::step::{Cost, Slot, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
-use crate::error::check_limit;
 use crate::options::coverage::ALPHA_STEPS;
 use crate::options::{Bounds, Job};
 use crate::{Filter, Kind, Result, Route};
@@ -81,49 +80,10 @@ impl<'a> Planner<'a> {
         stages: &[Stage],
         abilities: &'a Abilities,
     ) -> Result<Self> {
-        let limits = &abilities.limits;
-        let mut largest_buffer = limits.max_buffer_size.min(u32::MAX.into());
-        if abilities.has_compute() {
-            largest_buffer = largest_buffer.min(limits.max_storage_buffer_binding_size);
-        }
-        let mut needs = Needs::default();
-        // The first stage that writes a carry writes number 1; each later one is smaller.
-        let carried = stages.iter().filter(|stage| stage.writes_carry);
-        for (stage, size) in carried.zip(needs.carries.iter_mut().rev()) {
-            *size = job.shape.dims(stage.last_level());
-            check_limit(
-                "the carried depth",
-                size[2],
-                "the device",
-                limits.max_texture_array_layers,
-            )?;
-        }
-        if job.coverage.is_some() && !stages.is_empty() {
-            let layers = job.shape.layer_count();
-            check_limit("the layer count", layers, "the device", limits.max_texture_dimension_2d)?;
-            needs.findings = layers;
-            if abilities.has_compute() {
-                needs.histograms = u64::from(layers) * u64::from(ALPHA_STEPS) * 4;
-                check_limit(
-                    "the histograms' size",
-                    needs.histograms,
-                    "the device",
-                    largest_buffer,
-                )?;
-            } else {
-                let [columns, rows] = counters(job.shape.layer_dims(0));
-                needs.counts = [columns, rows * layers];
-                check_limit(
-                    "the rows of alpha counts",
-                    rows * layers,
-                    "the device",
-                    limits.max_texture_dimension_2d,
-                )?;
-            }
-        }
+        let needs = Needs::besides_bands(job, stages, abilities)?;
         let spare = (job.format.bytes(job.shape.dims(0)) / 2).saturating_sub(needs.bytes());
         let copies = if route == Route::RenderCopy { 2 } else { 1 };
-        let budget = (spare / copies).max(LEAST_BUDGET).min(largest_buffer);
+        let budget = (spare / copies).max(LEAST_BUDGET).min(abilities.largest_buffer());
         let steps = Vec::new();
         Ok(Self { job, abilities, route, binding, budget, steps, needs, carry: 0, findings: 0 })
     }

@@ -6,8 +6,13 @@
 use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
 
 use super::abilities::Abilities;
-use crate::Kind;
+use super::stages::Stage;
+use super::step::counters;
+use crate::error::check_limit;
+use crate::options::Job;
+use crate::options::coverage::ALPHA_STEPS;
 use crate::shape::extent;
+use crate::{Kind, Result};
 
 /// The sizes that a schedule needs. Zero means none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,6 +31,34 @@ pub(super) struct Needs {
 }
 
 impl Needs {
+    /// What the stages need for carries and coverage. Bands get the memory that this leaves.
+    pub fn besides_bands(job: &Job, stages: &[Stage], abilities: &Abilities) -> Result<Self> {
+        let (mut needs, limits) = (Self::default(), &abilities.limits);
+        let check = |what, value: u32, limit: u32| check_limit(what, value, "the device", limit);
+        // The first stage that writes a carry writes number 1; each later one is smaller.
+        let carried = stages.iter().filter(|stage| stage.writes_carry);
+        for (stage, size) in carried.zip(needs.carries.iter_mut().rev()) {
+            *size = job.shape.dims(stage.last_level());
+            check("the carried depth", size[2], limits.max_texture_array_layers)?;
+        }
+        if job.coverage.is_none() || stages.is_empty() {
+            return Ok(needs);
+        }
+        let layers = job.shape.layer_count();
+        check("the layer count", layers, limits.max_texture_dimension_2d)?;
+        needs.findings = layers;
+        if abilities.has_compute() {
+            needs.histograms = u64::from(layers) * u64::from(ALPHA_STEPS) * 4;
+            let largest = abilities.largest_buffer();
+            check_limit("the histograms' size", needs.histograms, "the device", largest)?;
+        } else {
+            let [columns, rows] = counters(job.shape.layer_dims(0));
+            needs.counts = [columns, rows * layers];
+            check("the rows of alpha counts", rows * layers, limits.max_texture_dimension_2d)?;
+        }
+        Ok(needs)
+    }
+
     /// The size of each of [`Scratch`]'s textures.
     fn textures(&self) -> [(Part, [u32; 3]); 6] {
         let findings = [self.findings, 1, 1];
