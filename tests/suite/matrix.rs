@@ -54,6 +54,22 @@ fn every_format_and_route_in_volumes() {
     check_kind(Kind::D3);
 }
 
+/// The matrix meets this route only at WebGL2 limits, which is on OpenGL.
+#[test]
+fn render_copy_works_on_every_adapter() {
+    each_gpu_of(Tier::Default, |gpu| {
+        for (format, shape) in uncompressed_formats().zip(every_kind().into_iter().cycle()) {
+            let (input, options) = (noise(shape, format, 11), Options::default());
+            Engine::Gpu(gpu, Route::RenderCopy, None).check(
+                &input,
+                &options,
+                &reference(&input, &options),
+                BOX,
+            );
+        }
+    });
+}
+
 #[test]
 fn usages_that_only_the_adapter_has_are_used_too() {
     use mipchain::wgpu::TextureUsages as U;
