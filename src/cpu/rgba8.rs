@@ -84,8 +84,6 @@ struct Cascade<'a> {
     job: &'a Job,
     first_level: u32,
     source: Source<'a>,
-    /// The source again, if integers can take it two levels down at once.
-    quarterable: Option<(&'a [u8], usize)>,
     band: Band<'a>,
     rings: Vec<Ring>,
 }
@@ -111,14 +109,14 @@ impl<'a> Cascade<'a> {
             next_row: output.rows.start,
         };
         let rings = (first_level..).zip(&band.outputs).map(ring).collect();
-        let [width, height, _] = job.shape.dims(first_level - 1);
-        let quarterable = match source {
-            Source::Bytes(layer, len) if !job.srgb && width % 4 == 0 && height % 4 == 0 => {
-                Some((layer, len))
-            }
-            _ => None,
-        };
-        Self { simd, job, first_level, source, quarterable, band, rings }
+        Self { simd, job, first_level, source, band, rings }
+    }
+
+    /// The source's bytes and row length, if integers can take it two levels down at once.
+    fn quarterable(&self) -> Option<(&'a [u8], usize)> {
+        let Source::Bytes(layer, len) = self.source else { return None };
+        let [width, height, _] = self.job.shape.dims(self.first_level - 1);
+        (!self.job.srgb && width % 4 == 0 && height % 4 == 0).then_some((layer, len))
     }
 
     /// Builds the band, and copies the rows of its last level to `kept` if that has room.
@@ -137,10 +135,11 @@ impl<'a> Cascade<'a> {
     fn advance(&mut self, index: usize, until: u32) {
         let [width, height, _] = self.job.shape.dims(self.first_level + index as u32 - 1);
         let used = ((width as usize / 2).max(1)).div_ceil(LANES);
+        let quarterable = if index == 1 { self.quarterable() } else { None };
         for y in self.rings[index].next_row..=until {
             self.rings[index].next_row = y + 1;
-            if let (1, Some((layer, len)), [between, output, ..]) =
-                (index, self.quarterable, &mut self.band.outputs[..])
+            if let (Some((layer, len)), [between, output, ..]) =
+                (quarterable, &mut self.band.outputs[..])
             {
                 let rows = [0, 1, 2, 3].map(|row| &layer[(4 * y as usize + row) * len..][..len]);
                 let blocks = &mut self.rings[1].rows[y as usize % 3][..used];

@@ -152,12 +152,7 @@ fn calls_in_one_submission_do_not_disturb_each_other() {
             }
         });
         for (texture, (input, options)) in textures.iter().zip(&jobs) {
-            assert_accurate(
-                &texture.read_back_blocking(&gpu.queue).unwrap(),
-                &reference(input, options),
-                BOX,
-                &gpu.name,
-            );
+            gpu.assert_generated(texture, input, options);
         }
     });
 }
@@ -246,12 +241,7 @@ fn scratch_is_at_most_half_of_level_0_and_is_reused_and_released() {
             generator.release_scratch();
             assert_eq!(generator.scratch_bytes(), 0);
             gpu.submit(|encoder| plan.encode(encoder));
-            assert_accurate(
-                &texture.read_back_blocking(&gpu.queue).unwrap(),
-                &reference(&input, &options),
-                BOX,
-                &gpu.name,
-            );
+            gpu.assert_generated(&texture, &input, &options);
         }
     });
 }
@@ -272,12 +262,7 @@ fn a_plan_follows_the_texture_from_frame_to_frame() {
             let input = noise(texture.shape(), T::Rgba16Float, frame);
             texture.write_level(&gpu.queue, 0, 0, input.level(0, 0).unwrap()).unwrap();
             gpu.submit(|encoder| plan.encode(encoder));
-            assert_accurate(
-                &texture.read_back_blocking(&gpu.queue).unwrap(),
-                &reference(&input, &Options::default()),
-                BOX,
-                &gpu.name,
-            );
+            gpu.assert_generated(&texture, &input, &Options::default());
         }
     });
 }

@@ -25,12 +25,7 @@ fn one_generator_serves_several_threads() {
             gpu.submit(|encoder| generator.generate(encoder, &texture, &Options::default()))
                 .unwrap();
             generator.release_scratch();
-            assert_accurate(
-                &texture.read_back_blocking(&gpu.queue).unwrap(),
-                &reference(&input, &Options::default()),
-                BOX,
-                &gpu.name,
-            );
+            gpu.assert_generated(&texture, &input, &Options::default());
         };
         std::thread::scope(|scope| {
             (0..threads).for_each(|thread| {
@@ -80,12 +75,7 @@ fn ten_thousand_rebuilds_hold_memory_flat() {
         let (before, after) = (run(5), run(100));
         // 4 MiB over 10,000 rebuilds would be a leak of 400 bytes in each.
         assert!(after.0 <= before.0 + 1024 && after.1 == before.1, "{before:?} grew to {after:?}");
-        assert_accurate(
-            &texture.read_back_blocking(&gpu.queue).unwrap(),
-            &reference(&input, &Options::default()),
-            BOX,
-            &gpu.name,
-        );
+        gpu.assert_generated(&texture, &input, &Options::default());
     });
 }
 

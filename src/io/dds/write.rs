@@ -40,18 +40,16 @@ pub(in crate::io) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<
 
 /// OpenImageIO, among others, reads these two formats only by their masks.
 fn use_legacy_form(header: &mut RawHeader, chain: &HostChain) {
-    let (flags, rgb_bit_count, r_bit_mask, g_bit_mask) =
-        match chain.format() {
-            _ if header.dx10.as_ref().is_some_and(|dx10| {
-                dx10.array_size > 1 || dx10.resource_dimension == TEXTURE_3D
-            }) || chain.is_premultiplied() =>
-            {
-                return;
-            }
-            wgpu::TextureFormat::R8Unorm => (PixelFormatFlags::LUMINANCE, 8, 0xff, 0),
-            wgpu::TextureFormat::Rg16Unorm => (PixelFormatFlags::RGB, 32, 0xffff, 0xffff_0000),
-            _ => return,
-        };
+    let needs_dx10 =
+        |dx10: &RawDx10Header| dx10.array_size > 1 || dx10.resource_dimension == TEXTURE_3D;
+    if header.dx10.as_ref().is_some_and(needs_dx10) || chain.is_premultiplied() {
+        return;
+    }
+    let (flags, rgb_bit_count, r_bit_mask, g_bit_mask) = match chain.format() {
+        wgpu::TextureFormat::R8Unorm => (PixelFormatFlags::LUMINANCE, 8, 0xff, 0),
+        wgpu::TextureFormat::Rg16Unorm => (PixelFormatFlags::RGB, 32, 0xffff, 0xffff_0000),
+        _ => return,
+    };
     header.pixel_format = RawPixelFormat {
         flags,
         four_cc: FourCC(0),

@@ -5,7 +5,7 @@ use std::fmt;
 use mipchain::wgpu::TextureUsages;
 use mipchain::{HostChain, Kernel, Kind, MipTexture, Options, Route};
 
-use super::{Gpu, Tier, assert_accurate, each_gpu};
+use super::{BOX, Gpu, Tier, assert_accurate, each_gpu};
 
 #[derive(Clone, Copy)]
 pub enum Engine<'a> {
@@ -54,6 +54,12 @@ impl Gpu {
             (_, true) => vec![Route::Copy, Route::Render],
             (_, false) => vec![Route::Storage, Route::Copy, Route::Render],
         }
+    }
+
+    /// Asserts that `texture` holds the reference's chain of `input`, within the box's bound.
+    pub fn assert_generated(&self, texture: &MipTexture, input: &HostChain, options: &Options) {
+        let actual = texture.read_back_blocking(&self.queue).unwrap();
+        assert_accurate(&actual, &reference(input, options), BOX, &self.name);
     }
 
     pub fn engines(&self) -> impl Iterator<Item = Engine<'_>> {
