@@ -4,8 +4,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, i32x16, u16x32};
 
-use super::halve::Output;
 use super::lanes::{self, LANES};
+use super::output::Output;
 
 /// Builds a row two levels down from four rows of linear codes whose width is a multiple of 4,
 /// storing the two rows between if asked.

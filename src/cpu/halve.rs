@@ -1,16 +1,11 @@
 //! One row of 8-bit RGBA from the two or three rows above it, in SIMD floats.
 
-use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
 use super::codes;
 use super::lanes::{self, Channels, LANES};
-
-/// Sixteen unrounded texels, channel by channel.
-#[repr(C, align(64))]
-#[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct Block([[f32; LANES]; 4]);
+use super::output::{Block, Output};
 
 #[derive(Clone, Copy)]
 pub(super) enum Rows<'a> {
@@ -50,31 +45,6 @@ pub(super) fn row(
         }
         (Rows::Blocks(rows), true) => {
             dispatch!(level, simd => weigh::<_, _, true>(simd, width, rows, weights, output))
-        }
-    }
-}
-
-/// Where a row goes.
-pub(super) struct Output<'a> {
-    /// Its unrounded texels, for the next level.
-    pub blocks: &'a mut [Block],
-    /// Its place in the chain, unless another band stores it.
-    pub stored: Option<&'a mut [u8]>,
-}
-
-impl Output<'_> {
-    #[inline(always)]
-    pub fn keep<S: Simd>(&mut self, index: usize, texels: Channels<S>) {
-        for (channel, values) in texels.iter().zip(&mut self.blocks[index].0) {
-            channel.store_array(values);
-        }
-    }
-
-    #[inline(always)]
-    pub fn put<S: Simd, const SRGB: bool>(&mut self, index: usize, texels: Channels<S>) {
-        self.keep(index, texels);
-        if let Some(row) = &mut self.stored {
-            lanes::store(lanes::encode::<S, SRGB>(texels), row, index * LANES);
         }
     }
 }

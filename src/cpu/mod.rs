@@ -10,6 +10,7 @@ mod coverage;
 mod general;
 mod halve;
 mod lanes;
+mod output;
 mod pass;
 mod reduce;
 mod rgba8;

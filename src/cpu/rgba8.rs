@@ -8,8 +8,9 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 use super::codes;
-use super::halve::{self, Block, Output, Rows};
+use super::halve::{self, Rows};
 use super::lanes::LANES;
+use super::output::{Block, Output};
 use super::pass::{Band, bands};
 use crate::host::allocate;
 use crate::options::Job;
