@@ -42,6 +42,7 @@ pub mod reference;
 
 mod compare;
 mod cube;
+mod device;
 mod error;
 mod format;
 mod generate;
@@ -51,7 +52,6 @@ mod parallel;
 mod sample;
 mod shape;
 mod texture;
-mod uniform;
 
 #[cfg(feature = "image")]
 pub use image;

@@ -9,9 +9,9 @@ use super::schedule::Schedule;
 use super::scratch::{Part, Scratch};
 use super::step::{Params, Step};
 use super::variant::{Sink, Source};
+use crate::device::uniform_buffer;
 use crate::error::check_limit;
 use crate::shape::extent;
-use crate::uniform::uniform_buffer;
 use crate::{Kind, Result};
 
 /// Makes the GPU objects of `schedule`. A `seed` is what the steps that write level 0 read.

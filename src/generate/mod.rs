@@ -3,7 +3,6 @@
 //! A job becomes [`stages`], stages become the steps of a [`schedule`], and [`bind`] turns those
 //! into a [`Plan`]. Only the last needs a device.
 
-mod abilities;
 mod bind;
 mod pipeline;
 mod plan;
@@ -20,13 +19,13 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use wgpu::{CommandEncoder, Device, Texture, TextureFormat, TextureUsages};
 
-pub(crate) use self::abilities::Abilities;
 use self::pipeline::Pipeline;
 pub use self::plan::Plan;
 use self::schedule::{Schedule, Seed};
 use self::scratch::{Needs, Scratch};
 pub use self::step::Cost;
 use self::variant::Variant;
+use crate::device::Abilities;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::{Target, binding_kind, require_usage, shape_of};

@@ -2,11 +2,11 @@
 
 use wgpu::TextureUsages;
 
-use super::abilities::Abilities;
 use super::scratch::Needs;
 use super::stages::{Stage, stages};
 use super::step::{Cost, Slot, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
+use crate::device::Abilities;
 use crate::options::coverage::ALPHA_STEPS;
 use crate::options::{Bounds, Job};
 use crate::{Filter, Kind, Result, Route};

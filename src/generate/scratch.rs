@@ -5,9 +5,9 @@
 
 use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
 
-use super::abilities::Abilities;
 use super::stages::Stage;
 use super::step::counters;
+use crate::device::Abilities;
 use crate::error::check_limit;
 use crate::options::Job;
 use crate::options::coverage::ALPHA_STEPS;

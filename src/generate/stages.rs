@@ -1,8 +1,8 @@
 //! Which kernel builds which levels.
 
-use super::abilities::Abilities;
 use super::step::MOST_SLOTS;
 use super::variant::{Footprint, Program};
+use crate::device::Abilities;
 use crate::options::Job;
 use crate::{Kernel, Kind, Route};
 

@@ -6,9 +6,9 @@ use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use wgpu::{Features, Limits, TextureFormat as T, TextureUsages};
 
-use super::abilities::Abilities;
 use super::schedule::{Schedule, Seed};
 use super::variant::{Program, Variant};
+use crate::device::Abilities;
 use crate::format::Format;
 use crate::options::Job;
 use crate::{Content, Edge, Filter, Kernel, Kind, Options, Route, Shape};

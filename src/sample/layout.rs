@@ -3,10 +3,9 @@
 use wgpu::{BindGroup, BindGroupLayout, BindingResource, BindingType, Device, ShaderStages};
 
 use super::{SampleMode, Sampler, wgsl};
+use crate::device::{Abilities, uniform_buffer};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
-use crate::generate::Abilities;
-use crate::uniform::uniform_buffer;
 use crate::{Error, Kind, Result, View};
 
 /// Each slot's bindings: the texture, the sampler, its state and, in exact mode, the view's facts.

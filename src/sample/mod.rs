@@ -9,7 +9,7 @@ use wgpu::{AddressMode, Device, Features, FilterMode, SamplerBorderColor};
 
 pub use self::layout::{SampleLayout, Slot};
 pub use self::state::{MipFilter, SamplerState};
-use crate::uniform::uniform_buffer;
+use crate::device::uniform_buffer;
 use crate::{Error, Result};
 
 /// What does the filtering.

@@ -1,13 +1,11 @@
 //! Creating textures, after checking everything that wgpu would reject.
 
-use std::task::{Context, Poll, Waker};
-
 use wgpu::{Device, Features, Queue, Texture, TextureFormat, TextureUsages};
 
 use super::MipTexture;
+use crate::device::{Abilities, catching};
 use crate::error::check_limit;
 use crate::format::Format;
-use crate::generate::Abilities;
 use crate::{Error, HostChain, Kind, Result, Shape};
 
 const ALWAYS: TextureUsages =
@@ -90,31 +88,6 @@ pub(super) fn create(
         view_formats: &[],
         texture_binding_view_dimension: Some(shape.kind().view_dimension()),
     })
-}
-
-/// Catches what only the adapter knows, such as a usage that OpenGL lacks or a lack of memory.
-fn catching<T>(device: &Device, create: impl FnOnce() -> T) -> Result<T> {
-    // A browser answers later, and a scope that nobody waits for would hide the error.
-    if device.adapter_info().backend == wgpu::Backend::BrowserWebGpu {
-        return Ok(create());
-    }
-    let (created, error) = scoped(device, create);
-    match std::pin::pin!(error).poll(&mut Context::from_waker(Waker::noop())) {
-        Poll::Ready(Some(error)) => Err(Error::DeviceRefused { reason: error.to_string() }),
-        _ => Ok(created),
-    }
-}
-
-/// Runs `work`, keeping wgpu's first error in it from the device's handler.
-pub(super) fn scoped<T, F: FnOnce() -> T>(
-    device: &Device,
-    work: F,
-) -> (T, impl Future<Output = Option<wgpu::Error>> + use<T, F>) {
-    let filters = [wgpu::ErrorFilter::OutOfMemory, wgpu::ErrorFilter::Validation];
-    let [outer, inner] = filters.map(|filter| device.push_error_scope(filter));
-    let result = work();
-    let (invalid, out_of_memory) = (inner.pop(), outer.pop());
-    (result, async { out_of_memory.await.or(invalid.await) })
 }
 
 fn check_fits(abilities: &Abilities, shape: Shape, format: &Format) -> Result<()> {

@@ -2,7 +2,6 @@
 
 mod add_mips;
 mod create;
-mod mapping;
 mod read_back;
 mod view;
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
 
 use super::MipTexture;
-use super::create::{create, scoped};
-use super::mapping::Mapping;
+use super::create::create;
+use crate::device::{Mapping, scoped};
 use crate::error::{check_index, check_limit};
 use crate::format::{Encoding, Format};
 use crate::shape::extent;

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 
 /// A `map_async` in flight.
 #[derive(Default)]
-pub(super) struct Mapping(Arc<Mutex<State>>);
+pub(crate) struct Mapping(Arc<Mutex<State>>);
 
 #[derive(Default)]
 struct State {

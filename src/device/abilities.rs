@@ -1,0 +1,71 @@
+//! What a device can do.
+
+use wgpu::{Backend, Device, DeviceType, Features, Limits, TextureFormat};
+
+use crate::{Error, Kind, Result};
+
+/// Everything that planning needs to know of a device.
+#[derive(Clone, Debug)]
+pub(crate) struct Abilities {
+    pub limits: Limits,
+    pub features: Features,
+    pub opengl: bool,
+    pub software: bool,
+    /// Mesa's software driver, under Vulkan (as lavapipe) or OpenGL.
+    pub llvmpipe: bool,
+    /// The fewest invocations in a subgroup, or 1 if there are no subgroups to use.
+    pub subgroup_lanes: u32,
+}
+
+impl Abilities {
+    pub fn of(device: &Device) -> Self {
+        let (info, features) = (device.adapter_info(), device.features());
+        // The tiled kernel needs full subgroups, and its smallest workgroup has 64 invocations.
+        // Browsers want an `enable` line that the shader does not have.
+        let subgroups = features.contains(Features::SUBGROUP)
+            && info.backend != Backend::BrowserWebGpu
+            && info.subgroup_max_size <= 64;
+        Self {
+            limits: device.limits(),
+            features,
+            opengl: info.backend == Backend::Gl,
+            software: info.device_type == DeviceType::Cpu,
+            llvmpipe: info.name.contains("llvmpipe"),
+            subgroup_lanes: if subgroups { info.subgroup_min_size.max(1) } else { 1 },
+        }
+    }
+
+    pub fn has_compute(&self) -> bool {
+        let limits = &self.limits;
+        limits.max_compute_invocations_per_workgroup >= 64
+            && limits.max_compute_workgroup_size_x >= 64
+            && limits.max_compute_workgroup_size_y >= 8
+            && limits.max_compute_workgroups_per_dimension >= crate::Shape::MAX_SIDE
+            && limits.max_compute_workgroup_storage_size >= 8192
+            && limits.max_storage_buffers_per_shader_stage >= 1
+            && limits.max_storage_textures_per_shader_stage >= 4
+    }
+
+    /// The most bytes of a scratch buffer, which shaders address in 32 bits.
+    pub fn largest_buffer(&self) -> u64 {
+        let bindable =
+            if self.has_compute() { self.limits.max_storage_buffer_binding_size } else { u64::MAX };
+        self.limits.max_buffer_size.min(bindable).min(u32::MAX.into())
+    }
+
+    pub fn check_kind(&self, kind: Kind) -> Result<()> {
+        // A device does not report this, but WebGL2 and OpenGL ES 3.0 lack both.
+        if kind == Kind::CubeArray && self.opengl && !self.has_compute() {
+            return Err(Error::UnsupportedByDevice { what: "bind cube arrays" });
+        }
+        Ok(())
+    }
+
+    pub fn check_format(&self, format: TextureFormat) -> Result<()> {
+        let features = format.required_features().difference(self.features);
+        if features.is_empty() {
+            return Ok(());
+        }
+        Err(Error::MissingFeature { what: format!("{format:?}"), features })
+    }
+}

@@ -1,0 +1,13 @@
+//! One device: what it can do, and the parts of wgpu that need care. It knows no texture type and
+//! no generator of ours.
+
+mod abilities;
+mod mapping;
+mod routes;
+mod scopes;
+mod uniform;
+
+pub(crate) use self::abilities::Abilities;
+pub(crate) use self::mapping::Mapping;
+pub(crate) use self::scopes::{catching, scoped};
+pub(crate) use self::uniform::uniform_buffer;
