@@ -52,6 +52,7 @@ mod parallel;
 mod sample;
 mod shape;
 mod texture;
+mod transfer;
 
 #[cfg(feature = "image")]
 pub use image;
@@ -65,4 +66,5 @@ pub use self::host::{HostChain, Pixels, Subresource};
 pub use self::options::{Alpha, Content, Edge, Filter, Kernel, Options, Route};
 pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
 pub use self::shape::{CubeFace, Kind, Shape};
-pub use self::texture::{AddedMips, Ineligible, MipTexture, Target, View};
+pub use self::texture::{MipTexture, Target, View};
+pub use self::transfer::{AddedMips, Ineligible};

@@ -71,7 +71,7 @@ impl MipTexture {
     }
 }
 
-pub(super) fn create(
+pub(crate) fn create(
     device: &Device,
     shape: Shape,
     format: TextureFormat,

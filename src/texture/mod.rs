@@ -1,15 +1,13 @@
 //! A chain on the GPU.
 
-mod add_mips;
 mod create;
-mod read_back;
 mod view;
 
 use std::ops::RangeBounds;
 
 use wgpu::{Device, Queue, Texture, TextureDimension, TextureFormat, TextureUsages};
 
-pub use self::add_mips::{AddedMips, Ineligible};
+pub(crate) use self::create::create;
 pub use self::view::View;
 use crate::format::Format;
 use crate::shape::{OpenRange, extent};
@@ -29,11 +27,11 @@ use crate::{Error, Kind, Pixels, Result, Shape};
 /// ```
 #[derive(Clone, Debug)]
 pub struct MipTexture {
-    device: Device,
-    texture: Texture,
-    shape: Shape,
-    format: &'static Format,
-    decoded_from: Option<TextureFormat>,
+    pub(crate) device: Device,
+    pub(crate) texture: Texture,
+    pub(crate) shape: Shape,
+    pub(crate) format: &'static Format,
+    pub(crate) decoded_from: Option<TextureFormat>,
 }
 
 impl MipTexture {

@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
 
-use super::MipTexture;
-use super::create::create;
 use crate::device::{Mapping, scoped};
 use crate::error::{check_index, check_limit};
 use crate::format::{Encoding, Format};
 use crate::shape::extent;
-use crate::{Error, Generator, HostChain, Kind, Result, Shape};
+use crate::texture::create;
+use crate::{Error, Generator, HostChain, Kind, MipTexture, Result, Shape};
 
 /// Rows of one level on their way through a mappable buffer.
 struct Piece {

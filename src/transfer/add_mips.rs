@@ -2,10 +2,10 @@
 
 use wgpu::{Queue, Texture, TextureDimension, TextureFormat, TextureUsages, TextureView};
 
-use super::{MipTexture, shape_of};
 use crate::format::Format;
 use crate::options::Job;
-use crate::{Generator, Kind, Options, Result, Shape};
+use crate::texture::shape_of;
+use crate::{Generator, Kind, MipTexture, Options, Result, Shape};
 
 /// Why a texture is passed through [`Generator::add_mips`] unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
