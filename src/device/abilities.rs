@@ -1,7 +1,8 @@
 //! What a device can do.
 
-use wgpu::{Backend, Device, DeviceType, Features, Limits, TextureFormat};
+use wgpu::{Device, Features, Limits, TextureFormat};
 
+use super::Quirks;
 use crate::{Error, Kind, Result};
 
 /// Everything that planning needs to know of a device.
@@ -9,10 +10,7 @@ use crate::{Error, Kind, Result};
 pub(crate) struct Abilities {
     pub limits: Limits,
     pub features: Features,
-    pub opengl: bool,
-    pub software: bool,
-    /// Mesa's software driver, under Vulkan (as lavapipe) or OpenGL.
-    pub llvmpipe: bool,
+    pub quirks: Quirks,
     /// The fewest invocations in a subgroup, or 1 if there are no subgroups to use.
     pub subgroup_lanes: u32,
 }
@@ -20,17 +18,15 @@ pub(crate) struct Abilities {
 impl Abilities {
     pub fn of(device: &Device) -> Self {
         let (info, features) = (device.adapter_info(), device.features());
+        let quirks = Quirks::of(&info);
         // The tiled kernel needs full subgroups, and its smallest workgroup has 64 invocations.
-        // Browsers want an `enable` line that the shader does not have.
         let subgroups = features.contains(Features::SUBGROUP)
-            && info.backend != Backend::BrowserWebGpu
+            && !quirks.subgroups_need_enabling
             && info.subgroup_max_size <= 64;
         Self {
             limits: device.limits(),
             features,
-            opengl: info.backend == Backend::Gl,
-            software: info.device_type == DeviceType::Cpu,
-            llvmpipe: info.name.contains("llvmpipe"),
+            quirks,
             subgroup_lanes: if subgroups { info.subgroup_min_size.max(1) } else { 1 },
         }
     }
@@ -54,8 +50,7 @@ impl Abilities {
     }
 
     pub fn check_kind(&self, kind: Kind) -> Result<()> {
-        // A device does not report this, but WebGL2 and OpenGL ES 3.0 lack both.
-        if kind == Kind::CubeArray && self.opengl && !self.has_compute() {
+        if kind == Kind::CubeArray && self.quirks.cube_arrays_need_compute && !self.has_compute() {
             return Err(Error::UnsupportedByDevice { what: "bind cube arrays" });
         }
         Ok(())

@@ -3,11 +3,13 @@
 
 mod abilities;
 mod mapping;
+mod quirks;
 mod routes;
 mod scopes;
 mod uniform;
 
 pub(crate) use self::abilities::Abilities;
 pub(crate) use self::mapping::Mapping;
+pub(crate) use self::quirks::Quirks;
 pub(crate) use self::scopes::{catching, scoped};
 pub(crate) use self::uniform::uniform_buffer;

@@ -8,7 +8,7 @@ use crate::{Error, Kernel, Result, Route};
 
 impl Abilities {
     pub fn default_kernel(&self) -> Kernel {
-        if self.software { Kernel::Registers } else { Kernel::Tiled }
+        if self.quirks.slow_barriers { Kernel::Registers } else { Kernel::Tiled }
     }
 
     /// The routes that the device has, fastest first.
@@ -21,8 +21,7 @@ impl Abilities {
     fn lacks(&self, route: Route) -> Option<&'static str> {
         if route.is_compute() && !self.has_compute() {
             Some("the device has no compute shaders")
-        } else if route == Route::Storage && self.opengl {
-            // Binding a level to read narrows the texture's level range, which voids the others.
+        } else if route == Route::Storage && self.quirks.drops_stores_beside_reads {
             Some("OpenGL drops stores to a texture that the same dispatch reads")
         } else {
             None
@@ -78,9 +77,10 @@ impl Abilities {
 
     fn allows(&self, format: &Format, route: Route) -> bool {
         let guaranteed = format.wgpu.guaranteed_format_features(self.features).allowed_usages;
-        // OpenGL ES draws to floats only with extensions, which a device does not report.
         let doubtful = match route {
-            Route::Render => self.opengl && format.encoding != Encoding::Unorm,
+            Route::Render => {
+                self.quirks.doubtful_float_attachments && format.encoding != Encoding::Unorm
+            }
             // wgpu promises storage for the 16-bit normalised formats, but adapters need not.
             Route::Storage => format.wgpu.required_features() != Features::empty(),
             _ => false,

@@ -4,12 +4,13 @@ use std::task::{Context, Poll, Waker};
 
 use wgpu::Device;
 
+use super::Quirks;
 use crate::{Error, Result};
 
 /// Catches what only the adapter knows, such as a usage that OpenGL lacks or a lack of memory.
 pub(crate) fn catching<T>(device: &Device, create: impl FnOnce() -> T) -> Result<T> {
-    // A browser answers later, and a scope that nobody waits for would hide the error.
-    if device.adapter_info().backend == wgpu::Backend::BrowserWebGpu {
+    // A scope that nobody waits for would hide the error.
+    if Quirks::of(&device.adapter_info()).late_errors {
         return Ok(create());
     }
     let (created, error) = scoped(device, create);

@@ -171,7 +171,11 @@ impl Generator {
         options: &Options,
     ) -> Result<()> {
         let job = Job::new(shape, self.writable(format)?, options)?;
-        let binding = if self.abilities.opengl { shape.kind() } else { shape.plain_kind() };
+        let binding = if self.abilities.quirks.fixed_binding_kind {
+            shape.kind()
+        } else {
+            shape.plain_kind()
+        };
         for step in Schedule::new(&job, usage, binding, None, &self.abilities)?.steps {
             self.pipeline(&step.variant);
         }

@@ -169,9 +169,10 @@ impl<'a> Planner<'a> {
     /// The step that builds `bounds` of a stage's last level, and all of the stage above that.
     fn step(&self, stage: &Stage, bounds: Bounds) -> Step {
         let Job { shape, format, filter, srgb, straight_alpha, normals, .. } = *self.job;
-        let fitted_srgb = srgb && self.abilities.software && format.bits[0] == 8;
-        let redecode = format.is_srgb() && self.abilities.llvmpipe;
-        let reads_storage = self.abilities.llvmpipe
+        let quirks = self.abilities.quirks;
+        let fitted_srgb = srgb && quirks.slow_pow && format.bits[0] == 8;
+        let redecode = format.is_srgb() && quirks.rough_srgb_decode;
+        let reads_storage = quirks.quick_storage_reads
             && (self.route, self.binding, format.wgpu)
                 == (Route::Storage, Kind::D2, wgpu::TextureFormat::Rgba8Unorm)
             && matches!(stage.program, Program::Block { .. } | Program::BlockOdd);

@@ -99,10 +99,11 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
             group: if levels == 6 { [16, 16] } else { [8, 8] },
             ..single
         },
-        // A third level makes the shader four times as long, which pays only on a large source, and
-        // not at all on SwiftShader.
+        // A third level makes the shader four times as long, which pays only on a large source.
         (_, 3..)
-            if abilities.llvmpipe && job.is_plain_box() && job.shape.dims(level - 1)[0] >= 1024 =>
+            if abilities.quirks.quick_long_shaders
+                && job.is_plain_box()
+                && job.shape.dims(level - 1)[0] >= 1024 =>
         {
             Stage { levels: 3, ..block }
         }

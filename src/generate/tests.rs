@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
-use wgpu::{Features, Limits, TextureFormat as T, TextureUsages};
+use wgpu::{Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
 
 use super::schedule::{Schedule, Seed};
 use super::variant::{Program, Variant};
-use crate::device::Abilities;
+use crate::device::{Abilities, Quirks};
 use crate::format::Format;
 use crate::options::Job;
 use crate::{Content, Edge, Filter, Kernel, Kind, Options, Route, Shape};
@@ -17,11 +17,18 @@ fn hardware() -> Abilities {
     Abilities {
         limits: Limits::default(),
         features: Features::empty(),
-        opengl: false,
-        software: false,
-        llvmpipe: false,
+        quirks: Quirks::default(),
         subgroup_lanes: 1,
     }
+}
+
+fn software(backend: Backend, name: &str) -> Abilities {
+    Abilities { quirks: Quirks::of_driver(backend, DeviceType::Cpu, name), ..hardware() }
+}
+
+fn webgl2() -> Abilities {
+    let quirks = Quirks::of_driver(Backend::Gl, DeviceType::Other, "");
+    Abilities { limits: Limits::downlevel_webgl2_defaults(), quirks, ..hardware() }
 }
 
 fn plan(
@@ -32,7 +39,8 @@ fn plan(
 ) -> crate::Result<Schedule> {
     let job = Job::new(shape, Format::of(format)?, options)?;
     let usage = format.guaranteed_format_features(abilities.features).allowed_usages;
-    let binding = if abilities.opengl { shape.kind() } else { shape.plain_kind() };
+    let binding =
+        if abilities.quirks.fixed_binding_kind { shape.kind() } else { shape.plain_kind() };
     Schedule::new(&job, usage, binding, None, abilities)
 }
 
@@ -68,12 +76,10 @@ fn subgroups_save_barriers() {
 
 #[test]
 fn the_largest_textures_plan_within_the_limits() {
-    let webgl2 =
-        Abilities { limits: Limits::downlevel_webgl2_defaults(), opengl: true, ..hardware() };
     for (shape, abilities) in [
         (Shape::d2(8192, 8192), hardware()),
         (Shape::d2_array(1023, 1025, 256), hardware()),
-        (Shape::d2(2048, 2047), webgl2),
+        (Shape::d2(2048, 2047), webgl2()),
     ] {
         let route = if abilities.has_compute() { Route::Copy } else { Route::RenderCopy };
         let (shape, limits) = (shape.unwrap(), &abilities.limits);
@@ -100,9 +106,9 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
     let devices = [
         hardware(),
         Abilities { subgroup_lanes: 4, ..hardware() },
-        Abilities { software: true, llvmpipe: true, ..hardware() },
-        Abilities { opengl: true, software: true, ..hardware() },
-        Abilities { limits: Limits::downlevel_webgl2_defaults(), opengl: true, ..hardware() },
+        software(Backend::Vulkan, "llvmpipe"),
+        software(Backend::Gl, "SwiftShader"),
+        webgl2(),
     ];
     let shapes = [
         Shape::d2(4096, 2),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
 
-use crate::device::{Mapping, scoped};
+use crate::device::{Mapping, Quirks, scoped};
 use crate::error::{check_index, check_limit};
 use crate::format::{Encoding, Format};
 use crate::shape::extent;
@@ -87,17 +87,16 @@ impl MipTexture {
         Ok(chain)
     }
 
-    /// Whether a copy command can read this texture. On OpenGL it goes through a framebuffer,
-    /// which takes no cube, no blocks and no format that cannot be drawn to.
+    /// Whether a copy command can read this texture.
     pub(super) fn is_copyable(&self) -> bool {
         let drawable = matches!(self.format.encoding, Encoding::Unorm | Encoding::Float);
         self.texture.usage().contains(TextureUsages::COPY_SRC)
-            && (!self.is_opengl()
+            && (!self.quirks().copies_through_framebuffer
                 || drawable && !self.format.is_compressed() && !self.shape.kind().is_cube())
     }
 
-    fn is_opengl(&self) -> bool {
-        self.device.adapter_info().backend == wgpu::Backend::Gl
+    pub(super) fn quirks(&self) -> Quirks {
+        Quirks::of(&self.device.adapter_info())
     }
 
     fn submit_copies(&self, queue: &Queue, levels: Range<u32>) -> Result<Vec<(Mapping, Piece)>> {
@@ -163,8 +162,7 @@ impl MipTexture {
         let largest = self.device.limits().max_buffer_size.min(1 << 30);
         check_limit("one row's size", padded, "the device", largest)?;
         let most_rows = (largest / u64::from(padded)) as u32;
-        if self.shape.kind() == Kind::D3 && self.is_opengl() {
-            // wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
+        if self.shape.kind() == Kind::D3 && self.quirks().misreads_later_slices {
             let bytes = u64::from(padded) * u64::from(rows) * u64::from(depth);
             check_limit("the volume's size", bytes, "read-back on OpenGL", largest)?;
         }

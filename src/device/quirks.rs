@@ -1,0 +1,65 @@
+//! Where drivers depart from WebGPU, or are unusually slow or quick. Each quirk is named for what
+//! happens and is detected here, so that no other code asks which driver it has.
+
+use wgpu::{AdapterInfo, Backend, DeviceType};
+
+/// The default is a hardware device with none.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Quirks {
+    /// OpenGL: binding a level to read narrows the texture's level range, which voids stores to
+    /// the other levels.
+    pub drops_stores_beside_reads: bool,
+    /// OpenGL: a texture binds only as the kind that it was created as.
+    pub fixed_binding_kind: bool,
+    /// OpenGL ES draws to floats only with extensions, which a device does not report.
+    pub doubtful_float_attachments: bool,
+    /// OpenGL ES 3.0 and WebGL2, known by their lack of compute shaders, lack cube arrays too.
+    pub cube_arrays_need_compute: bool,
+    /// OpenGL copies from a texture through a framebuffer, which takes no cube, no blocks and no
+    /// format that cannot be drawn to.
+    pub copies_through_framebuffer: bool,
+    /// wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
+    pub misreads_later_slices: bool,
+    /// Browsers report an error only after control has returned to them.
+    pub late_errors: bool,
+    /// Browsers want an `enable` line for subgroups, which the shaders do not have.
+    pub subgroups_need_enabling: bool,
+    /// llvmpipe decodes sRGB with a cubic that is up to half a code off, always the same way.
+    pub rough_srgb_decode: bool,
+    /// Software adapters run a workgroup's invocations in turn, so a barrier is very slow.
+    pub slow_barriers: bool,
+    /// Software adapters have no unit for `pow`.
+    pub slow_pow: bool,
+    /// llvmpipe reads a storage texture a tenth faster than a sampled one.
+    pub quick_storage_reads: bool,
+    /// llvmpipe gains from a shader four times as long that saves a dispatch. SwiftShader loses.
+    pub quick_long_shaders: bool,
+}
+
+impl Quirks {
+    pub fn of(info: &AdapterInfo) -> Self {
+        Self::of_driver(info.backend, info.device_type, &info.name)
+    }
+
+    pub fn of_driver(backend: Backend, device_type: DeviceType, name: &str) -> Self {
+        let (opengl, browser) = (backend == Backend::Gl, backend == Backend::BrowserWebGpu);
+        let software = device_type == DeviceType::Cpu;
+        // Mesa's software driver has this name under Vulkan too, where it is known as lavapipe.
+        let llvmpipe = name.contains("llvmpipe");
+        Self {
+            drops_stores_beside_reads: opengl,
+            fixed_binding_kind: opengl,
+            doubtful_float_attachments: opengl,
+            cube_arrays_need_compute: opengl,
+            copies_through_framebuffer: opengl,
+            misreads_later_slices: opengl,
+            late_errors: browser,
+            subgroups_need_enabling: browser,
+            rough_srgb_decode: llvmpipe,
+            slow_barriers: software,
+            slow_pow: software,
+            quick_storage_reads: llvmpipe,
+            quick_long_shaders: llvmpipe,
+        }
+    }
+}
