@@ -6,7 +6,7 @@ fn main(fragment: Fragment) -> @location(0) vec4u {
     let layer = pixel.y / params.counters.y;
     let first = pixel.y % params.counters.y * params.counters.x + pixel.x;
     let threshold = probe(current_finding(layer));
-    let size = params.slots[0].size;
+    let size = params.spans[0].size;
     var count = NO_COUNT;
     for (var i = first; i < size.x * size.y * params.slices_per_layer; i += params.counters.x * params.counters.y) {
         let z = layer * params.slices_per_layer + i / (size.x * size.y);

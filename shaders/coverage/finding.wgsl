@@ -27,7 +27,7 @@ fn new_finding(share: f32) -> Finding {
 }
 
 fn texels_per_layer() -> f32 {
-    return f32(params.slots[0].size.x * params.slots[0].size.y) * f32(params.slices_per_layer);
+    return f32(params.spans[0].size.x * params.spans[0].size.y) * f32(params.slices_per_layer);
 }
 
 // Takes `threshold` if it misses the share by less, or by as much with less scaling.

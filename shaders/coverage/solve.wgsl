@@ -5,7 +5,7 @@
 
 @compute @workgroup_size(1)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let layer = layer_of(params.slots[0].start) + i32(id.x);
+    let layer = layer_of(params.spans[0].start) + i32(id.x);
     var finding = consider(new_finding(read_finding(layer).share), ALPHA_STEPS + 1u, 0u);
     var passing = 0u;
     for (var threshold = ALPHA_STEPS; threshold > 0u; threshold--) {

@@ -3,7 +3,7 @@
 fn filter_at(p: vec3i) -> vec4f {
     // Measured in 1 / (size * smaller) of an axis, every boundary is a whole number.
     let size = params.source_size;
-    let smaller = params.slots[0].size;
+    let smaller = params.spans[0].size;
     let low = p * size;
     let high = low + size;
     let first = low / smaller;

@@ -61,7 +61,7 @@ fn filter_at(p: vec3i) -> vec4f {
     // Texel j is inside the window if |(2j + 1) smaller - (2p + 1) size| < 2 RADIUS size.
     // The 16 keeps the dividend positive, where division rounds down.
     let size = params.source_size;
-    let smaller = params.slots[0].size;
+    let smaller = params.spans[0].size;
     let before = ((2 * (p - RADIUS) + 1) * size + (2 * 16 - 1) * smaller) / (2 * smaller) - 16;
     let first = select(before + 1, p, size == smaller);
     let end = ((2 * (p + RADIUS) + 1) * size - smaller - 1) / (2 * smaller);

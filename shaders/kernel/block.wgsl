@@ -1,13 +1,13 @@
 // Two or three levels of even size, a 4x4 or 8x8 block of the source per invocation, with no barrier.
 
 fn build_2(p: vec3i) {
-    let under = children(p, params.slots[1].size);
+    let under = children(p, params.spans[1].size);
     store(2u, p, reduce_four(build_1(under[0]), build_1(under[1]), build_1(under[2]), build_1(under[3])));
 }
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let p = params.slots[LEVELS - 1u].start + vec3i(id);
+    let p = params.spans[LEVELS - 1u].start + vec3i(id);
     if !is_written(LEVELS - 1u, p) {
         return;
     }

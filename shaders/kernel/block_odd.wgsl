@@ -45,7 +45,7 @@ fn build_pair(p: vec3i, top: Row) -> Row {
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let p = params.slots[0].start + vec3i(id) * vec3i(2, 4, 1);
+    let p = params.spans[0].start + vec3i(id) * vec3i(2, 4, 1);
     if is_written(0u, p) {
         var row = build_pair(p, load_row(vec3i(2 * p.xy, p.z), 0));
         row = build_pair(p + vec3i(0, 1, 0), row);

@@ -2,8 +2,8 @@
 
 @fragment
 fn main(fragment: Fragment) -> @location(0) vec4f {
-    let start = params.slots[0].start;
-    let size = params.slots[0].end - start;
+    let start = params.spans[0].start;
+    let size = params.spans[0].end - start;
     let byte = 4u * u32(fragment.position.x);
     let row = i32(fragment.position.y);
     var word = 0u;

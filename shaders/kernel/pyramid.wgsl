@@ -1,4 +1,4 @@
-// A texel of slot 0 or 1, built in registers along with everything under it.
+// A texel of span 0 or 1, built in registers along with everything under it.
 // Each side halves exactly, or is 1 and is read twice.
 
 fn reduce_four(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
@@ -15,14 +15,14 @@ fn children(p: vec3i, size: vec3i) -> array<vec3i, 4> {
 fn build_0(p: vec3i) -> vec4f {
     let under = children(p, params.source_size);
     let texel = reduce_four(load(under[0]), load(under[1]), load(under[2]), load(under[3]));
-    if !CLIPPED || (is_written(0u, p) && all(p >= params.slots[0].start)) {
+    if !CLIPPED || (is_written(0u, p) && all(p >= params.spans[0].start)) {
         store(0u, p, texel);
     }
     return texel;
 }
 
 fn build_1(p: vec3i) -> vec4f {
-    let under = children(p, params.slots[0].size);
+    let under = children(p, params.spans[0].size);
     let texel = reduce_four(build_0(under[0]), build_0(under[1]), build_0(under[2]), build_0(under[3]));
     store(1u, p, texel);
     return texel;

@@ -2,7 +2,7 @@
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let p = params.slots[0].start + vec3i(id);
+    let p = params.spans[0].start + vec3i(id);
     if is_written(0u, p) {
         store(0u, p, filter_at(p));
     }

@@ -9,10 +9,10 @@ fn even_bits(index: u32) -> i32 {
     return i32((pairs & 0x3u) | ((pairs >> 2u) & 0xcu));
 }
 
-// Builds `slot` from the slot before. The first invocation of each square keeps the result.
-fn combine(slot: u32, index: u32, p: vec3i, texel: vec4f) -> vec4f {
-    let stride = 1u << (2u * (slot - 2u));
-    let apart = select(vec2u(0u), vec2u(stride, 2u * stride), params.slots[slot - 1u].size.xy > vec2i(1));
+// Builds `span` from the span before. The first invocation of each square keeps the result.
+fn combine(span: u32, index: u32, p: vec3i, texel: vec4f) -> vec4f {
+    let stride = 1u << (2u * (span - 2u));
+    let apart = select(vec2u(0u), vec2u(stride, 2u * stride), params.spans[span - 1u].size.xy > vec2i(1));
     let keeps = (index & (4u * stride - 1u)) == 0u;
     var combined = texel;
     if 4u * stride <= SUBGROUP_LANES {
@@ -27,15 +27,15 @@ fn combine(slot: u32, index: u32, p: vec3i, texel: vec4f) -> vec4f {
             combined = reduce_four(texel, tile[index + apart.x], tile[index + apart.y], tile[far]);
         }
     }
-    let here = vec3i(p.xy >> vec2u(slot - 1u), p.z);
-    if keeps && is_written(slot, here) {
-        store(slot, here, combined);
+    let here = vec3i(p.xy >> vec2u(span - 1u), p.z);
+    if keeps && is_written(span, here) {
+        store(span, here, combined);
     }
     return combined;
 }
 
 fn build_tile(group: vec3u, index: u32) {
-    let corner = params.slots[1].start + vec3i(group * vec3u(GROUP_WIDTH, GROUP_HEIGHT, 1u));
+    let corner = params.spans[1].start + vec3i(group * vec3u(GROUP_WIDTH, GROUP_HEIGHT, 1u));
     let p = corner + vec3i(even_bits(index), even_bits(index >> 1u), 0);
     var texel = vec4f(0.0);
     if is_written(1u, p) {

@@ -15,8 +15,8 @@ fn main(
     @builtin(local_invocation_id) local: vec3u,
     @builtin(local_invocation_index) index: u32,
 ) {
-    let corner = params.slots[1].start + vec3i(group * vec3u(GROUP_WIDTH, GROUP_HEIGHT, 1u));
-    let last = params.slots[0].size - 1;
+    let corner = params.spans[1].start + vec3i(group * vec3u(GROUP_WIDTH, GROUP_HEIGHT, 1u));
+    let last = params.spans[0].size - 1;
     for (var i = i32(index); i < SIDE * SIDE; i += i32(GROUP_WIDTH * GROUP_HEIGHT)) {
         let offset = vec2i(i % SIDE, i / SIDE);
         let p = vec3i(2 * corner.xy + offset, corner.z);

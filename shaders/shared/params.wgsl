@@ -6,14 +6,14 @@
 //   source/     fetch(p): a texel of the level before
 //   reduce/     begin(), add(sum, texel, weight), finish(sum): texels into one
 //   footprint/  filter_at(p): which texels, and their weights
-//   store/      store(slot, p, texel): where a result goes
+//   store/      store(span, p, texel): where a result goes
 //   kernel/     the entry point: which invocation makes which texels
 //
-// Three capitalised names are not constants but are replaced as text: the storage format, the slot
+// Three capitalised names are not constants but are replaced as text: the storage format, the span
 // of a line that repeats per level, and the function that builds a block's last level.
 
-// One of the levels that are written. Slot 0 is the largest.
-struct Slot {
+// The box of one level that is written. Span 0 is in the largest level.
+struct Span {
     size: vec3i,
     // Byte offset of `start` in the scratch buffer, and the strides there.
     offset: u32,
@@ -33,11 +33,11 @@ struct Params {
     slices_per_layer: i32,
     // Columns and rows of the pixels that count one layer.
     counters: vec2i,
-    slots: array<Slot, 6>,
+    spans: array<Span, 6>,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 
-fn is_written(slot: u32, p: vec3i) -> bool {
-    return all(p < params.slots[slot].end);
+fn is_written(span: u32, p: vec3i) -> bool {
+    return all(p < params.spans[span].end);
 }

@@ -3,7 +3,7 @@
 
 @group(0) @binding(3) var<storage, read_write> scratch: array<atomic<u32>>;
 
-fn store(slot: u32, p: vec3i, linear: vec4f) {
-    let address = byte_address(slot, p);
+fn store(span: u32, p: vec3i, linear: vec4f) {
+    let address = byte_address(span, p);
     atomicOr(&scratch[address / 4u], pack(linear).x << (8u * (address % 4u)));
 }

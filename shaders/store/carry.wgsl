@@ -3,8 +3,8 @@
 
 @group(0) @binding(10) var carry: texture_storage_2d_array<rgba32uint, write>;
 
-fn store(slot: u32, p: vec3i, linear: vec4f) {
-    if slot == LEVELS - 1u {
+fn store(span: u32, p: vec3i, linear: vec4f) {
+    if span == LEVELS - 1u {
         textureStore(carry, p.xy, p.z, bitcast<vec4u>(linear));
     }
 }

@@ -1,8 +1,8 @@
-// Stores to the levels themselves. Each line that names the slot placeholder is repeated per level.
+// Stores to the levels themselves. Each line that names the span placeholder is repeated per level.
 
-@group(0) @binding(10 + SLOT) var level_SLOT: texture_storage_3d<STORAGE_FORMAT, write>;
+@group(0) @binding(10 + SPAN) var level_SPAN: texture_storage_3d<STORAGE_FORMAT, write>;
 
-fn store(slot: u32, p: vec3i, linear: vec4f) {
+fn store(span: u32, p: vec3i, linear: vec4f) {
     let texel = quantize(keep_coverage(linear, p));
-    if slot == SLOT { textureStore(level_SLOT, p, texel); }
+    if span == SPAN { textureStore(level_SPAN, p, texel); }
 }

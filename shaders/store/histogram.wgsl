@@ -2,7 +2,7 @@
 
 @group(0) @binding(3) var<storage, read_write> histograms: array<atomic<u32>>;
 
-fn store(slot: u32, p: vec3i, linear: vec4f) {
+fn store(span: u32, p: vec3i, linear: vec4f) {
     // Step 0 is the most common and never passes, so nothing needs its count.
     let bin = alpha_step(linear.a);
     if bin > 0u {

@@ -2,9 +2,9 @@
 
 @group(0) @binding(3) var<storage, read_write> scratch: array<u32>;
 
-fn store(slot: u32, p: vec3i, linear: vec4f) {
+fn store(span: u32, p: vec3i, linear: vec4f) {
     let words = pack(keep_coverage(linear, p));
-    let first = byte_address(slot, p) / 4u;
+    let first = byte_address(span, p) / 4u;
     scratch[first] = words.x;
     if TEXEL_BYTES > 4u {
         scratch[first + 1u] = words.y;

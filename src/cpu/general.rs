@@ -1,4 +1,4 @@
-//! Every format and option, as a chain of stages that each pull rows from the one before.
+//! Every format and option, as a chain of links that each pull rows from the one before.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::convolve::MARGIN;
 use super::coverage;
-use super::pass::{Output, bands};
+use super::pass::{StoredRows, bands};
 use super::reduce::{Prepared, Reducer};
 use super::rows::{self, Texel};
 use super::taps::{Axis, address};
@@ -53,10 +53,10 @@ pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<
             (band, kept)
         });
         parallel::for_each(work, |(band, kept)| {
-            let mut source = Source::Whole(whole, levels.start - 1);
+            let mut source = Upstream::Whole(whole, levels.start - 1);
             for ((level, axes), output) in levels.clone().zip(&axes).zip(band.outputs) {
                 let boxes = if job.coverage.is_some() { &[] } else { &written[level as usize][..] };
-                source = Source::Stage(Box::new(Stage::new(
+                source = Upstream::Link(Box::new(Link::new(
                     simd,
                     job,
                     level,
@@ -83,16 +83,16 @@ enum Whole<'a> {
     Kept(&'a [Texel]),
 }
 
-enum Source<'a> {
+enum Upstream<'a> {
     Whole(Whole<'a>, u32),
-    Stage(Box<Stage<'a>>),
+    Link(Box<Link<'a>>),
 }
 
-impl Source<'_> {
-    /// Fills `texels` from `position` on. A stage gives only whole rows.
+impl Upstream<'_> {
+    /// Fills `texels` from `position` on. A link gives only whole rows.
     fn read(&mut self, simd: Level, job: &Job, [x, y, z]: [u32; 3], texels: &mut [Texel]) {
         let (whole, level) = match self {
-            Self::Stage(stage) => return stage.build(y, z, texels),
+            Self::Link(link) => return link.build(y, z, texels),
             Self::Whole(whole, level) => (*whole, *level),
         };
         let [width, height, _] = job.shape.dims(level).map(|side| side as usize);
@@ -112,28 +112,28 @@ impl Source<'_> {
 }
 
 /// Builds rows of one level, and remembers the source rows that the next row will need again.
-struct Stage<'a> {
+struct Link<'a> {
     simd: Level,
     job: &'a Job,
-    source: Source<'a>,
+    source: Upstream<'a>,
     source_size: [u32; 3],
     axes: &'a [Axis; 3],
-    /// Source rows, each with its y and z before edges are applied.
+    /// Upstream rows, each with its y and z before edges are applied.
     ring: Vec<(Option<[i64; 2]>, Prepared)>,
     reducer: Reducer,
-    output: Output<'a>,
+    output: StoredRows<'a>,
     /// The parts of the level to store.
     boxes: &'a [Bounds],
 }
 
-impl<'a> Stage<'a> {
+impl<'a> Link<'a> {
     fn new(
         simd: Level,
         job: &'a Job,
         level: u32,
         axes: &'a [Axis; 3],
-        source: Source<'a>,
-        (output, boxes): (Output<'a>, &'a [Bounds]),
+        source: Upstream<'a>,
+        (output, boxes): (StoredRows<'a>, &'a [Bounds]),
     ) -> Self {
         let source_size = job.shape.dims(level - 1);
         let reducer =

@@ -15,15 +15,15 @@ pub(super) struct Band<'a> {
     pub z: u32,
     pub rows: Range<u32>,
     /// What the band stores of each level, largest first.
-    pub outputs: Vec<Output<'a>>,
+    pub outputs: Vec<StoredRows<'a>>,
 }
 
-pub(super) struct Output<'a> {
+pub(super) struct StoredRows<'a> {
     pub rows: Range<u32>,
     bytes: &'a mut [u8],
 }
 
-impl Output<'_> {
+impl StoredRows<'_> {
     /// The bytes of `count` rows from row `y`, if this band stores that one.
     pub fn rows(&mut self, y: u32, count: usize) -> Option<&mut [u8]> {
         let len = self.bytes.len() / self.rows.len();
@@ -65,7 +65,7 @@ pub(super) fn bands<'a>(
                 |edge: u32| if edge == height { level_height } else { edge << (last - *level) };
             let rows = grow(rows.start)..grow(rows.end);
             let len = job.format.bytes([width, rows.end - rows.start, 1]) as usize;
-            Output { rows, bytes: rest.split_off_mut(..len).unwrap_or_default() }
+            StoredRows { rows, bytes: rest.split_off_mut(..len).unwrap_or_default() }
         });
         Band { z, outputs: outputs.collect(), rows }
     })

@@ -54,7 +54,7 @@ pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<
     });
     parallel::for_each(work, |(band, kept)| {
         let layer = &source[band.z as usize * source_layer..][..source_layer];
-        Cascade::new(simd, job, start, Source::Bytes(layer, source_row), band).run(kept);
+        Cascade::new(simd, job, start, FirstLayer::Bytes(layer, source_row), band).run(kept);
     });
 
     if middle < end {
@@ -62,7 +62,8 @@ pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<
         parallel::for_each(bands(job, middle..end, rest), |band| {
             let layer =
                 &kept[(band.z - job.layers.start) as usize * layer_blocks..][..layer_blocks];
-            Cascade::new(simd, job, middle, Source::Blocks(layer, row_blocks), band).run(&mut []);
+            Cascade::new(simd, job, middle, FirstLayer::Blocks(layer, row_blocks), band)
+                .run(&mut []);
         });
     }
     Ok(())
@@ -75,7 +76,7 @@ fn blocks_for(width: u32) -> usize {
 
 /// One layer of the level that a pass starts from, and the length of its rows.
 #[derive(Clone, Copy)]
-enum Source<'a> {
+enum FirstLayer<'a> {
     Bytes(&'a [u8], usize),
     Blocks(&'a [Block], usize),
 }
@@ -84,7 +85,7 @@ struct Cascade<'a> {
     simd: Level,
     job: &'a Job,
     first_level: u32,
-    source: Source<'a>,
+    source: FirstLayer<'a>,
     band: Band<'a>,
     rings: Vec<Ring>,
 }
@@ -100,10 +101,10 @@ impl<'a> Cascade<'a> {
         simd: Level,
         job: &'a Job,
         first_level: u32,
-        source: Source<'a>,
+        source: FirstLayer<'a>,
         band: Band<'a>,
     ) -> Self {
-        let ring = |(level, output): (u32, &super::pass::Output<'_>)| Ring {
+        let ring = |(level, output): (u32, &super::pass::StoredRows<'_>)| Ring {
             rows: std::array::from_fn(|_| {
                 bytemuck::zeroed_vec(blocks_for(job.shape.dims(level)[0]))
             }),
@@ -115,7 +116,7 @@ impl<'a> Cascade<'a> {
 
     /// The source's bytes and row length, if integers can take it two levels down at once.
     fn quarterable(&self) -> Option<(&'a [u8], usize)> {
-        let Source::Bytes(layer, len) = self.source else { return None };
+        let FirstLayer::Bytes(layer, len) = self.source else { return None };
         let [width, height, _] = self.job.shape.dims(self.first_level - 1);
         (!self.job.srgb && width % 4 == 0 && height % 4 == 0).then_some((layer, len))
     }
@@ -159,10 +160,10 @@ impl<'a> Cascade<'a> {
             let (above, below) = self.rings.split_at_mut(index);
             let rows = match (above.last(), self.source) {
                 (Some(ring), _) => Rows::Blocks(taps.map(|tap| &ring.rows[tap % 3][..])),
-                (None, Source::Blocks(layer, len)) => {
+                (None, FirstLayer::Blocks(layer, len)) => {
                     Rows::Blocks(taps.map(|tap| &layer[tap * len..][..len]))
                 }
-                (None, Source::Bytes(layer, len)) => {
+                (None, FirstLayer::Bytes(layer, len)) => {
                     Rows::Bytes(taps.map(|tap| &layer[tap * len..][..len]))
                 }
             };

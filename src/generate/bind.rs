@@ -4,7 +4,7 @@ use wgpu::{BindGroup, BindingResource, Buffer, Texture, TextureUsages, TextureVi
 
 use super::Generator;
 use super::pipeline::{Binding, Compiled};
-use super::plan::{Command, Dispatch, Draw, Plan, Transfer};
+use super::plan::{BufferCopy, Command, Dispatch, Draw, Plan};
 use super::schedule::Schedule;
 use super::scratch::{Part, Scratch};
 use super::step::{Params, Step};
@@ -78,10 +78,10 @@ impl Binder<'_> {
         }
     }
 
-    /// The texture and level that a slot is stored or drawn to.
-    fn output(&self, step: &Step, slot: u32) -> (&Texture, u32) {
+    /// The texture and level that a span is stored or drawn to.
+    fn output(&self, step: &Step, span: u32) -> (&Texture, u32) {
         let part = match step.variant.sink {
-            Sink::Texture(_) => return (self.texture, step.slots[slot as usize].level),
+            Sink::Texture(_) => return (self.texture, step.spans[span as usize].level),
             Sink::Packed => Part::Canvas,
             Sink::Carry => Part::Carry(step.carry ^ 1),
             Sink::Counts | Sink::Histogram => Part::Counts,
@@ -93,13 +93,13 @@ impl Binder<'_> {
     fn view(&self, step: &Step, binding: Binding) -> Option<TextureView> {
         let sampled = TextureUsages::TEXTURE_BINDING;
         let part = match (binding, step.variant.source) {
-            (Binding::Output(slot), _) => {
-                let ((texture, level), kind) = (self.output(step, slot), step.variant.output().1);
+            (Binding::Output(span), _) => {
+                let ((texture, level), kind) = (self.output(step, span), step.variant.output().1);
                 return Some(level_view(texture, level, kind, 0, TextureUsages::STORAGE_BINDING));
             }
             (Binding::Source, Source::Texture(kind)) => {
                 let texture =
-                    self.seed.filter(|_| step.slots[0].level == 0).unwrap_or(self.texture);
+                    self.seed.filter(|_| step.spans[0].level == 0).unwrap_or(self.texture);
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));
             }
             (Binding::Source, Source::Storage) => {
@@ -150,7 +150,7 @@ impl Binder<'_> {
         bindings: &BindGroup,
         commands: &mut Vec<Command>,
     ) {
-        let (slot, layers) = (&step.slots[0], step.layers());
+        let (span, layers) = (&step.spans[0], step.layers());
         let [x, y, slices] = match step.variant.sink {
             Sink::Packed => [0..step.packed_pixels()[0], 0..step.packed_pixels()[1], 0..1],
             Sink::Counts => {
@@ -158,13 +158,13 @@ impl Binder<'_> {
                 [0..columns, layers.start * rows..layers.end * rows, 0..1]
             }
             Sink::Findings => [layers, 0..1, 0..1],
-            _ => slot.bounds.0.clone(),
+            _ => span.bounds.0.clone(),
         };
         let scissor = [x.start, y.start, x.end - x.start, y.end - y.start];
         let (texture, level) = self.output(step, 0);
         let volume = texture.dimension() == wgpu::TextureDimension::D3;
         let keeps_texels = matches!(step.variant.sink, Sink::Texture(_))
-            && (volume || scissor[2..] != slot.size[..2]);
+            && (volume || scissor[2..] != span.size[..2]);
         let load =
             if keeps_texels { wgpu::LoadOp::Load } else { wgpu::LoadOp::Clear(wgpu::Color::BLACK) };
         for z in slices {
@@ -188,8 +188,8 @@ impl Binder<'_> {
     }
 
     fn add_copies(&self, step: &Step, commands: &mut Vec<Command>) {
-        for (slot, place) in step.slots.iter().zip(step.placements()) {
-            let transfer = |texture: &Texture, level, origin, size: [u32; 3]| Transfer {
+        for (span, place) in step.spans.iter().zip(step.placements()) {
+            let copy = |texture: &Texture, level, origin, size: [u32; 3]| BufferCopy {
                 buffer: self.scratch.packed().clone(),
                 layout: wgpu::TexelCopyBufferLayout {
                     offset: place.offset,
@@ -204,10 +204,10 @@ impl Binder<'_> {
             if step.variant.is_draw() {
                 let ([width, height], canvas) =
                     (step.packed_pixels(), self.scratch.texture(Part::Canvas));
-                commands.push(Command::ToBuffer(transfer(canvas, 0, [0; 3], [width, height, 1])));
+                commands.push(Command::ToBuffer(copy(canvas, 0, [0; 3], [width, height, 1])));
             }
-            let (origin, size) = (slot.bounds.start(), slot.bounds.size());
-            commands.push(Command::ToTexture(transfer(self.texture, slot.level, origin, size)));
+            let (origin, size) = (span.bounds.start(), span.bounds.size());
+            commands.push(Command::ToTexture(copy(self.texture, span.level, origin, size)));
         }
     }
 }

@@ -28,7 +28,7 @@ impl Binding {
             Self::NearestSampler => 2,
             Self::Packed | Self::Histograms => 3,
             Self::Findings => 4,
-            Self::Output(slot) => 10 + slot,
+            Self::Output(span) => 10 + span,
         }
     }
 }

@@ -21,8 +21,8 @@ pub(super) enum Command {
     Compute(Vec<Dispatch>),
     Draw(Draw),
     Clear(Buffer, u64),
-    ToBuffer(Transfer),
-    ToTexture(Transfer),
+    ToBuffer(BufferCopy),
+    ToTexture(BufferCopy),
 }
 
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ pub(super) struct Draw {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Transfer {
+pub(super) struct BufferCopy {
     pub buffer: Buffer,
     pub layout: wgpu::TexelCopyBufferLayout,
     pub texture: Texture,
@@ -114,7 +114,7 @@ impl Draw {
     }
 }
 
-impl Transfer {
+impl BufferCopy {
     fn buffer(&self) -> wgpu::TexelCopyBufferInfo<'_> {
         wgpu::TexelCopyBufferInfo { buffer: &self.buffer, layout: self.layout }
     }

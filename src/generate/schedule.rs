@@ -4,7 +4,7 @@ use wgpu::TextureUsages;
 
 use super::scratch::Needs;
 use super::stages::{Stage, stages};
-use super::step::{Cost, Slot, Step};
+use super::step::{Cost, Span, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
 use crate::device::Abilities;
 use crate::options::coverage::ALPHA_STEPS;
@@ -119,7 +119,7 @@ impl<'a> Planner<'a> {
                     let mut step = self.step(stage, bounds.clone());
                     if stage.program == (Program::Block { clipped: true }) {
                         // An area filter's region is one box at every level.
-                        step.slots[0].bounds = written[stage.first_level as usize][0].clone();
+                        step.spans[0].bounds = written[stage.first_level as usize][0].clone();
                     }
                     self.write(step);
                 }
@@ -182,8 +182,8 @@ impl<'a> Planner<'a> {
             _ => Source::Texture(self.binding),
         };
         let source_level = stage.first_level.saturating_sub(1);
-        let slot =
-            |level: u32| Slot { level, size: shape.dims(level), bounds: self.job.whole(level) };
+        let span =
+            |level: u32| Span { level, size: shape.dims(level), bounds: self.job.whole(level) };
         let step = Step {
             variant: Variant {
                 program: stage.program,
@@ -208,7 +208,7 @@ impl<'a> Planner<'a> {
             },
             source_level,
             source_size: shape.dims(source_level),
-            slots: (stage.first_level..=stage.last_level()).map(slot).collect(),
+            spans: (stage.first_level..=stage.last_level()).map(span).collect(),
             slices_per_layer: shape.layer_dims(stage.first_level)[2],
             cutoff: self.job.coverage,
             carry: self.carry,
@@ -220,7 +220,7 @@ impl<'a> Planner<'a> {
     /// Adds a step that writes levels, cut into as many bands as the scratch budget requires.
     fn write(&mut self, step: Step) {
         if step.variant.sink == Sink::Packed {
-            let Bounds(axes) = &step.last_slot().bounds;
+            let Bounds(axes) = &step.last_span().bounds;
             if !self.fits(&step)
                 && let Some(axis) = (0..3).rev().find(|&axis| axes[axis].len() > 1)
             {
@@ -254,15 +254,15 @@ impl<'a> Planner<'a> {
 
 /// Narrows a step to `bounds` of its last level, and to what lies over that in the others.
 fn restrict(mut step: Step, bounds: &Bounds) -> Step {
-    let smallest = step.last_slot().size;
-    for (doublings, slot) in step.slots.iter_mut().rev().enumerate() {
+    let smallest = step.last_span().size;
+    for (doublings, span) in step.spans.iter_mut().rev().enumerate() {
         // The last texel of an odd level also takes the one that is left over.
         let grow = |axis: usize, edge: u32| {
-            if edge == smallest[axis] { slot.size[axis] } else { edge << doublings }
+            if edge == smallest[axis] { span.size[axis] } else { edge << doublings }
         };
         let [x, y] =
             [0, 1].map(|axis| grow(axis, bounds.0[axis].start)..grow(axis, bounds.0[axis].end));
-        slot.bounds = slot.bounds.intersection(&Bounds([x, y, bounds.0[2].clone()]));
+        span.bounds = span.bounds.intersection(&Bounds([x, y, bounds.0[2].clone()]));
     }
     step
 }

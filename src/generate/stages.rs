@@ -1,6 +1,6 @@
 //! Which kernel builds which levels.
 
-use super::step::MOST_SLOTS;
+use super::step::MOST_SPANS;
 use super::variant::{Footprint, Program};
 use crate::device::Abilities;
 use crate::options::Job;
@@ -87,7 +87,7 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
     let limits = &abilities.limits;
     let invocations =
         limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
-    let mut most = if invocations >= 256 { MOST_SLOTS as u32 } else { 5 };
+    let mut most = if invocations >= 256 { MOST_SPANS as u32 } else { 5 };
     if route == Route::Storage {
         most = most.min(limits.max_storage_textures_per_shader_stage);
     }

@@ -7,7 +7,7 @@ use crate::options::Bounds;
 use crate::options::coverage::Cutoff;
 
 /// The most levels that one step writes.
-pub(super) const MOST_SLOTS: usize = 6;
+pub(super) const MOST_SPANS: usize = 6;
 
 #[derive(Clone, Debug)]
 pub(super) struct Step {
@@ -16,7 +16,7 @@ pub(super) struct Step {
     pub source_level: u32,
     pub source_size: [u32; 3],
     /// The levels that are written, largest first.
-    pub slots: Vec<Slot>,
+    pub spans: Vec<Span>,
     pub slices_per_layer: u32,
     pub cutoff: Option<Cutoff>,
     /// Which of the two carries holds the latest level. A step that writes one writes the other.
@@ -25,14 +25,15 @@ pub(super) struct Step {
     pub findings: usize,
 }
 
+/// The box of one level that a step writes.
 #[derive(Clone, Debug)]
-pub(super) struct Slot {
+pub(super) struct Span {
     pub level: u32,
     pub size: [u32; 3],
     pub bounds: Bounds,
 }
 
-/// Where a slot lies in the scratch buffer.
+/// Where a span lies in the scratch buffer.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Placement {
     pub offset: u64,
@@ -50,17 +51,17 @@ pub(super) struct Params {
     slices_per_layer: u32,
     counters: [u32; 2],
     padding: [u32; 2],
-    slots: [[[u32; 4]; 3]; MOST_SLOTS],
+    spans: [[[u32; 4]; 3]; MOST_SPANS],
 }
 
 impl Step {
-    pub fn last_slot(&self) -> &Slot {
-        &self.slots[self.slots.len() - 1]
+    pub fn last_span(&self) -> &Span {
+        &self.spans[self.spans.len() - 1]
     }
 
     pub fn placements(&self) -> impl Iterator<Item = Placement> {
-        self.slots.iter().scan(0, |next, slot| {
-            let [width, height, depth] = slot.bounds.size();
+        self.spans.iter().scan(0, |next, span| {
+            let [width, height, depth] = span.bounds.size();
             let row_bytes = self.variant.texels.format.row_bytes(width);
             let row_bytes = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
             let bytes = u64::from(row_bytes) * u64::from(height) * u64::from(depth);
@@ -75,29 +76,29 @@ impl Step {
 
     /// The pixels of `kernel/draw_packed.wgsl`.
     pub fn packed_pixels(&self) -> [u32; 2] {
-        let [width, height, depth] = self.slots[0].bounds.size();
+        let [width, height, depth] = self.spans[0].bounds.size();
         [self.variant.texels.format.row_bytes(width).div_ceil(4), height * depth]
     }
 
     pub fn counters(&self) -> [u32; 2] {
-        let [width, height, _] = self.slots[0].size;
+        let [width, height, _] = self.spans[0].size;
         counters([width, height, self.slices_per_layer])
     }
 
     /// The layers that the step touches.
     pub fn layers(&self) -> std::ops::Range<u32> {
-        let slices = &self.slots[0].bounds.0[2];
+        let slices = &self.spans[0].bounds.0[2];
         slices.start / self.slices_per_layer..slices.end.div_ceil(self.slices_per_layer)
     }
 
     pub fn workgroups(&self) -> [u32; 3] {
-        let (slot, texels_per_invocation) = match self.variant.program {
+        let (span, texels_per_invocation) = match self.variant.program {
             Program::Solve(_) => return [self.layers().len() as u32, 1, 1],
-            Program::Tile { .. } => (&self.slots[1], [1, 1]),
-            Program::BlockOdd => (self.last_slot(), [2, 4]),
-            _ => (self.last_slot(), [1, 1]),
+            Program::Tile { .. } => (&self.spans[1], [1, 1]),
+            Program::BlockOdd => (self.last_span(), [2, 4]),
+            _ => (self.last_span(), [1, 1]),
         };
-        let [width, height, depth] = slot.bounds.size();
+        let [width, height, depth] = span.bounds.size();
         let [across, down] =
             [0, 1].map(|axis| self.variant.group[axis] * texels_per_invocation[axis]);
         [width.div_ceil(across), height.div_ceil(down), depth]
@@ -115,13 +116,13 @@ impl Step {
             params.cutoff = [cutoff.value, cutoff.failing, cutoff.passing];
         }
         let with = |[x, y, z]: [u32; 3], w: u32| [x, y, z, w];
-        for ((slot, place), words) in
-            self.slots.iter().zip(self.placements()).zip(&mut params.slots)
+        for ((span, place), words) in
+            self.spans.iter().zip(self.placements()).zip(&mut params.spans)
         {
             *words = [
-                with(slot.size, place.offset as u32),
-                with(slot.bounds.start(), place.row_bytes),
-                with(slot.bounds.end(), place.row_bytes.wrapping_mul(slot.bounds.size()[1])),
+                with(span.size, place.offset as u32),
+                with(span.bounds.start(), place.row_bytes),
+                with(span.bounds.end(), place.row_bytes.wrapping_mul(span.bounds.size()[1])),
             ];
         }
         params
@@ -162,7 +163,7 @@ impl Cost {
         let Variant { program, source, sink, texels, levels, group, .. } = step.variant;
         let count = |size: [u32; 3]| size.map(u64::from).iter().product::<u64>();
         let texel_bytes = u64::from(texels.format.block_bytes());
-        let first = &step.slots[0];
+        let first = &step.spans[0];
         match (program, sink) {
             (Program::Draw, Sink::Texture(_) | Sink::Carry) => {
                 self.render_passes += first.bounds.size()[2];
@@ -199,10 +200,10 @@ impl Cost {
         };
 
         let bytes =
-            step.slots.iter().map(|slot| count(slot.bounds.size())).sum::<u64>() * texel_bytes;
+            step.spans.iter().map(|span| count(span.bounds.size())).sum::<u64>() * texel_bytes;
         match sink {
             Sink::Texture(_) => self.bytes_written += bytes,
-            Sink::Carry => self.bytes_written += count(step.last_slot().bounds.size()) * 16,
+            Sink::Carry => self.bytes_written += count(step.last_span().bounds.size()) * 16,
             Sink::Packed => {
                 let hops = if step.variant.is_draw() { 2 } else { 1 };
                 self.copies += hops * levels;

@@ -139,8 +139,8 @@ impl Variant {
 
         let mut wgsl = self.constants();
         for line in pieces.into_iter().flat_map(str::lines) {
-            if line.contains("SLOT") {
-                wgsl.extend((0..self.levels).map(|n| line.replace("SLOT", &n.to_string()) + "\n"));
+            if line.contains("SPAN") {
+                wgsl.extend((0..self.levels).map(|n| line.replace("SPAN", &n.to_string()) + "\n"));
             } else {
                 wgsl.extend([line, "\n"]);
             }

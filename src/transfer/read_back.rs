@@ -12,7 +12,7 @@ use crate::texture::create;
 use crate::{Error, Generator, HostChain, Kind, MipTexture, Result, Shape};
 
 /// Rows of one level on their way through a mappable buffer.
-struct Piece {
+struct Portion {
     buffer: Buffer,
     /// The level of the host chain, and the first byte there.
     level: usize,
@@ -71,17 +71,18 @@ impl MipTexture {
         let mut chain = HostChain::new(shape.with_levels(levels.len() as u32)?, self.format())?;
 
         // A lost device and a destroyed texture show only as errors, so catch those.
-        let (pieces, error) = scoped(&self.device, || self.submit_copies(queue, levels));
+        let (portions, error) = scoped(&self.device, || self.submit_copies(queue, levels));
         let failed = |error: &dyn std::fmt::Display| Error::ReadBack { reason: error.to_string() };
         if let Some(error) = error.await {
             return Err(failed(&error));
         }
-        for (mapping, piece) in pieces? {
+        for (mapping, portion) in portions? {
             mapping.wait(&self.device).await?;
-            let mapped = piece.buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
-            let rows = chain.levels[piece.level][piece.offset..].chunks_exact_mut(piece.row_bytes);
-            for (padded, row) in mapped.chunks(piece.padded_row_bytes).zip(rows) {
-                row.copy_from_slice(&padded[..piece.row_bytes]);
+            let mapped = portion.buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
+            let rows =
+                chain.levels[portion.level][portion.offset..].chunks_exact_mut(portion.row_bytes);
+            for (padded, row) in mapped.chunks(portion.padded_row_bytes).zip(rows) {
+                row.copy_from_slice(&padded[..portion.row_bytes]);
             }
         }
         Ok(chain)
@@ -99,11 +100,11 @@ impl MipTexture {
         Quirks::of(&self.device.adapter_info())
     }
 
-    fn submit_copies(&self, queue: &Queue, levels: Range<u32>) -> Result<Vec<(Mapping, Piece)>> {
+    fn submit_copies(&self, queue: &Queue, levels: Range<u32>) -> Result<Vec<(Mapping, Portion)>> {
         let generator = if self.is_copyable() { None } else { Some(self.reading_generator()?) };
         let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain read-back") };
         let mut encoder = self.device.create_command_encoder(&descriptor);
-        let mut pieces = Vec::new();
+        let mut portions = Vec::new();
         for (index, level) in levels.enumerate() {
             let (source, source_level) = match &generator {
                 None => (self.texture.clone(), level),
@@ -111,10 +112,10 @@ impl MipTexture {
             };
             let from =
                 wgpu::TexelCopyTextureInfo { mip_level: source_level, ..source.as_image_copy() };
-            pieces.extend(self.copy_level(&mut encoder, from, self.shape.dims(level), index)?);
+            portions.extend(self.copy_level(&mut encoder, from, self.shape.dims(level), index)?);
         }
         queue.submit([encoder.finish()]);
-        Ok(pieces.into_iter().map(|piece| (Mapping::start(&piece.buffer), piece)).collect())
+        Ok(portions.into_iter().map(|portion| (Mapping::start(&portion.buffer), portion)).collect())
     }
 
     fn reading_generator(&self) -> Result<Generator> {
@@ -156,7 +157,7 @@ impl MipTexture {
         from: wgpu::TexelCopyTextureInfo<'_>,
         [width, height, depth]: [u32; 3],
         level: usize,
-    ) -> Result<Vec<Piece>> {
+    ) -> Result<Vec<Portion>> {
         let (row_bytes, rows) = (self.format.row_bytes(width), self.format.blocks(height));
         let padded = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let largest = self.device.limits().max_buffer_size.min(1 << 30);
@@ -169,7 +170,7 @@ impl MipTexture {
         let most_slices = (most_rows / rows).max(1);
         let (block_width, block_height) = self.format.wgpu.block_dimensions();
 
-        let mut pieces = Vec::new();
+        let mut portions = Vec::new();
         for z in (0..depth).step_by(most_slices as usize) {
             for row in (0..rows).step_by(most_rows as usize) {
                 let (count, slices) = (most_rows.min(rows - row), most_slices.min(depth - z));
@@ -192,10 +193,10 @@ impl MipTexture {
                 );
                 let (row_bytes, padded_row_bytes) = (row_bytes as usize, padded as usize);
                 let offset = (z as usize * rows as usize + row as usize) * row_bytes;
-                pieces.push(Piece { buffer, level, offset, row_bytes, padded_row_bytes });
+                portions.push(Portion { buffer, level, offset, row_bytes, padded_row_bytes });
             }
         }
-        Ok(pieces)
+        Ok(portions)
     }
 }
 
