@@ -50,6 +50,7 @@ mod host;
 mod options;
 mod parallel;
 mod sample;
+mod shader;
 mod shape;
 mod texture;
 mod transfer;

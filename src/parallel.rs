@@ -1,5 +1,7 @@
 //! Independent pieces of host work, on rayon's pool if the `threads` feature is on.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 /// How many pieces can run at once.
 pub(crate) fn threads() -> usize {
     #[cfg(feature = "threads")]
@@ -14,7 +16,7 @@ pub(crate) fn for_each<T: Send>(items: impl Iterator<Item = T>, work: impl Fn(T)
     #[cfg(feature = "threads")]
     if items.len() > 1 && threads() > 1 {
         let helpers = threads().min(items.len()) - 1;
-        let queue = std::sync::Mutex::new(items.into_iter());
+        let queue = Mutex::new(items.into_iter());
         let next = || queue.lock().ok().and_then(|mut queue| queue.next());
         let drain = || std::iter::from_fn(next).for_each(&work);
         return rayon::scope(|scope| {
@@ -23,4 +25,9 @@ pub(crate) fn for_each<T: Send>(items: impl Iterator<Item = T>, work: impl Fn(T)
         });
     }
     items.into_iter().for_each(work);
+}
+
+/// Locks a cache. A panic elsewhere leaves it whole, so poisoning means nothing.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,4 +1,7 @@
 // Each of a layer's counters tries the threshold on its share of the texels.
+//
+// Needs: alpha_step, current_finding, filter_at, Fragment, merge_counts, params, probe, NO_COUNT
+// Gives: main
 
 @fragment
 fn main(fragment: Fragment) -> @location(0) vec4u {

@@ -1,4 +1,8 @@
 // What is known of one layer. It lives in an Rgba32Uint texel, which both routes can write.
+//
+// Needs: params, ALPHA_STEPS
+// Gives: Finding, read_finding, finding_bits, new_finding, texels_per_layer, consider
+
 struct Finding {
     // The best threshold so far, and by how many texels it misses.
     threshold: u32,

@@ -1,4 +1,8 @@
 // Pixel x adds up the counts of layer x, and halves the thresholds that are left.
+//
+// Needs: consider, current_finding, finding_bits, Fragment, merge_counts, new_finding, params
+// Needs: texels_per_layer, MEASURE, NO_COUNT
+// Gives: main
 
 @group(0) @binding(1) var counts: texture_2d<u32>;
 

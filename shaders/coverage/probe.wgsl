@@ -1,5 +1,8 @@
 // With no compute shaders there are no atomics and so no histogram. Instead the threshold is found
 // by bisection: `count.wgsl` tries one, and `narrow.wgsl` adds up the counts and picks the next.
+//
+// Needs: Finding, new_finding, params, read_finding, ALPHA_STEPS, MEASURE, RESTART
+// Gives: current_finding, probe, merge_counts, NO_COUNT
 
 // The finding to go on from, and the threshold to try.
 fn current_finding(layer: i32) -> Finding {

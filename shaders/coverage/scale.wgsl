@@ -1,4 +1,7 @@
 // Scales alpha so that exactly the steps from the layer's threshold up pass the test.
+//
+// Needs: alpha_step, layer_of, params, ALPHA_STEPS
+// Gives: keep_coverage
 
 // A texel per layer, whose x is the threshold.
 @group(0) @binding(4) var findings: texture_2d<u32>;

@@ -1,4 +1,8 @@
 // Reads a layer's histogram: for level 0's share, or for the threshold that keeps it.
+//
+// Needs: consider, finding_bits, layer_of, new_finding, params, read_finding, texels_per_layer
+// Needs: ALPHA_STEPS, MEASURE
+// Gives: main
 
 @group(0) @binding(3) var<storage, read_write> histograms: array<u32>;
 @group(0) @binding(10) var next_findings: texture_storage_2d<rgba32uint, write>;

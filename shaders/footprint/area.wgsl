@@ -1,4 +1,7 @@
 // The area under a texel at any ratio of sizes, on all three axes.
+//
+// Needs: add, begin, finish, load, params
+// Gives: filter_at
 
 fn filter_at(p: vec3i) -> vec4f {
     // Measured in 1 / (size * smaller) of an axis, every boundary is a whole number.

@@ -1,4 +1,8 @@
 // The triangle, Kaiser and Lanczos windows, centred on the output and scaled to it.
+//
+// Needs: add, begin, finish, load, mipchain_cube_fold, params, CROSS_FACES, EDGE, EDGE_CLAMP
+// Needs: EDGE_MIRROR, FILTER, FILTER_KAISER, FILTER_LANCZOS3, RADIUS
+// Gives: filter_at
 
 // An axis shrinks by 3 at most, from 3 texels to 1.
 const MOST_TAPS: i32 = 6 * RADIUS + 1;

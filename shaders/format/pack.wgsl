@@ -1,4 +1,8 @@
 // A texel as the little-endian words of its format. The twin of `src/format/codec.rs`.
+//
+// Needs: exponent_of, nearest_codes, power_of_two, quantize, BGRA, BITS, ENCODING
+// Needs: ENCODING_SHARED_EXPONENT, ENCODING_UNSIGNED_FLOAT, IS_FLOAT, MASKS, SHIFTS
+// Gives: pack
 
 fn pack_shared_exponent(texel: vec4f) -> u32 {
     let largest = vec4f(max(texel.r, max(texel.g, texel.b)));

@@ -1,5 +1,9 @@
 // Rounds to what the format can hold. Left to the hardware, ties may all go one way and floats may
 // be truncated, and a chain would drift.
+//
+// Needs: linear_to_srgb, linear_to_srgb_code, BITS, ENCODE_SRGB, ENCODING, ENCODING_FLOAT
+// Needs: FITTED_SRGB, FULL_SCALE, IS_FLOAT
+// Gives: power_of_two, exponent_of, nearest_codes, quantize
 
 fn power_of_two(exponent: vec4i) -> vec4f {
     return bitcast<vec4f>((exponent + 127) << vec4u(23u));

@@ -1,4 +1,8 @@
 // Two or three levels of even size, a 4x4 or 8x8 block of the source per invocation, with no barrier.
+//
+// Needs: build_1, children, is_written, params, reduce_four, store, BUILD_LAST, GROUP_HEIGHT
+// Needs: GROUP_WIDTH, LEVELS
+// Gives: build_2, main
 
 fn build_2(p: vec3i) {
     let under = children(p, params.spans[1].size);

@@ -1,4 +1,8 @@
 // One level of any size, 2x4 outputs per invocation. They share taps: 45 loads instead of 72.
+//
+// Needs: add_three, begin, finish, halving_weights, is_written, load_clamped, params, store, Sum
+// Needs: GROUP_HEIGHT, GROUP_WIDTH
+// Gives: main
 
 alias Row = array<vec4f, 5>;
 

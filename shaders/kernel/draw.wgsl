@@ -1,4 +1,7 @@
 // One layer of one level, drawn straight into the texture.
+//
+// Needs: filter_at, Fragment, keep_coverage, quantize, srgb_to_linear, ATTACHMENT_SRGB
+// Gives: main
 
 @fragment
 fn main(fragment: Fragment) -> @location(0) vec4f {

@@ -1,4 +1,7 @@
 // The render route's twin of `store/carry.wgsl`.
+//
+// Needs: filter_at, Fragment
+// Gives: main
 
 @fragment
 fn main(fragment: Fragment) -> @location(0) vec4u {

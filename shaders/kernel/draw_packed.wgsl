@@ -1,4 +1,7 @@
 // The bytes of a level, four to a pixel of an Rgba8Unorm attachment, with layers one below another.
+//
+// Needs: filter_at, Fragment, keep_coverage, pack, params, TEXEL_BYTES
+// Gives: main
 
 @fragment
 fn main(fragment: Fragment) -> @location(0) vec4f {

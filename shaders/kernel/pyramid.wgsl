@@ -1,5 +1,8 @@
 // A texel of span 0 or 1, built in registers along with everything under it.
 // Each side halves exactly, or is 1 and is read twice.
+//
+// Needs: add, begin, finish, is_written, load, params, store, CLIPPED
+// Gives: reduce_four, children, build_1
 
 fn reduce_four(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
     return finish(add(add(add(add(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));

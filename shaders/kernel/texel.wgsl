@@ -1,4 +1,7 @@
 // One level, one texel per invocation. Works with every footprint.
+//
+// Needs: filter_at, is_written, params, store, GROUP_HEIGHT, GROUP_WIDTH
+// Gives: main
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
 fn main(@builtin(global_invocation_id) id: vec3u) {

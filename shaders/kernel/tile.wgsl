@@ -1,5 +1,9 @@
 // Three to six levels of even size. Each invocation builds two levels in registers, and the
 // workgroup combines those. No workgroup reads what another wrote.
+//
+// Needs: build_1, is_written, params, reduce_four, reduce_in_subgroup, store, GROUP_HEIGHT
+// Needs: GROUP_WIDTH, LEVELS, SUBGROUP_LANES
+// Gives: build_tile
 
 var<workgroup> tile: array<vec4f, GROUP_WIDTH * GROUP_HEIGHT>;
 

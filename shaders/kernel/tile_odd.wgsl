@@ -1,5 +1,9 @@
 // Two levels of any size. Footprints overlap at odd sizes, so a workgroup builds one more row and
 // column of the first level than it stores, instead of reading its neighbour's.
+//
+// Needs: add_three, begin, filter_at, finish, halving_weights, is_written, params, store, Sum
+// Needs: GROUP_HEIGHT, GROUP_WIDTH
+// Gives: main
 
 const SIDE: i32 = 2 * i32(GROUP_WIDTH) + 1;
 

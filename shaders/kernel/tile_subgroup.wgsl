@@ -1,4 +1,7 @@
 // The entry of `tile.wgsl` on a device with subgroups, which saves the first barriers.
+//
+// Needs: build_tile, reduce_four, GROUP_HEIGHT, GROUP_WIDTH
+// Gives: reduce_in_subgroup, main
 
 fn reduce_in_subgroup(texel: vec4f, apart: vec2u) -> vec4f {
     let right = subgroupShuffleXor(texel, apart.x);

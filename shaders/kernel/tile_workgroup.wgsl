@@ -1,4 +1,7 @@
 // The entry of `tile.wgsl` on a device with no subgroups.
+//
+// Needs: build_tile, GROUP_HEIGHT, GROUP_WIDTH
+// Gives: reduce_in_subgroup, main
 
 // SUBGROUP_LANES is 1 here, so this is never reached.
 fn reduce_in_subgroup(texel: vec4f, apart: vec2u) -> vec4f {

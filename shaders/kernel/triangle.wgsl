@@ -1,4 +1,6 @@
 // One triangle over the whole attachment. The instance is the layer or slice that is drawn.
+//
+// Gives: Fragment, vertex
 
 struct Fragment {
     @builtin(position) position: vec4f,

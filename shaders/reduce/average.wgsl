@@ -1,5 +1,8 @@
 // A weighted mean with every rule of `src/reference/reduce.rs`. The constants fold away the parts
 // that a variant does not use.
+//
+// Needs: BITS, ENCODING, ENCODING_UNORM, HIGHEST, IS_FLOAT, LOWEST, NORMALS, SHARP, STRAIGHT_ALPHA
+// Gives: Sum, begin, add, finish
 
 // A mean in progress, under the weights and under their magnitudes.
 struct Mean {

@@ -1,4 +1,6 @@
 // One texel, unchanged: for copies that a copy command cannot do.
+//
+// Gives: Sum, begin, add, finish
 
 alias Sum = vec4f;
 

@@ -1,4 +1,7 @@
 // Min and max. NaN is passed over, and infinities saturate.
+//
+// Needs: FILTER, FILTER_MIN, HIGHEST, LOWEST
+// Gives: Sum, begin, add, finish
 
 alias Sum = vec4f;
 

@@ -1,4 +1,6 @@
 // The box filter on independent, normalised channels, whose weights already add up to 1.
+//
+// Gives: Sum, begin, add, finish
 
 alias Sum = vec4f;
 

@@ -1,4 +1,7 @@
 // Exact mode: from a coordinate to texels.
+//
+// Needs: MipchainSampler, MipchainView
+// Gives: mipchain_taps, mipchain_address, mipchain_border, mipchain_blend
 
 // The texel before a coordinate, and the weight of the one after it, on each axis.
 struct MipchainTaps {

@@ -2,6 +2,10 @@
 //
 // `s` must be a nearest sampler: each texel is picked at its centre. textureLoad would not do. Cubes
 // lack it, and SwiftShader reads the wrong level with it from a view that starts past level 0.
+//
+// Needs: mipchain_filter_KIND, mipchain_final_lod, mipchain_lengths_KIND, mipchain_probes
+// Needs: MipchainSampler, MipchainView, COORDS
+// Gives: mipchain_exact_level_KIND, mipchain_exact_grad_KIND, mipchain_exact_KIND
 
 fn mipchain_blend_levels_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, view: MipchainView, coords: COORDS, INDEX: i32, lod: f32) -> vec4f {
     let is_linear = select(state.min_linear, state.mag_linear, lod <= 0.0) != 0u;

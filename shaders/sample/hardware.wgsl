@@ -2,6 +2,10 @@
 //
 // This and its neighbours are written once for every kind of texture. The capitalised placeholders
 // stand for the kind's name, its type of coordinates, and the layer index that only arrays have.
+//
+// Needs: mipchain_bias, mipchain_lengths_KIND, mipchain_probes, MipchainSampler, COORDS
+// Gives: mipchain_sample_KIND, mipchain_sample_grad_KIND, mipchain_sample_level_KIND
+// Gives: mipchain_lod_grad_KIND, mipchain_lod_KIND
 
 fn mipchain_sample_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, coords: COORDS, INDEX: i32, bias: f32) -> vec4f {
     return textureSampleBias(t, s, coords, INDEX, mipchain_bias(state, bias));

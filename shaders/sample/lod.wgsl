@@ -1,4 +1,7 @@
 // The level of detail, by the rules of Vulkan and Direct3D 11.
+//
+// Needs: MipchainSampler
+// Gives: mipchain_bias, mipchain_final_lod, mipchain_probes, mipchain_tint
 
 // The sampler's bias plus a call's. Not every back end clamps it, so this does.
 fn mipchain_bias(state: MipchainSampler, bias: f32) -> f32 {

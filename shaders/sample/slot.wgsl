@@ -1,4 +1,7 @@
 // One slot of a `SampleLayout`: its bindings, and the functions that both modes share.
+//
+// Needs: mipchain_lod_KIND, MipchainSampler, NAME_sample_bias, COORDS, FIRST, GROUP
+// Gives: NAME_texture, NAME_sampler, NAME_state, NAME_sample, NAME_lod
 
 @group(GROUP) @binding(FIRST) var NAME_texture: texture_KIND<f32>;
 @group(GROUP) @binding(FIRST + 1) var NAME_sampler: sampler;

@@ -1,4 +1,8 @@
 // A slot in exact mode.
+//
+// Needs: mipchain_exact_grad_KIND, mipchain_exact_KIND, mipchain_exact_level_KIND, MipchainView
+// Needs: NAME_sampler, NAME_state, NAME_texture, COORDS, FIRST, GROUP
+// Gives: NAME_view, NAME_sample_bias, NAME_sample_grad, NAME_sample_level
 
 @group(GROUP) @binding(FIRST + 3) var<uniform> NAME_view: MipchainView;
 

@@ -1,3 +1,7 @@
+// What the functions are told of a sampler and a view.
+//
+// Gives: MipchainSampler, MipchainView, mipchain_sampler, mipchain_view
+
 // A sampler's state, as `Sampler::uniform` holds it. The fields are the library's own: outside it,
 // make one with `mipchain_sampler`.
 struct MipchainSampler {

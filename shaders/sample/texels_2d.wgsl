@@ -1,4 +1,8 @@
 // The texels of one level of an image or an array.
+//
+// Needs: mipchain_address, mipchain_blend, mipchain_border, mipchain_taps, MipchainSampler
+// Needs: MipchainView
+// Gives: mipchain_lengths_KIND, mipchain_filter_KIND
 
 fn mipchain_lengths_KIND(t: texture_KIND<f32>, coords: vec2f, ddx: vec2f, ddy: vec2f) -> vec2f {
     let size = vec2f(textureDimensions(t));

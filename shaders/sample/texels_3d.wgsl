@@ -1,4 +1,7 @@
 // The texels of one level of a volume.
+//
+// Needs: mipchain_address, mipchain_border, mipchain_taps, MipchainSampler, MipchainView
+// Gives: mipchain_lengths_3d, mipchain_filter_3d
 
 fn mipchain_lengths_3d(t: texture_3d<f32>, coords: vec3f, ddx: vec3f, ddy: vec3f) -> vec2f {
     let size = vec3f(textureDimensions(t));

@@ -1,4 +1,8 @@
 // The texels of one level of a cube or a cube array.
+//
+// Needs: mipchain_cube_axes, mipchain_cube_direction, mipchain_cube_face, mipchain_cube_fold
+// Needs: mipchain_taps, MipchainSampler, MipchainView
+// Gives: mipchain_lengths_KIND, mipchain_filter_KIND
 
 fn mipchain_lengths_KIND(t: texture_KIND<f32>, coords: vec3f, ddx: vec3f, ddy: vec3f) -> vec2f {
     // The quotient rule, on the face's coordinates (right, down) / outward.

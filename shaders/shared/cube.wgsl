@@ -1,4 +1,6 @@
 // How the faces of a cube join. Applications include this too, hence the prefix.
+//
+// Gives: mipchain_cube_face, mipchain_cube_axes, mipchain_cube_direction, mipchain_cube_fold
 
 // The face that a direction points at. Ties go to z, then y.
 fn mipchain_cube_face(direction: vec3f) -> i32 {

@@ -1,7 +1,7 @@
 // What one dispatch or draw reads and writes. In positions, z is a layer or a volume's slice.
 //
-// Every generating shader is this file, the constants that `src/generate/variant.rs` writes, and
-// one piece from each of these folders:
+// `src/generate/recipe.rs` makes every generating shader from this piece, constants, and one piece
+// from each of these folders:
 //
 //   source/     fetch(p): a texel of the level before
 //   reduce/     begin(), add(sum, texel, weight), finish(sum): texels into one
@@ -9,8 +9,10 @@
 //   store/      store(span, p, texel): where a result goes
 //   kernel/     the entry point: which invocation makes which texels
 //
-// Three capitalised names are not constants but are replaced as text: the storage format, the span
-// of a line that repeats per level, and the function that builds a block's last level.
+// Three capitalised names are not constants but are replaced as text: STORAGE_FORMAT, SPAN in a
+// line that repeats per level, and BUILD_LAST, the function that builds a block's last level.
+//
+// Gives: params, is_written
 
 // The box of one level that is written. Span 0 is in the largest level.
 struct Span {

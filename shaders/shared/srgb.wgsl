@@ -1,4 +1,6 @@
 // The sRGB transfer function (IEC 61966-2-1). Alpha is always linear.
+//
+// Gives: srgb_to_linear, linear_to_srgb, linear_to_srgb_code, srgb_code_to_linear
 
 fn srgb_to_linear(texel: vec4f) -> vec4f {
     let curve = pow((texel.rgb + 0.055) / 1.055, vec3f(2.4));

@@ -1,4 +1,6 @@
 // The level before, unrounded, as `store/carry.wgsl` left it.
+//
+// Gives: fetch
 
 @group(0) @binding(1) var source: texture_2d_array<u32>;
 

@@ -1,4 +1,7 @@
 // OpenGL binds a cube only as a cube, which has no textureLoad. So sample at texel centres.
+//
+// Needs: mipchain_cube_direction, params
+// Gives: fetch
 
 @group(0) @binding(1) var source: texture_cube<f32>;
 @group(0) @binding(2) var nearest: sampler;

@@ -1,4 +1,7 @@
 // As `cube.wgsl`, for an array of cubes.
+//
+// Needs: mipchain_cube_direction, params
+// Gives: fetch
 
 @group(0) @binding(1) var source: texture_cube_array<f32>;
 @group(0) @binding(2) var nearest: sampler;

@@ -1,3 +1,7 @@
+// One level of a volume.
+//
+// Gives: fetch
+
 @group(0) @binding(1) var source: texture_3d<f32>;
 
 fn fetch(p: vec3i) -> vec4f {

@@ -1,4 +1,9 @@
 // A source texel in linear light. sRGB formats are decoded by the fetch itself.
+//
+// Needs: fetch, linear_to_srgb_code, srgb_code_to_linear, srgb_to_linear, DECODE_SRGB, FITTED_SRGB
+// Needs: REDECODE_SRGB
+// Gives: load
+
 fn load(p: vec3i) -> vec4f {
     let texel = fetch(p);
     if REDECODE_SRGB {

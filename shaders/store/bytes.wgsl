@@ -1,5 +1,8 @@
 // Stores texels of one or two bytes to the scratch buffer, which starts at zero. Several
 // invocations share a word.
+//
+// Needs: byte_address, pack
+// Gives: store
 
 @group(0) @binding(3) var<storage, read_write> scratch: array<atomic<u32>>;
 

@@ -1,4 +1,7 @@
 // Stores to the levels themselves. Each line that names the span placeholder is repeated per level.
+//
+// Needs: keep_coverage, quantize, SPAN, STORAGE_FORMAT
+// Gives: store
 
 @group(0) @binding(10 + SPAN) var level_SPAN: texture_storage_2d<STORAGE_FORMAT, write>;
 

@@ -1,4 +1,7 @@
 // Counts each layer's texels by alpha, and stores no level.
+//
+// Needs: alpha_step, layer_of, ALPHA_STEPS
+// Gives: store
 
 @group(0) @binding(3) var<storage, read_write> histograms: array<atomic<u32>>;
 

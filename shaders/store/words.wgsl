@@ -1,4 +1,7 @@
 // Stores texels of four bytes or more to the scratch buffer.
+//
+// Needs: byte_address, keep_coverage, pack, TEXEL_BYTES
+// Gives: store
 
 @group(0) @binding(3) var<storage, read_write> scratch: array<u32>;
 

@@ -3,7 +3,7 @@
 use wgpu::{BindGroup, BindingResource, Buffer, Texture, TextureUsages, TextureView};
 
 use super::Generator;
-use super::pipeline::{Binding, Compiled};
+use super::bindings::Binding;
 use super::plan::{BufferCopy, Command, Dispatch, Draw, Plan};
 use super::schedule::Schedule;
 use super::scratch::{Part, Scratch};
@@ -11,6 +11,7 @@ use super::step::{Params, Step};
 use super::variant::{Sink, Source};
 use crate::device::uniform_buffer;
 use crate::error::check_limit;
+use crate::shader::Compiled;
 use crate::shape::extent;
 use crate::{Kind, Result};
 

@@ -4,8 +4,9 @@
 //! into a [`Plan`]. Only the last needs a device.
 
 mod bind;
-mod pipeline;
+mod bindings;
 mod plan;
+mod recipe;
 mod schedule;
 mod scratch;
 mod stages;
@@ -14,12 +15,10 @@ mod step;
 mod tests;
 mod variant;
 
-use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use wgpu::{CommandEncoder, Device, Texture, TextureFormat, TextureUsages};
 
-use self::pipeline::Pipeline;
 pub use self::plan::Plan;
 use self::schedule::{Schedule, Seed};
 use self::scratch::{Needs, Scratch};
@@ -28,6 +27,8 @@ use self::variant::Variant;
 use crate::device::Abilities;
 use crate::format::Format;
 use crate::options::Job;
+use crate::parallel::lock;
+use crate::shader::{Pipeline, Pipelines};
 use crate::texture::{Target, binding_kind, require_usage, shape_of};
 use crate::{Error, Filter, Options, Result, Shape};
 
@@ -57,7 +58,7 @@ const COMPRESSED: &str = "shaders cannot write blocks; use Generator::add_mips o
 pub struct Generator {
     pub(crate) device: Device,
     pub(crate) abilities: Abilities,
-    pipelines: Mutex<HashMap<Variant, Pipeline>>,
+    pipelines: Pipelines<Variant>,
     scratch: Mutex<Scratch>,
     nearest: OnceLock<wgpu::Sampler>,
 }
@@ -68,7 +69,7 @@ impl Generator {
         Self {
             device: device.clone(),
             abilities: Abilities::of(device),
-            pipelines: Mutex::default(),
+            pipelines: Pipelines::default(),
             scratch: Mutex::default(),
             nearest: OnceLock::new(),
         }
@@ -232,12 +233,7 @@ impl Generator {
     }
 
     fn pipeline(&self, variant: &Variant) -> Pipeline {
-        if let Some(pipeline) = lock(&self.pipelines).get(variant) {
-            return pipeline.clone();
-        }
-        // Compiled outside the lock, so that other threads go on with the pipelines they have.
-        let pipeline = Pipeline::compile(&self.device, variant);
-        lock(&self.pipelines).entry(*variant).or_insert(pipeline).clone()
+        self.pipelines.get(&self.device, variant, Variant::recipe)
     }
 
     fn scratch_for(&self, needs: &Needs) -> Scratch {
@@ -251,9 +247,4 @@ impl Generator {
             wgpu::SamplerDescriptor { label: Some("mipchain nearest"), ..Default::default() };
         self.nearest.get_or_init(|| self.device.create_sampler(&descriptor))
     }
-}
-
-/// A panic elsewhere leaves these caches whole, so poisoning means nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -11,6 +11,7 @@ use super::variant::{Program, Variant};
 use crate::device::{Abilities, Quirks};
 use crate::format::Format;
 use crate::options::Job;
+use crate::shader::{Piece, Wgsl};
 use crate::{Content, Edge, Filter, Kernel, Kind, Options, Route, Shape};
 
 fn hardware() -> Abilities {
@@ -196,7 +197,8 @@ fn sampling_shader(kind: Kind) -> String {
             return mipchain_tint(sum, mipchain_lod_KIND(t, state, p, 0.0));
         }";
     let extra = if kind == Kind::CubeArray { crate::wgsl::cube_array_library() } else { "" };
-    [crate::wgsl::library(), extra, &crate::wgsl::instantiate(template, kind)].concat()
+    let main = crate::wgsl::instantiate(Wgsl::new(vec![Piece(template)]), kind).finish();
+    [crate::wgsl::library(), extra, &main].concat()
 }
 
 const KINDS: [Kind; 5] = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3];

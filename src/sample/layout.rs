@@ -6,6 +6,7 @@ use super::{SampleMode, Sampler, wgsl};
 use crate::device::{Abilities, uniform_buffer};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
+use crate::shader::{Wgsl, piece};
 use crate::{Error, Kind, Result, View};
 
 /// Each slot's bindings: the texture, the sampler, its state and, in exact mode, the view's facts.
@@ -162,14 +163,15 @@ impl SampleLayout {
     pub fn wgsl_bindings(&self) -> String {
         let declare = |(index, slot): (u32, &Slot)| {
             let functions = match slot.mode {
-                SampleMode::Hardware => include_str!("../../shaders/sample/slot_hardware.wgsl"),
-                SampleMode::Exact => include_str!("../../shaders/sample/slot_exact.wgsl"),
+                SampleMode::Hardware => piece!("sample/slot_hardware"),
+                SampleMode::Exact => piece!("sample/slot_exact"),
             };
-            let template = [include_str!("../../shaders/sample/slot.wgsl"), functions].concat();
-            wgsl::instantiate(&template, slot.kind)
+            let template = Wgsl::new(vec![piece!("sample/slot"), functions]);
+            wgsl::instantiate(template, slot.kind)
                 .replace("GROUP", &self.group.to_string())
                 .replace("FIRST", &(index * BINDINGS_PER_SLOT).to_string())
                 .replace("NAME", &slot.name)
+                .finish()
         };
         (0..).zip(&self.slots).map(declare).collect()
     }

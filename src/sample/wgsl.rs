@@ -7,17 +7,19 @@
 use std::sync::LazyLock;
 
 use crate::Kind;
+use crate::shader::{Wgsl, piece};
 
 /// The functions for 2D textures, arrays, cubes and volumes.
 pub fn library() -> &'static str {
     static LIBRARY: LazyLock<String> = LazyLock::new(|| {
-        let shared = [
-            include_str!("../../shaders/shared/cube.wgsl"),
-            include_str!("../../shaders/sample/state.wgsl"),
-            include_str!("../../shaders/sample/lod.wgsl"),
-            include_str!("../../shaders/sample/address.wgsl"),
+        let shared = vec![
+            piece!("shared/cube"),
+            piece!("sample/state"),
+            piece!("sample/lod"),
+            piece!("sample/address"),
         ];
-        shared.concat() + &[Kind::D2, Kind::D2Array, Kind::Cube, Kind::D3].map(functions).concat()
+        let kinds = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::D3];
+        Wgsl::new(shared).finish() + &kinds.map(functions).concat()
     });
     &LIBRARY
 }
@@ -31,17 +33,16 @@ pub fn cube_array_library() -> &'static str {
 
 fn functions(kind: Kind) -> String {
     let texels = match kind {
-        Kind::D2 | Kind::D2Array => include_str!("../../shaders/sample/texels_2d.wgsl"),
-        Kind::Cube | Kind::CubeArray => include_str!("../../shaders/sample/texels_cube.wgsl"),
-        Kind::D3 => include_str!("../../shaders/sample/texels_3d.wgsl"),
+        Kind::D2 | Kind::D2Array => piece!("sample/texels_2d"),
+        Kind::Cube | Kind::CubeArray => piece!("sample/texels_cube"),
+        Kind::D3 => piece!("sample/texels_3d"),
     };
-    let hardware = include_str!("../../shaders/sample/hardware.wgsl");
-    let exact = include_str!("../../shaders/sample/exact.wgsl");
-    instantiate(&[texels, hardware, exact].concat(), kind)
+    let template = Wgsl::new(vec![texels, piece!("sample/hardware"), piece!("sample/exact")]);
+    instantiate(template, kind).finish()
 }
 
 /// Fills in the placeholders that `shaders/sample/hardware.wgsl` explains.
-pub(crate) fn instantiate(template: &str, kind: Kind) -> String {
+pub(crate) fn instantiate(template: Wgsl, kind: Kind) -> Wgsl {
     let (name, coords, layered) = match kind {
         Kind::D2 => ("2d", "vec2f", false),
         Kind::D2Array => ("2d_array", "vec2f", true),

@@ -1,6 +1,6 @@
-//! A variant's bindings, and its compiled pipeline.
+//! The resources that a variant binds.
 
-use wgpu::{BindingType, Device, TextureSampleType};
+use wgpu::{BindingType, TextureSampleType};
 
 use super::scratch::Part;
 use super::variant::{Program, Sink, Source, Variant};
@@ -74,7 +74,7 @@ impl Variant {
         (part.format(), part.kind())
     }
 
-    fn binding_type(&self, binding: Binding) -> BindingType {
+    pub fn binding_type(&self, binding: Binding) -> BindingType {
         let buffer =
             |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let texture = |sample_type, kind: Kind| BindingType::Texture {
@@ -107,86 +107,5 @@ impl Variant {
                 view_dimension: self.output().1.view_dimension(),
             },
         }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Pipeline {
-    pub layout: wgpu::BindGroupLayout,
-    pub compiled: Compiled,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Compiled {
-    Compute(wgpu::ComputePipeline),
-    Render(wgpu::RenderPipeline),
-}
-
-impl Pipeline {
-    pub fn compile(device: &Device, variant: &Variant) -> Self {
-        log::debug!("compiling {variant:?}");
-        let label = format!("mipchain {:?} {}", variant.program, variant.texels.format.name);
-        let label = Some(label.as_str());
-        let visibility = if variant.is_draw() {
-            wgpu::ShaderStages::FRAGMENT
-        } else {
-            wgpu::ShaderStages::COMPUTE
-        };
-        let entry = |binding: Binding| wgpu::BindGroupLayoutEntry {
-            binding: binding.number(),
-            visibility,
-            ty: variant.binding_type(binding),
-            count: None,
-        };
-        let entries: Vec<_> = variant.bindings().into_iter().map(entry).collect();
-        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label,
-            entries: &entries,
-        });
-        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label,
-            bind_group_layouts: &[Some(&layout)],
-            immediate_size: 0,
-        });
-        let source = wgpu::ShaderSource::Wgsl(variant.wgsl().into());
-        let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
-        // The tiles are written before they are read; zeroing them would cost another barrier.
-        let compilation_options = wgpu::PipelineCompilationOptions {
-            zero_initialize_workgroup_memory: false,
-            ..Default::default()
-        };
-        let compiled = if variant.is_draw() {
-            Compiled::Render(device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label,
-                layout: Some(&pipeline_layout),
-                vertex: wgpu::VertexState {
-                    module,
-                    entry_point: Some("vertex"),
-                    compilation_options: compilation_options.clone(),
-                    buffers: &[],
-                },
-                primitive: wgpu::PrimitiveState::default(),
-                depth_stencil: None,
-                multisample: wgpu::MultisampleState::default(),
-                fragment: Some(wgpu::FragmentState {
-                    module,
-                    entry_point: Some("main"),
-                    compilation_options,
-                    targets: &[Some(variant.output().0.into())],
-                }),
-                multiview_mask: None,
-                cache: None,
-            }))
-        } else {
-            Compiled::Compute(device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label,
-                layout: Some(&pipeline_layout),
-                module,
-                entry_point: Some("main"),
-                compilation_options,
-                cache: None,
-            }))
-        };
-        Self { layout, compiled }
     }
 }

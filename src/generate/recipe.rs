@@ -1,0 +1,192 @@
+//! Which pieces of `shaders/` a variant is made of, and with which constants.
+
+use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
+use crate::format::Encoding;
+use crate::options::coverage::ALPHA_STEPS;
+use crate::shader::{Piece, Recipe, Wgsl, piece};
+use crate::{Edge, Filter, Kind};
+
+impl Variant {
+    pub fn recipe(&self) -> Recipe {
+        let bindings = self.bindings().into_iter();
+        Recipe {
+            label: format!("mipchain {:?} {}", self.program, self.texels.format.name),
+            wgsl: self.wgsl(),
+            bindings: bindings.map(|bound| (bound.number(), self.binding_type(bound))).collect(),
+            attachment: self.is_draw().then(|| self.output().0),
+        }
+    }
+
+    pub fn wgsl(&self) -> String {
+        self.with_constants(Wgsl::new(self.pieces()))
+            .repeat("SPAN", self.levels)
+            .replace("STORAGE_FORMAT", self.texels.format.name)
+            // Drivers inline a call before they find that it is dead, so a constant cannot choose it.
+            .replace("BUILD_LAST", &format!("build_{}", self.levels - 1))
+            .finish()
+    }
+
+    fn pieces(&self) -> Vec<Piece> {
+        let mut pieces = vec![piece!("shared/params")];
+        pieces.extend(self.program_pieces());
+        if self.is_draw() {
+            pieces.push(piece!("kernel/triangle"));
+        }
+        if self.scaled || self.sink == Sink::Histogram || self.round().is_some() {
+            pieces.push(piece!("coverage/step"));
+        }
+        if let Some(source) = self.source_piece() {
+            pieces.extend([piece!("shared/srgb"), piece!("shared/cube"), piece!("source/load")]);
+            pieces.extend([source, self.reduce_piece(), self.footprint_piece()]);
+            pieces.extend([piece!("format/quantize"), piece!("format/pack")]);
+            pieces.push(if self.scaled {
+                piece!("coverage/scale")
+            } else {
+                piece!("coverage/off")
+            });
+            pieces.extend(self.store_pieces());
+        }
+        pieces
+    }
+
+    fn program_pieces(&self) -> Vec<Piece> {
+        let (pyramid, finding) = (piece!("kernel/pyramid"), piece!("coverage/finding"));
+        match (self.program, self.sink) {
+            (Program::Texel, _) => vec![piece!("kernel/texel")],
+            (Program::Block { .. }, _) => vec![pyramid, piece!("kernel/block")],
+            (Program::BlockOdd, _) => vec![piece!("kernel/block_odd")],
+            (Program::Tile { subgroup_lanes: 1 }, _) => {
+                vec![pyramid, piece!("kernel/tile"), piece!("kernel/tile_workgroup")]
+            }
+            (Program::Tile { .. }, _) => {
+                vec![pyramid, piece!("kernel/tile"), piece!("kernel/tile_subgroup")]
+            }
+            (Program::TileOdd, _) => vec![piece!("kernel/tile_odd")],
+            (Program::Draw, Sink::Packed) => vec![piece!("kernel/draw_packed")],
+            (Program::Draw, Sink::Carry) => vec![piece!("kernel/draw_carry")],
+            (Program::Draw, _) => vec![piece!("kernel/draw")],
+            (Program::Solve(_), _) => vec![finding, piece!("coverage/solve")],
+            (Program::Count(_), _) => {
+                vec![finding, piece!("coverage/probe"), piece!("coverage/count")]
+            }
+            (Program::Narrow(_), _) => {
+                vec![finding, piece!("coverage/probe"), piece!("coverage/narrow")]
+            }
+        }
+    }
+
+    fn source_piece(&self) -> Option<Piece> {
+        Some(match self.source {
+            Source::Texture(Kind::D2) => piece!("source/d2"),
+            Source::Texture(Kind::D2Array) => piece!("source/d2_array"),
+            Source::Texture(Kind::Cube) => piece!("source/cube"),
+            Source::Texture(Kind::CubeArray) => piece!("source/cube_array"),
+            Source::Texture(Kind::D3) => piece!("source/d3"),
+            Source::Storage => piece!("source/storage"),
+            Source::Carry => piece!("source/carry"),
+            Source::Counts | Source::None => return None,
+        })
+    }
+
+    fn reduce_piece(&self) -> Piece {
+        let Texels { format, filter, straight_alpha, normals, .. } = self.texels;
+        match filter {
+            None => piece!("reduce/copy"),
+            Some(Filter::Min | Filter::Max) => piece!("reduce/extreme"),
+            Some(Filter::Box) if !(format.is_float() || straight_alpha || normals) => {
+                piece!("reduce/plain")
+            }
+            Some(_) => piece!("reduce/average"),
+        }
+    }
+
+    fn footprint_piece(&self) -> Piece {
+        match self.footprint {
+            Footprint::Halve { .. } => piece!("footprint/halve"),
+            Footprint::Area => piece!("footprint/area"),
+            Footprint::Window { .. } => piece!("footprint/window"),
+        }
+    }
+
+    fn store_pieces(&self) -> Vec<Piece> {
+        match self.sink {
+            _ if self.is_draw() => vec![],
+            Sink::Texture(Kind::D2) => vec![piece!("store/d2")],
+            Sink::Texture(Kind::D3) => vec![piece!("store/d3")],
+            Sink::Texture(_) => vec![piece!("store/d2_array")],
+            Sink::Packed if self.shares_words() => {
+                vec![piece!("store/address"), piece!("store/bytes")]
+            }
+            Sink::Packed => vec![piece!("store/address"), piece!("store/words")],
+            Sink::Carry => vec![piece!("store/carry")],
+            Sink::Histogram => vec![piece!("store/histogram")],
+            Sink::Counts | Sink::Findings => vec![],
+        }
+    }
+
+    fn with_constants(&self, wgsl: Wgsl) -> Wgsl {
+        let Texels { format, filter, srgb, fitted_srgb, redecode, straight_alpha, normals } =
+            self.texels;
+        let source_srgb = srgb && self.source != Source::Carry;
+        let filter = filter.unwrap_or_default();
+        let (edge, crosses_faces) = match self.footprint {
+            Footprint::Window { edge, crosses_faces } => (edge, crosses_faces),
+            _ => (Edge::Clamp, false),
+        };
+        let lanes =
+            if let Program::Tile { subgroup_lanes } = self.program { subgroup_lanes } else { 1 };
+        let flags = [
+            ("ATTACHMENT_SRGB", format.is_srgb()),
+            ("BGRA", format.bgra),
+            ("CLIPPED", self.program == Program::Block { clipped: true }),
+            ("CROSS_FACES", crosses_faces),
+            ("DECODE_SRGB", source_srgb && !format.is_srgb()),
+            ("ENCODE_SRGB", srgb),
+            ("FITTED_SRGB", fitted_srgb),
+            ("IS_FLOAT", format.is_float()),
+            ("MEASURE", self.round() == Some(Round::Measure)),
+            ("NORMALS", normals),
+            ("ODD", self.footprint == Footprint::Halve { odd: true }),
+            ("REDECODE_SRGB", source_srgb && redecode),
+            ("RESTART", self.round() == Some(Round::First)),
+            ("SHARP", filter.is_sharp()),
+            ("STRAIGHT_ALPHA", straight_alpha),
+        ];
+        let counts = [
+            ("ALPHA_STEPS", ALPHA_STEPS),
+            ("EDGE", edge as u32),
+            ("EDGE_CLAMP", Edge::Clamp as u32),
+            ("EDGE_MIRROR", Edge::Mirror as u32),
+            ("ENCODING", format.encoding as u32),
+            ("ENCODING_FLOAT", Encoding::Float as u32),
+            ("ENCODING_SHARED_EXPONENT", Encoding::SharedExponent as u32),
+            ("ENCODING_UNORM", Encoding::Unorm as u32),
+            ("ENCODING_UNSIGNED_FLOAT", Encoding::UnsignedFloat as u32),
+            ("FILTER", filter as u32),
+            ("FILTER_KAISER", Filter::Kaiser as u32),
+            ("FILTER_LANCZOS3", Filter::Lanczos3 as u32),
+            ("FILTER_MIN", Filter::Min as u32),
+            ("GROUP_HEIGHT", self.group[1]),
+            ("GROUP_WIDTH", self.group[0]),
+            ("LEVELS", self.levels),
+            ("SUBGROUP_LANES", lanes),
+            ("TEXEL_BYTES", format.block_bytes()),
+        ];
+
+        let shifts = [0, 1, 2, 3].map(|channel| format.bits[..channel].iter().sum::<u32>() % 32);
+        let masks = format.bits.map(|bits| ((1_u64 << bits) - 1) as u32);
+        let fields = [("BITS", format.bits), ("MASKS", masks), ("SHIFTS", shifts)];
+        let ranges = [
+            ("FULL_SCALE", [0, 1, 2, 3].map(|channel| format.full_scale(channel))),
+            ("HIGHEST", [0, 1, 2, 3].map(|channel| format.range(channel).1)),
+            ("LOWEST", [0, 1, 2, 3].map(|channel| format.range(channel).0)),
+        ];
+
+        let radius = [("RADIUS", filter.radius().unwrap_or(0) as i32)];
+        wgsl.constants(flags)
+            .constants(counts)
+            .constants(radius)
+            .constants(fields)
+            .constants(ranges)
+    }
+}

@@ -1,0 +1,35 @@
+//! One file of `shaders/`.
+
+/// WGSL whose opening comment lists, after `Needs:`, every name that it takes from other pieces or
+/// from Rust, and after `Gives:`, the names that others may take from it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Piece(pub &'static str);
+
+/// The [`Piece`] at a path in `shaders/`, given with no extension.
+macro_rules! piece {
+    ($path:literal) => {
+        $crate::shader::Piece(include_str!(concat!("../../shaders/", $path, ".wgsl")))
+    };
+}
+pub(crate) use piece;
+
+impl Piece {
+    pub fn needs(self) -> impl Iterator<Item = &'static str> {
+        self.listed("// Needs: ")
+    }
+
+    #[cfg(test)]
+    pub fn gives(self) -> impl Iterator<Item = &'static str> {
+        self.listed("// Gives: ")
+    }
+
+    /// The lines that are not comments.
+    pub fn code(self) -> impl Iterator<Item = &'static str> {
+        self.0.lines().filter(|line| !line.trim_start().starts_with("//"))
+    }
+
+    fn listed(self, heading: &'static str) -> impl Iterator<Item = &'static str> {
+        let opening = self.0.lines().take_while(|line| line.starts_with("//"));
+        opening.filter_map(move |line| line.strip_prefix(heading)).flat_map(|list| list.split(", "))
+    }
+}

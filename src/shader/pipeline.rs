@@ -1,0 +1,120 @@
+//! Compiling a shader, once.
+
+use std::collections::HashMap;
+use std::fmt::Debug;
+use std::hash::Hash;
+use std::sync::Mutex;
+
+use wgpu::{BindingType, Device, ShaderStages, TextureFormat};
+
+use crate::parallel::lock;
+
+/// All that a pipeline is made from. The entry point is `main`, and a draw also has `vertex`.
+#[derive(Debug)]
+pub(crate) struct Recipe {
+    pub label: String,
+    pub wgsl: String,
+    /// The resources of group 0, by their numbers.
+    pub bindings: Vec<(u32, BindingType)>,
+    /// What a draw writes. A compute shader has none.
+    pub attachment: Option<TextureFormat>,
+}
+
+/// The pipelines of one family of shaders on one device.
+#[derive(Debug)]
+pub(crate) struct Pipelines<Key>(Mutex<HashMap<Key, Pipeline>>);
+
+impl<Key> Default for Pipelines<Key> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<Key: Copy + Debug + Eq + Hash> Pipelines<Key> {
+    /// The pipeline of `key`, compiled from `recipe` if this is its first use.
+    pub fn get(&self, device: &Device, key: &Key, recipe: impl FnOnce(&Key) -> Recipe) -> Pipeline {
+        if let Some(pipeline) = lock(&self.0).get(key) {
+            return pipeline.clone();
+        }
+        // Compiled outside the lock, so that other threads go on with the pipelines they have.
+        log::debug!("compiling {key:?}");
+        let pipeline = Pipeline::compile(device, &recipe(key));
+        lock(&self.0).entry(*key).or_insert(pipeline).clone()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pipeline {
+    pub layout: wgpu::BindGroupLayout,
+    pub compiled: Compiled,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Compiled {
+    Compute(wgpu::ComputePipeline),
+    Render(wgpu::RenderPipeline),
+}
+
+impl Pipeline {
+    fn compile(device: &Device, recipe: &Recipe) -> Self {
+        let label = Some(recipe.label.as_str());
+        let visibility =
+            recipe.attachment.map_or(ShaderStages::COMPUTE, |_| ShaderStages::FRAGMENT);
+        let entry = |&(binding, ty): &(u32, BindingType)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility,
+            ty,
+            count: None,
+        };
+        let entries: Vec<_> = recipe.bindings.iter().map(entry).collect();
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
+        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
+        let source = wgpu::ShaderSource::Wgsl(recipe.wgsl.as_str().into());
+        let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        // Pieces write workgroup memory before they read it; zeroing it would cost another barrier.
+        let compilation_options = wgpu::PipelineCompilationOptions {
+            zero_initialize_workgroup_memory: false,
+            ..Default::default()
+        };
+        let compiled = if let Some(format) = recipe.attachment {
+            Compiled::Render(device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label,
+                layout: Some(&pipeline_layout),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some("vertex"),
+                    compilation_options: compilation_options.clone(),
+                    buffers: &[],
+                },
+                primitive: wgpu::PrimitiveState::default(),
+                depth_stencil: None,
+                multisample: wgpu::MultisampleState::default(),
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some("main"),
+                    compilation_options,
+                    targets: &[Some(format.into())],
+                }),
+                multiview_mask: None,
+                cache: None,
+            }))
+        } else {
+            Compiled::Compute(device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label,
+                layout: Some(&pipeline_layout),
+                module,
+                entry_point: Some("main"),
+                compilation_options,
+                cache: None,
+            }))
+        };
+        Self { layout, compiled }
+    }
+}

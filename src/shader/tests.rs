@@ -1,0 +1,70 @@
+//! The opening comments of the pieces, checked against their code.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::{Piece, Wgsl};
+
+type Names = BTreeSet<&'static str>;
+
+fn every_piece() -> Vec<(PathBuf, Piece)> {
+    let list = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let read = |path: &Path| Piece(std::fs::read_to_string(path).unwrap().leak());
+    let folders = list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders"));
+    folders.flat_map(|folder| list(&folder)).map(|path| (path.clone(), read(&path))).collect()
+}
+
+/// The names that a piece declares for the whole module, declares anywhere, and mentions.
+fn names(piece: Piece) -> [Names; 3] {
+    let [mut global, mut declared, mut mentioned] = [const { Names::new() }; 3];
+    for line in piece.code() {
+        let (mut at, mut is_first) = (0, !line.starts_with(' '));
+        for word in line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_') {
+            let (before, after) = (&line[..at], &line[at + word.len()..]);
+            at += word.len() + 1;
+            let keywords = ["fn ", "struct ", "alias ", "const ", "let ", "var "];
+            if word.is_empty() || before.ends_with(['.', '@']) {
+                continue;
+            } else if after.starts_with(':') || keywords.iter().any(|key| before.ends_with(key)) {
+                global.extend(std::mem::take(&mut is_first).then_some(word));
+                declared.insert(word);
+            }
+            mentioned.insert(word);
+        }
+    }
+    [global, declared, mentioned]
+}
+
+#[test]
+fn each_piece_says_what_it_needs_and_gives() {
+    let pieces = every_piece();
+    let globals: Names = pieces.iter().flat_map(|&(_, piece)| names(piece)[0].clone()).collect();
+    let given: Names = pieces.iter().flat_map(|(_, piece)| piece.gives()).collect();
+    let is_from_rust =
+        |name: &str| name.len() > 1 && name.chars().all(|c| c.is_ascii_uppercase() || c == '_');
+    assert!(!pieces.is_empty());
+    for (path, piece) in pieces {
+        let [global, declared, mentioned] = names(piece);
+        let needs: Names = piece.needs().collect();
+        let is_foreign = |name: &&str| {
+            globals.contains(name) || is_from_rust(&name.replace(char::is_numeric, ""))
+        };
+        assert_eq!(
+            needs,
+            (&mentioned - &declared).into_iter().filter(is_foreign).collect(),
+            "{path:?}"
+        );
+        for name in needs.intersection(&globals) {
+            assert!(given.contains(name), "{path:?} needs {name}, which no piece gives");
+        }
+        let gives: Names = piece.gives().collect();
+        assert!(!gives.is_empty() && gives.is_subset(&global), "{path:?} gives {gives:?}");
+    }
+}
+
+#[test]
+fn only_the_constants_that_are_asked_for_are_declared() {
+    let piece = Piece("// Needs: WIDE\n// Gives: a_N\nconst a_N = WIDE;\n");
+    let wgsl = Wgsl::new(vec![piece]).constants([("WIDE", true), ("TALL", true)]).repeat("N", 2);
+    assert_eq!(wgsl.finish(), "const WIDE = true;\nconst a_0 = WIDE;\nconst a_1 = WIDE;\n");
+}

@@ -1,0 +1,83 @@
+//! Pieces and constants, joined into the text of one shader.
+
+use super::Piece;
+
+/// A shader in the making.
+#[derive(Debug)]
+pub(crate) struct Wgsl {
+    pieces: Vec<Piece>,
+    constants: String,
+    code: String,
+}
+
+impl Wgsl {
+    pub fn new(pieces: Vec<Piece>) -> Self {
+        let code = pieces.iter().flat_map(|piece| piece.code()).flat_map(|line| [line, "\n"]);
+        Self { constants: String::new(), code: code.collect(), pieces }
+    }
+
+    /// Declares those of the constants that a piece says it needs.
+    pub fn constants<T: Constant>(
+        mut self,
+        offered: impl IntoIterator<Item = (&'static str, T)>,
+    ) -> Self {
+        let needs: Vec<&str> = self.pieces.iter().flat_map(|piece| piece.needs()).collect();
+        for (name, value) in offered.into_iter().filter(|(name, _)| needs.contains(name)) {
+            self.constants += &format!("const {name} = {};\n", value.literal());
+        }
+        self
+    }
+
+    /// Replaces a placeholder as text, for what a constant cannot stand for.
+    pub fn replace(self, placeholder: &str, text: &str) -> Self {
+        Self { code: self.code.replace(placeholder, text), ..self }
+    }
+
+    /// Writes each line that has the placeholder `count` times, numbered from 0.
+    pub fn repeat(self, placeholder: &str, count: u32) -> Self {
+        let copies = |line: &str| -> String {
+            let count = if line.contains(placeholder) { count } else { 1 };
+            (0..count).map(|number| line.replace(placeholder, &number.to_string())).collect()
+        };
+        Self { code: self.code.split_inclusive('\n').map(copies).collect(), ..self }
+    }
+
+    pub fn finish(self) -> String {
+        self.constants + &self.code
+    }
+}
+
+/// A value that WGSL can write, with its type.
+pub(crate) trait Constant {
+    fn literal(&self) -> String;
+}
+
+impl Constant for bool {
+    fn literal(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Constant for u32 {
+    fn literal(&self) -> String {
+        format!("{self}u")
+    }
+}
+
+impl Constant for i32 {
+    fn literal(&self) -> String {
+        format!("{self}i")
+    }
+}
+
+impl Constant for [u32; 4] {
+    fn literal(&self) -> String {
+        format!("vec4u({})", self.map(|value| value.literal()).join(", "))
+    }
+}
+
+impl Constant for [f64; 4] {
+    fn literal(&self) -> String {
+        format!("vec4f({})", self.map(|value| format!("{value:e}")).join(", "))
+    }
+}
