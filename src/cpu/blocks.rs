@@ -10,17 +10,11 @@ pub(super) fn generate(job: &Job, chain: &mut HostChain, options: &Options) -> R
     // Nothing is written until every level has been encoded.
     let mut encoded = Vec::new();
     for level in job.levels.clone() {
-        let mut data = std::mem::take(&mut texels.levels[level as usize]);
-        if let Some(cutoff) = job.coverage.filter(|_| job.format.has_one_bit_alpha()) {
-            // The encoder's own cutoff is one half.
-            for [.., alpha] in data.as_chunks_mut::<4>().0 {
-                *alpha = if f32::from(*alpha) / 255.0 >= cutoff.value { 255 } else { 0 };
-            }
-        }
+        let data = std::mem::take(&mut texels.levels[level as usize]);
         let shape =
             crate::Shape::new(job.shape.kind(), job.shape.extent(level)?)?.with_levels(1)?;
         let plain = HostChain::from_levels(shape, texels.format, vec![data])?;
-        encoded.extend(plain.convert(job.format.wgpu)?.levels);
+        encoded.extend(plain.convert_with(job.format.wgpu, options)?.levels);
     }
     let written = job.written();
     for (level, blocks) in job.levels.clone().zip(encoded) {

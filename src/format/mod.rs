@@ -60,9 +60,11 @@ pub struct FormatInfo {
 /// The block-compressed ones can always be stored and uploaded; filtering them needs the `bc`
 /// feature.
 pub fn formats() -> impl Iterator<Item = FormatInfo> {
-    Format::all().map(|&Format { wgpu, name, decodes_to, encoding, .. }| {
-        let signed = matches!(encoding, Encoding::Snorm | Encoding::Float);
-        FormatInfo { format: wgpu, name, decodes_to, signed }
+    Format::all().map(|row @ &Format { wgpu, name, decodes_to, .. }| FormatInfo {
+        format: wgpu,
+        name,
+        decodes_to,
+        signed: row.is_signed(),
     })
 }
 
@@ -111,6 +113,10 @@ impl Format {
     #[cfg(feature = "ktx2")]
     pub fn has_srgb_form(&self) -> bool {
         self.wgpu.add_srgb_suffix().has_srgb_suffix()
+    }
+
+    pub fn is_signed(&self) -> bool {
+        matches!(self.encoding, Encoding::Snorm | Encoding::Float)
     }
 
     pub fn is_float(&self) -> bool {

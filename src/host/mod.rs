@@ -7,7 +7,10 @@ mod bc6h;
 mod convert;
 #[cfg(feature = "image")]
 mod image;
+mod meaning;
 mod pixels;
+#[cfg(feature = "image")]
+mod sheet;
 
 use std::fmt;
 

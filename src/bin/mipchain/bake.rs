@@ -59,7 +59,7 @@ fn bake(source: HostChain, arguments: &Generate, filterer: &Filterer) -> Result<
     let working = if from == to { to.format } else { to.decodes_to.unwrap_or(to.format) };
     let mut chain = match source {
         source if from == to => source,
-        source if arguments.normal_map => convert_normals(&source, format_info(working))?,
+        source if arguments.normal_map => source.convert_with(working, &Options::normal_map())?,
         source => source.convert(working)?,
     }
     .with_levels(levels)?;
@@ -86,40 +86,9 @@ fn bake(source: HostChain, arguments: &Generate, filterer: &Filterer) -> Result<
     if working == to.format {
         return Ok(chain);
     }
-    if let Some(cutoff) = arguments.keep_coverage.filter(|_| is_bc1(to)) {
-        // BC1 keeps one bit of alpha, and its encoder would cut at one half.
-        map_texels(&mut chain, |[r, g, b, a]| [r, g, b, f64::from(a as f32 >= cutoff)])?;
-    }
-    chain.convert(to.format)
+    chain.convert_with(to.format, &options)
 }
 
 fn is_bc1(info: FormatInfo) -> bool {
     info.format.remove_srgb_suffix() == TextureFormat::Bc1RgbaUnorm
-}
-
-/// Converts so that each texel still stands for the same vector: unsigned formats hold n / 2 + 0.5,
-/// and two-channel ones leave z out.
-fn convert_normals(source: &HostChain, to: FormatInfo) -> Result<HostChain> {
-    let from = format_info(source.format());
-    let mut chain = source.convert(TextureFormat::Rgba32Float)?;
-    map_texels(&mut chain, |[x, y, z, alpha]| {
-        let [x, y, z] = [x, y, z].map(|v| if from.signed { v } else { v * 2.0 - 1.0 });
-        let z =
-            if from.format.components() == 2 { (1.0 - x * x - y * y).max(0.0).sqrt() } else { z };
-        let [x, y, z] = [x, y, z].map(|v| if to.signed { v } else { v / 2.0 + 0.5 });
-        [x, y, z, alpha]
-    })?;
-    chain.convert(to.format)
-}
-
-fn map_texels(chain: &mut HostChain, map: impl Fn([f64; 4]) -> [f64; 4]) -> Result<()> {
-    for level in 0..chain.shape().level_count() {
-        let size = chain.shape().extent(level)?;
-        for z in 0..size.depth_or_array_layers {
-            for position in (0..size.height).flat_map(|y| (0..size.width).map(move |x| [x, y, z])) {
-                chain.set_texel(level, position, map(chain.texel(level, position)?))?;
-            }
-        }
-    }
-    Ok(())
 }

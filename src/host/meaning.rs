@@ -1,0 +1,71 @@
+//! Conversions that keep what texels stand for, where keeping their values would not.
+
+use wgpu::TextureFormat;
+
+use super::HostChain;
+use crate::format::Format;
+use crate::options::coverage::Cutoff;
+use crate::{Content, Options, Result};
+
+impl HostChain {
+    /// As [`Self::convert`], keeping what `options` say that the texels stand for.
+    ///
+    /// - Normals stay the same vectors: unsigned formats hold `n / 2 + 0.5`, signed ones hold `n`,
+    ///   and two channels leave z out.
+    /// - A cutout stays the same cutout: BC1's one bit of alpha is set from the coverage cutoff up.
+    ///
+    /// ```
+    /// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
+    ///
+    /// let flat = HostChain::new(Shape::d2(1, 1)?, TextureFormat::Rg8Snorm)?;
+    /// let unsigned = flat.convert_with(TextureFormat::Rgba8Unorm, &Options::normal_map())?;
+    /// assert_eq!(unsigned.level(0, 0)?, [128, 128, 255, 255]);
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::convert`], and [`Error::InvalidOptions`](crate::Error::InvalidOptions) for a
+    /// cutoff that is out of range.
+    pub fn convert_with(&self, format: TextureFormat, options: &Options) -> Result<Self> {
+        let (from, to) = (self.format, Format::of(format)?);
+        let is_same_storage =
+            (from.is_signed(), from.channels() == 2) == (to.is_signed(), to.channels() == 2);
+        let vectors;
+        let mut chain = self;
+        if options.content == Content::Normals && !is_same_storage {
+            vectors =
+                self.mapped(TextureFormat::Rgba32Float, |texel| restate_normal(texel, from, to))?;
+            chain = &vectors;
+        }
+        match options.coverage.filter(|_| to.has_one_bit_alpha() && from != to) {
+            // The encoder's own cutoff is one half.
+            Some(cutoff) => {
+                let (cutoff, plain) = (Cutoff::new(cutoff, to)?.value, to.uncompressed().wgpu);
+                chain
+                    .mapped(plain, |[r, g, b, a]| [r, g, b, f64::from(a as f32 >= cutoff)])?
+                    .convert(format)
+            }
+            None => chain.convert(format),
+        }
+    }
+
+    /// A copy in an uncompressed `format`, with `map` applied to each of its texels.
+    fn mapped(&self, format: TextureFormat, map: impl Fn([f64; 4]) -> [f64; 4]) -> Result<Self> {
+        let mut chain = self.convert(format)?;
+        let format = chain.format;
+        for level in &mut chain.levels {
+            for texel in level.chunks_exact_mut(format.block_bytes() as usize) {
+                format.encode(map(format.decode(texel)), texel);
+            }
+        }
+        Ok(chain)
+    }
+}
+
+/// The values that stand in `to` for the vector that these stand for in `from`.
+fn restate_normal([x, y, z, alpha]: [f64; 4], from: &Format, to: &Format) -> [f64; 4] {
+    let [x, y, z] = [x, y, z].map(|v| if from.is_signed() { v } else { v * 2.0 - 1.0 });
+    let z = if from.channels() == 2 { (1.0 - x * x - y * y).max(0.0).sqrt() } else { z };
+    let [x, y, z] = [x, y, z].map(|v| if to.is_signed() { v } else { v / 2.0 + 0.5 });
+    [x, y, z, alpha]
+}
