@@ -37,16 +37,6 @@ impl Kind {
         }
     }
 
-    pub(crate) fn from_view_dimension(dimension: TextureViewDimension) -> Self {
-        match dimension {
-            TextureViewDimension::D1 | TextureViewDimension::D2 => Self::D2,
-            TextureViewDimension::D2Array => Self::D2Array,
-            TextureViewDimension::Cube => Self::Cube,
-            TextureViewDimension::CubeArray => Self::CubeArray,
-            TextureViewDimension::D3 => Self::D3,
-        }
-    }
-
     /// The kind that wgpu's default view of such a texture has. Never a cube.
     pub(crate) fn plain(dimension: TextureDimension, size: Extent3d) -> Self {
         match (dimension, size.depth_or_array_layers) {
@@ -243,6 +233,11 @@ impl Shape {
     /// [`Error::UnsupportedFormat`].
     pub fn chain_bytes(&self, format: TextureFormat) -> Result<u64> {
         (0..self.levels).map(|level| self.level_bytes(format, level)).sum()
+    }
+
+    /// One level, of a size that is known to suit `kind`.
+    pub(crate) fn single(kind: Kind, size: [u32; 3]) -> Self {
+        Self { kind, size: extent(size), levels: 1 }
     }
 
     pub(crate) fn plain_kind(&self) -> Kind {

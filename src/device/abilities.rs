@@ -3,7 +3,7 @@
 use wgpu::{Device, Features, Limits, TextureFormat};
 
 use super::Quirks;
-use crate::{Error, Kind, Result};
+use crate::{Error, Result};
 
 /// Everything that planning needs to know of a device.
 #[derive(Clone, Debug)]
@@ -47,13 +47,6 @@ impl Abilities {
         let bindable =
             if self.has_compute() { self.limits.max_storage_buffer_binding_size } else { u64::MAX };
         self.limits.max_buffer_size.min(bindable).min(u32::MAX.into())
-    }
-
-    pub fn check_kind(&self, kind: Kind) -> Result<()> {
-        if kind == Kind::CubeArray && self.quirks.cube_arrays_need_compute && !self.has_compute() {
-            return Err(Error::UnsupportedByDevice { what: "bind cube arrays" });
-        }
-        Ok(())
     }
 
     pub fn check_format(&self, format: TextureFormat) -> Result<()> {

@@ -2,14 +2,17 @@
 //! no generator of ours.
 
 mod abilities;
+mod kinds;
 mod mapping;
 mod quirks;
 mod routes;
 mod scopes;
 mod uniform;
+mod version;
 
 pub(crate) use self::abilities::Abilities;
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::quirks::Quirks;
 pub(crate) use self::scopes::{catching, scoped};
 pub(crate) use self::uniform::uniform_buffer;
+pub(crate) use self::version::descriptor;

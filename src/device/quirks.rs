@@ -3,6 +3,8 @@
 
 use wgpu::{AdapterInfo, Backend, DeviceType};
 
+use super::version;
+
 /// The default is a hardware device with none.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Quirks {
@@ -11,6 +13,9 @@ pub(crate) struct Quirks {
     pub drops_stores_beside_reads: bool,
     /// OpenGL: a texture binds only as the kind that it was created as.
     pub fixed_binding_kind: bool,
+    /// wgpu 30 on OpenGL: that kind is guessed from the size. One layer is 2D, and square layers in
+    /// a multiple of six are cubes.
+    pub guesses_binding_kind: bool,
     /// OpenGL ES draws to floats only with extensions, which a device does not report.
     pub doubtful_float_attachments: bool,
     /// OpenGL ES 3.0 and WebGL2, known by their lack of compute shaders, lack cube arrays too.
@@ -18,6 +23,8 @@ pub(crate) struct Quirks {
     /// OpenGL copies from a texture through a framebuffer, which takes no cube, no blocks and no
     /// format that cannot be drawn to.
     pub copies_through_framebuffer: bool,
+    /// wgpu 30 on OpenGL: a copy from one texture to another takes only the first slice.
+    pub copies_one_slice: bool,
     /// wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
     pub misreads_later_slices: bool,
     /// Browsers report an error only after control has returned to them.
@@ -49,9 +56,11 @@ impl Quirks {
         Self {
             drops_stores_beside_reads: opengl,
             fixed_binding_kind: opengl,
+            guesses_binding_kind: opengl && version::OPENGL_GUESSES_KINDS,
             doubtful_float_attachments: opengl,
             cube_arrays_need_compute: opengl,
             copies_through_framebuffer: opengl,
+            copies_one_slice: opengl && version::OPENGL_COPIES_ONE_SLICE,
             misreads_later_slices: opengl,
             late_errors: browser,
             subgroups_need_enabling: browser,

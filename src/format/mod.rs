@@ -106,13 +106,13 @@ impl Format {
     }
 
     pub fn is_srgb(&self) -> bool {
-        self.wgpu.has_srgb_suffix()
+        self.wgpu != self.wgpu.remove_srgb_suffix()
     }
 
     /// Whether this is one of a pair of formats that differ only in being sRGB.
     #[cfg(feature = "ktx2")]
     pub fn has_srgb_form(&self) -> bool {
-        self.wgpu.add_srgb_suffix().has_srgb_suffix()
+        self.wgpu.add_srgb_suffix() != self.wgpu.remove_srgb_suffix()
     }
 
     pub fn is_signed(&self) -> bool {

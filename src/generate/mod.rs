@@ -29,7 +29,7 @@ use crate::format::Format;
 use crate::options::Job;
 use crate::parallel::lock;
 use crate::shader::{Pipeline, Pipelines};
-use crate::texture::{Target, binding_kind, require_usage, shape_of};
+use crate::texture::{Target, require_usage, shape_of};
 use crate::{Error, Filter, Options, Result, Shape};
 
 const COMPRESSED: &str = "shaders cannot write blocks; use Generator::add_mips or cpu::generate";
@@ -172,11 +172,7 @@ impl Generator {
         options: &Options,
     ) -> Result<()> {
         let job = Job::new(shape, self.writable(format)?, options)?;
-        let binding = if self.abilities.quirks.fixed_binding_kind {
-            shape.kind()
-        } else {
-            shape.plain_kind()
-        };
+        let binding = self.abilities.binding_kind_for(shape);
         for step in Schedule::new(&job, usage, binding, None, &self.abilities)?.steps {
             self.pipeline(&step.variant);
         }
@@ -193,8 +189,8 @@ impl Generator {
         *lock(&self.scratch) = Scratch::default();
     }
 
-    /// Plans a copy by shader from `level` of `source` to level 0 of `target`, which is as large.
-    /// Texels arrive in the bytes of `format`, whatever the format of `target`.
+    /// Plans a copy by shader from `level` of `source` to level 0 of `target`, which is as large
+    /// or has spare layers. Texels arrive in the bytes of `format`, whatever the format of `target`.
     pub(crate) fn prepare_copy(
         &self,
         source: &Texture,
@@ -202,8 +198,9 @@ impl Generator {
         target: &Texture,
         format: &'static Format,
     ) -> Result<Plan> {
-        let mut job =
-            Job::new(shape_of(target, None)?, format, &Options::default().with_levels(..1))?;
+        let size = shape_of(source, None)?.dims(level);
+        let shape = Shape::single(shape_of(target, None)?.kind(), size);
+        let mut job = Job::new(shape, format, &Options::default().with_levels(..1))?;
         // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
         job.route = source.format().is_compressed().then_some(crate::Route::RenderCopy);
         self.plan(&job, target, Some((source, level, None)))
@@ -218,9 +215,9 @@ impl Generator {
         let first = seed.map(|(source, level, filter)| {
             let size = source.size().mip_level_size(level, source.dimension());
             let size = [size.width, size.height, size.depth_or_array_layers];
-            Seed { kind: binding_kind(source), level, size, filter }
+            Seed { kind: self.abilities.binding_kind(source), level, size, filter }
         });
-        let binding = binding_kind(texture);
+        let binding = self.abilities.binding_kind(texture);
         let schedule = Schedule::new(job, texture.usage(), binding, first, &self.abilities)?;
         bind::bind(self, &schedule, texture, seed.map(|(source, ..)| source))
     }

@@ -42,6 +42,8 @@ impl Schedule {
         seed: Option<Seed>,
         abilities: &Abilities,
     ) -> Result<Self> {
+        abilities.check_kind(binding)?;
+        seed.map_or(Ok(()), |seed| abilities.check_kind(seed.kind))?;
         let route = abilities.choose_route(job.format, usage, job.route, job.kernel)?;
         let stages = if job.is_empty() { Vec::new() } else { stages(job, route, abilities) };
         let mut planner = Planner::new(job, route, binding, &stages, abilities)?;

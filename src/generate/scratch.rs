@@ -7,12 +7,12 @@ use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
 
 use super::stages::Stage;
 use super::step::counters;
-use crate::device::Abilities;
+use crate::device::{Abilities, descriptor};
 use crate::error::check_limit;
 use crate::options::Job;
 use crate::options::coverage::ALPHA_STEPS;
 use crate::shape::extent;
-use crate::{Kind, Result};
+use crate::{Kind, Result, Shape};
 
 /// The sizes that a schedule needs. Zero means none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +38,7 @@ impl Needs {
         // The first stage that writes a carry writes number 1; each later one is smaller.
         let carried = stages.iter().filter(|stage| stage.writes_carry);
         for (stage, size) in carried.zip(needs.carries.iter_mut().rev()) {
-            *size = job.shape.dims(stage.last_level());
+            *size = abilities.array_size(job.shape.dims(stage.last_level()));
             check("the carried depth", size[2], limits.max_texture_array_layers)?;
         }
         if job.coverage.is_none() || stages.is_empty() {
@@ -137,17 +137,10 @@ impl Scratch {
                 _ if compute => TextureUsages::TEXTURE_BINDING | TextureUsages::STORAGE_BINDING,
                 _ => TextureUsages::TEXTURE_BINDING,
             };
-            let texture = device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("mipchain scratch"),
-                size: extent(size),
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format: part.format(),
-                usage: usage | TextureUsages::RENDER_ATTACHMENT,
-                view_formats: &[],
-                texture_binding_view_dimension: Some(part.kind().view_dimension()),
-            });
+            let shape = Shape::single(part.kind(), size);
+            let usage = usage | TextureUsages::RENDER_ATTACHMENT;
+            let texture =
+                device.create_texture(&descriptor("mipchain scratch", shape, part.format(), usage));
             self.textures.push((part, texture));
         }
     }

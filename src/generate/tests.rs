@@ -40,8 +40,7 @@ fn plan(
 ) -> crate::Result<Schedule> {
     let job = Job::new(shape, Format::of(format)?, options)?;
     let usage = format.guaranteed_format_features(abilities.features).allowed_usages;
-    let binding =
-        if abilities.quirks.fixed_binding_kind { shape.kind() } else { shape.plain_kind() };
+    let binding = abilities.binding_kind_for(shape);
     Schedule::new(&job, usage, binding, None, abilities)
 }
 
@@ -142,9 +141,8 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
         variants.extend(
             Schedule::new(&job, usage, shape.plain_kind(), Some(seed), abilities)
-                .unwrap()
-                .steps
                 .iter()
+                .flat_map(|schedule| &schedule.steps)
                 .map(|step| step.variant),
         );
     }

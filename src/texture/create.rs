@@ -1,9 +1,9 @@
 //! Creating textures, after checking everything that wgpu would reject.
 
-use wgpu::{Device, Features, Queue, Texture, TextureFormat, TextureUsages};
+use wgpu::{Device, Features, Queue, TextureFormat, TextureUsages};
 
 use super::MipTexture;
-use crate::device::{Abilities, catching};
+use crate::device::{Abilities, catching, descriptor};
 use crate::error::check_limit;
 use crate::format::Format;
 use crate::{Error, HostChain, Kind, Result, Shape};
@@ -43,7 +43,8 @@ impl MipTexture {
             return Err(Error::UnsupportedFormat { format, reason });
         }
         let usage = usage | ALWAYS | abilities.best_usage(row);
-        let texture = catching(device, || create(device, shape, format, usage))?;
+        let descriptor = descriptor("mipchain texture", shape, format, usage);
+        let texture = catching(device, || device.create_texture(&descriptor))?;
         Ok(Self { device: device.clone(), texture, shape, format: row, decoded_from: None })
     }
 
@@ -71,25 +72,6 @@ impl MipTexture {
     }
 }
 
-pub(crate) fn create(
-    device: &Device,
-    shape: Shape,
-    format: TextureFormat,
-    usage: TextureUsages,
-) -> Texture {
-    device.create_texture(&wgpu::TextureDescriptor {
-        label: Some("mipchain texture"),
-        size: shape.size(),
-        mip_level_count: shape.level_count(),
-        sample_count: 1,
-        dimension: shape.kind().texture_dimension(),
-        format,
-        usage,
-        view_formats: &[],
-        texture_binding_view_dimension: Some(shape.kind().view_dimension()),
-    })
-}
-
 fn check_fits(abilities: &Abilities, shape: Shape, format: &Format) -> Result<()> {
     let ([width, height, depth], limits) = (shape.dims(0), &abilities.limits);
     if shape.kind() == Kind::D3 {
@@ -101,6 +83,7 @@ fn check_fits(abilities: &Abilities, shape: Shape, format: &Format) -> Result<()
         check_limit("the layer count", depth, "the device", limits.max_texture_array_layers)?;
     }
     abilities.check_kind(shape.kind())?;
+    abilities.check_guess(shape)?;
     check_blocks(abilities, shape, format)
 }
 

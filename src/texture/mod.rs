@@ -7,8 +7,8 @@ use std::ops::RangeBounds;
 
 use wgpu::{Device, Queue, Texture, TextureDimension, TextureFormat, TextureUsages};
 
-pub(crate) use self::create::create;
 pub use self::view::View;
+use crate::device::Abilities;
 use crate::format::Format;
 use crate::shape::{OpenRange, extent};
 use crate::{Error, Kind, Pixels, Result, Shape};
@@ -40,16 +40,12 @@ impl MipTexture {
     /// # Errors
     /// [`Error::UnsupportedFormat`], [`Error::Multisampled`], [`Error::InvalidShape`], or
     /// [`Error::Mismatch`] if the texture cannot be bound as `kind`. On OpenGL that takes a
-    /// matching `texture_binding_view_dimension` in its descriptor.
+    /// matching `texture_binding_view_dimension` in its descriptor. wgpu 30 has no such field, and
+    /// gives [`Error::UnsupportedByDevice`] for the sizes that it would bind wrongly.
     pub fn from_texture(device: &Device, texture: Texture, kind: Kind) -> Result<Self> {
         let format = Format::of(texture.format())?;
         let shape = shape_of(&texture, Some(kind))?;
-        if let Some(bound) = texture.texture_binding_view_dimension()
-            && bound != kind.view_dimension()
-        {
-            let expected = format!("a texture created with a binding view dimension of {kind:?}");
-            return Err(Error::mismatch(expected, format!("{bound:?}")));
-        }
+        Abilities::of(device).check_binds_as(&texture, shape)?;
         Ok(Self { device: device.clone(), texture, shape, format, decoded_from: None })
     }
 
@@ -186,12 +182,6 @@ pub(crate) fn shape_of(texture: &Texture, kind: Option<Kind>) -> Result<Shape> {
         ));
     }
     Shape::new(kind, size)?.with_levels(texture.mip_level_count())
-}
-
-/// How shaders can read a texture. OpenGL fixes this when the texture is created.
-pub(crate) fn binding_kind(texture: &Texture) -> Kind {
-    let plain = Kind::plain(texture.dimension(), texture.size());
-    texture.texture_binding_view_dimension().map_or(plain, Kind::from_view_dimension)
 }
 
 pub(crate) fn require_usage(

@@ -2,6 +2,7 @@
 
 use wgpu::{Queue, Texture, TextureDimension, TextureFormat, TextureUsages, TextureView};
 
+use crate::device::descriptor;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::shape_of;
@@ -83,17 +84,9 @@ impl Generator {
     /// ```
     /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
     /// # use mipchain::{Generator, Kind, Options, wgpu};
-    /// # let old = device.create_texture(&wgpu::TextureDescriptor {
-    /// #     label: None,
-    /// #     size: wgpu::Extent3d { width: 64, height: 64, depth_or_array_layers: 1 },
-    /// #     mip_level_count: 1,
-    /// #     sample_count: 1,
-    /// #     dimension: wgpu::TextureDimension::D2,
-    /// #     format: wgpu::TextureFormat::Rgba8UnormSrgb,
-    /// #     usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-    /// #     view_formats: &[],
-    /// #     texture_binding_view_dimension: None,
-    /// # });
+    /// # let shape = mipchain::Shape::d2(64, 64)?.with_levels(1)?;
+    /// # let old = mipchain::MipTexture::new(&device, shape, wgpu::TextureFormat::Rgba8UnormSrgb)?;
+    /// # let old = old.texture().clone();
     /// let generator = Generator::new(&device);
     /// let added = generator.add_mips_blocking(&queue, &old, Kind::D2, &Options::color())?;
     /// assert_eq!(added.texture.mip_level_count(), 7);
@@ -158,7 +151,8 @@ impl Generator {
         let plan = self.prepare(&new, options)?;
         let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain add mips") };
         let mut encoder = self.device.create_command_encoder(&descriptor);
-        if old.is_copyable() && format == old.format {
+        let is_cut_short = old.quirks().copies_one_slice && old.shape.dims(0)[2] > 1;
+        if old.is_copyable() && format == old.format && !is_cut_short {
             let (from, to) = (old.texture.as_image_copy(), new.texture.as_image_copy());
             encoder.copy_texture_to_texture(from, to, old.shape.size());
         } else {
@@ -172,15 +166,11 @@ impl Generator {
 
 fn describe(texture: &Texture) -> wgpu::TextureDescriptor<'static> {
     wgpu::TextureDescriptor {
-        label: None,
         size: texture.size(),
         mip_level_count: texture.mip_level_count(),
         sample_count: texture.sample_count(),
         dimension: texture.dimension(),
-        format: texture.format(),
-        usage: texture.usage(),
-        view_formats: &[],
-        texture_binding_view_dimension: None,
+        ..descriptor("", Shape::single(Kind::D2, [1; 3]), texture.format(), texture.usage())
     }
 }
 

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
 
-use crate::device::{Mapping, Quirks, scoped};
+use crate::device::{Mapping, Quirks, descriptor, scoped};
 use crate::error::{check_index, check_limit};
 use crate::format::{Encoding, Format};
 use crate::shape::extent;
-use crate::texture::create;
 use crate::{Error, Generator, HostChain, Kind, MipTexture, Result, Shape};
 
 /// Rows of one level on their way through a mappable buffer.
@@ -141,11 +140,13 @@ impl MipTexture {
         encoder: &mut CommandEncoder,
         level: u32,
     ) -> Result<Texture> {
-        let shape =
-            Shape::new(self.shape.plain_kind(), self.shape.extent(level)?)?.with_levels(1)?;
+        let (kind, size) = (self.shape.plain_kind(), self.shape.dims(level));
+        let size = if kind == Kind::D2Array { generator.abilities.array_size(size) } else { size };
         let usage =
             TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
-        let texture = create(&self.device, shape, raw_format(self.format), usage);
+        let (shape, format) = (Shape::single(kind, size), raw_format(self.format));
+        let texture =
+            self.device.create_texture(&descriptor("mipchain read-back", shape, format, usage));
         generator.prepare_copy(&self.texture, level, &texture, self.format)?.encode(encoder);
         Ok(texture)
     }

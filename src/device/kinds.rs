@@ -1,0 +1,78 @@
+//! Which kind a texture binds as. On most devices that is any kind that fits its size.
+
+use wgpu::{Extent3d, Texture, TextureDimension};
+
+use super::{Abilities, version};
+use crate::{Error, Kind, Result, Shape};
+
+impl Abilities {
+    /// The kind that shaders read a texture as.
+    pub fn binding_kind(&self, texture: &Texture) -> Kind {
+        let (dimension, size) = (texture.dimension(), texture.size());
+        let only = version::declared_kind(texture).or(self.guess(dimension, size));
+        only.unwrap_or(Kind::plain(dimension, size))
+    }
+
+    /// The kind that shaders would read a new texture of `shape` as.
+    pub fn binding_kind_for(&self, shape: Shape) -> Kind {
+        let declared =
+            if self.quirks.fixed_binding_kind { shape.kind() } else { shape.plain_kind() };
+        self.guess(shape.kind().texture_dimension(), shape.size()).unwrap_or(declared)
+    }
+
+    /// Refuses a kind that no texture on this device binds as.
+    pub fn check_kind(&self, kind: Kind) -> Result<()> {
+        if kind == Kind::CubeArray && self.quirks.cube_arrays_need_compute && !self.has_compute() {
+            return Err(Error::UnsupportedByDevice { what: "bind cube arrays" });
+        }
+        Ok(())
+    }
+
+    /// Refuses a shape that would bind as another kind than its own.
+    pub fn check_guess(&self, shape: Shape) -> Result<()> {
+        let what = match self.guess(shape.kind().texture_dimension(), shape.size()) {
+            Some(guess) if guess != shape.kind() => match (shape.kind(), guess) {
+                (_, Kind::D2) => {
+                    "bind an array of one layer, which wgpu 30 on OpenGL takes for a 2D texture; \
+                     use that kind, or add a layer"
+                }
+                (Kind::CubeArray, _) => {
+                    "bind an array of one cube, which wgpu 30 on OpenGL takes for a cube; \
+                     use that kind, or add a cube"
+                }
+                _ => {
+                    "bind square layers in a multiple of six as an array, because wgpu 30 on \
+                     OpenGL takes them for cubes; add a layer"
+                }
+            },
+            _ => return Ok(()),
+        };
+        Err(Error::UnsupportedByDevice { what })
+    }
+
+    /// Refuses a texture that does not bind as `shape` says.
+    pub fn check_binds_as(&self, texture: &Texture, shape: Shape) -> Result<()> {
+        let kind = shape.kind();
+        if let Some(bound) = version::declared_kind(texture).filter(|&bound| bound != kind) {
+            let expected = format!("a texture created with a binding view dimension of {kind:?}");
+            return Err(Error::mismatch(expected, format!("{bound:?}")));
+        }
+        self.check_guess(shape)
+    }
+
+    /// The size for an array of our own: with a spare layer, if it would not bind as an array.
+    pub fn array_size(&self, [width, height, layers]: [u32; 3]) -> [u32; 3] {
+        let guess = self.guess(TextureDimension::D2, crate::shape::extent([width, height, layers]));
+        [width, height, layers + u32::from(guess.is_some_and(|kind| kind != Kind::D2Array))]
+    }
+
+    fn guess(&self, dimension: TextureDimension, size: Extent3d) -> Option<Kind> {
+        let (plain, layers) = (Kind::plain(dimension, size), size.depth_or_array_layers);
+        let fits_cubes = plain == Kind::D2Array && size.width == size.height && layers % 6 == 0;
+        self.quirks.guesses_binding_kind.then_some(match (fits_cubes, layers) {
+            (true, 6) => Kind::Cube,
+            (true, _) => Kind::CubeArray,
+            (false, _) => plain,
+        })
+    }
+}

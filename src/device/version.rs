@@ -1,0 +1,52 @@
+//! Every difference between the versions of wgpu that this source builds on.
+//!
+//! `mipchain` builds it as it stands. The build script of `mipchain-wgpu30` sets `wgpu30`.
+
+use wgpu::{Texture, TextureDescriptor, TextureFormat, TextureUsages};
+
+use crate::{Kind, Shape};
+
+/// Whether the OpenGL back end decides from a texture's size alone how it binds.
+pub(super) const OPENGL_GUESSES_KINDS: bool = cfg!(wgpu30);
+
+/// Whether the OpenGL back end copies only the first slice from one texture to another.
+pub(super) const OPENGL_COPIES_ONE_SLICE: bool = cfg!(wgpu30);
+
+/// A texture of `shape`, which says how it will be bound wherever wgpu can be told.
+pub(crate) fn descriptor(
+    label: &str,
+    shape: Shape,
+    format: TextureFormat,
+    usage: TextureUsages,
+) -> TextureDescriptor<'_> {
+    TextureDescriptor {
+        label: Some(label),
+        size: shape.size(),
+        mip_level_count: shape.level_count(),
+        sample_count: 1,
+        dimension: shape.kind().texture_dimension(),
+        format,
+        usage,
+        view_formats: &[],
+        #[cfg(not(wgpu30))]
+        texture_binding_view_dimension: Some(shape.kind().view_dimension()),
+    }
+}
+
+/// The only kind that a texture binds as, if it has one and wgpu tells.
+#[cfg(not(wgpu30))]
+pub(super) fn declared_kind(texture: &Texture) -> Option<Kind> {
+    use wgpu::TextureViewDimension as Dimension;
+    texture.texture_binding_view_dimension().map(|dimension| match dimension {
+        Dimension::D1 | Dimension::D2 => Kind::D2,
+        Dimension::D2Array => Kind::D2Array,
+        Dimension::Cube => Kind::Cube,
+        Dimension::CubeArray => Kind::CubeArray,
+        Dimension::D3 => Kind::D3,
+    })
+}
+
+#[cfg(wgpu30)]
+pub(super) fn declared_kind(_texture: &Texture) -> Option<Kind> {
+    None
+}
