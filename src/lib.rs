@@ -40,20 +40,21 @@ pub mod cpu;
 pub mod io;
 pub mod reference;
 
-mod compare;
-mod cube;
-mod device;
-mod error;
-mod format;
-mod generate;
-mod host;
-mod options;
-mod parallel;
-mod sample;
-mod shader;
-mod shape;
-mod texture;
-mod transfer;
+// Visible to the whole crate, because `mipchain-wgpu30` has this file as a module.
+pub(crate) mod compare;
+pub(crate) mod cube;
+pub(crate) mod device;
+pub(crate) mod error;
+pub(crate) mod format;
+pub(crate) mod generate;
+pub(crate) mod host;
+pub(crate) mod options;
+pub(crate) mod parallel;
+pub(crate) mod sample;
+pub(crate) mod shader;
+pub(crate) mod shape;
+pub(crate) mod texture;
+pub(crate) mod transfer;
 
 #[cfg(feature = "image")]
 pub use image;

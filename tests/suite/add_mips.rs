@@ -37,6 +37,8 @@ fn a_sampled_texture_comes_back_with_its_chain() {
         noise(d2(45, 30), T::Rgba8UnormSrgb, 1),
         noise(Shape::cube(6).unwrap(), T::Rgba16Float, 2),
         noise(Shape::d3(5, 4, 6).unwrap(), T::Rg8Snorm, 3),
+        noise(Shape::d2_array(5, 4, 3).unwrap(), T::Rgba8Unorm, 4),
+        noise(Shape::d3(5, 4, 6).unwrap(), T::Rgba8Unorm, 5),
     ];
     each_gpu(|gpu| {
         for (input, usage) in

@@ -10,10 +10,12 @@ mod content;
 mod corpus;
 mod coverage;
 mod damaged_files;
+#[cfg(not(wgpu30))]
 mod demo;
 mod depth;
 mod files;
 mod generation;
+mod kinds;
 mod lifecycle;
 mod matrix;
 mod properties;
@@ -22,5 +24,5 @@ mod sampler_api;
 mod sampling;
 mod support;
 mod textures;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(wgpu30)))]
 mod window;

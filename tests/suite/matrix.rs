@@ -87,7 +87,7 @@ fn usages_that_only_the_adapter_has_are_used_too() {
                 );
                 let texture = MipTexture::from_texture(&gpu.device, texture, Kind::D2).unwrap();
                 texture.write_level(&gpu.queue, 0, 0, input.level(0, 0).unwrap()).unwrap();
-                let is_possible = route != Route::Storage || !format.has_srgb_suffix();
+                let is_possible = route != Route::Storage || format == format.remove_srgb_suffix();
                 let options = if is_possible {
                     Options::default().with_route(route)
                 } else {

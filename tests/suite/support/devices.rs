@@ -34,6 +34,18 @@ impl Gpu {
         self.device.features().contains(format.required_features())
     }
 
+    /// Whether a texture of this shape can be bound as its kind.
+    pub fn binds(&self, shape: mipchain::Shape) -> bool {
+        use mipchain::Kind::{CubeArray, D2Array};
+        let (size, layers) = (shape.size(), shape.layer_count());
+        let is_misguessed = match shape.kind() {
+            D2Array => layers == 1 || size.width == size.height && layers % 6 == 0,
+            kind => kind == CubeArray && layers == 6,
+        };
+        let lacks_kind = shape.kind() == CubeArray && self.tier == Tier::WebGl2;
+        !(lacks_kind || cfg!(wgpu30) && self.is_opengl() && is_misguessed)
+    }
+
     pub fn submit<T>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let result = record(&mut encoder);
@@ -79,6 +91,7 @@ pub fn descriptor(
         format,
         usage,
         view_formats: &[],
+        #[cfg(not(wgpu30))]
         texture_binding_view_dimension: Some(shape.kind().view_dimension()),
     }
 }

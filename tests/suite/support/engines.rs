@@ -3,7 +3,7 @@
 use std::fmt;
 
 use mipchain::wgpu::TextureUsages;
-use mipchain::{HostChain, Kernel, Kind, MipTexture, Options, Route};
+use mipchain::{HostChain, Kernel, MipTexture, Options, Route};
 
 use super::{BOX, Gpu, Tier, assert_accurate, each_gpu};
 
@@ -93,10 +93,9 @@ impl Engine<'_> {
         let format = chain.format();
         let guaranteed = format.guaranteed_format_features(gpu.device.features()).allowed_usages;
         let usages = guaranteed & gpu.adapter.get_texture_format_features(format).allowed_usages;
-        let lacks_kind = chain.shape().kind() == Kind::CubeArray && gpu.tier == Tier::WebGl2;
         gpu.has(format)
             && usages.contains(usage_of(route) | TextureUsages::TEXTURE_BINDING)
-            && !lacks_kind
+            && gpu.binds(chain.shape())
     }
 
     /// The generated chain, or `None` if the engine does not [take](Self::takes) it.
