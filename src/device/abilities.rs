@@ -1,8 +1,9 @@
 //! What a device can do.
 
-use wgpu::{Device, Features, Limits, TextureFormat};
+use wgpu::{Device, Features, Limits, Texture, TextureFormat, TextureUsages};
 
 use super::Quirks;
+use crate::format::{Encoding, Format};
 use crate::{Error, Result};
 
 /// Everything that planning needs to know of a device.
@@ -47,6 +48,16 @@ impl Abilities {
         let bindable =
             if self.has_compute() { self.limits.max_storage_buffer_binding_size } else { u64::MAX };
         self.limits.max_buffer_size.min(bindable).min(u32::MAX.into())
+    }
+
+    /// Whether a copy command can read a texture.
+    pub fn can_copy_from(&self, texture: &Texture) -> bool {
+        let is_drawable = Format::of(texture.format()).is_ok_and(|format| {
+            matches!(format.encoding, Encoding::Unorm | Encoding::Float) && !format.is_compressed()
+        });
+        let fits_framebuffer = is_drawable && !self.binding_kind(texture).is_cube();
+        texture.usage().contains(TextureUsages::COPY_SRC)
+            && (fits_framebuffer || !self.quirks.copies_through_framebuffer)
     }
 
     pub fn check_format(&self, format: TextureFormat) -> Result<()> {

@@ -9,6 +9,7 @@ mod plan;
 mod recipe;
 mod schedule;
 mod scratch;
+mod seeded;
 mod stages;
 mod step;
 #[cfg(test)]
@@ -24,13 +25,15 @@ use self::schedule::{Schedule, Seed};
 use self::scratch::{Needs, Scratch};
 pub use self::step::Cost;
 use self::variant::Variant;
+#[cfg(doc)]
+use crate::Error;
 use crate::device::Abilities;
 use crate::format::Format;
 use crate::options::Job;
 use crate::parallel::lock;
 use crate::shader::{Pipeline, Pipelines};
-use crate::texture::{Target, require_usage, shape_of};
-use crate::{Error, Filter, Options, Result, Shape};
+use crate::texture::Target;
+use crate::{Filter, Options, Result, Shape};
 
 const COMPRESSED: &str = "shaders cannot write blocks; use Generator::add_mips or cpu::generate";
 
@@ -112,54 +115,6 @@ impl Generator {
         self.plan(&job, texture, None)
     }
 
-    /// Records the commands that fill every level of `pyramid` from a depth texture.
-    ///
-    /// `pyramid` is `R32Float`, with the layers of `depth`. Its level 0 is the size of `depth` or
-    /// up to 16 times smaller, such as the power of two below; each texel covers every depth texel
-    /// that it overlaps. `depth` needs `TEXTURE_BINDING`. Use [`Options::depth_pyramid`].
-    ///
-    /// # Errors
-    /// As [`Self::generate`], and [`Error::Mismatch`] if the textures do not suit each other.
-    pub fn generate_from_depth(
-        &self,
-        encoder: &mut CommandEncoder,
-        depth: &Texture,
-        pyramid: &impl Target,
-        options: &Options,
-    ) -> Result<()> {
-        self.prepare_from_depth(depth, pyramid, options).map(|plan| plan.encode(encoder))
-    }
-
-    /// Does all of [`Self::generate_from_depth`] but the recording.
-    ///
-    /// # Errors
-    /// As [`Self::generate_from_depth`].
-    pub fn prepare_from_depth(
-        &self,
-        depth: &Texture,
-        pyramid: &impl Target,
-        options: &Options,
-    ) -> Result<Plan> {
-        let (pyramid, shape) = pyramid.resolve()?;
-        let (from, to) = (shape_of(depth, None)?.dims(0), shape.dims(0));
-        if !depth.format().has_depth_aspect() || pyramid.format() != TextureFormat::R32Float {
-            let found = format!("{:?} and {:?}", depth.format(), pyramid.format());
-            return Err(Error::mismatch("a depth texture and an R32Float pyramid", found));
-        }
-        let shrinks = |axis: usize| (to[axis]..=to[axis] * 16).contains(&from[axis]);
-        if !shrinks(0) || !shrinks(1) || from[2] != shape.layer_count() || from[2] != to[2] {
-            let expected = format!("a pyramid of {from:?}, or up to 16 times narrower and shorter");
-            return Err(Error::mismatch(expected, format!("{to:?}")));
-        }
-        require_usage(depth, "reading depth", TextureUsages::TEXTURE_BINDING)?;
-        let job = Job::new(shape, Format::of(pyramid.format())?, options)?;
-        if job.region.is_some() || job.levels.start > 1 || job.filter.radius().is_some() {
-            let reason = "a depth pyramid is built whole from level 0, with Min, Max or Box";
-            return Err(Error::options(reason));
-        }
-        self.plan(&job, pyramid, Some((depth, 0, Some(job.filter))))
-    }
-
     /// Compiles now what generating such a texture will need, so that the first frame does not.
     ///
     /// # Errors
@@ -187,23 +142,6 @@ impl Generator {
     /// Lets go of scratch memory. Plans and recorded commands keep what they use.
     pub fn release_scratch(&self) {
         *lock(&self.scratch) = Scratch::default();
-    }
-
-    /// Plans a copy by shader from `level` of `source` to level 0 of `target`, which is as large
-    /// or has spare layers. Texels arrive in the bytes of `format`, whatever the format of `target`.
-    pub(crate) fn prepare_copy(
-        &self,
-        source: &Texture,
-        level: u32,
-        target: &Texture,
-        format: &'static Format,
-    ) -> Result<Plan> {
-        let size = shape_of(source, None)?.dims(level);
-        let shape = Shape::single(shape_of(target, None)?.kind(), size);
-        let mut job = Job::new(shape, format, &Options::default().with_levels(..1))?;
-        // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
-        job.route = source.format().is_compressed().then_some(crate::Route::RenderCopy);
-        self.plan(&job, target, Some((source, level, None)))
     }
 
     fn plan(

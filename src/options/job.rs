@@ -84,11 +84,15 @@ impl Job {
         self.levels.is_empty() || self.layers.is_empty()
     }
 
-    /// Whether every texel of every level below the first is written.
-    pub fn is_whole(&self) -> bool {
-        self.levels == (1..self.shape.level_count())
-            && self.layers == (0..self.shape.layer_count())
-            && self.region.is_none()
+    /// Refuses a job that leaves out any texel below level 0.
+    pub fn require_whole(&self) -> Result<()> {
+        if self.levels != (1..self.shape.level_count())
+            || self.layers != (0..self.shape.layer_count())
+            || self.region.is_some()
+        {
+            return Err(Error::options("a new chain needs every level, layer and texel"));
+        }
+        Ok(())
     }
 
     /// Whether the filter reads from one face of a cube into the next.

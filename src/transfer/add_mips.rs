@@ -109,16 +109,17 @@ impl Generator {
             return Ok(AddedMips { texture, view, unchanged: Some(reason), decoded_from: None });
         }
         let old = MipTexture::from_texture(&self.device, texture.clone(), kind)?;
-        let job = Job::new(old.shape.with_full_chain(), old.format, options)?;
-        if !job.is_whole() {
-            return Err(crate::Error::options("a new chain needs every level, layer and texel"));
-        }
-        let new = if old.format.is_compressed() && old.is_copyable() && cfg!(feature = "bc") {
+        let shape = old.shape.with_full_chain();
+        Job::new(shape, old.format, options)?.require_whole()?;
+        let is_readable = self.abilities.can_copy_from(texture);
+        let new = if old.format.is_compressed() && is_readable && cfg!(feature = "bc") {
             let mut chain = old.read_back(queue).await?.with_full_chain()?;
             crate::cpu::generate(&mut chain, options)?;
             MipTexture::upload(&self.device, queue, &chain)?
         } else {
-            self.copy_and_generate(queue, &old, &options.for_blocks_of(old.format))?
+            let new = MipTexture::new(&self.device, shape, old.format.uncompressed().wgpu)?;
+            self.submit(queue, |encoder| self.generate_from(encoder, texture, &new, options))?;
+            new
         };
         let view = TextureView::clone(&*new.view()?);
         let decoded_from = (new.format() != old.format()).then_some(old.format());
@@ -138,29 +139,6 @@ impl Generator {
         options: &Options,
     ) -> Result<AddedMips> {
         pollster::block_on(self.add_mips(queue, texture, kind, options))
-    }
-
-    fn copy_and_generate(
-        &self,
-        queue: &Queue,
-        old: &MipTexture,
-        options: &Options,
-    ) -> Result<MipTexture> {
-        let format = old.format.uncompressed();
-        let new = MipTexture::new(&self.device, old.shape.with_full_chain(), format.wgpu)?;
-        let plan = self.prepare(&new, options)?;
-        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain add mips") };
-        let mut encoder = self.device.create_command_encoder(&descriptor);
-        let is_cut_short = old.quirks().copies_one_slice && old.shape.dims(0)[2] > 1;
-        if old.is_copyable() && format == old.format && !is_cut_short {
-            let (from, to) = (old.texture.as_image_copy(), new.texture.as_image_copy());
-            encoder.copy_texture_to_texture(from, to, old.shape.size());
-        } else {
-            self.prepare_copy(&old.texture, 0, &new.texture, format)?.encode(&mut encoder);
-        }
-        plan.encode(&mut encoder);
-        queue.submit([encoder.finish()]);
-        Ok(new)
     }
 }
 

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
 
-use crate::device::{Mapping, Quirks, descriptor, scoped};
+use crate::device::{Abilities, Mapping, Quirks, descriptor, scoped};
 use crate::error::{check_index, check_limit};
-use crate::format::{Encoding, Format};
+use crate::format::Format;
 use crate::shape::extent;
 use crate::{Error, Generator, HostChain, Kind, MipTexture, Result, Shape};
 
@@ -87,20 +87,9 @@ impl MipTexture {
         Ok(chain)
     }
 
-    /// Whether a copy command can read this texture.
-    pub(super) fn is_copyable(&self) -> bool {
-        let drawable = matches!(self.format.encoding, Encoding::Unorm | Encoding::Float);
-        self.texture.usage().contains(TextureUsages::COPY_SRC)
-            && (!self.quirks().copies_through_framebuffer
-                || drawable && !self.format.is_compressed() && !self.shape.kind().is_cube())
-    }
-
-    pub(super) fn quirks(&self) -> Quirks {
-        Quirks::of(&self.device.adapter_info())
-    }
-
     fn submit_copies(&self, queue: &Queue, levels: Range<u32>) -> Result<Vec<(Mapping, Portion)>> {
-        let generator = if self.is_copyable() { None } else { Some(self.reading_generator()?) };
+        let is_copyable = Abilities::of(&self.device).can_copy_from(&self.texture);
+        let generator = if is_copyable { None } else { Some(self.reading_generator()?) };
         let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain read-back") };
         let mut encoder = self.device.create_command_encoder(&descriptor);
         let mut portions = Vec::new();
@@ -164,7 +153,9 @@ impl MipTexture {
         let largest = self.device.limits().max_buffer_size.min(1 << 30);
         check_limit("one row's size", padded, "the device", largest)?;
         let most_rows = (largest / u64::from(padded)) as u32;
-        if self.shape.kind() == Kind::D3 && self.quirks().misreads_later_slices {
+        if self.shape.kind() == Kind::D3
+            && Quirks::of(&self.device.adapter_info()).misreads_later_slices
+        {
             let bytes = u64::from(padded) * u64::from(rows) * u64::from(depth);
             check_limit("the volume's size", bytes, "read-back on OpenGL", largest)?;
         }

@@ -125,3 +125,37 @@ fn textures_that_do_not_qualify_come_back_unchanged_with_the_reason() {
         );
     });
 }
+
+#[test]
+fn a_chain_follows_its_source_and_refuses_one_that_does_not_fit() {
+    each_gpu(|gpu| {
+        let (shape, options) = (d2(45, 30), Options::default());
+        let single = |shape: Shape, format| {
+            MipTexture::new(&gpu.device, shape.with_levels(1).unwrap(), format).unwrap()
+        };
+        let source = single(shape, T::Rgba8UnormSrgb);
+        for usage in [USUAL, U::TEXTURE_BINDING | U::RENDER_ATTACHMENT] {
+            let raw = gpu.texture(shape, T::Rgba8UnormSrgb, usage | U::COPY_SRC);
+            let chain = MipTexture::from_texture(&gpu.device, raw, Kind::D2).unwrap();
+            let follow = |source: &MipTexture, options: &Options| {
+                gpu.submit(|encoder| {
+                    gpu.generator.generate_from(encoder, source.texture(), &chain, options)
+                })
+            };
+            for seed in 0..2 {
+                let input = noise(shape, T::Rgba8UnormSrgb, seed);
+                source.write_level(&gpu.queue, 0, 0, input.level(0, 0).unwrap()).unwrap();
+                follow(&source, &options).unwrap();
+                assert_error!(
+                    follow(&single(d2(45, 31), T::Rgba8UnormSrgb), &options),
+                    Mismatch,
+                    "45x31"
+                );
+                assert_error!(follow(&single(shape, T::Rgba8Unorm), &options), Mismatch, "srgb");
+                assert_error!(follow(&chain, &options), Mismatch, "in place");
+                assert_error!(follow(&source, &options.clone().with_levels(2..)), InvalidOptions);
+                gpu.assert_generated(&chain, &input, &options);
+            }
+        }
+    });
+}

@@ -1,0 +1,120 @@
+//! Chains whose level 0 comes from another texture, the seed.
+
+use wgpu::{CommandEncoder, Texture, TextureFormat, TextureUsages};
+
+use super::{Generator, Plan};
+use crate::error::size_text;
+use crate::format::Format;
+use crate::options::Job;
+use crate::texture::{Target, require_usage, shape_of};
+use crate::{Error, Options, Result, Shape};
+
+impl Generator {
+    /// Records the commands that copy level 0 of `source` into `texture`, and build the rest of
+    /// `texture`'s levels. Use it to keep a chain current with a texture that has no room for one.
+    ///
+    /// Both have one size and format, or `source` has blocks that decode to `texture`'s format.
+    /// `source` needs `TEXTURE_BINDING`.
+    ///
+    /// # Errors
+    /// As [`Self::generate`], [`Error::Mismatch`] if the textures do not suit each other, and
+    /// [`Error::InvalidOptions`] if the options leave out any level, layer or region.
+    pub fn generate_from(
+        &self,
+        encoder: &mut CommandEncoder,
+        source: &Texture,
+        texture: &impl Target,
+        options: &Options,
+    ) -> Result<()> {
+        let (texture, shape) = texture.resolve()?;
+        let (from, format) = (Format::of(source.format())?, self.writable(texture.format())?);
+        let size = shape_of(source, Some(shape.kind()))?.size();
+        if source == texture {
+            return Err(Error::mismatch("two textures", "one; `generate` builds a chain in place"));
+        } else if size != shape.size() || from.uncompressed() != format {
+            let describe =
+                |size, format: &Format| format!("{} in {}", size_text(&size), format.name);
+            let expected = format!("a source of {}", describe(shape.size(), format));
+            return Err(Error::mismatch(expected, describe(size, from)));
+        }
+        require_usage(source, "copying level 0", TextureUsages::TEXTURE_BINDING)?;
+        let job = Job::new(shape, format, &options.for_blocks_of(from))?;
+        job.require_whole()?;
+        let plan = self.plan(&job, texture, None)?;
+
+        let is_cut_short = self.abilities.quirks.copies_one_slice && size.depth_or_array_layers > 1;
+        let is_writable = texture.usage().contains(TextureUsages::COPY_DST);
+        if from == format && self.abilities.can_copy_from(source) && is_writable && !is_cut_short {
+            encoder.copy_texture_to_texture(source.as_image_copy(), texture.as_image_copy(), size);
+        } else {
+            self.prepare_copy(source, 0, texture, format)?.encode(encoder);
+        }
+        plan.encode(encoder);
+        Ok(())
+    }
+
+    /// Records the commands that fill every level of `pyramid` from a depth texture.
+    ///
+    /// `pyramid` is `R32Float`, with the layers of `depth`. Its level 0 is the size of `depth` or
+    /// up to 16 times smaller, such as the power of two below; each texel covers every depth texel
+    /// that it overlaps. `depth` needs `TEXTURE_BINDING`. Use [`Options::depth_pyramid`].
+    ///
+    /// # Errors
+    /// As [`Self::generate`], and [`Error::Mismatch`] if the textures do not suit each other.
+    pub fn generate_from_depth(
+        &self,
+        encoder: &mut CommandEncoder,
+        depth: &Texture,
+        pyramid: &impl Target,
+        options: &Options,
+    ) -> Result<()> {
+        self.prepare_from_depth(depth, pyramid, options).map(|plan| plan.encode(encoder))
+    }
+
+    /// Does all of [`Self::generate_from_depth`] but the recording.
+    ///
+    /// # Errors
+    /// As [`Self::generate_from_depth`].
+    pub fn prepare_from_depth(
+        &self,
+        depth: &Texture,
+        pyramid: &impl Target,
+        options: &Options,
+    ) -> Result<Plan> {
+        let (pyramid, shape) = pyramid.resolve()?;
+        let (from, to) = (shape_of(depth, None)?.dims(0), shape.dims(0));
+        if !depth.format().has_depth_aspect() || pyramid.format() != TextureFormat::R32Float {
+            let found = format!("{:?} and {:?}", depth.format(), pyramid.format());
+            return Err(Error::mismatch("a depth texture and an R32Float pyramid", found));
+        }
+        let shrinks = |axis: usize| (to[axis]..=to[axis] * 16).contains(&from[axis]);
+        if !shrinks(0) || !shrinks(1) || from[2] != shape.layer_count() || from[2] != to[2] {
+            let expected = format!("a pyramid of {from:?}, or up to 16 times narrower and shorter");
+            return Err(Error::mismatch(expected, format!("{to:?}")));
+        }
+        require_usage(depth, "reading depth", TextureUsages::TEXTURE_BINDING)?;
+        let job = Job::new(shape, Format::of(pyramid.format())?, options)?;
+        if job.region.is_some() || job.levels.start > 1 || job.filter.radius().is_some() {
+            let reason = "a depth pyramid is built whole from level 0, with Min, Max or Box";
+            return Err(Error::options(reason));
+        }
+        self.plan(&job, pyramid, Some((depth, 0, Some(job.filter))))
+    }
+
+    /// Plans a copy by shader from `level` of `source` to level 0 of `target`, which is as large
+    /// or has spare layers. Texels arrive in the bytes of `format`, whatever the format of `target`.
+    pub(crate) fn prepare_copy(
+        &self,
+        source: &Texture,
+        level: u32,
+        target: &Texture,
+        format: &'static Format,
+    ) -> Result<Plan> {
+        let size = shape_of(source, None)?.dims(level);
+        let shape = Shape::single(shape_of(target, None)?.kind(), size);
+        let mut job = Job::new(shape, format, &Options::default().with_levels(..1))?;
+        // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
+        job.route = source.format().is_compressed().then_some(crate::Route::RenderCopy);
+        self.plan(&job, target, Some((source, level, None)))
+    }
+}
