@@ -3,21 +3,30 @@
 //!
 //! ```
 //! # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
-//! # let shape = mipchain::Shape::d2(64, 64)?;
-//! # let texture = mipchain::MipTexture::new(&device, shape, mipchain::wgpu::TextureFormat::Rgba8Unorm)?;
+//! # #[cfg(feature = "image")] {
+//! # let image = mipchain::image::RgbaImage::new(64, 64);
+//! use mipchain::{Generator, LoadOptions, Options};
+//!
+//! // From an image, a path or a file's bytes to a texture with every level.
+//! let generator = Generator::new(&device);
+//! let texture = generator.load(&queue, image, &LoadOptions::color())?;
+//! let view = texture.view()?;
+//!
+//! // Or build the levels of any texture, in your own encoder.
 //! # let mut encoder = device.create_command_encoder(&Default::default());
-//! let generator = mipchain::Generator::new(&device);
-//! generator.generate(&mut encoder, &texture, &mipchain::Options::default())?;
+//! generator.generate(&mut encoder, &texture, &Options::color())?;
 //! # queue.submit([encoder.finish()]);
+//! # }
 //! # Ok::<(), mipchain::Error>(())
 //! ```
 //!
 //! | To | Use |
 //! |---|---|
+//! | Go from a file or an image to a texture with its chain | [`Generator::load`] with [`LoadOptions`] |
 //! | Describe a chain | [`Shape`] |
 //! | Hold one in memory, or on the GPU | [`HostChain`], [`MipTexture`] and its [`View`] |
 //! | Build its levels | [`Generator`] with [`Options`]; a [`Plan`] for every frame; [`cpu`] with no adapter |
-//! | Give a one-level texture mips | [`Generator::add_mips`] |
+//! | Give a one-level texture mips | [`Generator::add_mips`], or [`Generator::generate_from`] into your own |
 //! | Sample it with a LOD bias | [`SamplerState`], [`Sampler`], and [`SampleLayout`] or [`wgsl`] |
 //! | Check the result | [`reference`](mod@reference) and [`compare`] |
 //! | Read and write files | [`io`] |
@@ -69,4 +78,4 @@ pub use self::options::{Alpha, Content, Edge, Filter, Kernel, Options, Route};
 pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
 pub use self::shape::{CubeFace, Kind, Shape};
 pub use self::texture::{MipTexture, Target, View};
-pub use self::transfer::{AddedMips, Ineligible};
+pub use self::transfer::{AddedMips, Ineligible, LoadOptions, LoadSource};

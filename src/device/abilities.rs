@@ -3,8 +3,9 @@
 use wgpu::{Device, Features, Limits, Texture, TextureFormat, TextureUsages};
 
 use super::Quirks;
+use crate::error::check_limit;
 use crate::format::{Encoding, Format};
-use crate::{Error, Result};
+use crate::{Error, Kind, Result, Shape};
 
 /// Everything that planning needs to know of a device.
 #[derive(Clone, Debug)]
@@ -58,6 +59,53 @@ impl Abilities {
         let fits_framebuffer = is_drawable && !self.binding_kind(texture).is_cube();
         texture.usage().contains(TextureUsages::COPY_SRC)
             && (fits_framebuffer || !self.quirks.copies_through_framebuffer)
+    }
+
+    /// Refuses a shape that no texture on this device can have.
+    pub fn check_shape(&self, shape: Shape) -> Result<()> {
+        let ([width, height, depth], limits) = (shape.dims(0), &self.limits);
+        if shape.kind() == Kind::D3 {
+            let longest = width.max(height).max(depth);
+            check_limit(
+                "the longest side",
+                longest,
+                "the device",
+                limits.max_texture_dimension_3d,
+            )?;
+        } else {
+            let longest = width.max(height);
+            check_limit(
+                "the longest side",
+                longest,
+                "the device",
+                limits.max_texture_dimension_2d,
+            )?;
+            check_limit("the layer count", depth, "the device", limits.max_texture_array_layers)?;
+        }
+        self.check_kind(shape.kind())?;
+        self.check_guess(shape)
+    }
+
+    /// Refuses a format that the device lacks, or that is compressed and cannot have this shape.
+    pub fn check_blocks(&self, shape: Shape, format: &Format) -> Result<()> {
+        self.check_format(format.wgpu)?;
+        let size = shape.size();
+        if size.physical_size(format.wgpu) != size {
+            let reason = "wgpu needs a compressed texture's sides to be multiples of 4";
+            return Err(Error::InvalidShape { size, reason });
+        }
+        let features = Features::TEXTURE_COMPRESSION_BC_SLICED_3D;
+        if format.is_compressed() && shape.kind() == Kind::D3 && !self.features.contains(features) {
+            return Err(Error::MissingFeature { what: "a compressed volume".into(), features });
+        }
+        Ok(())
+    }
+
+    /// Whether the device has a format, and its samplers can filter it.
+    pub fn can_filter(&self, format: TextureFormat) -> bool {
+        let filterable = Some(wgpu::TextureSampleType::Float { filterable: true });
+        self.check_format(format).is_ok()
+            && format.sample_type(None, Some(self.features)) == filterable
     }
 
     pub fn check_format(&self, format: TextureFormat) -> Result<()> {

@@ -94,6 +94,15 @@ impl Format {
         self.decodes_to.and_then(|format| Self::of(format).ok()).unwrap_or(self)
     }
 
+    /// The half-float format with room for this one's channels, which every device can filter.
+    pub fn half_floats(&self) -> TextureFormat {
+        match self.channels() {
+            1 => TextureFormat::R16Float,
+            2 => TextureFormat::Rg16Float,
+            _ => TextureFormat::Rgba16Float,
+        }
+    }
+
     pub fn is_compressed(&self) -> bool {
         self.decodes_to.is_some()
     }

@@ -76,7 +76,27 @@ pub fn load(path: impl AsRef<Path>) -> Result<HostChain> {
 /// # Errors
 /// As [`load`].
 pub fn load_with(path: impl AsRef<Path>, limits: &Limits) -> Result<HostChain> {
-    with_file(path.as_ref(), limits, |opened| (opened.read)())
+    load_if(path.as_ref(), limits, |_| Ok(()))
+}
+
+/// [`load_with`], refusing before it decodes a shape that `admit` refuses.
+pub(crate) fn load_if(
+    path: &Path,
+    limits: &Limits,
+    admit: impl FnOnce(Shape) -> Result<()>,
+) -> Result<HostChain> {
+    with_file(path, limits, |opened| admit(opened.shape).and_then(|()| (opened.read)()))
+}
+
+/// [`read`], refusing before it decodes a shape that `admit` refuses.
+pub(crate) fn read_if(
+    bytes: &[u8],
+    limits: &Limits,
+    admit: impl FnOnce(Shape) -> Result<()>,
+) -> Result<HostChain> {
+    let mut input = Cursor::new(bytes);
+    let opened = open(&mut input, limits)?;
+    admit(opened.shape).and_then(|()| (opened.read)())
 }
 
 /// The shape and format that [`load_with`] would give, without decoding any texel.
@@ -93,7 +113,7 @@ pub fn inspect(path: impl AsRef<Path>, limits: &Limits) -> Result<(Shape, Textur
 /// [`Error::Malformed`], [`Error::UnsupportedFile`], [`Error::TooLarge`],
 /// [`Error::OutOfMemory`], or one of [`Shape::new`] for an impossible size.
 pub fn read(bytes: &[u8], limits: &Limits) -> Result<HostChain> {
-    (open(&mut Cursor::new(bytes), limits)?.read)()
+    read_if(bytes, limits, |_| Ok(()))
 }
 
 /// Writes the container that the path's extension names: `.ktx2`, `.dds` or `.png`.

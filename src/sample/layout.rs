@@ -66,10 +66,7 @@ impl Slot {
             ));
         }
         let format = view.texture().format();
-        let filterable = Some(wgpu::TextureSampleType::Float { filterable: true });
-        if self.mode == SampleMode::Hardware
-            && format.sample_type(None, Some(device.features())) != filterable
-        {
+        if self.mode == SampleMode::Hardware && !Abilities::of(device).can_filter(format) {
             let what = format!("outside exact mode, sampling {format:?}");
             return Err(Error::MissingFeature {
                 what,

@@ -1,13 +1,13 @@
 //! Creating textures, after checking everything that wgpu would reject.
 
-use wgpu::{Device, Features, Queue, TextureFormat, TextureUsages};
+use wgpu::{Device, Queue, TextureFormat, TextureUsages};
 
 use super::MipTexture;
 use crate::device::{Abilities, catching, descriptor};
-use crate::error::check_limit;
 use crate::format::Format;
-use crate::{Error, HostChain, Kind, Result, Shape};
+use crate::{Error, HostChain, Result, Shape};
 
+pub(crate) const LABEL: &str = "mipchain texture";
 const ALWAYS: TextureUsages =
     TextureUsages::TEXTURE_BINDING.union(TextureUsages::COPY_SRC).union(TextureUsages::COPY_DST);
 
@@ -34,8 +34,19 @@ impl MipTexture {
         format: TextureFormat,
         usage: TextureUsages,
     ) -> Result<Self> {
+        Self::labelled(device, LABEL, shape, format, usage)
+    }
+
+    pub(crate) fn labelled(
+        device: &Device,
+        label: &str,
+        shape: Shape,
+        format: TextureFormat,
+        usage: TextureUsages,
+    ) -> Result<Self> {
         let (abilities, row) = (Abilities::of(device), Format::of(format)?);
-        check_fits(&abilities, shape, row)?;
+        abilities.check_shape(shape)?;
+        abilities.check_blocks(shape, row)?;
         let mut allowed = format.guaranteed_format_features(abilities.features).allowed_usages;
         allowed.remove(TextureUsages::TRANSIENT_ATTACHMENT);
         if !allowed.contains(usage) {
@@ -43,7 +54,7 @@ impl MipTexture {
             return Err(Error::UnsupportedFormat { format, reason });
         }
         let usage = usage | ALWAYS | abilities.best_usage(row);
-        let descriptor = descriptor("mipchain texture", shape, format, usage);
+        let descriptor = descriptor(label, shape, format, usage);
         let texture = catching(device, || device.create_texture(&descriptor))?;
         Ok(Self { device: device.clone(), texture, shape, format: row, decoded_from: None })
     }
@@ -57,48 +68,21 @@ impl MipTexture {
     /// As [`Self::new`], and those of [`HostChain::convert`] if blocks have to be decoded.
     pub fn upload(device: &Device, queue: &Queue, chain: &HostChain) -> Result<Self> {
         if let Some(decoded) = chain.format.decodes_to
-            && let Err(reason) = check_blocks(&Abilities::of(device), chain.shape(), chain.format)
+            && let Err(reason) = Abilities::of(device).check_blocks(chain.shape(), chain.format)
         {
             log::warn!("uploading {:?} as {decoded:?}: {reason}", chain.format());
-            check_fits(&Abilities::of(device), chain.shape(), chain.format.uncompressed())?;
+            Abilities::of(device).check_shape(chain.shape())?;
             let texture = Self::upload(device, queue, &chain.convert(decoded)?)?;
             return Ok(Self { decoded_from: Some(chain.format()), ..texture });
         }
         let texture = Self::new(device, chain.shape(), chain.format())?;
-        for part in chain.subresources() {
-            texture.write_level(queue, part.level, part.layer, part.data)?;
-        }
-        Ok(texture)
+        texture.write_chain(queue, chain).map(|()| texture)
     }
-}
 
-fn check_fits(abilities: &Abilities, shape: Shape, format: &Format) -> Result<()> {
-    let ([width, height, depth], limits) = (shape.dims(0), &abilities.limits);
-    if shape.kind() == Kind::D3 {
-        let longest = width.max(height).max(depth);
-        check_limit("the longest side", longest, "the device", limits.max_texture_dimension_3d)?;
-    } else {
-        let longest = width.max(height);
-        check_limit("the longest side", longest, "the device", limits.max_texture_dimension_2d)?;
-        check_limit("the layer count", depth, "the device", limits.max_texture_array_layers)?;
+    /// Writes the levels that `chain` has. Its bytes are taken to be in this texture's format.
+    pub(crate) fn write_chain(&self, queue: &Queue, chain: &HostChain) -> Result<()> {
+        chain
+            .subresources()
+            .try_for_each(|part| self.write_level(queue, part.level, part.layer, part.data))
     }
-    abilities.check_kind(shape.kind())?;
-    abilities.check_guess(shape)?;
-    check_blocks(abilities, shape, format)
-}
-
-/// Refuses a format that the device lacks, or that is compressed and cannot have this shape.
-fn check_blocks(abilities: &Abilities, shape: Shape, format: &Format) -> Result<()> {
-    abilities.check_format(format.wgpu)?;
-    let size = shape.size();
-    if size.physical_size(format.wgpu) != size {
-        let reason = "wgpu needs a compressed texture's sides to be multiples of 4";
-        return Err(Error::InvalidShape { size, reason });
-    }
-    let features = Features::TEXTURE_COMPRESSION_BC_SLICED_3D;
-    if format.is_compressed() && shape.kind() == Kind::D3 && !abilities.features.contains(features)
-    {
-        return Err(Error::MissingFeature { what: "a compressed volume".into(), features });
-    }
-    Ok(())
 }

@@ -1,9 +1,11 @@
 //! The calls that submit their own work. They sit above the generator, which only records.
 
 mod add_mips;
+mod load;
 mod read_back;
 
 pub use self::add_mips::{AddedMips, Ineligible};
+pub use self::load::{LoadOptions, LoadSource};
 use crate::{Generator, Result};
 
 impl Generator {

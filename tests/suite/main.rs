@@ -17,6 +17,7 @@ mod files;
 mod generation;
 mod kinds;
 mod lifecycle;
+mod load;
 mod matrix;
 mod properties;
 mod regions;

@@ -1,0 +1,114 @@
+//! The forms in which a texture can arrive.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use crate::io::{self, Limits};
+use crate::{HostChain, Result, Shape};
+
+/// What [`Generator::load`](crate::Generator::load) takes. These convert into it:
+///
+/// | For | Pass |
+/// |---|---|
+/// | A file | `&str`, `&String`, `&Path`, `&PathBuf` or `PathBuf` |
+/// | A file's bytes | `&[u8]`, `&[u8; N]` as from `include_bytes!`, or `&Vec<u8>` |
+/// | An image | `DynamicImage` or any `ImageBuffer` that converts to one; a reference is copied |
+/// | A chain | [`HostChain`], or a reference to one |
+#[derive(Debug)]
+pub struct LoadSource<'a>(Form<'a>);
+
+#[derive(Debug)]
+enum Form<'a> {
+    Path(Cow<'a, Path>),
+    Bytes(&'a [u8]),
+    Chain(Cow<'a, HostChain>),
+    #[cfg(feature = "image")]
+    Image(image::DynamicImage),
+}
+
+impl<'a> LoadSource<'a> {
+    /// The path, if this is one.
+    pub(super) fn name(&self) -> Option<String> {
+        let Form::Path(path) = &self.0 else { return None };
+        Some(path.display().to_string())
+    }
+
+    /// The levels that the source has. `admit` sees their shape before any work is done on them.
+    pub(super) fn into_chain(
+        self,
+        limits: &Limits,
+        admit: impl FnOnce(Shape) -> Result<()>,
+    ) -> Result<Cow<'a, HostChain>> {
+        match self.0 {
+            Form::Path(path) => io::load_if(&path, limits, admit).map(Cow::Owned),
+            Form::Bytes(bytes) => io::read_if(bytes, limits, admit).map(Cow::Owned),
+            Form::Chain(chain) => admit(chain.shape()).map(|()| chain),
+            #[cfg(feature = "image")]
+            Form::Image(image) => {
+                admit(Shape::d2(image.width(), image.height())?)?;
+                HostChain::from_image(image).map(Cow::Owned)
+            }
+        }
+    }
+}
+
+macro_rules! sources {
+    ($($source:ty => $form:expr;)*) => {$(
+        impl<'a> From<$source> for LoadSource<'a> {
+            fn from(source: $source) -> Self {
+                let form: fn($source) -> Form<'a> = $form;
+                Self(form(source))
+            }
+        }
+    )*};
+}
+
+sources! {
+    &'a str => |path| Form::Path(Path::new(path).into());
+    &'a String => |path| Form::Path(Path::new(path).into());
+    &'a Path => |path| Form::Path(path.into());
+    &'a PathBuf => |path| Form::Path(path.into());
+    PathBuf => |path| Form::Path(path.into());
+    &'a [u8] => Form::Bytes;
+    &'a Vec<u8> => |bytes| Form::Bytes(bytes);
+    HostChain => |chain| Form::Chain(Cow::Owned(chain));
+    &'a HostChain => |chain| Form::Chain(Cow::Borrowed(chain));
+}
+
+impl<'a, const N: usize> From<&'a [u8; N]> for LoadSource<'a> {
+    fn from(bytes: &'a [u8; N]) -> Self {
+        Self(Form::Bytes(bytes))
+    }
+}
+
+#[cfg(feature = "image")]
+mod images {
+    use image::{DynamicImage, ImageBuffer, Pixel};
+
+    use super::{Form, LoadSource};
+
+    type Buffer<P> = ImageBuffer<P, Vec<<P as Pixel>::Subpixel>>;
+
+    sources! {
+        DynamicImage => Form::Image;
+        &'a DynamicImage => |image| Form::Image(image.clone());
+    }
+
+    impl<P: Pixel> From<Buffer<P>> for LoadSource<'_>
+    where
+        DynamicImage: From<Buffer<P>>,
+    {
+        fn from(image: Buffer<P>) -> Self {
+            Self(Form::Image(image.into()))
+        }
+    }
+
+    impl<P: Pixel> From<&Buffer<P>> for LoadSource<'_>
+    where
+        DynamicImage: From<Buffer<P>>,
+    {
+        fn from(image: &Buffer<P>) -> Self {
+            Self(Form::Image(image.clone().into()))
+        }
+    }
+}
