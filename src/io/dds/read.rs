@@ -12,7 +12,7 @@ use crate::{HostChain, Kind, Result, Shape};
 
 const PALETTE_INDEXED_8: u32 = 0x20;
 
-pub(in crate::io) fn open<'a>(
+pub(crate) fn open<'a>(
     input: &'a mut dyn Input,
     length: u64,
     limits: &Limits,

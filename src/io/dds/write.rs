@@ -11,7 +11,7 @@ use super::{ALPHA_PREMULTIPLIED, TEXTURE_2D, TEXTURE_3D};
 use crate::io::unsupported;
 use crate::{HostChain, Kind, Result};
 
-pub(in crate::io) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
+pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
     let (shape, flipped) = (chain.shape(), chain.flipped_axes());
     if flipped.contains(&true) && (chain.format.is_compressed() || shape.kind().is_cube()) {
         return Err(unsupported(

@@ -22,7 +22,7 @@ const MOST_METADATA: u32 = 16 << 20;
 /// `VK_FORMAT_BC1_RGB_UNORM_BLOCK` and its sRGB form.
 const OPAQUE_BC1: [u32; 2] = [131, 132];
 
-pub(in crate::io) fn open<'a>(
+pub(crate) fn open<'a>(
     input: &'a mut dyn Input,
     length: u64,
     limits: &Limits,

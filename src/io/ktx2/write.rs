@@ -9,7 +9,7 @@ use super::key_values;
 use crate::io::unsupported;
 use crate::{HostChain, Kind, Result};
 
-pub(in crate::io) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
+pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
     let shape = chain.shape();
     let (format, type_size, descriptor) = describe(chain)?;
     let pairs = key_values::serialize(chain);
