@@ -1,0 +1,104 @@
+//! A Bevy app with no window, and a camera that looks along a floor.
+
+use std::sync::mpsc;
+
+use bevy::camera::RenderTarget;
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::image::{ImageAddressMode, ImageSamplerDescriptor};
+use bevy::log::LogPlugin;
+use bevy::math::Affine2;
+use bevy::prelude::*;
+use bevy::render::RenderPlugin;
+use bevy::render::gpu_readback::{Readback, ReadbackComplete};
+use bevy::render::render_resource::{TextureFormat, TextureUsages};
+use bevy::window::ExitCondition;
+use bevy_mipchain::MipchainPlugin;
+use image::RgbaImage;
+
+/// A row is a multiple of 256 bytes, so a read-back has no padding.
+const SIZE: [u32; 2] = [512, 288];
+
+pub struct Stage {
+    pub app: App,
+    target: Handle<Image>,
+}
+
+impl Stage {
+    /// An app that loads assets from `folder`, and repeats its textures.
+    pub fn new(folder: &str, plugin: Option<MipchainPlugin>) -> Self {
+        let mut default_sampler = ImageSamplerDescriptor::linear();
+        default_sampler.set_address_mode(ImageAddressMode::Repeat);
+        let exit_condition = ExitCondition::DontExit;
+        let mut app = App::new();
+        app.add_plugins(
+            DefaultPlugins
+                .set(WindowPlugin { primary_window: None, exit_condition, ..default() })
+                .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+                .set(AssetPlugin { file_path: folder.to_owned(), ..default() })
+                .set(ImagePlugin { default_sampler })
+                .disable::<LogPlugin>(),
+        );
+        if let Some(plugin) = plugin {
+            app.add_plugins(plugin);
+        }
+        app.finish();
+        app.cleanup();
+
+        let mut target =
+            Image::new_target_texture(SIZE[0], SIZE[1], TextureFormat::Rgba8UnormSrgb, None);
+        target.texture_descriptor.usage |= TextureUsages::COPY_SRC;
+        let target = app.world_mut().add_asset(target);
+        Self { app, target }
+    }
+
+    /// Adds the camera and a floor, on which `texture` is `width` metres across.
+    pub fn add_floor(&mut self, texture: Handle<Image>, width: f32) {
+        const SIDE: f32 = 400.0;
+        let world = self.app.world_mut();
+        let mesh = world.add_asset(Plane3d::default().mesh().size(SIDE, SIDE).build());
+        let material = world.add_asset(StandardMaterial {
+            base_color_texture: Some(texture),
+            uv_transform: Affine2::from_scale(Vec2::splat(SIDE / width)),
+            unlit: true,
+            ..default()
+        });
+        world.spawn((Mesh3d(mesh), MeshMaterial3d::<StandardMaterial>(material)));
+        world.spawn((
+            Camera3d::default(),
+            RenderTarget::from(self.target.clone()),
+            Transform::from_xyz(0.0, 1.0, 0.0).looking_at(Vec3::new(0.2, 0.0, -3.0), Vec3::Y),
+            (Msaa::Off, Tonemapping::None, DebandDither::Disabled),
+        ));
+    }
+
+    /// Runs frames until `asset` has loaded.
+    ///
+    /// # Errors
+    /// Why it could not.
+    pub fn wait_for<A: Asset>(&mut self, asset: &Handle<A>) -> Result<(), String> {
+        let assets = self.app.world().resource::<AssetServer>().clone();
+        while !assets.is_loaded_with_dependencies(asset) {
+            if let bevy::asset::LoadState::Failed(error) = assets.load_state(asset) {
+                return Err(error.to_string());
+            }
+            self.app.update();
+        }
+        Ok(())
+    }
+
+    /// The picture, once what has changed so far has reached it.
+    pub fn picture(&mut self) -> RgbaImage {
+        (0..4).for_each(|_| self.app.update());
+        let (sender, receiver) = mpsc::channel::<Vec<u8>>();
+        let read_back = Readback::texture(self.target.clone());
+        let send = move |done: On<ReadbackComplete>| _ = sender.send(done.data.clone());
+        let reader = self.app.world_mut().spawn(read_back).observe(send).id();
+        let frame = |_| {
+            self.app.update();
+            receiver.try_recv().ok()
+        };
+        let bytes = (0..100).find_map(frame).expect("the renderer delivers a picture");
+        self.app.world_mut().despawn(reader);
+        RgbaImage::from_raw(SIZE[0], SIZE[1], bytes).expect("a whole picture")
+    }
+}

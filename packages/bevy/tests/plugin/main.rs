@@ -1,0 +1,8 @@
+//! Real Bevy apps with no window. With no adapter they fail.
+
+mod changes;
+mod floor;
+mod roles;
+#[path = "../../examples/floor/stage.rs"]
+mod stage;
+mod support;

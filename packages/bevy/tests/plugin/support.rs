@@ -1,0 +1,113 @@
+//! Making images, and looking at what became of them in the render world.
+
+use std::sync::{LazyLock, Mutex};
+
+use bevy::asset::RenderAssetUsages;
+use bevy::log::{Level, tracing_subscriber};
+use bevy::prelude::*;
+use bevy::render::RenderApp;
+use bevy::render::render_asset::RenderAssets;
+use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
+use bevy::render::renderer::{RenderDevice, RenderQueue};
+use bevy::render::texture::GpuImage;
+use bevy_mipchain::mipchain::{HostChain, Kind, MipTexture, wgpu};
+use bevy_mipchain::{MipchainImages, MipchainPlugin};
+
+pub use crate::stage::Stage;
+
+pub fn with_plugin() -> Stage {
+    LazyLock::force(&LOG);
+    Stage::new("", Some(MipchainPlugin::default()))
+}
+
+pub fn image(side: u32, format: TextureFormat, texel: impl Fn(u32, u32) -> [u8; 4]) -> Image {
+    let data = (0..side * side).flat_map(|i| texel(i % side, i / side)).collect();
+    let size = Extent3d { width: side, height: side, depth_or_array_layers: 1 };
+    Image::new(size, TextureDimension::D2, data, format, RenderAssetUsages::default())
+}
+
+/// Columns of two texels by turns.
+pub fn stripes(format: TextureFormat, texels: [[u8; 4]; 2]) -> Image {
+    image(4, format, |x, _| texels[x as usize % 2])
+}
+
+pub fn textured(image: &Handle<Image>, alpha_mode: AlphaMode) -> StandardMaterial {
+    StandardMaterial { base_color_texture: Some(image.clone()), alpha_mode, ..default() }
+}
+
+pub fn assert_near(found: &[u8], expected: [u8; 4]) {
+    assert!(
+        found.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 1),
+        "{found:?}, not {expected:?}"
+    );
+}
+
+impl Stage {
+    pub fn add<A: Asset>(&mut self, asset: A) -> Handle<A> {
+        self.app.world_mut().add_asset(asset)
+    }
+
+    pub fn change<A: Asset>(&mut self, handle: &Handle<A>, change: impl FnOnce(&mut A)) {
+        change(&mut self.app.world_mut().resource_mut::<Assets<A>>().get_mut(handle).unwrap());
+    }
+
+    pub fn choices(&mut self) -> Mut<'_, MipchainImages> {
+        self.app.world_mut().resource_mut()
+    }
+
+    pub fn on_gpu(&self, image: impl Into<AssetId<Image>>) -> Option<&GpuImage> {
+        self.app.sub_app(RenderApp).world().resource::<RenderAssets<GpuImage>>().get(image)
+    }
+
+    pub fn levels(&self, image: &Handle<Image>) -> u32 {
+        let image = self.on_gpu(image).unwrap();
+        assert_eq!(image.texture.mip_level_count(), image.texture_descriptor.mip_level_count);
+        image.texture.mip_level_count()
+    }
+
+    pub fn chain(&self, image: &Handle<Image>) -> HostChain {
+        let (world, image) = (self.app.sub_app(RenderApp).world(), self.on_gpu(image).unwrap());
+        let kind =
+            if image.texture.depth_or_array_layers() == 1 { Kind::D2 } else { Kind::D2Array };
+        let (device, texture) =
+            (world.resource::<RenderDevice>(), wgpu::Texture::clone(&image.texture));
+        let texture = MipTexture::from_texture(device.wgpu_device(), texture, kind).unwrap();
+        texture.read_back_blocking(world.resource::<RenderQueue>()).unwrap()
+    }
+
+    /// The first texel of level 1.
+    pub fn texel(&self, image: &Handle<Image>) -> Vec<u8> {
+        self.chain(image).level(1, 0).unwrap()[..4].to_vec()
+    }
+}
+
+/// Every warning and error of every app in this process.
+static LOG: LazyLock<Mutex<Vec<u8>>> = LazyLock::new(|| {
+    let writer = || Log;
+    tracing_subscriber::fmt()
+        .with_max_level(Level::WARN)
+        .with_ansi(false)
+        .with_writer(writer)
+        .init();
+    Mutex::default()
+});
+
+struct Log;
+
+impl std::io::Write for Log {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        eprint!("{}", String::from_utf8_lossy(bytes));
+        LOG.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The lines of the log that name an image.
+pub fn warnings(image: &Handle<Image>) -> Vec<String> {
+    let (log, name) =
+        (String::from_utf8(LOG.lock().unwrap().clone()).unwrap(), image.id().to_string());
+    log.lines().filter(|line| line.contains(&name)).map(str::to_owned).collect()
+}
