@@ -40,7 +40,7 @@ const COMPRESSED: &str = "shaders cannot write blocks; use Generator::add_mips o
 /// Builds mip chains on one device. Make one and keep it.
 ///
 /// It compiles each pipeline on first use, and records into your encoder. Only the calls that take
-/// a queue, [`Self::load`] and [`Self::add_mips`], submit. On native it is `Send + Sync`.
+/// a queue, such as [`Self::load`], submit. On native it is `Send + Sync`.
 ///
 /// ```
 /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
 
-use crate::device::{Abilities, Mapping, Quirks, descriptor, scoped};
+use crate::device::{Mapping, Quirks, descriptor, scoped};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
 use crate::shape::extent;
@@ -20,6 +20,17 @@ struct Portion {
     padded_row_bytes: usize,
 }
 
+impl Generator {
+    /// [`MipTexture::read_back`], for a texture of this generator's device. Where that takes a
+    /// shader, as it often does on OpenGL, the generator compiles it only once.
+    ///
+    /// # Errors
+    /// As [`MipTexture::read_back`].
+    pub async fn read_back(&self, queue: &Queue, texture: &MipTexture) -> Result<HostChain> {
+        texture.read(self, queue, 0..texture.shape.level_count()).await
+    }
+}
+
 impl MipTexture {
     /// Reads the whole chain, as it is after all work submitted so far.
     ///
@@ -29,13 +40,13 @@ impl MipTexture {
     ///
     /// The texture needs `COPY_SRC` or `TEXTURE_BINDING`. Where a copy command cannot do it, a
     /// shader reads the texels: values are exact, but a value with two encodings may change to
-    /// the other.
+    /// the other. [`Generator::read_back`] keeps that shader for the next time.
     ///
     /// # Errors
     /// [`Error::ReadBack`] if the device is lost or the texture destroyed, [`Error::MissingUsage`],
     /// [`Error::OutOfMemory`], or [`Error::UnsupportedByDevice`] for blocks on OpenGL.
     pub async fn read_back(&self, queue: &Queue) -> Result<HostChain> {
-        self.read(queue, 0..self.shape.level_count()).await
+        Generator::new(&self.device).read_back(queue, self).await
     }
 
     /// Reads one level with all its layers, as level 0 of a one-level chain.
@@ -44,7 +55,7 @@ impl MipTexture {
     /// As [`Self::read_back`], and [`Error::OutOfRange`].
     pub async fn read_level(&self, queue: &Queue, level: u32) -> Result<HostChain> {
         check_index("level", level, self.shape.level_count())?;
-        self.read(queue, level..level + 1).await
+        self.read(&Generator::new(&self.device), queue, level..level + 1).await
     }
 
     /// [`Self::read_back`], waiting for the result.
@@ -65,12 +76,18 @@ impl MipTexture {
         pollster::block_on(self.read_level(queue, level))
     }
 
-    async fn read(&self, queue: &Queue, levels: Range<u32>) -> Result<HostChain> {
+    async fn read(
+        &self,
+        generator: &Generator,
+        queue: &Queue,
+        levels: Range<u32>,
+    ) -> Result<HostChain> {
         let shape = Shape::new(self.shape.kind(), self.shape.extent(levels.start)?)?;
         let mut chain = HostChain::new(shape.with_levels(levels.len() as u32)?, self.format())?;
 
         // A lost device and a destroyed texture show only as errors, so catch those.
-        let (portions, error) = scoped(&self.device, || self.submit_copies(queue, levels));
+        let (portions, error) =
+            scoped(&self.device, || self.submit_copies(generator, queue, levels));
         let failed = |error: &dyn std::fmt::Display| Error::ReadBack { reason: error.to_string() };
         if let Some(error) = error.await {
             return Err(failed(&error));
@@ -87,16 +104,24 @@ impl MipTexture {
         Ok(chain)
     }
 
-    fn submit_copies(&self, queue: &Queue, levels: Range<u32>) -> Result<Vec<(Mapping, Portion)>> {
-        let is_copyable = Abilities::of(&self.device).can_copy_from(&self.texture);
-        let generator = if is_copyable { None } else { Some(self.reading_generator()?) };
+    fn submit_copies(
+        &self,
+        generator: &Generator,
+        queue: &Queue,
+        levels: Range<u32>,
+    ) -> Result<Vec<(Mapping, Portion)>> {
+        let is_copyable = generator.abilities.can_copy_from(&self.texture);
+        if !is_copyable {
+            self.check_shader_can_read()?;
+        }
         let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain read-back") };
         let mut encoder = self.device.create_command_encoder(&descriptor);
         let mut portions = Vec::new();
         for (index, level) in levels.enumerate() {
-            let (source, source_level) = match &generator {
-                None => (self.texture.clone(), level),
-                Some(generator) => (self.stand_in(generator, &mut encoder, level)?, 0),
+            let (source, source_level) = if is_copyable {
+                (self.texture.clone(), level)
+            } else {
+                (self.stand_in(generator, &mut encoder, level)?, 0)
             };
             let from =
                 wgpu::TexelCopyTextureInfo { mip_level: source_level, ..source.as_image_copy() };
@@ -106,7 +131,7 @@ impl MipTexture {
         Ok(portions.into_iter().map(|portion| (Mapping::start(&portion.buffer), portion)).collect())
     }
 
-    fn reading_generator(&self) -> Result<Generator> {
+    fn check_shader_can_read(&self) -> Result<()> {
         let has = self.texture.usage();
         let mut any_of = vec![TextureUsages::COPY_SRC, TextureUsages::TEXTURE_BINDING];
         match (self.format.is_compressed(), has.contains(TextureUsages::COPY_SRC)) {
@@ -114,9 +139,7 @@ impl MipTexture {
                 return Err(Error::UnsupportedByDevice { what: "read compressed blocks back" });
             }
             (true, false) => any_of.truncate(1),
-            _ if has.contains(TextureUsages::TEXTURE_BINDING) => {
-                return Ok(Generator::new(&self.device));
-            }
+            _ if has.contains(TextureUsages::TEXTURE_BINDING) => return Ok(()),
             _ => any_of.retain(|&usage| !has.contains(usage)),
         }
         Err(Error::MissingUsage { operation: "reading back", has, any_of })

@@ -60,7 +60,7 @@ fn a_plain_texture_that_is_taken_for_cubes_still_gets_a_chain_for_each_layer() {
                 continue;
             }
             outcome.unwrap();
-            let found = wrapped.read_back_blocking(&gpu.queue).unwrap();
+            let found = gpu.read_back(&wrapped);
             let found = authored(*shape, T::Rgba8Unorm, |level, p| found.texel(level, p).unwrap());
             assert_accurate(&found, &reference(&input, &options), BOX, &gpu.name);
         }

@@ -16,7 +16,7 @@ use crate::support::*;
 fn load<'a>(gpu: &Gpu, source: impl Into<LoadSource<'a>>, options: &LoadOptions) -> HostChain {
     let texture = gpu.generator.load(&gpu.queue, source, options).unwrap();
     assert_eq!(texture.shape(), texture.shape().with_full_chain());
-    texture.read_back_blocking(&gpu.queue).unwrap()
+    gpu.read_back(&texture)
 }
 
 fn png(image: impl Into<DynamicImage>) -> Vec<u8> {
@@ -184,7 +184,7 @@ fn blocks_stay_blocks_where_the_device_takes_them() {
             assert_eq!((texture.format(), texture.decoded_from()), (T::Bc3RgbaUnorm, None));
             let expected = Engine::Cpu.generate(&input, &Options::default()).unwrap();
             if !gpu.is_opengl() {
-                assert_eq!(texture.read_back_blocking(&gpu.queue).unwrap(), expected);
+                assert_eq!(gpu.read_back(&texture), expected);
             }
             let corner = expected.convert(T::Rgba8Unorm).unwrap().texel(1, [0; 3]).unwrap();
             let found = sampled(gpu, &texture);

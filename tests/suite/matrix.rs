@@ -96,7 +96,7 @@ fn usages_that_only_the_adapter_has_are_used_too() {
                 gpu.submit(|encoder| gpu.generator.generate(encoder, &texture, &options)).unwrap();
                 let context = format!("{}, {route:?}", gpu.name);
                 assert_accurate(
-                    &texture.read_back_blocking(&gpu.queue).unwrap(),
+                    &gpu.read_back(&texture),
                     &reference(&input, &options),
                     BOX,
                     &context,

@@ -229,7 +229,7 @@ fn any_texture_and_options_give_a_right_chain_or_a_typed_error() {
                     Ok(()) => {
                         generated.set(generated.get() + 1);
                         assert_right(
-                            texture.read_back_blocking(&gpu.queue).unwrap(),
+                            gpu.read_back(&texture),
                             expected.as_ref().unwrap(),
                             &options,
                             &gpu.name,
@@ -239,7 +239,7 @@ fn any_texture_and_options_give_a_right_chain_or_a_typed_error() {
                         let is_forced =
                             text.contains("route: Some") || text.contains("kernel: Some");
                         assert!(expected.is_err() || is_forced, "{}: {error}", gpu.name);
-                        assert_eq!(texture.read_back_blocking(&gpu.queue).unwrap(), input);
+                        assert_eq!(gpu.read_back(&texture), input);
                     }
                 }
             });

@@ -82,9 +82,8 @@ impl Gpu {
             return Err(std::io::Error::other(format!("the GPU failed: {error}")).into());
         }
         // Only the texels are taken, so the chain keeps what its file said about them.
-        for part in
-            texture.read_back_blocking(&self.queue)?.subresources().filter(|part| part.level > 0)
-        {
+        let generated = pollster::block_on(self.generator.read_back(&self.queue, &texture))?;
+        for part in generated.subresources().filter(|part| part.level > 0) {
             chain.write_level(part.level, part.layer, part.data)?;
         }
         Ok(())

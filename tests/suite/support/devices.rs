@@ -46,6 +46,10 @@ impl Gpu {
         !(lacks_kind || cfg!(wgpu30) && self.is_opengl() && is_misguessed)
     }
 
+    pub fn read_back(&self, texture: &mipchain::MipTexture) -> mipchain::HostChain {
+        pollster::block_on(self.generator.read_back(&self.queue, texture)).unwrap()
+    }
+
     pub fn submit<T>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let result = record(&mut encoder);

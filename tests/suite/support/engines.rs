@@ -58,7 +58,7 @@ impl Gpu {
 
     /// Asserts that `texture` holds the reference's chain of `input`, within the box's bound.
     pub fn assert_generated(&self, texture: &MipTexture, input: &HostChain, options: &Options) {
-        let actual = texture.read_back_blocking(&self.queue).unwrap();
+        let actual = self.read_back(texture);
         assert_accurate(&actual, &reference(input, options), BOX, &self.name);
     }
 
@@ -132,7 +132,7 @@ impl Engine<'_> {
         )?;
         assert_eq!(plan.route(), route);
         gpu.submit(|encoder| plan.encode(encoder));
-        texture.read_back_blocking(&gpu.queue)
+        Ok(gpu.read_back(&texture))
     }
 
     /// Asserts that the engine meets the accuracy rule against `expected`.
