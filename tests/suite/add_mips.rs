@@ -57,9 +57,8 @@ fn a_sampled_texture_comes_back_with_its_chain() {
 #[test]
 fn blocks_are_kept_where_they_can_be_read_and_decoded_where_not() {
     each_gpu_of(Tier::Full, |gpu| {
-        for info in
-            mipchain::formats().filter(|info| info.decodes_to.is_some() && gpu.has(info.format))
-        {
+        let blocks = mipchain::formats().filter(|info| info.decodes_to.is_some());
+        for info in sweep(blocks, 3).filter(|info| gpu.has(info.format)) {
             let input = gradient(d2(24, 12), info.format);
             let expected = Engine::Cpu.generate(&input, &Options::default()).unwrap();
             if !gpu.is_opengl() {

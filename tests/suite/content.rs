@@ -74,9 +74,11 @@ fn windows_match_the_reference_at_every_edge() {
             case(Filter::Lanczos3, edges[(i + 1) % 3], formats[i]),
         ]
     });
-    check_all(sharp.filter(|(input, _)| input.format() != T::Rgba8UnormSrgb), SHARP, |test| {
-        each_main_engine(test)
-    });
+    check_all(
+        sweep(sharp.filter(|(input, _)| input.format() != T::Rgba8UnormSrgb), 3),
+        SHARP,
+        |test| each_main_engine(test),
+    );
     check_all(
         [
             case(Filter::Kaiser, Edge::Clamp, T::Rgba8Unorm),
@@ -203,7 +205,7 @@ fn a_constant_stays_exactly_constant() {
         [T::Rgba8Unorm, T::Rgba32Float].map(|format| (d2(23, 7), format, Options::cutout(0.4))),
     );
     each_main_engine(|engine| {
-        for (shape, format, options) in &cases {
+        for (shape, format, options) in sweep(&cases, 3) {
             engine.check(
                 &painted(*shape, *format, |_| color),
                 options,

@@ -8,7 +8,8 @@ use crate::support::*;
 fn check_kind(kind: Kind) {
     let shape = every_kind().into_iter().find(|shape| shape.kind() == kind).unwrap();
     let options = Options::default();
-    let cases: Vec<_> = uncompressed_formats()
+    // In a quick run each format meets one kind.
+    let cases: Vec<_> = sweep_from(kind as usize, uncompressed_formats(), 5)
         .map(|format| noise(shape, format, 11))
         .map(|input| (reference(&input, &options), input))
         .collect();
@@ -58,7 +59,9 @@ fn every_format_and_route_in_volumes() {
 #[test]
 fn render_copy_works_on_every_adapter() {
     each_gpu_of(Tier::Default, |gpu| {
-        for (format, shape) in uncompressed_formats().zip(every_kind().into_iter().cycle()) {
+        for (format, shape) in
+            sweep(uncompressed_formats().zip(every_kind().into_iter().cycle()), 3)
+        {
             let (input, options) = (noise(shape, format, 11), Options::default());
             Engine::Gpu(gpu, Route::RenderCopy, None).check(
                 &input,

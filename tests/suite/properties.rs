@@ -143,7 +143,7 @@ fn shape_arithmetic_never_overflows() {
 #[test]
 fn box_chains_of_any_size_are_accurate_on_every_route() {
     check(
-        25,
+        if is_exhaustive() { 25 } else { 5 },
         (1..300_u32, 1..150_u32, select(&[T::Rgba8Unorm, T::Rgba8UnormSrgb][..]), any::<u32>()),
         |(width, height, format, seed)| {
             let input = noise(d2(width, height), format, seed.into());
@@ -207,7 +207,7 @@ fn any_texture_and_options_give_a_right_chain_or_a_typed_error() {
     let usage = select(vec![U::empty(), U::RENDER_ATTACHMENT, U::STORAGE_BINDING]);
     let generated = std::cell::Cell::new(0);
     check(
-        100,
+        if is_exhaustive() { 100 } else { 30 },
         (shapes(), select(uncompressed_formats().collect::<Vec<_>>()), options(), usage),
         |(shape, format, options, usage)| {
             // The levels are first built as the options would build them, so that a region is current.

@@ -124,6 +124,10 @@ pub fn each_gpu_of(tier: Tier, mut test: impl FnMut(&Gpu)) {
     });
 }
 
+pub fn has_opengl() -> bool {
+    GPUS.iter().any(Gpu::is_opengl)
+}
+
 static GPUS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
     log::set_logger(&ErrorLog).unwrap();
     log::set_max_level(log::LevelFilter::Error);

@@ -5,7 +5,7 @@ use std::fmt;
 use mipchain::wgpu::TextureUsages;
 use mipchain::{HostChain, Kernel, MipTexture, Options, Route};
 
-use super::{BOX, Gpu, Tier, assert_accurate, each_gpu};
+use super::{BOX, Gpu, Tier, assert_accurate, each_gpu, has_opengl, is_exhaustive};
 
 #[derive(Clone, Copy)]
 pub enum Engine<'a> {
@@ -14,36 +14,30 @@ pub enum Engine<'a> {
     Gpu(&'a Gpu, Route, Option<Kernel>),
 }
 
-/// Runs `test` on the reference, the CPU, and each route and kernel of each device.
+/// Runs `test` on the reference, the CPU, and each route and kernel of each device. A quick run
+/// takes each route and kernel on one device.
 pub fn each_engine(mut test: impl FnMut(Engine<'_>)) {
     test(Engine::Reference);
     test(Engine::Cpu);
-    each_gpu(|gpu| gpu.engines().for_each(&mut test));
+    each_gpu(|gpu| {
+        let is_wanted = |engine: &Engine<'_>| match *engine {
+            Engine::Gpu(gpu, Route::Storage, Some(Kernel::Registers)) => gpu.tier == Tier::Default,
+            Engine::Gpu(gpu, Route::Copy, Some(Kernel::Tiled)) if !gpu.is_opengl() => {
+                gpu.tier == Tier::Full
+            }
+            _ => engine.is_main(),
+        };
+        gpu.engines().filter(|engine| is_exhaustive() || is_wanted(engine)).for_each(&mut test)
+    });
 }
 
 /// As [`each_engine`], with one kernel per route and one device per adapter, for tests whose
 /// many shader variants would take long to compile.
 pub fn each_main_engine(mut test: impl FnMut(Engine<'_>)) {
-    each_engine(|engine| match engine {
-        // SwiftShader is the slowest to compile, and takes one route.
-        Engine::Gpu(gpu, route, _) if gpu.name.contains("SwiftShader") && route != Route::Copy => {}
-        Engine::Gpu(gpu, route, kernel) => {
-            let is_main = match gpu.tier {
-                Tier::WebGl2 => route == Route::RenderCopy,
-                Tier::Default if route == Route::Render && gpu.is_opengl() => false,
-                Tier::Default => matches!(
-                    (route, kernel),
-                    (Route::Copy, Some(Kernel::Registers))
-                        | (Route::Storage, Some(Kernel::Tiled))
-                        | (Route::Render, _)
-                ),
-                Tier::Full => false,
-            };
-            if is_main {
-                test(engine);
-            }
+    each_engine(|engine| {
+        if engine.is_main() {
+            test(engine);
         }
-        _ => test(engine),
     });
 }
 
@@ -87,6 +81,21 @@ pub fn usage_of(route: Route) -> TextureUsages {
 }
 
 impl Engine<'_> {
+    fn is_main(&self) -> bool {
+        let Self::Gpu(gpu, route, kernel) = *self else { return true };
+        // SwiftShader is the slowest to compile, and takes one route.
+        let is_swiftshader = gpu.name.contains("SwiftShader");
+        match (gpu.tier, route, kernel) {
+            (Tier::Default, Route::Copy, Some(Kernel::Registers)) => {
+                is_swiftshader || is_exhaustive() || gpu.is_opengl() || !has_opengl()
+            }
+            _ if is_swiftshader => false,
+            (Tier::Default, Route::Storage, Some(Kernel::Tiled)) => true,
+            (Tier::Default, Route::Render, _) => !gpu.is_opengl(),
+            (tier, route, _) => (tier, route) == (Tier::WebGl2, Route::RenderCopy),
+        }
+    }
+
     /// Whether such a texture can exist with the usage that this engine's route needs.
     pub fn takes(&self, chain: &HostChain) -> bool {
         let Self::Gpu(gpu, route, _) = *self else { return true };

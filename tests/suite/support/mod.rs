@@ -5,12 +5,14 @@ mod devices;
 mod engines;
 mod inputs;
 mod probe;
+mod sweep;
 
 pub use self::accuracy::*;
 pub use self::devices::*;
 pub use self::engines::*;
 pub use self::inputs::*;
 pub use self::probe::*;
+pub use self::sweep::*;
 
 /// Asserts that a result is an error of this variant, whose message holds each given text.
 macro_rules! assert_error {

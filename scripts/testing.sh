@@ -1,0 +1,23 @@
+# Sourced by the scripts that run tests on an adapter, with their arguments.
+source scripts/debian.sh
+
+# Tests often wait for their turn on OpenGL, so more of them than cores keeps the cores busy.
+export RUST_TEST_THREADS=${RUST_TEST_THREADS:-$(($(getconf _NPROCESSORS_ONLN) + 3))}
+
+if [[ ${1:-} == --exhaustive ]]; then
+    shift
+    export MIPCHAIN_EXHAUSTIVE=1
+else
+    # Most of a run is Mesa's software drivers compiling shaders that then run once. Unoptimised
+    # and at their narrowest, they compile several times faster.
+    export GALLIVM_PERF=${GALLIVM_PERF-nopt} LP_NATIVE_VECTOR_WIDTH=${LP_NATIVE_VECTOR_WIDTH-128}
+fi
+arguments=("$@")
+
+# Installs Mesa's software drivers if this command, which needs an adapter, fails.
+need_adapter() {
+    if ! "$@" >/dev/null 2>&1; then
+        echo "No graphics adapter was found, so the tests need Mesa's software drivers."
+        debian_install "${MESA[@]}"
+    fi
+}
