@@ -31,24 +31,34 @@ pub fn input(shape: Shape, format: TextureFormat) -> Outcome<HostChain> {
 impl Cases {
     /// Fails unless `actual`, made from [`input`], is within the documented bounds.
     pub fn check(&mut self, actual: &HostChain, options: &Options) -> Outcome {
-        let key = format!("{actual} {options:?}");
+        let codes = if *options == Options::default() { 2.0 } else { 4.0 };
+        check_against(actual, self.answer(actual, options)?, codes)
+    }
+
+    /// How far the worst texel of a box-filtered chain is from the reference's, in codes.
+    pub fn error(&mut self, actual: &HostChain) -> Outcome<f64> {
+        let expected = self.answer(actual, &Options::default())?;
+        Ok(mipchain::compare(actual, expected)?.largest().error / code(actual.format()))
+    }
+
+    fn answer(&mut self, like: &HostChain, options: &Options) -> Outcome<&HostChain> {
+        let key = format!("{like} {options:?}");
         if !self.answers.contains_key(&key) {
-            let mut expected = input(actual.shape(), actual.format())?;
+            let mut expected = input(like.shape(), like.format())?;
             mipchain::reference::generate(&mut expected, options)?;
             self.answers.insert(key.clone(), expected);
         }
-        check_against(
-            actual,
-            &self.answers[&key],
-            if *options == Options::default() { 2.0 } else { 4.0 },
-        )
+        Ok(&self.answers[&key])
     }
+}
+
+fn code(format: TextureFormat) -> f64 {
+    if format == TextureFormat::Rgba16Float { 1.0 / 2048.0 } else { 1.0 / 255.0 }
 }
 
 /// Within one code at level 1 and `codes` below it, with no drift in a level of 1,024 texels.
 pub fn check_against(actual: &HostChain, expected: &HostChain, codes: f64) -> Outcome {
-    let code =
-        if actual.format() == TextureFormat::Rgba16Float { 1.0 / 2048.0 } else { 1.0 / 255.0 };
+    let code = code(actual.format());
     for level in mipchain::compare(actual, expected)?.levels() {
         let size = actual.shape().extent(level.level)?;
         let drifts =

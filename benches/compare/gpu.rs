@@ -21,6 +21,7 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
     let srgb = sizes.map(|size| ("gpu-srgb", size, Rgba8UnormSrgb));
     let others = [
         ("gpu-odd", (2047, 2047), Rgba8Unorm),
+        ("gpu-odd", (2047, 1365), Rgba8Unorm),
         ("gpu-odd", (4095, 4095), Rgba8Unorm),
         ("gpu-f16", (2048, 2048), Rgba16Float),
     ];
@@ -157,10 +158,15 @@ fn against_blit(
         .try_for_each(|texture| cases.check(&texture.read_back_blocking(&rig.queue)?, &options))?;
     let blits = BlitLoop::new(rig, &input, copies)?;
     let (times, remark) = rig.race(&ours, &|encoder| blits.encode(rig, encoder))?;
-    Ok((
-        times,
-        format!("{:?} route; {remark}", rig.generator.prepare(&textures[0], &options)?.route()),
-    ))
+    let route = rig.generator.prepare(&textures[0], &options)?.route();
+    let mut remark = format!("{route:?} route; {remark}");
+    if shape.layer_count() == 1 {
+        let mut error =
+            |texture: &MipTexture| cases.error(&texture.read_back_blocking(&rig.queue)?);
+        let (ours, theirs) = (error(&textures[0])?, error(&blits.textures[0])?);
+        remark += &format!("; worst error {ours:.0} / {theirs:.0} codes");
+    }
+    Ok((times, remark))
 }
 
 /// `options` beside the default ones. `meaning` is `options` less what only picks a route.
