@@ -1,8 +1,9 @@
-//! An ordinary wgpu application adds mips and a biased sampler to its own pipeline.
+//! An ordinary wgpu application loads a texture with mips, and samples it with a bias.
 
+use mipchain::image::{Rgb, RgbImage};
 use mipchain::wgpu;
 use mipchain::{
-    Generator, Kind, MipTexture, Options, SampleLayout, Sampler, SamplerState, Shape, Slot,
+    Generator, Kind, LoadOptions, MipTexture, SampleLayout, Sampler, SamplerState, Shape, Slot,
 };
 
 /// A floor that runs to the horizon. mipchain declares `floor_sample`.
@@ -21,24 +22,24 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
-    let texture = checkerboard(&device, &queue);
-    let mut encoder = device.create_command_encoder(&Default::default());
+    checkerboard().save("floor.png")?;
 
-    // Build every level of your own texture, in your own encoder.
+    // From a file to a texture with every level.
     let generator = Generator::new(&device);
-    generator.generate(&mut encoder, &texture, &Options::default())?;
+    let texture = generator.load(&queue, "floor.png", &LoadOptions::color())?;
+    let view = texture.view()?;
 
     // Sample it half a level sharper. `layout.wgsl()` declares `floor_sample(uv)` for your shader.
     let layout = SampleLayout::new(&device, 0, &[Slot::new("floor", Kind::D2)])?;
     let state = SamplerState::default().with_address_mode(wgpu::AddressMode::Repeat);
     let sampler = Sampler::new(&device, &state.with_bias(-0.5))?;
-    let view = MipTexture::from_texture(&device, texture, Kind::D2)?.view()?;
     let bind_group = layout.bind(&[(&view, &sampler)])?;
 
     let pipeline = pipeline(&device, &(layout.wgsl() + SHADER), layout.bind_group_layout());
     let shape = Shape::d2(640, 360)?.with_levels(1)?;
     let screen =
         MipTexture::with_usage(&device, shape, FORMAT, wgpu::TextureUsages::RENDER_ATTACHMENT)?;
+    let mut encoder = device.create_command_encoder(&Default::default());
     let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &[Some(wgpu::RenderPassColorAttachment {
             view: &screen.texture().create_view(&Default::default()),
@@ -55,30 +56,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     queue.submit([encoder.finish()]);
 
     mipchain::io::save("quickstart.png", &screen.read_back_blocking(&queue)?)?;
-    println!("wrote quickstart.png");
+    println!("wrote floor.png and quickstart.png");
     Ok(())
 }
 
-/// A texture with room for its levels, of which only the first is filled.
-fn checkerboard(device: &wgpu::Device, queue: &wgpu::Queue) -> wgpu::Texture {
-    let size = wgpu::Extent3d { width: 256, height: 256, depth_or_array_layers: 1 };
-    let texture = device.create_texture(&wgpu::TextureDescriptor {
-        label: Some("floor"),
-        size,
-        mip_level_count: size.max_mips(wgpu::TextureDimension::D2),
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: FORMAT,
-        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-        view_formats: &[],
-        texture_binding_view_dimension: None,
-    });
-    let texel =
-        |i: u32| if (i / 32 + i / (32 * 256)).is_multiple_of(2) { [240; 3] } else { [20, 60, 120] };
-    let texels: Vec<u8> = (0..256 * 256).map(texel).flat_map(|[r, g, b]| [r, g, b, 255]).collect();
-    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * 256), ..Default::default() };
-    queue.write_texture(texture.as_image_copy(), &texels, layout, size);
-    texture
+fn checkerboard() -> RgbImage {
+    let is_light = |x: u32, y: u32| (x / 32 + y / 32).is_multiple_of(2);
+    RgbImage::from_fn(256, 256, |x, y| Rgb(if is_light(x, y) { [240; 3] } else { [20, 60, 120] }))
 }
 
 fn pipeline(

@@ -128,16 +128,13 @@ fn the_quickstart_fades_to_the_mean_and_is_the_readmes_code() {
     assert!((0..640).all(|x| picture.get_pixel(x, 2)[0].abs_diff(177) <= 2));
     assert!((0..640).any(|x| picture.get_pixel(x, 350)[0] == 240));
 
-    let code = include_str!("../../README.md")
-        .split("```rust\n")
-        .nth(1)
-        .unwrap()
-        .split("```")
-        .next()
-        .unwrap();
     let source: Vec<&str> =
         include_str!("../../examples/quickstart.rs").lines().map(str::trim).collect();
-    assert!(source.join("\n").contains(code), "the README's example is not in quickstart.rs");
+    let blocks: Vec<&str> = include_str!("../../README.md").split("```rust\n").skip(1).collect();
+    assert!(!blocks.is_empty());
+    for code in blocks.iter().map(|block| block.split("```").next().unwrap()) {
+        assert!(source.join("\n").contains(code), "this is not in quickstart.rs: {code}");
+    }
 }
 
 #[test]
