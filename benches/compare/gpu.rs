@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use mipchain::wgpu::TextureFormat::{self, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float};
-use mipchain::wgpu::util::{TextureBlitter, TextureBlitterBuilder};
 use mipchain::wgpu::{self, CommandEncoder};
-use mipchain::{Generator, HostChain, Kernel, MipTexture, Options, Route, Shape};
+use mipchain::{Generator, Kernel, MipTexture, Options, Route, Shape};
 
 use crate::Outcome;
+use crate::blit::BlitLoop;
 use crate::cases::{self, Cases};
 use crate::rig::Rig;
 use crate::table::{Table, Times, peak_memory};
@@ -88,56 +88,6 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
     })
 }
 
-/// The usual loop: a render pass for each level of each layer, with one bilinear fetch per texel.
-struct BlitLoop {
-    blitter: TextureBlitter,
-    textures: Vec<MipTexture>,
-}
-
-impl BlitLoop {
-    /// OpenGL cannot sample one layer of several, so each layer is a texture of its own.
-    fn new(rig: &Rig, input: &HostChain, copies: usize) -> Outcome<Self> {
-        let size = input.shape().size();
-        let tops = input
-            .subresources()
-            .filter(|part| part.level == 0)
-            .flat_map(|top| std::iter::repeat_n(top, copies));
-        let textures = tops.map(|top| {
-            let shape = Shape::d2(size.width, size.height)?;
-            let texture = MipTexture::with_usage(
-                &rig.device,
-                shape,
-                input.format(),
-                wgpu::TextureUsages::RENDER_ATTACHMENT,
-            )?;
-            texture.write_level(&rig.queue, 0, 0, top.data).map(|()| texture)
-        });
-        let textures = textures.collect::<mipchain::Result<_>>()?;
-        Ok(Self { blitter: linear_blitter(rig, input.format()), textures })
-    }
-
-    fn encode(&self, rig: &Rig, encoder: &mut CommandEncoder) -> Outcome {
-        for texture in self.textures.iter().map(MipTexture::texture) {
-            let view = |level: u32| {
-                texture.create_view(&wgpu::TextureViewDescriptor {
-                    base_mip_level: level,
-                    mip_level_count: Some(1),
-                    ..Default::default()
-                })
-            };
-            let views: Vec<_> = (0..texture.mip_level_count()).map(view).collect();
-            views
-                .windows(2)
-                .for_each(|pair| self.blitter.copy(&rig.device, encoder, &pair[0], &pair[1]));
-        }
-        Ok(())
-    }
-}
-
-fn linear_blitter(rig: &Rig, format: TextureFormat) -> TextureBlitter {
-    TextureBlitterBuilder::new(&rig.device, format).sample_type(wgpu::FilterMode::Linear).build()
-}
-
 fn against_blit(
     rig: &Rig,
     cases: &mut Cases,
@@ -156,8 +106,11 @@ fn against_blit(
     textures
         .iter()
         .try_for_each(|texture| cases.check(&texture.read_back_blocking(&rig.queue)?, &options))?;
-    let blits = BlitLoop::new(rig, &input, copies)?;
-    let (times, remark) = rig.race(&ours, &|encoder| blits.encode(rig, encoder))?;
+    let blits = BlitLoop::new(&rig.device, &rig.queue, &input, copies)?;
+    let (times, remark) = rig.race(&ours, &|encoder| {
+        blits.encode(&rig.device, encoder);
+        Ok(())
+    })?;
     let route = rig.generator.prepare(&textures[0], &options)?.route();
     let mut remark = format!("{route:?} route; {remark}");
     if shape.layer_count() == 1 {
@@ -242,8 +195,11 @@ fn first_call(rig: &Rig, cases: &mut Cases) -> Outcome<(Times, String)> {
         Ok(Generator::new(&rig.device).generate(encoder, &texture, &Options::default())?)
     })?;
     let (ours, start) = (start.elapsed(), Instant::now());
-    let blits = BlitLoop::new(rig, &input, 1)?;
-    rig.run(&|encoder| blits.encode(rig, encoder))?;
+    let blits = BlitLoop::new(&rig.device, &rig.queue, &input, 1)?;
+    rig.run(&|encoder| {
+        blits.encode(&rig.device, encoder);
+        Ok(())
+    })?;
     let times = [ours, start.elapsed()].map(|time| time.as_secs_f64() * 1e3);
     cases.check(&texture.read_back_blocking(&rig.queue)?, &Options::default())?;
     Ok((times, "one run; a driver's shader cache shortens it".to_owned()))

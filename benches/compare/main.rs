@@ -3,6 +3,8 @@
 //! `-- --json FILE` also writes the rows. Any other word keeps the rows whose adapter, group and
 //! case contain it.
 
+#[path = "../../src/bin/mipchain/check/blit.rs"]
+mod blit;
 mod cases;
 mod cpu;
 mod gpu;

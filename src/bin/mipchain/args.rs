@@ -15,8 +15,9 @@ Examples:
   mipchain generate textures/ -o baked/
   mipchain info bricks.ktx2 --json
   mipchain preview sky.ktx2 -o sky.png
+  mipchain check
 
-Exit status: 0 on success, 1 if any file failed, 2 for a usage error.";
+Exit status: 0 on success, 1 if any file or check failed, 2 for a usage error.";
 
 /// Generate, inspect and preview mip chains.
 #[derive(Parser)]
@@ -49,6 +50,21 @@ pub enum Command {
     },
     /// List the graphics adapters
     Adapters,
+    /// Check an adapter against the CPU reference, and time it beside a blit loop
+    Check(Check),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The first adapter whose line in `mipchain adapters` has this text [default: the fastest]
+    #[arg(long, value_name = "TEXT")]
+    pub adapter: Option<String>,
+    /// Run only these groups
+    #[arg(long, value_name = "GROUP", value_delimiter = ',', value_parser = PossibleValuesParser::new(crate::check::groups()))]
+    pub only: Vec<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

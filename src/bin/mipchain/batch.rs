@@ -3,13 +3,12 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use indicatif::{ProgressBar, ProgressStyle};
 use mipchain::io::Limits;
 
 use crate::args::Generate;
 use crate::device::Filterer;
 use crate::tasks::{self, Task};
-use crate::{Failure, bake, report};
+use crate::{Failure, bake, progress_bar, report};
 
 /// Tasks run together only while their estimates add up to this. A larger one runs alone.
 const MEMORY_BUDGET: u64 = 1 << 30;
@@ -24,10 +23,7 @@ pub fn run(arguments: &Generate) -> Result<(), Failure> {
         return bake::run(task, arguments, &filterer);
     }
 
-    // The bar hides itself when standard error is no terminal.
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
-    let bar = ProgressBar::new(tasks.len() as u64)
-        .with_style(style.unwrap_or(ProgressStyle::default_bar()));
+    let bar = progress_bar(tasks.len());
     let (next, failed, budget) = (AtomicUsize::new(0), AtomicUsize::new(0), Budget::default());
     let work = || {
         while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {

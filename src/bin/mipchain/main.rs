@@ -3,6 +3,7 @@
 mod args;
 mod bake;
 mod batch;
+mod check;
 mod device;
 mod info;
 mod preview;
@@ -12,6 +13,7 @@ use std::io::Write as _;
 use std::process::ExitCode;
 
 use clap::Parser as _;
+use indicatif::{ProgressBar, ProgressStyle};
 use mipchain::FormatInfo;
 use mipchain::wgpu::TextureFormat;
 
@@ -36,6 +38,7 @@ fn main() -> ExitCode {
         Command::Generate(arguments) => batch::run(&arguments),
         Command::Info { file, json } => info::describe(&file, json).and_then(|text| print(&text)),
         Command::Preview { file, output } => preview::run(&file, &output),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Adapters => print(&device::list_adapters()),
     };
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
@@ -53,6 +56,12 @@ fn print(text: &str) -> Result<(), Failure> {
 fn report(line: &str) {
     // With standard error gone too, the exit status is all that is left.
     let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// A bar on standard error, which hides itself when that is no terminal.
+fn progress_bar(count: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
+    ProgressBar::new(count as u64).with_style(style.unwrap_or(ProgressStyle::default_bar()))
 }
 
 fn format_info(format: TextureFormat) -> FormatInfo {

@@ -1,0 +1,46 @@
+//! The usual way to make mips, to time ours against. The benchmark shares this file.
+
+use mipchain::wgpu::util::{TextureBlitter, TextureBlitterBuilder};
+use mipchain::wgpu::{self, CommandEncoder, Device, Queue};
+use mipchain::{HostChain, MipTexture, Result, Shape};
+
+/// A render pass for each level of each layer, with one bilinear fetch per texel.
+pub struct BlitLoop {
+    blitter: TextureBlitter,
+    /// OpenGL cannot sample one layer of several, so each layer is a texture of its own.
+    pub textures: Vec<MipTexture>,
+}
+
+impl BlitLoop {
+    /// A loop over `copies` of each layer of `input`.
+    pub fn new(device: &Device, queue: &Queue, input: &HostChain, copies: usize) -> Result<Self> {
+        let (size, format) = (input.shape().size(), input.format());
+        let (shape, usage) =
+            (Shape::d2(size.width, size.height)?, wgpu::TextureUsages::RENDER_ATTACHMENT);
+        let tops = input.subresources().filter(|part| part.level == 0);
+        let textures = tops.flat_map(|top| std::iter::repeat_n(top, copies)).map(|top| {
+            let texture = MipTexture::with_usage(device, shape, format, usage)?;
+            texture.write_level(queue, 0, 0, top.data).map(|()| texture)
+        });
+        let blitter = TextureBlitterBuilder::new(device, format)
+            .sample_type(wgpu::FilterMode::Linear)
+            .build();
+        Ok(Self { blitter, textures: textures.collect::<Result<_>>()? })
+    }
+
+    pub fn encode(&self, device: &Device, encoder: &mut CommandEncoder) {
+        for texture in self.textures.iter().map(MipTexture::texture) {
+            let view = |level: u32| {
+                texture.create_view(&wgpu::TextureViewDescriptor {
+                    base_mip_level: level,
+                    mip_level_count: Some(1),
+                    ..Default::default()
+                })
+            };
+            let views: Vec<_> = (0..texture.mip_level_count()).map(view).collect();
+            views
+                .windows(2)
+                .for_each(|pair| self.blitter.copy(device, encoder, &pair[0], &pair[1]));
+        }
+    }
+}

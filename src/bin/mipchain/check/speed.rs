@@ -1,0 +1,72 @@
+//! Common chains, timed beside a blit loop once they are known to be right.
+
+use std::time::{Duration, Instant};
+
+use mipchain::wgpu::{self, CommandEncoder, TextureFormat};
+use mipchain::{HostChain, MipTexture, Options};
+
+use super::blit::BlitLoop;
+use super::suite::cases::Chain;
+use super::suite::chains::{code, input_and_answer, judge};
+use super::suite::{Miss, Rig};
+
+/// The width, height and format of each chain.
+pub const CHAINS: [(u32, u32, TextureFormat); 3] = [
+    (2048, 2048, TextureFormat::Rgba8Unorm),
+    (2048, 2048, TextureFormat::Rgba8UnormSrgb),
+    (2047, 1365, TextureFormat::Rgba8UnormSrgb),
+];
+
+/// Ours, then the blit loop's.
+pub struct Race {
+    pub name: String,
+    /// Medians, from recording to completion.
+    pub milliseconds: [f64; 2],
+    /// The worst errors against the reference.
+    pub codes: [f64; 2],
+}
+
+pub fn race(rig: &Rig, chain: &Chain) -> Result<Race, Miss> {
+    let (input, expected) = input_and_answer(chain)?;
+    let texture = MipTexture::upload(&rig.device, &rig.queue, &input)?;
+    let blits = BlitLoop::new(&rig.device, &rig.queue, &input, 1)?;
+    let ours = |encoder: &mut CommandEncoder| {
+        rig.generator.generate(encoder, &texture, &Options::default())
+    };
+    let theirs = |encoder: &mut CommandEncoder| {
+        blits.encode(&rig.device, encoder);
+        Ok(())
+    };
+    let read = |texture: &MipTexture| -> mipchain::Result<HostChain> {
+        pollster::block_on(rig.read_back(texture))
+    };
+
+    rig.submit(ours)?;
+    rig.submit(theirs)?;
+    let our_error = judge(&read(&texture)?, &expected, chain.codes)?;
+    let their_error = mipchain::compare(&read(&blits.textures[0])?, &expected)?.largest().error;
+
+    let (start, mut times) = (Instant::now(), [Vec::new(), Vec::new()]);
+    while times[0].len() < 5 || start.elapsed() < Duration::from_secs(1) {
+        times[0].push(time(rig, ours)?);
+        times[1].push(time(rig, theirs)?);
+    }
+    let milliseconds = times.map(|mut times| {
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    });
+    let size = chain.shape.size();
+    let name = format!("{}x{} {:?}", size.width, size.height, chain.format);
+    Ok(Race { name, milliseconds, codes: [our_error, their_error / code(chain.format)] })
+}
+
+fn time(
+    rig: &Rig,
+    record: impl FnOnce(&mut CommandEncoder) -> mipchain::Result<()>,
+) -> Result<f64, Miss> {
+    let start = Instant::now();
+    rig.submit(record)?;
+    let waited = rig.device.poll(wgpu::PollType::wait_indefinitely());
+    waited.map_err(|error| Miss::Wrong(error.to_string()))?;
+    Ok(start.elapsed().as_secs_f64() * 1e3)
+}

@@ -1,0 +1,179 @@
+//! What is checked.
+
+use std::fmt;
+
+use mipchain::wgpu::TextureFormat as T;
+use mipchain::{Content, Edge, Filter, Kernel, Kind, Options, Result, Route, SampleMode, Shape};
+
+/// The groups of cases, in the order in which they run.
+pub const GROUPS: [&str; 7] =
+    ["formats", "kinds", "routes", "kernels", "options", "depth", "sampler"];
+
+/// One thing to run against the reference.
+pub enum Case {
+    Chain(Chain),
+    Depth(T, Kind),
+    Sampler(Shape, SampleMode),
+}
+
+#[derive(Clone)]
+pub struct Chain {
+    pub shape: Shape,
+    pub format: T,
+    pub name: &'static str,
+    pub options: Options,
+    /// The error that is allowed below level 1.
+    pub codes: f64,
+    pub way: Way,
+    /// For the update of a region, a texel in it that has changed.
+    pub changed: Option<[u32; 3]>,
+}
+
+/// How a chain is built.
+#[derive(Clone, Copy, Debug)]
+pub enum Way {
+    Automatic,
+    Route(Route),
+    Kernel(Kernel),
+}
+
+/// The cases of a group. With `thorough`, each option also meets each kernel and drawn route.
+pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
+    let kinds = [
+        Shape::d2(21, 12)?,
+        Shape::d2_array(12, 7, 3)?,
+        Shape::cube(6)?,
+        Shape::cube_array(6, 2)?,
+        Shape::d3(7, 4, 6)?,
+    ];
+    let flat = kinds[0];
+    let mut chains: Vec<Chain> = Vec::new();
+    match group {
+        "formats" => {
+            let formats = mipchain::formats().filter(|info| info.decodes_to.is_none());
+            chains.extend(formats.map(|info| Chain::plain(flat, info.format)));
+        }
+        "kinds" => {
+            for format in [T::Rgba8UnormSrgb, T::Rgba16Float, T::R8Unorm] {
+                chains.extend(kinds[1..].iter().map(|&shape| Chain::plain(shape, format)));
+            }
+        }
+        "routes" => {
+            for route in [Route::Storage, Route::Copy, Route::Render, Route::RenderCopy] {
+                // The first is long enough to need the carry.
+                for (shape, format) in
+                    [(Shape::d2(2047, 5)?, T::Rgba8Unorm), (kinds[2], T::Rgba16Float)]
+                {
+                    chains.push(Chain { way: Way::Route(route), ..Chain::plain(shape, format) });
+                }
+            }
+        }
+        "kernels" => {
+            for kernel in [Kernel::Tiled, Kernel::Registers] {
+                for (shape, format) in [
+                    (Shape::d2(512, 256)?, T::Rgba8Unorm),
+                    (Shape::d2(203, 77)?, T::Rgba8Unorm),
+                    (Shape::d2_array(192, 64, 2)?, T::Rgba8UnormSrgb),
+                ] {
+                    chains.push(Chain { way: Way::Kernel(kernel), ..Chain::plain(shape, format) });
+                }
+            }
+        }
+        "options" => {
+            let forced = [
+                Way::Kernel(Kernel::Tiled),
+                Way::Kernel(Kernel::Registers),
+                Way::Route(Route::RenderCopy),
+            ];
+            let ways = [Way::Automatic].into_iter().chain(forced.into_iter().filter(|_| thorough));
+            for way in ways {
+                chains.extend(with_options(kinds)?.map(|chain| Chain { way, ..chain }));
+            }
+        }
+        "depth" => {
+            let formats =
+                [T::Depth32Float, T::Depth24Plus, T::Depth24PlusStencil8, T::Depth16Unorm];
+            let flat = formats.map(|format| Case::Depth(format, Kind::D2));
+            return Ok(flat
+                .into_iter()
+                .chain([Case::Depth(T::Depth32Float, Kind::D2Array)])
+                .collect());
+        }
+        _ => {
+            let modes = |shape| {
+                [SampleMode::Hardware, SampleMode::Exact].map(|mode| Case::Sampler(shape, mode))
+            };
+            return Ok(kinds.into_iter().flat_map(modes).collect());
+        }
+    }
+    Ok(chains.into_iter().map(Case::Chain).collect())
+}
+
+fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 12]> {
+    let filter = |filter: Filter| Options::default().with_filter(filter);
+    let size = mipchain::wgpu::Extent3d { width: 5, height: 3, depth_or_array_layers: 1 };
+    let region =
+        Options::default().with_region(mipchain::wgpu::Origin3d { x: 9, y: 4, z: 0 }, size);
+    let cases = [
+        ("straight alpha", flat, T::Rgba8UnormSrgb, Options::color(), 5.0),
+        ("straight alpha", volume, T::Rgba16Float, Options::color(), 5.0),
+        ("coverage", Shape::d2(32, 24)?.with_levels(3)?, T::Rgba8Unorm, Options::cutout(0.8), 5.0),
+        ("normals", flat, T::Rgba8Unorm, Options::normal_map(), 4.0),
+        ("sRGB content", flat, T::Rgba8Unorm, Options::default().with_content(Content::Srgb), 2.0),
+        ("min", flat, T::R32Float, filter(Filter::Min), 0.0),
+        ("max", array, T::R8Unorm, filter(Filter::Max), 0.0),
+        (
+            "triangle, wrapped normals",
+            flat,
+            T::Rg8Snorm,
+            Options::normal_map().with_filter(Filter::Triangle).with_edge(Edge::Wrap),
+            4.0,
+        ),
+        (
+            "Kaiser, mirrored",
+            flat,
+            T::Rgba16Float,
+            filter(Filter::Kaiser).with_edge(Edge::Mirror),
+            4.0,
+        ),
+        ("Lanczos", cube, T::Rgba8Unorm, filter(Filter::Lanczos3), 4.0),
+        ("a region", Shape::d2(32, 24)?, T::Rgba8Unorm, region.clone(), 2.0),
+        (
+            "some levels and layers",
+            array,
+            T::Rgba8Unorm,
+            Options::default().with_levels(2..).with_layers(1..),
+            2.0,
+        ),
+    ];
+    Ok(cases.map(|(name, shape, format, options, codes)| {
+        let changed = (options == region).then_some([10, 5, 0]);
+        Chain { name, options, codes, changed, ..Chain::plain(shape, format) }
+    }))
+}
+
+impl Chain {
+    pub fn plain(shape: Shape, format: T) -> Self {
+        Self {
+            shape,
+            format,
+            name: "box",
+            options: Options::default(),
+            codes: 2.0,
+            way: Way::Automatic,
+            changed: None,
+        }
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Chain(Chain { shape, format, name, way, .. }) => {
+                write!(f, "{name}, {format:?} {shape}, {way:?}")
+            }
+            Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
+            Self::Sampler(shape, mode) => write!(f, "sampling {:?} in {mode:?} mode", shape.kind()),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! A generated chain against the reference's, by the accuracy rule of `docs/generation.md`.
+
+use mipchain::wgpu::{TextureFormat as T, TextureUsages};
+use mipchain::{HostChain, MipTexture, Result, Route, Shape};
+
+use super::cases::{Chain, Way};
+use super::{Miss, Rig, Verdict};
+
+pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
+    let options = chain.options.clone();
+    let (usage, options) = match chain.way {
+        Way::Automatic => (TextureUsages::empty(), options),
+        Way::Kernel(kernel) => (TextureUsages::empty(), options.with_kernel(kernel)),
+        Way::Route(route @ Route::Render) => {
+            (TextureUsages::RENDER_ATTACHMENT, options.with_route(route))
+        }
+        Way::Route(route) => (TextureUsages::empty(), options.with_route(route)),
+    };
+    if !rig.adapter.get_texture_format_features(chain.format).allowed_usages.contains(usage) {
+        return Err(Miss::Lacking(format!("the adapter cannot draw to {:?}", chain.format)));
+    }
+    let texture = MipTexture::with_usage(&rig.device, chain.shape, chain.format, usage)?;
+    let (input, expected) = input_and_answer(chain)?;
+    for part in input.subresources() {
+        texture.write_level(&rig.queue, part.level, part.layer, part.data)?;
+    }
+    rig.submit(|encoder| rig.generator.generate(encoder, &texture, &options))?;
+    judge(&rig.read_back(&texture).await?, &expected, chain.codes)
+}
+
+/// The input, and what the reference makes of it.
+pub fn input_and_answer(chain: &Chain) -> Result<(HostChain, HostChain)> {
+    let mut input = noise(chain.shape, chain.format)?;
+    let mut expected = input.clone();
+    if let Some(position) = chain.changed {
+        // An update needs the rest of the chain to be current. It changes what it can reach.
+        mipchain::reference::generate(&mut input, &mipchain::Options::default())?;
+        input.set_texel(0, position, [1.0, 0.0, 0.0, 0.0])?;
+        expected = input.clone();
+    }
+    mipchain::reference::generate(&mut expected, &chain.options)?;
+    Ok((input, expected))
+}
+
+/// Unrelated values at every level, so that an unwritten texel shows. Blue and alpha stay high, so
+/// that normals and alpha weights are well defined.
+pub fn noise(shape: Shape, format: T) -> Result<HostChain> {
+    let mut chain = HostChain::new(shape, format)?;
+    let mut state: u32 = 1;
+    for level in 0..shape.level_count() {
+        for position in positions(shape, level)? {
+            state = (state ^ state >> 15).wrapping_mul(0x2c1b_3c6d).wrapping_add(0x9e37_79b9);
+            let [r, g, b, a] = state.to_le_bytes().map(|byte| f64::from(byte) / 255.0);
+            // One step of a two-bit alpha would be hundreds of the other channels' codes.
+            let alpha = if format == T::Rgb10a2Unorm { 1.0 } else { 0.5 + a * 0.5 };
+            chain.set_texel(
+                level,
+                position,
+                [0.05 + r * 0.6, 0.05 + g * 0.6, 0.8 + b * 0.2, alpha],
+            )?;
+        }
+    }
+    Ok(chain)
+}
+
+pub fn positions(shape: Shape, level: u32) -> Result<impl Iterator<Item = [u32; 3]>> {
+    let size = shape.extent(level)?;
+    let rows =
+        (0..size.depth_or_array_layers).flat_map(move |z| (0..size.height).map(move |y| (y, z)));
+    Ok(rows.flat_map(move |(y, z)| (0..size.width).map(move |x| [x, y, z])))
+}
+
+/// Level 0 is untouched, level 1 is within one code, the rest are within `codes`, and no level of
+/// 1,024 texels or more drifts by over a quarter of a code.
+pub fn judge(actual: &HostChain, expected: &HostChain, codes: f64) -> Verdict {
+    let (code, mut worst) = (code(expected.format()), 0.0_f64);
+    for level in mipchain::compare(actual, expected)?.levels() {
+        let allowed = codes.min([0.0, 1.0, codes][level.level.min(2) as usize]);
+        let size = expected.shape().extent(level.level)?;
+        let (error, drift) = (level.error / code, level.mean_signed_error / code);
+        if error > allowed + 1e-3 {
+            return Err(Miss::Wrong(level.to_string()));
+        } else if size.width * size.height >= 1024 && drift.abs() > 0.25 {
+            return Err(Miss::Wrong(format!("level {} drifts by {drift:.2} codes", level.level)));
+        }
+        worst = worst.max(error);
+    }
+    Ok(worst)
+}
+
+/// One code of the coarsest channel, for values up to 1.
+pub fn code(format: T) -> f64 {
+    let name = mipchain::formats().find(|info| info.format == format).map_or("", |info| info.name);
+    let steps = [
+        ("8unorm", 255),
+        ("8snorm", 127),
+        ("16unorm", 65_535),
+        ("16snorm", 32_767),
+        ("16float", 1 << 11),
+        ("10a2", 1023),
+        ("11b10", 1 << 6),
+        ("9e5", 1 << 9),
+    ];
+    let steps = steps.into_iter().find(|(part, _)| name.contains(part));
+    1.0 / f64::from(steps.map_or(1 << 18, |(_, steps)| steps))
+}

@@ -1,0 +1,83 @@
+//! A pyramid from drawn depth.
+
+use mipchain::wgpu::{self, TextureFormat, TextureUsages};
+use mipchain::{HostChain, Kind, MipTexture, Options, Shape};
+
+use super::chains::{code, positions};
+use super::{Miss, Rig, Verdict};
+
+const PATTERN: &str = "
+    @fragment fn fragment(@builtin(position) p: vec4f) -> @builtin(frag_depth) f32 {
+        return f32((u32(p.x) * 7 + u32(p.y) * 13) % 64) / 64;
+    }";
+
+/// What layer 0 is drawn with. Later layers are only cleared.
+fn depth_at([x, y, layer]: [u32; 3]) -> f64 {
+    if layer == 0 { f64::from((x * 7 + y * 13) % 64) / 64.0 } else { 0.75 }
+}
+
+pub async fn run(rig: &Rig, format: TextureFormat, kind: Kind) -> Verdict {
+    let shape = if kind == Kind::D2 { Shape::d2(21, 12) } else { Shape::d2_array(21, 12, 2) }?;
+    let (depth, options) = (draw(rig, shape, format)?, Options::depth_pyramid());
+    let pyramid = MipTexture::new(&rig.device, shape, TextureFormat::R32Float)?;
+    rig.submit(|encoder| rig.generator.generate_from_depth(encoder, &depth, &pyramid, &options))?;
+
+    let mut expected = HostChain::new(shape, TextureFormat::R32Float)?;
+    positions(shape, 0)?.try_for_each(|p| expected.set_texel(0, p, [depth_at(p); 4]))?;
+    mipchain::reference::generate(&mut expected, &options)?;
+    let worst = mipchain::compare(&rig.read_back(&pyramid).await?, &expected)?.largest();
+    // Depth in integers is itself a rounding of what was drawn.
+    let step = code(if format == TextureFormat::Depth16Unorm {
+        TextureFormat::R16Unorm
+    } else {
+        pyramid.format()
+    });
+    if worst.error > step { Err(Miss::Wrong(worst.to_string())) } else { Ok(worst.error / step) }
+}
+
+fn draw(rig: &Rig, shape: Shape, format: TextureFormat) -> mipchain::Result<wgpu::Texture> {
+    let texture = rig.device.create_texture(&wgpu::TextureDescriptor {
+        label: Some("depth"),
+        size: shape.size(),
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    });
+    let state = wgpu::DepthStencilState {
+        format,
+        depth_write_enabled: Some(true),
+        depth_compare: Some(wgpu::CompareFunction::Always),
+        stencil: Default::default(),
+        bias: Default::default(),
+    };
+    let pipeline = rig.full_screen(PATTERN, &[], &[], Some(state));
+    for layer in 0..shape.layer_count() {
+        let view = &texture.create_view(&wgpu::TextureViewDescriptor {
+            dimension: Some(wgpu::TextureViewDimension::D2),
+            base_array_layer: layer,
+            ..Default::default()
+        });
+        let attachment = wgpu::RenderPassDepthStencilAttachment {
+            view,
+            depth_ops: Some(wgpu::Operations {
+                load: wgpu::LoadOp::Clear(0.75),
+                store: wgpu::StoreOp::Store,
+            }),
+            stencil_ops: format.has_stencil_aspect().then(wgpu::Operations::default),
+        };
+        rig.submit(|encoder| {
+            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                depth_stencil_attachment: Some(attachment),
+                ..Default::default()
+            });
+            pass.set_pipeline(&pipeline);
+            pass.draw(0..if layer == 0 { 3 } else { 0 }, 0..1);
+            Ok(())
+        })?;
+    }
+    Ok(texture)
+}

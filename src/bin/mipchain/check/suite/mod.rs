@@ -1,0 +1,138 @@
+//! Cases that run on any device against the reference. The browser's check shares this module, so
+//! nothing in it blocks or prints.
+
+pub mod cases;
+pub mod chains;
+mod depth;
+mod sampler;
+
+use mipchain::wgpu::{self, Features};
+use mipchain::{Error, Generator, HostChain, MipTexture};
+
+use self::cases::Case;
+
+/// The optional features that change what the library does.
+const FEATURES: Features = Features::TEXTURE_FORMAT_16BIT_NORM
+    .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
+    .union(Features::BGRA8UNORM_STORAGE)
+    .union(Features::RG11B10UFLOAT_RENDERABLE)
+    .union(Features::SUBGROUP);
+
+/// Why a case did not pass.
+#[derive(Debug)]
+pub enum Miss {
+    /// The library says that the device cannot do this.
+    Lacking(String),
+    Wrong(String),
+}
+
+impl From<Error> for Miss {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::MissingFeature { .. }
+            | Error::RouteUnavailable { .. }
+            | Error::UnsupportedByDevice { .. }
+            | Error::UnsupportedFormat { .. } => Self::Lacking(error.to_string()),
+            _ => Self::Wrong(error.to_string()),
+        }
+    }
+}
+
+/// The worst error of a case that passed, in codes.
+pub type Verdict = Result<f64, Miss>;
+
+/// A device with the adapter's own limits.
+pub struct Rig {
+    pub adapter: wgpu::Adapter,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub generator: Generator,
+}
+
+impl Rig {
+    pub async fn new(adapter: wgpu::Adapter) -> Result<Self, wgpu::RequestDeviceError> {
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: adapter.features() & FEATURES,
+            required_limits: adapter.limits(),
+            ..Default::default()
+        };
+        let (device, queue) = adapter.request_device(&descriptor).await?;
+        Ok(Self { adapter, generator: Generator::new(&device), device, queue })
+    }
+
+    pub async fn run(&self, case: &Case) -> Verdict {
+        match case {
+            Case::Chain(chain) => self.guarded(chains::run(self, chain)).await,
+            Case::Depth(format, kind) => self.guarded(depth::run(self, *format, *kind)).await,
+            Case::Sampler(shape, mode) => self.guarded(sampler::run(self, *shape, *mode)).await,
+        }
+    }
+
+    /// Fails `work` if wgpu or the driver objects to any of it.
+    pub async fn guarded<T>(&self, work: impl Future<Output = Result<T, Miss>>) -> Result<T, Miss> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes =
+            [OutOfMemory, Internal, Validation].map(|kind| self.device.push_error_scope(kind));
+        let mut verdict = work.await;
+        for scope in scopes.into_iter().rev() {
+            if let Some(error) = scope.pop().await {
+                verdict = Err(Miss::Wrong(error.to_string()));
+            }
+        }
+        verdict
+    }
+
+    pub fn submit(
+        &self,
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> mipchain::Result<()>,
+    ) -> mipchain::Result<()> {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        record(&mut encoder)?;
+        self.queue.submit([encoder.finish()]);
+        Ok(())
+    }
+
+    pub async fn read_back(&self, texture: &MipTexture) -> mipchain::Result<HostChain> {
+        self.generator.read_back(&self.queue, texture).await
+    }
+
+    /// A pipeline that runs the `fragment` of `wgsl` at every pixel.
+    fn full_screen(
+        &self,
+        wgsl: &str,
+        groups: &[Option<&wgpu::BindGroupLayout>],
+        targets: &[Option<wgpu::ColorTargetState>],
+        depth_stencil: Option<wgpu::DepthStencilState>,
+    ) -> wgpu::RenderPipeline {
+        const VERTEX: &str = "
+            @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
+                return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0, 1);
+            }";
+        let source = wgpu::ShaderSource::Wgsl([wgsl, VERTEX].concat().into());
+        let module =
+            &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        let layout =
+            wgpu::PipelineLayoutDescriptor { bind_group_layouts: groups, ..Default::default() };
+        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: None,
+            layout: Some(&self.device.create_pipeline_layout(&layout)),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                buffers: &[],
+            },
+            primitive: Default::default(),
+            depth_stencil,
+            multisample: Default::default(),
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                targets,
+            }),
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}

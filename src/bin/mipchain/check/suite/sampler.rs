@@ -1,0 +1,122 @@
+//! Sampled pixels against the reference sampler.
+
+use mipchain::reference::{self, Lod};
+use mipchain::wgpu::{self, TextureFormat};
+use mipchain::{
+    HostChain, Kind, MipTexture, SampleLayout, SampleMode, Sampler, SamplerState, Shape, Slot,
+};
+
+use super::chains::{noise, positions};
+use super::{Miss, Rig, Verdict};
+
+const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+const SIDE: u32 = 16;
+/// A whole level, which hardware that approximates a logarithm still finds exactly.
+const LOD: f64 = 1.0;
+
+/// A slanted patch. On a cube it crosses several faces.
+const ORIGIN: [f64; 3] = [-1.513, -1.247, 1.003];
+const ACROSS: [f64; 3] = [0.171, 0.013, -0.083];
+const DOWN: [f64; 3] = [0.019, 0.167, -0.047];
+
+pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode) -> Verdict {
+    let chain = noise(shape, FORMAT)?;
+    let view = MipTexture::upload(&rig.device, &rig.queue, &chain)?.view()?;
+    let layout =
+        SampleLayout::new(&rig.device, 0, &[Slot::new("map", shape.kind()).with_mode(mode)])?;
+    let groups = [Some(layout.bind_group_layout())];
+    let pipeline =
+        rig.full_screen(&(layout.wgsl() + &fragment(shape)), &groups, &[Some(FORMAT.into())], None);
+    let screen = Shape::d2(SIDE, SIDE)?.with_levels(1)?;
+    let screen = MipTexture::with_usage(
+        &rig.device,
+        screen,
+        FORMAT,
+        wgpu::TextureUsages::RENDER_ATTACHMENT,
+    )?;
+
+    let mut worst: f64 = 0.0;
+    for (address, bias) in
+        [(wgpu::AddressMode::Repeat, -0.75), (wgpu::AddressMode::MirrorRepeat, 0.5)]
+    {
+        let state = SamplerState::default().with_address_mode(address).with_bias(bias);
+        let group = layout.bind(&[(&view, &Sampler::with_mode(&rig.device, &state, mode)?)])?;
+        rig.submit(|encoder| {
+            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                    view: &screen.texture().create_view(&Default::default()),
+                    depth_slice: None,
+                    resolve_target: None,
+                    ops: Default::default(),
+                })],
+                ..Default::default()
+            });
+            pass.set_pipeline(&pipeline);
+            pass.set_bind_group(0, &group, &[]);
+            pass.draw(0..3, 0..1);
+            Ok(())
+        })?;
+        let expected =
+            picture(&reference::Sampler::new(&chain, .., &state)?, shape, screen.shape())?;
+        let difference = mipchain::compare(&rig.read_back(&screen).await?, &expected)?.largest();
+        // The WebGPU conformance suite allows hardware 7, and the picture is rounded too.
+        let allowed = if mode == SampleMode::Exact { 1.0 } else { 8.0 };
+        worst = worst.max(difference.error * 255.0);
+        if worst > allowed + 1e-3 {
+            return Err(Miss::Wrong(format!("with a bias of {bias}, {difference}")));
+        }
+    }
+    Ok(worst)
+}
+
+/// The step from one pixel to the next that is [`LOD`] on a flat texture, on each of its axes.
+fn steps(shape: Shape) -> [f64; 2] {
+    [shape.size().width, shape.size().height].map(|side| LOD.exp2() / f64::from(side))
+}
+
+/// The top half of the picture takes the slanted patch at an explicit level. On a flat texture the
+/// bottom half takes a square one, by its pixels' own derivatives.
+fn fragment(shape: Shape) -> String {
+    let vector = |[x, y, z]: [f64; 3]| format!("vec3f({x}, {y}, {z})");
+    let ([origin, across, down], [u, v]) = ([ORIGIN, ACROSS, DOWN].map(vector), steps(shape));
+    let index = if matches!(shape.kind(), Kind::D2Array | Kind::CubeArray) { ", 1" } else { "" };
+    let explicit = |axes: &str| format!("map_sample_level(patch_at.{axes}{index}, {LOD:?}, 0.0)");
+    let color = if is_flat(shape) {
+        format!(
+            "select({}, map_sample(p.xy * vec2f({u}, {v}){index}), p.y > {SIDE}.0 / 2.0)",
+            explicit("xy")
+        )
+    } else {
+        explicit("xyz")
+    };
+    format!(
+        "@fragment fn fragment(@builtin(position) p: vec4f) -> @location(0) vec4f {{
+            let patch_at = {origin} + p.x * {across} + p.y * {down};
+            return {color};
+        }}"
+    )
+}
+
+fn is_flat(shape: Shape) -> bool {
+    matches!(shape.kind(), Kind::D2 | Kind::D2Array)
+}
+
+/// What [`fragment`] should draw.
+fn picture(
+    sampler: &reference::Sampler,
+    shape: Shape,
+    screen: Shape,
+) -> mipchain::Result<HostChain> {
+    let (mut picture, [u, v]) = (HostChain::new(screen, FORMAT)?, steps(shape));
+    for position in positions(screen, 0)? {
+        let [x, y, _] = position.map(|axis| f64::from(axis) + 0.5);
+        let texel = if is_flat(shape) && position[1] >= SIDE / 2 {
+            sampler.sample([x * u, y * v, 0.0], 1, Lod::Gradient([u, 0.0, 0.0], [0.0, v, 0.0]), 0.0)
+        } else {
+            let coords = [0, 1, 2].map(|axis| ORIGIN[axis] + x * ACROSS[axis] + y * DOWN[axis]);
+            sampler.sample(coords, 1, Lod::Level(LOD), 0.0)
+        };
+        picture.set_texel(0, position, texel)?;
+    }
+    Ok(picture)
+}
