@@ -31,7 +31,7 @@ pub fn drop_file(bytes: &[u8]) {
 }
 
 pub fn show_failure(failure: &dyn std::fmt::Display) {
-    let text = format!("The demo needs WebGPU, and stopped: {failure}");
+    let text = format!("The demo needs WebGPU or WebGL2, and stopped: {failure}");
     web_sys::console::error_1(&text.as_str().into());
     if let Some(body) = web_sys::window().and_then(|window| window.document()?.body()) {
         body.set_text_content(Some(&text));

@@ -59,7 +59,9 @@ impl ApplicationHandler<Message> for App {
         ));
         let open = async move {
             let viewer = async {
-                Viewer::new(Arc::new(window?), wgpu::Instance::new(instance), textures).await
+                // A browser with no WebGPU gets WebGL2.
+                let instance = wgpu::util::new_instance_with_webgpu_detection(instance).await;
+                Viewer::new(Arc::new(window?), instance, textures).await
             };
             // This fails only if the loop has ended, and then nobody is waiting.
             let _ = proxy.send_event(Message::Ready(viewer.await));

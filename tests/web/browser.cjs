@@ -6,13 +6,16 @@ const path = require("node:path");
 const { chromium } = require("playwright-core");
 const { PNG } = require("pngjs");
 
-const [folder, executablePath] = process.argv.slice(2);
+const [folder, executablePath, ...apis] = process.argv.slice(2);
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".wasm": "application/wasm" };
-const FLAGS = [
+const WEBGPU = [
   "--enable-unsafe-webgpu",
   "--use-webgpu-adapter=swiftshader",
   "--enable-features=Vulkan",
   "--use-vulkan=swiftshader",
+];
+const FLAGS = [
+  "--enable-unsafe-swiftshader",
   "--use-angle=swiftshader",
   "--disable-background-networking",
   "--disable-component-update",
@@ -44,15 +47,50 @@ async function shadersCompile(page, origin) {
   return `${count} shaders compile with no error or warning`;
 }
 
-async function chainsMatch(page, origin) {
+// The only reasons for which a case may be skipped.
+const LACKS = {
+  webgpu: /16BIT_NORM/,
+  webgl2: /16BIT_NORM|no compute shaders|bind cube arrays|has no BGRA/,
+};
+
+// Chromium reads more than OpenGL ES 3.0 promises, so this holds it to the promise.
+function refuseOptionalReads() {
+  const gl = WebGL2RenderingContext;
+  const promised = [
+    [gl.RGBA, gl.UNSIGNED_BYTE],
+    [gl.RGBA, gl.UNSIGNED_INT_2_10_10_10_REV],
+    [gl.RGBA_INTEGER, gl.UNSIGNED_INT],
+  ];
+  const readPixels = gl.prototype.readPixels;
+  gl.prototype.readPixels = function (...all) {
+    if (promised.some(([format, type]) => format === all[4] && type === all[5])) readPixels.apply(this, all);
+    else console.error(`readPixels need not take format ${all[4]} with type ${all[5]}`);
+  };
+}
+
+async function casesMatch(page, origin, api) {
+  await page.addInitScript(refuseOptionalReads);
   await page.goto(`${origin}/blank`);
-  const count = await page.evaluate(async () => {
+  const names = await page.evaluate(async (api) => {
     const module = await import("./web_check.js");
     await module.default();
-    return module.check();
-  });
-  assert(count > 0);
-  return `${count} chains match the reference`;
+    window.check = await module.Check.open(api === "webgl2" ? document.createElement("canvas") : null);
+    setInterval(() => window.check.poll(), 5);
+    return window.check.names();
+  }, api);
+  const times = [];
+  const problems = [];
+  for (const [index, name] of names.entries()) {
+    if (!name.match(process.env.MIPCHAIN_ONLY ?? "")) continue;
+    const start = Date.now();
+    const skipped = await page.evaluate((index) => window.check.run(index).catch(String), index);
+    if (!skipped) times.push([(Date.now() - start) / 1000, name]);
+    else if (!LACKS[api].test(skipped)) problems.push(`${name}: ${skipped}`);
+    if (process.env.MIPCHAIN_ONLY) console.log(`${Date.now() - start} ms, ${name}: ${skipped ?? "ok"}`);
+  }
+  assert(problems.length === 0 && times.length > 0, problems.join("\n"));
+  const [seconds, slowest] = times.sort((a, b) => b[0] - a[0])[0];
+  return `${times.length} of ${names.length} cases run and match; the slowest takes ${seconds} s (${slowest})`;
 }
 
 // Takes screenshots until over 1,000 pixels are of a colour.
@@ -67,11 +105,13 @@ async function waitForColor(page, name, isColor) {
   assert.fail(`the page never showed ${name}`);
 }
 
-async function demoDraws(page, origin) {
+async function demoDraws(page, origin, api) {
   await page.goto(`${origin}/index.html`);
-  await waitForColor(page, "sign", (r, g, b) => r > 180 && r < 220 && g < 70 && b < 70);
+  await waitForColor(page, `${api}-sign`, (r, g, b) => r > 180 && r < 220 && g < 70 && b < 70);
+  const isDrawnBy = (context) => document.querySelector("canvas").getContext(context) !== null;
+  assert(await page.evaluate(isDrawnBy, api), `the demo does not use ${api}`);
   await page.keyboard.press("t");
-  await waitForColor(page, "tint", (r, g, b) => r < 70 && g > 130 && b < 70);
+  await waitForColor(page, `${api}-tint`, (r, g, b) => r < 70 && g > 130 && b < 70);
   await page.keyboard.press("t");
 
   const magenta = new PNG({ width: 8, height: 8 });
@@ -81,38 +121,54 @@ async function demoDraws(page, origin) {
     dataTransfer.items.add(new File([new Uint8Array(bytes)], "magenta.png"));
     dispatchEvent(new DragEvent("drop", { dataTransfer }));
   }, [...PNG.sync.write(magenta)]);
-  await waitForColor(page, "dropped", (r, g, b) => r > 230 && g < 70 && b > 230);
+  await waitForColor(page, `${api}-dropped`, (r, g, b) => r > 230 && g < 70 && b > 230);
   return "the demo draws the sign, takes a key and takes a dropped file";
+}
+
+// Whether a test passed, with nothing but chatter in the console.
+async function run(browser, test, origin, api) {
+  const page = await browser.newPage({ viewport: { width: 1024, height: 640 } });
+  const complaints = [];
+  page.on("pageerror", (error) => complaints.push(error.message));
+  page.on("console", (message) => {
+    // Chromium reports WebGPU's validation errors and GL's errors as warnings.
+    const isError = /invalid|while|GL_[A-Z_]*(ERROR|MEMORY|LOST)|GL ERROR|WebGL: /i.test(message.text());
+    if (message.type() === "error" || isError) complaints.push(message.text());
+  });
+  try {
+    const summary = await test(page, origin, api);
+    assert(complaints.length === 0, "the console has errors");
+    console.log(`ok, ${api}: ${summary}`);
+    return true;
+  } catch (error) {
+    console.log(`FAILED ${test.name}, ${api}: ${error.message}\n${[...new Set(complaints)].slice(0, 8).join("\n")}`);
+    return false;
+  } finally {
+    await page.close();
+  }
 }
 
 async function main() {
   const server = http.createServer(serve);
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const browser = await chromium.launch({ executablePath, args: FLAGS });
-  const tests = [shadersCompile, chainsMatch, demoDraws];
-  let failed = 0;
-  for (const test of tests) {
-    const page = await browser.newPage({ viewport: { width: 1024, height: 640 } });
-    const complaints = [];
-    page.on("pageerror", (error) => complaints.push(error.message));
-    page.on("console", (message) => {
-      // Chromium reports WebGPU validation errors as warnings.
-      if (message.type() === "error" || /invalid|while/i.test(message.text())) complaints.push(message.text());
-    });
-    try {
-      const summary = await test(page, `http://127.0.0.1:${server.address().port}`);
-      assert.deepEqual(complaints, []);
-      console.log(`ok: ${summary}`);
-    } catch (error) {
-      failed += 1;
-      console.log(`FAILED ${test.name}: ${error.message}\n${complaints.slice(0, 3).join("\n")}`);
-    }
-    await page.close();
-  }
-  await browser.close();
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  // The second browser has no WebGPU, so the demo has to fall back.
+  const browsers = [
+    ["webgpu", [...FLAGS, ...WEBGPU], [shadersCompile, casesMatch, demoDraws]],
+    ["webgl2", FLAGS, [casesMatch, demoDraws]],
+  ].filter(([api]) => apis.length === 0 || apis.includes(api));
+  const outcomes = [];
+  await Promise.all(
+    browsers.map(async ([api, args, tests]) => {
+      const browser = await chromium.launch({ executablePath, args });
+      for (const test of tests) outcomes.push(await run(browser, test, origin, api));
+      await browser.close();
+    }),
+  );
   server.close();
-  console.log(`${tests.length - failed} passed, ${failed} failed`);
-  process.exitCode = failed ? 1 : 0;
+  const passed = outcomes.filter(Boolean).length;
+  console.log(`${passed} passed, ${outcomes.length - passed} failed`);
+  process.exitCode = passed === outcomes.length ? 0 : 1;
 }
 
 main().catch((error) => {
