@@ -98,7 +98,7 @@ impl Binder<'_> {
                 let ((texture, level), kind) = (self.output(step, span), step.variant.output().1);
                 return Some(level_view(texture, level, kind, 0, TextureUsages::STORAGE_BINDING));
             }
-            (Binding::Source, Source::Texture(kind)) => {
+            (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => {
                 let texture =
                     self.seed.filter(|_| step.spans[0].level == 0).unwrap_or(self.texture);
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));

@@ -38,7 +38,7 @@ impl Variant {
         let mut bindings = vec![Binding::Params];
         match self.source {
             Source::None => {}
-            Source::Texture(Kind::Cube | Kind::CubeArray) => {
+            Source::Texture(Kind::Cube | Kind::CubeArray) | Source::Depth(_) => {
                 bindings.extend([Binding::Source, Binding::NearestSampler]);
             }
             _ => bindings.push(Binding::Source),
@@ -85,7 +85,7 @@ impl Variant {
         match (binding, self.source) {
             (Binding::Params, _) => buffer(wgpu::BufferBindingType::Uniform),
             // Unfilterable admits 32-bit floats and depth.
-            (Binding::Source, Source::Texture(kind)) => {
+            (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => {
                 texture(TextureSampleType::Float { filterable: false }, kind)
             }
             (Binding::Source, Source::Storage) => BindingType::StorageTexture {

@@ -153,7 +153,8 @@ impl Generator {
         let first = seed.map(|(source, level, filter)| {
             let size = source.size().mip_level_size(level, source.dimension());
             let size = [size.width, size.height, size.depth_or_array_layers];
-            Seed { kind: self.abilities.binding_kind(source), level, size, filter }
+            let is_depth = source.format().has_depth_aspect();
+            Seed { kind: self.abilities.binding_kind(source), is_depth, level, size, filter }
         });
         let binding = self.abilities.binding_kind(texture);
         let schedule = Schedule::new(job, texture.usage(), binding, first, &self.abilities)?;

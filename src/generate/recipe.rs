@@ -79,9 +79,13 @@ impl Variant {
         Some(match self.source {
             Source::Texture(Kind::D2) => piece!("source/d2"),
             Source::Texture(Kind::D2Array) => piece!("source/d2_array"),
-            Source::Texture(Kind::Cube) => piece!("source/cube"),
-            Source::Texture(Kind::CubeArray) => piece!("source/cube_array"),
+            Source::Depth(Kind::Cube) | Source::Texture(Kind::Cube) => piece!("source/cube"),
+            Source::Depth(Kind::CubeArray) | Source::Texture(Kind::CubeArray) => {
+                piece!("source/cube_array")
+            }
             Source::Texture(Kind::D3) => piece!("source/d3"),
+            Source::Depth(Kind::D2) => piece!("source/depth"),
+            Source::Depth(_) => piece!("source/depth_array"),
             Source::Storage => piece!("source/storage"),
             Source::Carry => piece!("source/carry"),
             Source::Counts | Source::None => return None,

@@ -26,6 +26,7 @@ pub(super) struct Schedule {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Seed {
     pub kind: Kind,
+    pub is_depth: bool,
     pub level: u32,
     pub size: [u32; 3],
     /// `None` copies.
@@ -97,7 +98,8 @@ impl<'a> Planner<'a> {
 
     fn seed(&mut self, seed: Seed) {
         let mut step = self.step(&self.single(0, Footprint::Area), self.job.whole(0));
-        step.variant.source = Source::Texture(seed.kind);
+        step.variant.source =
+            if seed.is_depth { Source::Depth(seed.kind) } else { Source::Texture(seed.kind) };
         step.variant.texels.filter = seed.filter;
         self.write(Step { source_level: seed.level, source_size: seed.size, ..step });
     }

@@ -194,7 +194,7 @@ impl Cost {
             _ => {}
         }
         self.bytes_read += match source {
-            Source::Texture(_) | Source::Storage => count(read) * texel_bytes,
+            Source::Texture(_) | Source::Depth(_) | Source::Storage => count(read) * texel_bytes,
             Source::Carry => count(read) * 16,
             Source::Counts | Source::None => 0,
         };

@@ -137,14 +137,17 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
         let job =
             Job::new(shape, Format::of(format).unwrap(), &Options::default().with_levels(..1))
                 .unwrap();
-        let seed = Seed { kind: shape.kind(), level: 0, size: shape.dims(0), filter: None };
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-        variants.extend(
-            Schedule::new(&job, usage, shape.plain_kind(), Some(seed), abilities)
-                .iter()
-                .flat_map(|schedule| &schedule.steps)
-                .map(|step| step.variant),
-        );
+        let may_be_depth =
+            format == T::R32Float && matches!(shape.kind(), Kind::D2 | Kind::D2Array);
+        for is_depth in [false, may_be_depth] {
+            let seed =
+                Seed { kind: shape.kind(), is_depth, level: 0, size: shape.dims(0), filter: None };
+            let schedule = Schedule::new(&job, usage, shape.plain_kind(), Some(seed), abilities);
+            variants.extend(
+                schedule.iter().flat_map(|schedule| &schedule.steps).map(|step| step.variant),
+            );
+        }
     }
     variants
 }

@@ -50,6 +50,8 @@ pub(super) enum Round {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Source {
     Texture(Kind),
+    /// A depth texture.
+    Depth(Kind),
     /// A 2D level, bound as read-only storage.
     Storage,
     Carry,

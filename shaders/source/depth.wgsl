@@ -1,0 +1,12 @@
+// Depth, at texel centres. With no sampler, OpenGL ES would take the texture's own linear filter,
+// which depth cannot have, and read zeros.
+//
+// Needs: params
+// Gives: fetch
+
+@group(0) @binding(1) var source: texture_2d<f32>;
+@group(0) @binding(2) var nearest: sampler;
+
+fn fetch(p: vec3i) -> vec4f {
+    return textureSampleLevel(source, nearest, (vec2f(p.xy) + 0.5) / vec2f(params.source_size.xy), 0.0);
+}
