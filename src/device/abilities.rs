@@ -56,7 +56,10 @@ impl Abilities {
         let is_drawable = Format::of(texture.format()).is_ok_and(|format| {
             matches!(format.encoding, Encoding::Unorm | Encoding::Float) && !format.is_compressed()
         });
-        let fits_framebuffer = is_drawable && !self.binding_kind(texture).is_cube();
+        let plain = texture.format().remove_srgb_suffix();
+        let is_promised = matches!(plain, TextureFormat::Rgba8Unorm | TextureFormat::Rgb10a2Unorm);
+        let is_readable = if self.quirks.reads_only_rgba { is_promised } else { is_drawable };
+        let fits_framebuffer = is_readable && !self.binding_kind(texture).is_cube();
         texture.usage().contains(TextureUsages::COPY_SRC)
             && (fits_framebuffer || !self.quirks.copies_through_framebuffer)
     }

@@ -2,6 +2,7 @@
 //! no generator of ours.
 
 mod abilities;
+mod copies;
 mod kinds;
 mod mapping;
 mod quirks;
@@ -11,6 +12,7 @@ mod uniform;
 mod version;
 
 pub(crate) use self::abilities::Abilities;
+pub(crate) use self::copies::{COPY_OFFSET_ALIGNMENT, CopyLayout};
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::quirks::Quirks;
 pub(crate) use self::scopes::{catching, scoped};

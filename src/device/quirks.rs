@@ -23,6 +23,9 @@ pub(crate) struct Quirks {
     /// OpenGL copies from a texture through a framebuffer, which takes no cube, no blocks and no
     /// format that cannot be drawn to.
     pub copies_through_framebuffer: bool,
+    /// OpenGL ES and WebGL2 promise to read only RGBA8 and RGB10A2 colour from that framebuffer.
+    /// Any other format may read as zeros.
+    pub reads_only_rgba: bool,
     /// wgpu 30 on OpenGL: a copy from one texture to another takes only the first slice.
     pub copies_one_slice: bool,
     /// wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
@@ -45,12 +48,10 @@ pub(crate) struct Quirks {
 
 impl Quirks {
     pub fn of(info: &AdapterInfo) -> Self {
-        Self::of_driver(info.backend, info.device_type, &info.name)
-    }
-
-    pub fn of_driver(backend: Backend, device_type: DeviceType, name: &str) -> Self {
-        let (opengl, browser) = (backend == Backend::Gl, backend == Backend::BrowserWebGpu);
-        let software = device_type == DeviceType::Cpu;
+        let AdapterInfo { backend, device_type, name, driver_info, .. } = info;
+        let (opengl, browser) = (*backend == Backend::Gl, *backend == Backend::BrowserWebGpu);
+        let embedded = opengl && ["OpenGL ES", "WebGL"].iter().any(|api| driver_info.contains(api));
+        let software = *device_type == DeviceType::Cpu;
         // Mesa's software driver has this name under Vulkan too, where it is known as lavapipe.
         let llvmpipe = name.contains("llvmpipe");
         Self {
@@ -60,6 +61,7 @@ impl Quirks {
             doubtful_float_attachments: opengl,
             cube_arrays_need_compute: opengl,
             copies_through_framebuffer: opengl,
+            reads_only_rgba: embedded,
             copies_one_slice: opengl && version::OPENGL_COPIES_ONE_SLICE,
             misreads_later_slices: opengl,
             late_errors: browser,

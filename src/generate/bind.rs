@@ -189,14 +189,10 @@ impl Binder<'_> {
     }
 
     fn add_copies(&self, step: &Step, commands: &mut Vec<Command>) {
-        for (span, place) in step.spans.iter().zip(step.placements()) {
-            let copy = |texture: &Texture, level, origin, size: [u32; 3]| BufferCopy {
+        for (span, (offset, packed)) in step.spans.iter().zip(step.placements()) {
+            let copy = |texture: &Texture, level, origin, size: [u32; 3], layout| BufferCopy {
                 buffer: self.scratch.packed().clone(),
-                layout: wgpu::TexelCopyBufferLayout {
-                    offset: place.offset,
-                    bytes_per_row: Some(place.row_bytes),
-                    rows_per_image: Some(size[1]),
-                },
+                layout,
                 texture: texture.clone(),
                 level,
                 origin,
@@ -205,10 +201,24 @@ impl Binder<'_> {
             if step.variant.is_draw() {
                 let ([width, height], canvas) =
                     (step.packed_pixels(), self.scratch.texture(Part::Canvas));
-                commands.push(Command::ToBuffer(copy(canvas, 0, [0; 3], [width, height, 1])));
+                let layout =
+                    wgpu::TexelCopyBufferLayout { rows_per_image: None, ..packed.at(offset) };
+                commands.push(Command::ToBuffer(copy(
+                    canvas,
+                    0,
+                    [0; 3],
+                    [width, height, 1],
+                    layout,
+                )));
             }
             let (origin, size) = (span.bounds.start(), span.bounds.size());
-            commands.push(Command::ToTexture(copy(self.texture, span.level, origin, size)));
+            commands.push(Command::ToTexture(copy(
+                self.texture,
+                span.level,
+                origin,
+                size,
+                packed.at(offset),
+            )));
         }
     }
 }

@@ -21,7 +21,7 @@ use std::sync::{Mutex, OnceLock};
 use wgpu::{CommandEncoder, Device, Texture, TextureFormat, TextureUsages};
 
 pub use self::plan::Plan;
-use self::schedule::{Schedule, Seed};
+use self::schedule::Schedule;
 use self::scratch::{Needs, Scratch};
 pub use self::step::Cost;
 use self::variant::Variant;
@@ -148,17 +148,12 @@ impl Generator {
         &self,
         job: &Job,
         texture: &Texture,
-        seed: Option<(&Texture, u32, Option<Filter>)>,
+        seed: Option<(&Texture, Option<Filter>)>,
     ) -> Result<Plan> {
-        let first = seed.map(|(source, level, filter)| {
-            let size = source.size().mip_level_size(level, source.dimension());
-            let size = [size.width, size.height, size.depth_or_array_layers];
-            let is_depth = source.format().has_depth_aspect();
-            Seed { kind: self.abilities.binding_kind(source), is_depth, level, size, filter }
-        });
+        let first = seed.map(|(source, filter)| self.seed(source, 0, filter));
         let binding = self.abilities.binding_kind(texture);
         let schedule = Schedule::new(job, texture.usage(), binding, first, &self.abilities)?;
-        bind::bind(self, &schedule, texture, seed.map(|(source, ..)| source))
+        bind::bind(self, &schedule, texture, seed.map(|(source, _)| source))
     }
 
     fn writable(&self, format: TextureFormat) -> Result<&'static Format> {

@@ -45,7 +45,7 @@ pub(super) struct Draw {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct BufferCopy {
+pub(crate) struct BufferCopy {
     pub buffer: Buffer,
     pub layout: wgpu::TexelCopyBufferLayout,
     pub texture: Texture,
@@ -57,6 +57,17 @@ pub(super) struct BufferCopy {
 impl Plan {
     /// Records the work. This creates no GPU object, so call it every frame.
     pub fn encode(&self, encoder: &mut CommandEncoder) {
+        self.encode_with(encoder, |encoder, copy| {
+            encoder.copy_buffer_to_texture(copy.buffer(), copy.texture(), copy.size);
+        });
+    }
+
+    /// Records the work, with `deliver` in place of each copy from scratch memory to the texture.
+    pub(crate) fn encode_with(
+        &self,
+        encoder: &mut CommandEncoder,
+        mut deliver: impl FnMut(&mut CommandEncoder, &BufferCopy),
+    ) {
         for command in &self.commands {
             match command {
                 Command::Compute(dispatches) => dispatch(encoder, dispatches),
@@ -65,9 +76,7 @@ impl Plan {
                 Command::ToBuffer(copy) => {
                     encoder.copy_texture_to_buffer(copy.texture(), copy.buffer(), copy.size);
                 }
-                Command::ToTexture(copy) => {
-                    encoder.copy_buffer_to_texture(copy.buffer(), copy.texture(), copy.size);
-                }
+                Command::ToTexture(copy) => deliver(encoder, copy),
             }
         }
     }

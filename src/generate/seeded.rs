@@ -2,12 +2,13 @@
 
 use wgpu::{CommandEncoder, Texture, TextureFormat, TextureUsages};
 
-use super::{Generator, Plan};
+use super::schedule::{Schedule, Seed};
+use super::{Generator, Plan, bind};
 use crate::error::size_text;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::{Target, require_usage, shape_of};
-use crate::{Error, Options, Result, Shape};
+use crate::{Error, Filter, Options, Result, Route, Shape};
 
 impl Generator {
     /// Records the commands that copy level 0 of `source` into `texture`, and build the rest of
@@ -47,7 +48,7 @@ impl Generator {
         if from == format && self.abilities.can_copy_from(source) && is_writable && !is_cut_short {
             encoder.copy_texture_to_texture(source.as_image_copy(), texture.as_image_copy(), size);
         } else {
-            self.prepare_copy(source, 0, texture, format)?.encode(encoder);
+            self.plan(&copying(source, 0, format)?, texture, Some((source, None)))?.encode(encoder);
         }
         plan.encode(encoder);
         Ok(())
@@ -98,23 +99,37 @@ impl Generator {
             let reason = "a depth pyramid is built whole from level 0, with Min, Max or Box";
             return Err(Error::options(reason));
         }
-        self.plan(&job, pyramid, Some((depth, 0, Some(job.filter))))
+        self.plan(&job, pyramid, Some((depth, Some(job.filter))))
     }
 
-    /// Plans a copy by shader from `level` of `source` to level 0 of `target`, which is as large
-    /// or has spare layers. Texels arrive in the bytes of `format`, whatever the format of `target`.
-    pub(crate) fn prepare_copy(
-        &self,
-        source: &Texture,
-        level: u32,
-        target: &Texture,
-        format: &'static Format,
-    ) -> Result<Plan> {
-        let size = shape_of(source, None)?.dims(level);
-        let shape = Shape::single(shape_of(target, None)?.kind(), size);
-        let mut job = Job::new(shape, format, &Options::default().with_levels(..1))?;
-        // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
-        job.route = source.format().is_compressed().then_some(crate::Route::RenderCopy);
-        self.plan(&job, target, Some((source, level, None)))
+    /// Plans a shader's packing of one level of `source` into scratch memory. The copies that
+    /// would take it on to a texture are for [`Plan::encode_with`] to replace.
+    pub(crate) fn prepare_read(&self, source: &Texture, level: u32) -> Result<Plan> {
+        let job = copying(source, level, Format::of(source.format())?)?;
+        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+        let seed = self.seed(source, level, None);
+        let schedule = Schedule::new(&job, usage, seed.kind, Some(seed), &self.abilities)?;
+        bind::bind(self, &schedule, source, Some(source))
     }
+
+    pub(super) fn seed(&self, source: &Texture, level: u32, filter: Option<Filter>) -> Seed {
+        let size = source.size().mip_level_size(level, source.dimension());
+        Seed {
+            kind: self.abilities.binding_kind(source),
+            is_depth: source.format().has_depth_aspect(),
+            level,
+            size: [size.width, size.height, size.depth_or_array_layers],
+            filter,
+        }
+    }
+}
+
+/// The job of copying one level of `source` by shader, into the bytes of `format`.
+fn copying(source: &Texture, level: u32, format: &'static Format) -> Result<Job> {
+    let shape = shape_of(source, None)?;
+    let shape = Shape::single(shape.kind(), shape.dims(level));
+    let mut job = Job::new(shape, format, &Options::default())?;
+    // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
+    job.route = source.format().is_compressed().then_some(Route::RenderCopy);
+    Ok(job)
 }

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::variant::{Program, Sink, Source, Variant};
+use crate::device::{COPY_OFFSET_ALIGNMENT, CopyLayout};
 use crate::options::Bounds;
 use crate::options::coverage::Cutoff;
 
@@ -33,14 +34,6 @@ pub(super) struct Span {
     pub bounds: Bounds,
 }
 
-/// Where a span lies in the scratch buffer.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Placement {
-    pub offset: u64,
-    pub row_bytes: u32,
-    pub bytes: u64,
-}
-
 /// `Params` of `shaders/shared/params.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -59,25 +52,28 @@ impl Step {
         &self.spans[self.spans.len() - 1]
     }
 
-    pub fn placements(&self) -> impl Iterator<Item = Placement> {
-        self.spans.iter().scan(0, |next, span| {
-            let [width, height, depth] = span.bounds.size();
-            let row_bytes = self.variant.texels.format.row_bytes(width);
-            let row_bytes = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-            let bytes = u64::from(row_bytes) * u64::from(height) * u64::from(depth);
-            *next += bytes;
-            Some(Placement { offset: *next - bytes, row_bytes, bytes })
+    /// Where each span lies in the scratch buffer, and how.
+    pub fn placements(&self) -> impl Iterator<Item = (u64, CopyLayout)> {
+        self.spans.iter().scan(0_u64, |end, span| {
+            let layout =
+                CopyLayout::new(self.variant.texels.format.block_bytes(), span.bounds.size());
+            let offset = end.next_multiple_of(COPY_OFFSET_ALIGNMENT);
+            *end = offset + layout.bytes;
+            Some((offset, layout))
         })
     }
 
     pub fn packed_bytes(&self) -> u64 {
-        self.placements().map(|placement| placement.bytes).sum()
+        self.placements().last().map_or(0, |(offset, layout)| offset + layout.bytes)
     }
 
     /// The pixels of `kernel/draw_packed.wgsl`.
     pub fn packed_pixels(&self) -> [u32; 2] {
-        let [width, height, depth] = self.spans[0].bounds.size();
-        [self.variant.texels.format.row_bytes(width).div_ceil(4), height * depth]
+        let (format, size) = (self.variant.texels.format, self.spans[0].bounds.size());
+        [
+            format.row_bytes(size[0]).div_ceil(4),
+            CopyLayout::new(format.block_bytes(), size).rows * size[2],
+        ]
     }
 
     pub fn counters(&self) -> [u32; 2] {
@@ -116,13 +112,13 @@ impl Step {
             params.cutoff = [cutoff.value, cutoff.failing, cutoff.passing];
         }
         let with = |[x, y, z]: [u32; 3], w: u32| [x, y, z, w];
-        for ((span, place), words) in
+        for ((span, (offset, layout)), words) in
             self.spans.iter().zip(self.placements()).zip(&mut params.spans)
         {
             *words = [
-                with(span.size, place.offset as u32),
-                with(span.bounds.start(), place.row_bytes),
-                with(span.bounds.end(), place.row_bytes.wrapping_mul(span.bounds.size()[1])),
+                with(span.size, offset as u32),
+                with(span.bounds.start(), layout.row_bytes),
+                with(span.bounds.end(), layout.row_bytes.wrapping_mul(layout.rows)),
             ];
         }
         params

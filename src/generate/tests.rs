@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
-use wgpu::{Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
+use wgpu::{AdapterInfo, Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
 
 use super::schedule::{Schedule, Seed};
 use super::variant::{Program, Variant};
@@ -24,11 +24,13 @@ fn hardware() -> Abilities {
 }
 
 fn software(backend: Backend, name: &str) -> Abilities {
-    Abilities { quirks: Quirks::of_driver(backend, DeviceType::Cpu, name), ..hardware() }
+    let info = AdapterInfo { name: name.into(), ..AdapterInfo::new(DeviceType::Cpu, backend) };
+    Abilities { quirks: Quirks::of(&info), ..hardware() }
 }
 
 fn webgl2() -> Abilities {
-    let quirks = Quirks::of_driver(Backend::Gl, DeviceType::Other, "");
+    let info = AdapterInfo::new(DeviceType::Other, Backend::Gl);
+    let quirks = Quirks::of(&AdapterInfo { driver_info: "WebGL 2.0".into(), ..info });
     Abilities { limits: Limits::downlevel_webgl2_defaults(), quirks, ..hardware() }
 }
 
@@ -98,6 +100,23 @@ fn the_largest_textures_plan_within_the_limits() {
             needs.canvas.iter().all(|&side| side <= limits.max_texture_dimension_2d),
             "{shape}: {needs:?}"
         );
+    }
+}
+
+#[test]
+fn every_slice_of_a_copy_starts_where_direct3d_can_take_it() {
+    for route in [Route::Copy, Route::RenderCopy] {
+        for shape in [Shape::d2(40, 24), Shape::d2_array(60, 42, 3), Shape::cube(14)] {
+            let options = Options::default().with_route(route);
+            let steps = plan(shape.unwrap(), T::Rgba8Unorm, &options, &hardware()).unwrap().steps;
+            assert!(!steps.is_empty());
+            for step in steps {
+                for (span, (offset, layout)) in step.spans.iter().zip(step.placements()) {
+                    let slice = |z: u32| offset + u64::from(z * layout.rows * layout.row_bytes);
+                    assert!((0..span.bounds.size()[2]).all(|z| slice(z) % 512 == 0), "{step:?}");
+                }
+            }
+        }
     }
 }
 

@@ -2,22 +2,51 @@
 
 use std::ops::Range;
 
-use wgpu::{Buffer, CommandEncoder, Queue, Texture, TextureFormat, TextureUsages};
+use wgpu::{Buffer, CommandEncoder, Device, Queue, TextureUsages};
 
-use crate::device::{Mapping, Quirks, descriptor, scoped};
+use crate::device::{CopyLayout, Mapping, Quirks, scoped};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
 use crate::shape::extent;
 use crate::{Error, Generator, HostChain, Kind, MipTexture, Result, Shape};
 
-/// Rows of one level on their way through a mappable buffer.
+/// A box of one level on its way through a mappable buffer.
 struct Portion {
     buffer: Buffer,
-    /// The level of the host chain, and the first byte there.
-    level: usize,
-    offset: usize,
-    row_bytes: usize,
-    padded_row_bytes: usize,
+    layout: CopyLayout,
+    /// The level of the host chain.
+    level: u32,
+    /// In texels or blocks.
+    origin: [u32; 3],
+    size: [u32; 3],
+}
+
+impl Portion {
+    fn new(device: &Device, format: &Format, level: u32, origin: [u32; 3], size: [u32; 3]) -> Self {
+        let layout = CopyLayout::new(format.block_bytes(), size);
+        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("mipchain read-back"),
+            size: layout.bytes,
+            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        Self { buffer, layout, level, origin, size }
+    }
+
+    fn unpack(&self, mapped: &[u8], chain: &mut HostChain) {
+        let (format, [width, height, _]) = (chain.format, chain.shape().dims(self.level));
+        let [x, y, z] = self.origin.map(|at| at as usize);
+        let [columns, rows, slices] = self.size.map(|length| length as usize);
+        let [block, row_bytes, level_rows] =
+            [format.block_bytes(), format.row_bytes(width), format.blocks(height)]
+                .map(|n| n as usize);
+        let level = &mut chain.levels[self.level as usize];
+        for (slice, row) in (0..slices).flat_map(|slice| (0..rows).map(move |row| (slice, row))) {
+            let from = (slice * self.layout.rows as usize + row) * self.layout.row_bytes as usize;
+            let to = ((z + slice) * level_rows + y + row) * row_bytes + x * block;
+            level[to..][..columns * block].copy_from_slice(&mapped[from..][..columns * block]);
+        }
+    }
 }
 
 impl Generator {
@@ -95,11 +124,7 @@ impl MipTexture {
         for (mapping, portion) in portions? {
             mapping.wait(&self.device).await?;
             let mapped = portion.buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
-            let rows =
-                chain.levels[portion.level][portion.offset..].chunks_exact_mut(portion.row_bytes);
-            for (padded, row) in mapped.chunks(portion.padded_row_bytes).zip(rows) {
-                row.copy_from_slice(&padded[..portion.row_bytes]);
-            }
+            portion.unpack(&mapped, &mut chain);
         }
         Ok(chain)
     }
@@ -117,15 +142,28 @@ impl MipTexture {
         let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain read-back") };
         let mut encoder = self.device.create_command_encoder(&descriptor);
         let mut portions = Vec::new();
-        for (index, level) in levels.enumerate() {
-            let (source, source_level) = if is_copyable {
-                (self.texture.clone(), level)
-            } else {
-                (self.stand_in(generator, &mut encoder, level)?, 0)
-            };
-            let from =
-                wgpu::TexelCopyTextureInfo { mip_level: source_level, ..source.as_image_copy() };
-            portions.extend(self.copy_level(&mut encoder, from, self.shape.dims(level), index)?);
+        for (index, level) in (0..).zip(levels) {
+            if is_copyable {
+                portions.extend(self.copy_level(&mut encoder, level, index)?);
+                continue;
+            }
+            generator.prepare_read(&self.texture, level)?.encode_with(
+                &mut encoder,
+                |encoder, packed| {
+                    let size =
+                        [packed.size.width, packed.size.height, packed.size.depth_or_array_layers];
+                    let portion =
+                        Portion::new(&self.device, self.format, index, packed.origin, size);
+                    encoder.copy_buffer_to_buffer(
+                        &packed.buffer,
+                        packed.layout.offset,
+                        &portion.buffer,
+                        0,
+                        portion.layout.bytes,
+                    );
+                    portions.push(portion);
+                },
+            );
         }
         queue.submit([encoder.finish()]);
         Ok(portions.into_iter().map(|portion| (Mapping::start(&portion.buffer), portion)).collect())
@@ -145,83 +183,49 @@ impl MipTexture {
         Err(Error::MissingUsage { operation: "reading back", has, any_of })
     }
 
-    /// A copyable texture that a shader fills with the bytes of one level.
-    fn stand_in(
-        &self,
-        generator: &Generator,
-        encoder: &mut CommandEncoder,
-        level: u32,
-    ) -> Result<Texture> {
-        let (kind, size) = (self.shape.plain_kind(), self.shape.dims(level));
-        let size = if kind == Kind::D2Array { generator.abilities.array_size(size) } else { size };
-        let usage =
-            TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
-        let (shape, format) = (Shape::single(kind, size), raw_format(self.format));
-        let texture =
-            self.device.create_texture(&descriptor("mipchain read-back", shape, format, usage));
-        generator.prepare_copy(&self.texture, level, &texture, self.format)?.encode(encoder);
-        Ok(texture)
-    }
-
-    /// Copies a level into as many buffers as the device's limit on their size requires.
+    /// Copies a level into as many buffers as the device's limit on their size requires. `index` is
+    /// its place in the host chain.
     fn copy_level(
         &self,
         encoder: &mut CommandEncoder,
-        from: wgpu::TexelCopyTextureInfo<'_>,
-        [width, height, depth]: [u32; 3],
-        level: usize,
+        level: u32,
+        index: u32,
     ) -> Result<Vec<Portion>> {
-        let (row_bytes, rows) = (self.format.row_bytes(width), self.format.blocks(height));
-        let padded = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let [width, height, depth] = self.shape.dims(level);
+        let (columns, rows) = (self.format.blocks(width), self.format.blocks(height));
+        let whole = CopyLayout::new(self.format.block_bytes(), [columns, rows, depth]);
         let largest = self.device.limits().max_buffer_size.min(1 << 30);
-        check_limit("one row's size", padded, "the device", largest)?;
-        let most_rows = (largest / u64::from(padded)) as u32;
+        check_limit("one row's size", whole.row_bytes, "the device", largest)?;
         if self.shape.kind() == Kind::D3
             && Quirks::of(&self.device.adapter_info()).misreads_later_slices
         {
-            let bytes = u64::from(padded) * u64::from(rows) * u64::from(depth);
-            check_limit("the volume's size", bytes, "read-back on OpenGL", largest)?;
+            check_limit("the volume's size", whole.bytes, "read-back on OpenGL", largest)?;
         }
-        let most_slices = (most_rows / rows).max(1);
+        let most_rows = (largest / u64::from(whole.row_bytes)) as u32;
+        let most_slices = (most_rows / whole.rows).max(1);
         let (block_width, block_height) = self.format.wgpu.block_dimensions();
 
         let mut portions = Vec::new();
         for z in (0..depth).step_by(most_slices as usize) {
             for row in (0..rows).step_by(most_rows as usize) {
-                let (count, slices) = (most_rows.min(rows - row), most_slices.min(depth - z));
-                let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-                    label: Some("mipchain read-back"),
-                    size: u64::from(padded) * u64::from(count) * u64::from(slices),
-                    usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-                    mapped_at_creation: false,
-                });
-                let layout = wgpu::TexelCopyBufferLayout {
-                    offset: 0,
-                    bytes_per_row: Some(padded),
-                    rows_per_image: Some(count),
-                };
+                let size = [columns, most_rows.min(rows - row), most_slices.min(depth - z)];
+                let portion = Portion::new(&self.device, self.format, index, [0, row, z], size);
                 let origin = wgpu::Origin3d { x: 0, y: row * block_height, z };
                 encoder.copy_texture_to_buffer(
-                    wgpu::TexelCopyTextureInfo { origin, ..from },
-                    wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-                    extent([width.next_multiple_of(block_width), count * block_height, slices]),
+                    wgpu::TexelCopyTextureInfo {
+                        mip_level: level,
+                        origin,
+                        ..self.texture.as_image_copy()
+                    },
+                    wgpu::TexelCopyBufferInfo {
+                        buffer: &portion.buffer,
+                        layout: portion.layout.at(0),
+                    },
+                    extent([columns * block_width, size[1] * block_height, size[2]]),
                 );
-                let (row_bytes, padded_row_bytes) = (row_bytes as usize, padded as usize);
-                let offset = (z as usize * rows as usize + row as usize) * row_bytes;
-                portions.push(Portion { buffer, level, offset, row_bytes, padded_row_bytes });
+                portions.push(portion);
             }
         }
         Ok(portions)
-    }
-}
-
-/// A format of the same size that every device can copy in both directions, bit for bit.
-fn raw_format(format: &Format) -> TextureFormat {
-    match format.block_bytes() {
-        1 => TextureFormat::R8Unorm,
-        2 => TextureFormat::Rg8Unorm,
-        4 => TextureFormat::Rgba8Unorm,
-        8 => TextureFormat::Rgba16Uint,
-        _ => TextureFormat::Rgba32Uint,
     }
 }
