@@ -1,13 +1,11 @@
 // A texel as the little-endian words of its format. The twin of `src/format/codec.rs`.
 //
-// Needs: exponent_of, nearest_codes, power_of_two, quantize, BGRA, BITS, ENCODING
+// Needs: nearest_codes, power_of_two, quantize, shared_exponent, BGRA, BITS, ENCODING
 // Needs: ENCODING_SHARED_EXPONENT, ENCODING_UNSIGNED_FLOAT, IS_FLOAT, MASKS, SHIFTS
 // Gives: pack
 
 fn pack_shared_exponent(texel: vec4f) -> u32 {
-    let largest = vec4f(max(texel.r, max(texel.g, texel.b)));
-    var exponent = max(exponent_of(largest), vec4i(-16)) + 16;
-    exponent += vec4i(round(largest * power_of_two(24 - exponent)) == vec4f(512.0));
+    let exponent = shared_exponent(texel);
     let codes = vec4u(round(texel * power_of_two(24 - exponent)));
     return codes.r | (codes.g << 9u) | (codes.b << 18u) | (u32(exponent.x) << 27u);
 }
@@ -30,7 +28,7 @@ fn channel_codes(linear: vec4f) -> vec4u {
 
 fn pack(linear: vec4f) -> vec4u {
     if ENCODING == ENCODING_SHARED_EXPONENT {
-        return vec4u(pack_shared_exponent(linear), 0u, 0u, 0u);
+        return vec4u(pack_shared_exponent(quantize(linear)), 0u, 0u, 0u);
     }
     let codes = channel_codes(linear);
     let fields = (select(codes, codes.bgra, BGRA) & MASKS) << SHIFTS;

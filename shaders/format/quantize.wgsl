@@ -2,8 +2,8 @@
 // be truncated, and a chain would drift.
 //
 // Needs: linear_to_srgb, linear_to_srgb_code, BITS, ENCODE_SRGB, ENCODING, ENCODING_FLOAT
-// Needs: FITTED_SRGB, FULL_SCALE, IS_FLOAT
-// Gives: power_of_two, exponent_of, nearest_codes, quantize
+// Needs: ENCODING_SHARED_EXPONENT, FITTED_SRGB, FULL_SCALE, IS_FLOAT
+// Gives: power_of_two, nearest_codes, shared_exponent, quantize
 
 fn power_of_two(exponent: vec4i) -> vec4f {
     return bitcast<vec4f>((exponent + 127) << vec4u(23u));
@@ -26,6 +26,13 @@ fn nearest_codes(linear: vec4f) -> vec4f {
     return round(round(codes * GRID) * (1.0 / GRID));
 }
 
+// The biased exponent that three channels of nine bits share.
+fn shared_exponent(texel: vec4f) -> vec4i {
+    let largest = vec4f(max(texel.r, max(texel.g, texel.b)));
+    let exponent = max(exponent_of(largest), vec4i(-16)) + 16;
+    return exponent + vec4i(round(largest * power_of_two(24 - exponent)) == vec4f(512.0));
+}
+
 fn quantize(linear: vec4f) -> vec4f {
     if !IS_FLOAT {
         return nearest_codes(linear) * (1.0 / FULL_SCALE);
@@ -34,6 +41,9 @@ fn quantize(linear: vec4f) -> vec4f {
         return linear;
     }
     const MANTISSA: vec4i = select(vec4i(BITS) - 5, vec4i(10), ENCODING == ENCODING_FLOAT);
-    let last_place = clamp(exponent_of(linear), vec4i(-14), vec4i(15)) - MANTISSA;
+    var last_place = clamp(exponent_of(linear), vec4i(-14), vec4i(15)) - MANTISSA;
+    if ENCODING == ENCODING_SHARED_EXPONENT {
+        last_place = shared_exponent(linear) - 24;
+    }
     return round(linear * power_of_two(-last_place)) * power_of_two(last_place);
 }

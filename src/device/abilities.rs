@@ -89,6 +89,15 @@ impl Abilities {
         self.check_guess(shape)
     }
 
+    /// Refuses a format that no copy can fill.
+    pub fn check_copy_to(&self, format: &Format) -> Result<()> {
+        if format.bgra && self.quirks.ignores_bgra_copies {
+            let reason = "OpenGL ES or WebGL2 has no BGRA to copy texels into; use the RGBA form";
+            return Err(Error::UnsupportedFormat { format: format.wgpu, reason });
+        }
+        Ok(())
+    }
+
     /// Refuses a format that the device lacks, or that is compressed and cannot have this shape.
     pub fn check_blocks(&self, shape: Shape, format: &Format) -> Result<()> {
         self.check_format(format.wgpu)?;

@@ -26,6 +26,9 @@ pub(crate) struct Quirks {
     /// OpenGL ES and WebGL2 promise to read only RGBA8 and RGB10A2 colour from that framebuffer.
     /// Any other format may read as zeros.
     pub reads_only_rgba: bool,
+    /// OpenGL ES and WebGL2 have no BGRA. wgpu makes such a texture RGBA, which shaders and draws
+    /// cannot tell, but a copy to it does nothing.
+    pub ignores_bgra_copies: bool,
     /// wgpu 30 on OpenGL: a copy from one texture to another takes only the first slice.
     pub copies_one_slice: bool,
     /// wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
@@ -62,6 +65,7 @@ impl Quirks {
             cube_arrays_need_compute: opengl,
             copies_through_framebuffer: opengl,
             reads_only_rgba: embedded,
+            ignores_bgra_copies: embedded,
             copies_one_slice: opengl && version::OPENGL_COPIES_ONE_SLICE,
             misreads_later_slices: opengl,
             late_errors: browser,

@@ -53,17 +53,16 @@ impl Abilities {
         });
         let mut any_of = Vec::new();
         for route in allowed {
-            // Some adapters give sRGB formats a storage usage, but WGSL cannot name them.
-            if usage.contains(route.usage()) && !(route == Route::Storage && format.is_srgb()) {
+            if usage.contains(route.usage()) && self.serves(format, route) {
                 return Ok(route);
             }
             if self.allows(format, route) && !any_of.contains(&route.usage()) {
                 any_of.push(route.usage());
             }
         }
-        match forced_route {
+        match forced_route.or(forced_kernel.map(|_| Route::Copy)) {
             Some(route) if any_of.is_empty() => {
-                let reason = "this device cannot give the format the usage that it needs";
+                let reason = "this device cannot take it in the texture's format";
                 Err(Error::RouteUnavailable { route, reason })
             }
             _ => Err(Error::MissingUsage { operation: "generating", has: usage, any_of }),
@@ -85,7 +84,22 @@ impl Abilities {
             Route::Storage => format.wgpu.required_features() != Features::empty(),
             _ => false,
         };
-        guaranteed.contains(route.usage()) && !doubtful
+        guaranteed.contains(route.usage()) && !doubtful && self.serves(format, route)
+    }
+
+    /// Whether a route works for a texture that has its usage. Adapters offer more than can be used.
+    fn serves(&self, format: &Format, route: Route) -> bool {
+        match route {
+            Route::Storage
+                if format.bgra && !self.features.contains(Features::BGRA8UNORM_STORAGE) =>
+            {
+                false
+            }
+            // WGSL has no name for these as storage formats.
+            Route::Storage => !format.is_srgb() && format.encoding != Encoding::SharedExponent,
+            Route::Copy | Route::RenderCopy => self.check_copy_to(format).is_ok(),
+            Route::Render => true,
+        }
     }
 }
 

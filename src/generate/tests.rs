@@ -41,7 +41,11 @@ fn plan(
     abilities: &Abilities,
 ) -> crate::Result<Schedule> {
     let job = Job::new(shape, Format::of(format)?, options)?;
-    let usage = format.guaranteed_format_features(abilities.features).allowed_usages;
+    let mut usage = format.guaranteed_format_features(abilities.features).allowed_usages;
+    // As on Apple's GPUs.
+    if format == T::Rgb9e5Ufloat {
+        usage |= TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
+    }
     let binding = abilities.binding_kind_for(shape);
     Schedule::new(&job, usage, binding, None, abilities)
 }
@@ -118,6 +122,25 @@ fn every_slice_of_a_copy_starts_where_direct3d_can_take_it() {
             }
         }
     }
+}
+
+/// Apple's GPUs offer both usages for `Rgb9e5Ufloat`.
+#[test]
+fn a_usage_that_cannot_be_used_falls_through_to_the_next_route() {
+    use TextureUsages as U;
+    let route = |abilities: Abilities, format, usage| {
+        abilities.choose_route(Format::of(format).unwrap(), usage | U::TEXTURE_BINDING, None, None)
+    };
+    for format in [T::Rgb9e5Ufloat, T::Bgra8Unorm, T::Rgba8UnormSrgb] {
+        let both = U::STORAGE_BINDING | U::RENDER_ATTACHMENT;
+        assert_eq!(route(hardware(), format, both).unwrap(), Route::Render);
+        assert!(matches!(
+            route(hardware(), format, U::STORAGE_BINDING),
+            Err(crate::Error::MissingUsage { .. })
+        ));
+    }
+    let refusal = route(webgl2(), T::Bgra8Unorm, U::COPY_DST).unwrap_err().to_string();
+    assert!(refusal.ends_with("needs TEXTURE_BINDING | RENDER_ATTACHMENT"), "{refusal}");
 }
 
 /// Every variant that the planner makes for a format and options, on any device, shape and route.

@@ -91,8 +91,8 @@ impl MipTexture {
     /// Replaces one layer of one level, as [`wgpu::Queue::write_texture`] does.
     ///
     /// # Errors
-    /// [`Error::MissingUsage`] without `COPY_DST`, and those of
-    /// [`HostChain::write_level`](crate::HostChain::write_level).
+    /// [`Error::MissingUsage`] without `COPY_DST`, [`Error::UnsupportedFormat`] for BGRA on OpenGL
+    /// ES or WebGL2, and those of [`HostChain::write_level`](crate::HostChain::write_level).
     pub fn write_level<'a>(
         &self,
         queue: &Queue,
@@ -101,6 +101,9 @@ impl MipTexture {
         pixels: impl Into<Pixels<'a>>,
     ) -> Result<()> {
         require_usage(&self.texture, "writing", TextureUsages::COPY_DST)?;
+        if self.format.bgra {
+            Abilities::of(&self.device).check_copy_to(self.format)?;
+        }
         self.shape.check_subresource(level, layer)?;
         let size = self.shape.layer_dims(level);
         let data = pixels.into().packed(self.format, size)?;

@@ -38,7 +38,7 @@ pub enum Ineligible {
 pub struct AddedMips {
     /// The copy with the full chain, or the original if it did not qualify.
     pub texture: Texture,
-    /// A view of all of `texture`.
+    /// A view of all of `texture`, or of the luma plane of a video format.
     pub view: TextureView,
     /// Why the original came back, if it did.
     pub unchanged: Option<Ineligible>,
@@ -153,9 +153,12 @@ fn describe(texture: &Texture) -> wgpu::TextureDescriptor<'static> {
 }
 
 /// A view of any texture at all: as `kind` where that is possible, and otherwise wgpu's default.
+/// No view holds all the planes of a video format, so it has the first.
 fn plain_view(texture: &Texture, kind: Kind) -> TextureView {
+    let is_planar = texture.format().is_multi_planar_format();
     texture.create_view(&wgpu::TextureViewDescriptor {
         label: Some("mipchain view"),
+        aspect: if is_planar { wgpu::TextureAspect::Plane0 } else { wgpu::TextureAspect::All },
         dimension: shape_of(texture, Some(kind)).is_ok().then_some(kind.view_dimension()),
         ..Default::default()
     })

@@ -25,5 +25,6 @@ mod sampler_api;
 mod sampling;
 mod support;
 mod textures;
+mod usages;
 #[cfg(all(target_os = "linux", not(wgpu30)))]
 mod window;

@@ -74,42 +74,6 @@ fn render_copy_works_on_every_adapter() {
 }
 
 #[test]
-fn usages_that_only_the_adapter_has_are_used_too() {
-    use mipchain::wgpu::TextureUsages as U;
-    each_gpu_of(Tier::Full, |gpu| {
-        for format in uncompressed_formats().filter(|&format| gpu.has(format)) {
-            let guaranteed =
-                format.guaranteed_format_features(gpu.device.features()).allowed_usages;
-            let extra = gpu.adapter.get_texture_format_features(format).allowed_usages - guaranteed;
-            for route in gpu.routes().into_iter().filter(|&route| extra.contains(usage_of(route))) {
-                let input = noise(d2(20, 12), format, 1);
-                let texture = gpu.texture(
-                    input.shape(),
-                    format,
-                    usage_of(route) | U::TEXTURE_BINDING | U::COPY_DST,
-                );
-                let texture = MipTexture::from_texture(&gpu.device, texture, Kind::D2).unwrap();
-                texture.write_level(&gpu.queue, 0, 0, input.level(0, 0).unwrap()).unwrap();
-                let is_possible = route != Route::Storage || format == format.remove_srgb_suffix();
-                let options = if is_possible {
-                    Options::default().with_route(route)
-                } else {
-                    Options::default()
-                };
-                gpu.submit(|encoder| gpu.generator.generate(encoder, &texture, &options)).unwrap();
-                let context = format!("{}, {route:?}", gpu.name);
-                assert_accurate(
-                    &gpu.read_back(&texture),
-                    &reference(&input, &options),
-                    BOX,
-                    &context,
-                );
-            }
-        }
-    });
-}
-
-#[test]
 fn the_table_of_routes_in_the_docs_is_true() {
     let docs = include_str!("../../docs/formats.md");
     let rows: Vec<Vec<&str>> =

@@ -41,6 +41,7 @@ impl Generator {
     /// |---|---|
     /// | 16-bit integers or 32-bit floats, without their device feature | Half floats, which saturate at 65,504 |
     /// | sRGB in a format with no sRGB form | Half floats in linear light |
+    /// | BGRA, on OpenGL ES or WebGL2 | RGBA |
     /// | Blocks that the device cannot take | What they [decode](MipTexture::decoded_from) to |
     ///
     /// Every level of a [`HostChain`] counts as authored. To have them all generated, pass
@@ -101,6 +102,13 @@ impl Generator {
     fn filterable_form(&self, chain: &HostChain) -> TextureFormat {
         let takes_blocks = self.abilities.check_blocks(chain.shape(), chain.format).is_ok();
         let format = if takes_blocks { chain.format } else { chain.format.uncompressed() };
+        if self.abilities.check_copy_to(format).is_err() {
+            return if format.is_srgb() {
+                TextureFormat::Rgba8UnormSrgb
+            } else {
+                TextureFormat::Rgba8Unorm
+            };
+        }
         let shows_its_space = chain.is_srgb() == format.is_srgb();
         if shows_its_space && self.abilities.can_filter(format.wgpu) {
             return format.wgpu;

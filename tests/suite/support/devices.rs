@@ -70,14 +70,12 @@ impl Gpu {
     /// A device to destroy or to limit. It has an instance of its own, because dropping one of
     /// several devices on an OpenGL adapter breaks the others.
     pub fn fresh(&self, limits: Limits) -> Gpu {
+        self.fresh_with(Features::empty(), limits)
+    }
+
+    pub fn fresh_with(&self, features: Features, limits: Limits) -> Gpu {
         let is_same = |adapter: &wgpu::Adapter| adapter.get_info() == self.adapter.get_info();
-        open(
-            &adapters().into_iter().find(is_same).unwrap(),
-            self.tier,
-            Features::empty(),
-            limits,
-            None,
-        )
+        open(&adapters().into_iter().find(is_same).unwrap(), self.tier, features, limits, None)
     }
 }
 
@@ -165,7 +163,7 @@ static GPUS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
     gpus
 });
 
-const USEFUL: Features = Features::TEXTURE_FORMAT_16BIT_NORM
+pub const USEFUL: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_COMPRESSION_BC)
     .union(Features::FLOAT32_FILTERABLE)
     .union(Features::SUBGROUP)
@@ -196,7 +194,9 @@ fn open(
         wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };
     let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
     let info = adapter.get_info();
-    let name = format!("{} {} ({tier:?})", info.backend, info.name.split(" (").next().unwrap());
+    let [name, driver] =
+        [&info.name, &info.driver_info].map(|text| text.split(" (").next().unwrap());
+    let name = format!("{} {name}, {driver} ({tier:?})", info.backend);
     Gpu {
         name,
         tier,
