@@ -33,6 +33,8 @@ pub(crate) struct Quirks {
     pub copies_one_slice: bool,
     /// wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
     pub misreads_later_slices: bool,
+    /// WebGL2 on SwiftShader takes many minutes to compile nine copies of the mean of floats.
+    pub slow_to_compile_unrolled: bool,
     /// Browsers report an error only after control has returned to them.
     pub late_errors: bool,
     /// Browsers want an `enable` line for subgroups, which the shaders do not have.
@@ -68,6 +70,7 @@ impl Quirks {
             ignores_bgra_copies: embedded,
             copies_one_slice: opengl && version::OPENGL_COPIES_ONE_SLICE,
             misreads_later_slices: opengl,
+            slow_to_compile_unrolled: embedded,
             late_errors: browser,
             subgroups_need_enabling: browser,
             rough_srgb_decode: llvmpipe,

@@ -66,9 +66,12 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
         |level: u32| job.shape.dims(level - 1)[..2].iter().all(|&side| side % 2 == 0 || side == 1);
     let even_levels =
         (level..job.levels.end).take_while(|&level| halves_exactly(level)).count() as u32;
+    // The same weights, in a loop.
+    let is_rolled =
+        abilities.quirks.slow_to_compile_unrolled && !route.is_compute() && job.format.is_float();
     let footprint = if job.filter.radius().is_some() {
         Footprint::Window { edge: job.edge, crosses_faces: job.crosses_faces() }
-    } else if job.shape.kind() == Kind::D3 {
+    } else if job.shape.kind() == Kind::D3 || is_rolled {
         Footprint::Area
     } else {
         Footprint::Halve { odd: even_levels == 0 }
