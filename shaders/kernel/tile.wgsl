@@ -2,7 +2,7 @@
 // workgroup combines those. No workgroup reads what another wrote.
 //
 // Needs: build_1, is_written, params, reduce_four, reduce_in_subgroup, store, GROUP_HEIGHT
-// Needs: GROUP_WIDTH, LEVELS, SUBGROUP_LANES
+// Needs: GROUP_WIDTH, LEVELS
 // Gives: build_tile
 
 var<workgroup> tile: array<vec4f, GROUP_WIDTH * GROUP_HEIGHT>;
@@ -14,12 +14,13 @@ fn even_bits(index: u32) -> i32 {
 }
 
 // Builds `span` from the span before. The first invocation of each square keeps the result.
-fn combine(span: u32, index: u32, p: vec3i, texel: vec4f) -> vec4f {
+// Runs of `lanes` indices share a subgroup, and need no barrier.
+fn combine(span: u32, index: u32, lanes: u32, p: vec3i, texel: vec4f) -> vec4f {
     let stride = 1u << (2u * (span - 2u));
     let apart = select(vec2u(0u), vec2u(stride, 2u * stride), params.spans[span - 1u].size.xy > vec2i(1));
     let keeps = (index & (4u * stride - 1u)) == 0u;
     var combined = texel;
-    if 4u * stride <= SUBGROUP_LANES {
+    if 4u * stride <= lanes {
         combined = reduce_in_subgroup(texel, apart);
     } else {
         if (index & (stride - 1u)) == 0u {
@@ -38,21 +39,21 @@ fn combine(span: u32, index: u32, p: vec3i, texel: vec4f) -> vec4f {
     return combined;
 }
 
-fn build_tile(group: vec3u, index: u32) {
+fn build_tile(group: vec3u, index: u32, lanes: u32) {
     let corner = params.spans[1].start + vec3i(group * vec3u(GROUP_WIDTH, GROUP_HEIGHT, 1u));
     let p = corner + vec3i(even_bits(index), even_bits(index >> 1u), 0);
     var texel = vec4f(0.0);
     if is_written(1u, p) {
         texel = build_1(p);
     }
-    texel = combine(2u, index, p, texel);
+    texel = combine(2u, index, lanes, p, texel);
     if LEVELS > 3u {
-        texel = combine(3u, index, p, texel);
+        texel = combine(3u, index, lanes, p, texel);
     }
     if LEVELS > 4u {
-        texel = combine(4u, index, p, texel);
+        texel = combine(4u, index, lanes, p, texel);
     }
     if LEVELS > 5u {
-        texel = combine(5u, index, p, texel);
+        texel = combine(5u, index, lanes, p, texel);
     }
 }

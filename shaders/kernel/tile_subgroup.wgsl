@@ -9,13 +9,18 @@ fn reduce_in_subgroup(texel: vec4f, apart: vec2u) -> vec4f {
     return reduce_four(texel, right, below, subgroupShuffleXor(texel, apart.x + apart.y));
 }
 
-// Nothing ties local_invocation_index to lanes, so the index comes from the lanes themselves.
+// Nothing ties local_invocation_index to lanes, so the index comes from the lanes themselves. That
+// takes full subgroups, which nothing promises either: they are full only if they have just room
+// for the workgroup. Otherwise each invocation stands alone.
 @compute @workgroup_size(GROUP_WIDTH * GROUP_HEIGHT)
 fn main(
     @builtin(workgroup_id) group: vec3u,
+    @builtin(local_invocation_index) index: u32,
+    @builtin(num_subgroups) subgroups: u32,
     @builtin(subgroup_id) subgroup: u32,
     @builtin(subgroup_size) lanes: u32,
     @builtin(subgroup_invocation_id) lane: u32,
 ) {
-    build_tile(group, subgroup * lanes + lane);
+    let are_full = subgroups * lanes == GROUP_WIDTH * GROUP_HEIGHT;
+    build_tile(group, select(index, subgroup * lanes + lane, are_full), select(1u, lanes, are_full));
 }

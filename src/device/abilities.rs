@@ -21,10 +21,9 @@ impl Abilities {
     pub fn of(device: &Device) -> Self {
         let (info, features) = (device.adapter_info(), device.features());
         let quirks = Quirks::of(&info);
-        // The tiled kernel needs full subgroups, and its smallest workgroup has 64 invocations.
         let subgroups = features.contains(Features::SUBGROUP)
             && !quirks.subgroups_need_enabling
-            && info.subgroup_max_size <= 64;
+            && !quirks.assumes_full_subgroups;
         Self {
             limits: device.limits(),
             features,

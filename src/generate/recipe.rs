@@ -137,8 +137,6 @@ impl Variant {
             Footprint::Window { edge, crosses_faces } => (edge, crosses_faces),
             _ => (Edge::Clamp, false),
         };
-        let lanes =
-            if let Program::Tile { subgroup_lanes } = self.program { subgroup_lanes } else { 1 };
         let flags = [
             ("ATTACHMENT_SRGB", format.is_srgb()),
             ("BGRA", format.bgra),
@@ -173,7 +171,6 @@ impl Variant {
             ("GROUP_HEIGHT", self.group[1]),
             ("GROUP_WIDTH", self.group[0]),
             ("LEVELS", self.levels),
-            ("SUBGROUP_LANES", lanes),
             ("TEXEL_BYTES", format.block_bytes()),
         ];
 

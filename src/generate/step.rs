@@ -143,7 +143,8 @@ pub struct Cost {
     pub render_passes: u32,
     /// Copies between scratch memory and a texture.
     pub copies: u32,
-    /// The barriers that a workgroup waits at, added up over the dispatches.
+    /// The barriers that a workgroup waits at, added up over the dispatches, with subgroups of the
+    /// fewest lanes that the device reports. Wider ones wait at fewer.
     pub workgroup_barriers: u32,
     /// Texel bytes read. A texel that neighbouring outputs share counts once per dispatch, but
     /// one that two tiles both have to build from counts twice.
