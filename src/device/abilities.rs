@@ -7,6 +7,10 @@ use crate::error::check_limit;
 use crate::format::{Encoding, Format};
 use crate::{Error, Kind, Result, Shape};
 
+/// Windows resets a GPU that stays on one piece of work for two seconds. A GPU that loads a billion
+/// texels a second takes about a quarter of a second over this many.
+const MOST_TAPS: u64 = 1 << 28;
+
 /// Everything that planning needs to know of a device.
 #[derive(Clone, Debug)]
 pub(crate) struct Abilities {
@@ -15,6 +19,8 @@ pub(crate) struct Abilities {
     pub quirks: Quirks,
     /// The fewest invocations in a subgroup, or 1 if there are no subgroups to use.
     pub subgroup_lanes: u32,
+    /// The most texels that one dispatch or draw may load.
+    pub most_taps: u64,
 }
 
 impl Abilities {
@@ -29,6 +35,7 @@ impl Abilities {
             features,
             quirks,
             subgroup_lanes: if subgroups { info.subgroup_min_size.max(1) } else { 1 },
+            most_taps: MOST_TAPS,
         }
     }
 

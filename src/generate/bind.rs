@@ -58,7 +58,7 @@ impl Binder<'_> {
     fn add(&self, step: &Step, params_offset: u64, commands: &mut Vec<Command>) {
         if step.variant.shares_words() {
             commands.push(Command::Clear(self.scratch.packed().clone(), step.packed_bytes()));
-        } else if step.variant.sink == Sink::Histogram {
+        } else if step.variant.sink == Sink::Histogram && !step.continues {
             let histograms = self.scratch.histograms();
             commands.push(Command::Clear(histograms.clone(), histograms.size()));
         }
@@ -155,8 +155,8 @@ impl Binder<'_> {
         let [x, y, slices] = match step.variant.sink {
             Sink::Packed => [0..step.packed_pixels()[0], 0..step.packed_pixels()[1], 0..1],
             Sink::Counts => {
-                let [columns, rows] = step.counters();
-                [0..columns, layers.start * rows..layers.end * rows, 0..1]
+                let rows = step.counters()[1];
+                [step.columns.clone(), layers.start * rows..layers.end * rows, 0..1]
             }
             Sink::Findings => [layers, 0..1, 0..1],
             _ => span.bounds.0.clone(),
@@ -164,8 +164,11 @@ impl Binder<'_> {
         let scissor = [x.start, y.start, x.end - x.start, y.end - y.start];
         let (texture, level) = self.output(step, 0);
         let volume = texture.dimension() == wgpu::TextureDimension::D3;
-        let keeps_texels = matches!(step.variant.sink, Sink::Texture(_))
-            && (volume || scissor[2..] != span.size[..2]);
+        let keeps_texels = match step.variant.sink {
+            Sink::Texture(_) => volume || scissor[2..] != span.size[..2],
+            Sink::Packed => false,
+            _ => step.continues,
+        };
         let load =
             if keeps_texels { wgpu::LoadOp::Load } else { wgpu::LoadOp::Clear(wgpu::Color::BLACK) };
         for z in slices {

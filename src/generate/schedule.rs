@@ -1,5 +1,7 @@
 //! From a job to its steps. Planning is pure: it touches no device.
 
+use std::ops::Range;
+
 use wgpu::TextureUsages;
 
 use super::scratch::Needs;
@@ -101,7 +103,7 @@ impl<'a> Planner<'a> {
         step.variant.source =
             if seed.is_depth { Source::Depth(seed.kind) } else { Source::Texture(seed.kind) };
         step.variant.texels.filter = seed.filter;
-        self.write(Step { source_level: seed.level, source_size: seed.size, ..step });
+        self.push(Step { source_level: seed.level, source_size: seed.size, ..step });
     }
 
     fn chain(&mut self, stages: &[Stage]) {
@@ -125,14 +127,14 @@ impl<'a> Planner<'a> {
                         // An area filter's region is one box at every level.
                         step.spans[0].bounds = written[stage.first_level as usize][0].clone();
                     }
-                    self.write(step);
+                    self.push(step);
                 }
                 unscaled.extend(job.coverage.map(|_| stage));
             }
             if stage.writes_carry {
                 let mut step = self.step(stage, job.whole(stage.last_level()));
                 step.variant.sink = Sink::Carry;
-                self.steps.push(step);
+                self.push(step);
                 self.carry ^= 1;
             }
         }
@@ -143,7 +145,7 @@ impl<'a> Planner<'a> {
         let mut step = self.step(stage, self.job.whole(stage.first_level));
         self.search(&step, Round::First);
         step.variant.scaled = true;
-        self.write(Step { findings: self.findings, ..step });
+        self.push(Step { findings: self.findings, ..step });
     }
 
     /// Looks at the alpha that `level` would write, for level 0's share or for a threshold.
@@ -166,7 +168,8 @@ impl<'a> Planner<'a> {
             // These read no texel, so one pipeline serves every level.
             variant.footprint = Footprint::Area;
         }
-        self.steps.push(Step { variant, findings: self.findings, ..like.clone() });
+        let columns = 0..like.counters()[0];
+        self.push(Step { variant, findings: self.findings, columns, ..like.clone() });
         self.findings ^= usize::from(sink == Sink::Findings);
     }
 
@@ -217,25 +220,22 @@ impl<'a> Planner<'a> {
             cutoff: self.job.coverage,
             carry: self.carry,
             findings: self.findings,
+            continues: false,
+            columns: 0..0,
         };
         restrict(step, &bounds)
     }
 
-    /// Adds a step that writes levels, cut into as many bands as the scratch budget requires.
-    fn write(&mut self, step: Step) {
-        if step.variant.sink == Sink::Packed {
-            let Bounds(axes) = &step.last_span().bounds;
-            if !self.fits(&step)
-                && let Some(axis) = (0..3).rev().find(|&axis| axes[axis].len() > 1)
-            {
-                let middle = axes[axis].start.midpoint(axes[axis].end);
-                for half in [axes[axis].start..middle, middle..axes[axis].end] {
-                    let mut band = axes.clone();
-                    band[axis] = half;
-                    self.write(restrict(step.clone(), &Bounds(band)));
-                }
-                return;
-            }
+    /// Adds a step, cut into as many bands as the scratch budget and the limit on taps require.
+    fn push(&mut self, step: Step) {
+        let is_packed = step.variant.sink == Sink::Packed;
+        if (step.taps() > self.abilities.most_taps || is_packed && !self.fits(&step))
+            && let Some([first, second]) = halves(&step)
+        {
+            self.push(first);
+            return self.push(Step { continues: true, ..second });
+        }
+        if is_packed {
             self.needs.packed = self.needs.packed.max(step.packed_bytes());
             if step.variant.is_draw() {
                 self.needs.canvas = self.canvas_with(&step);
@@ -254,6 +254,26 @@ impl<'a> Planner<'a> {
     fn canvas_with(&self, step: &Step) -> [u32; 2] {
         [0, 1].map(|axis| self.needs.canvas[axis].max(step.packed_pixels()[axis]))
     }
+}
+
+/// The two halves of a step, along its slowest axis that can be cut.
+fn halves(step: &Step) -> Option<[Step; 2]> {
+    let cut = |range: &Range<u32>| {
+        let middle = range.start.midpoint(range.end);
+        (range.len() > 1).then_some([range.start..middle, middle..range.end])
+    };
+    if step.variant.sink == Sink::Counts {
+        // Each counter's texels lie all over its layer.
+        return cut(&step.columns)
+            .map(|halves| halves.map(|columns| Step { columns, ..step.clone() }));
+    }
+    let Bounds(axes) = &step.last_span().bounds;
+    let (axis, halves) = (0..3).rev().find_map(|axis| Some((axis, cut(&axes[axis])?)))?;
+    Some(halves.map(|half| {
+        let mut band = axes.clone();
+        band[axis] = half;
+        restrict(step.clone(), &Bounds(band))
+    }))
 }
 
 /// Narrows a step to `bounds` of its last level, and to what lies over that in the others.

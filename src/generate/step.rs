@@ -1,5 +1,7 @@
 //! One dispatch or draw, described with no GPU object, and what a list of them costs.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::variant::{Program, Sink, Source, Variant};
@@ -24,6 +26,10 @@ pub(super) struct Step {
     pub carry: usize,
     /// The same for the two textures of coverage findings.
     pub findings: usize,
+    /// Whether this is a later band of work that an earlier step began.
+    pub continues: bool,
+    /// For a step that counts alpha by drawing, the columns of counters that it draws.
+    pub columns: Range<u32>,
 }
 
 /// The box of one level that a step writes.
@@ -81,8 +87,32 @@ impl Step {
         counters([width, height, self.slices_per_layer])
     }
 
+    /// About how many texels the step loads.
+    pub fn taps(&self) -> u64 {
+        let (Variant { program, source, sink, texels, .. }, first) = (self.variant, &self.spans[0]);
+        if matches!(source, Source::Counts | Source::None) {
+            return 0;
+        }
+        let along = |axis: usize| {
+            let (from, to) = (self.source_size[axis], first.size[axis]);
+            let footprint = texels.filter.unwrap_or_default().footprint(from, to, to / 2);
+            (footprint.end - footprint.start) as u64 * first.bounds.0[axis].len() as u64
+        };
+        let taps = along(0) * along(1) * along(2);
+        match (program, sink) {
+            (Program::Count(_), _) => {
+                taps / u64::from(self.counters()[0]) * self.columns.len() as u64
+            }
+            // Each word of a texel is a pixel, which filters it anew.
+            (Program::Draw, Sink::Packed) => {
+                taps * u64::from(texels.format.block_bytes().div_ceil(4))
+            }
+            _ => taps,
+        }
+    }
+
     /// The layers that the step touches.
-    pub fn layers(&self) -> std::ops::Range<u32> {
+    pub fn layers(&self) -> Range<u32> {
         let slices = &self.spans[0].bounds.0[2];
         slices.start / self.slices_per_layer..slices.end.div_ceil(self.slices_per_layer)
     }

@@ -20,6 +20,7 @@ fn hardware() -> Abilities {
         features: Features::empty(),
         quirks: Quirks::default(),
         subgroup_lanes: 1,
+        most_taps: 1 << 28,
     }
 }
 
@@ -105,6 +106,29 @@ fn the_largest_textures_plan_within_the_limits() {
             "{shape}: {needs:?}"
         );
     }
+}
+
+#[test]
+fn no_step_is_long_enough_to_wake_a_watchdog() {
+    let lanczos = Options::cutout(0.5).with_filter(Filter::Lanczos3);
+    for (shape, abilities) in [
+        (Shape::d3(512, 512, 512), hardware()),
+        (Shape::d2_array(8192, 8192, 7), hardware()),
+        (Shape::d3(256, 256, 256), webgl2()),
+    ] {
+        let shape = shape.unwrap();
+        for options in [Options::default(), lanczos.clone()] {
+            let steps = plan(shape, T::Rgba8Unorm, &options, &abilities).unwrap().steps;
+            assert!(steps.iter().all(|step| step.taps() <= 1 << 28), "{shape}");
+        }
+    }
+    // Each of level 1's 256^3 texels takes 12^3 taps.
+    let options = Options::default().with_filter(Filter::Lanczos3).with_levels(..2);
+    let steps = plan(Shape::d3(512, 512, 512).unwrap(), T::Rgba8Unorm, &options, &hardware())
+        .unwrap()
+        .steps;
+    assert_eq!(steps.iter().map(|step| step.taps()).sum::<u64>(), (256 * 12_u64).pow(3));
+    assert_eq!(steps.len(), 128);
 }
 
 #[test]
