@@ -5,6 +5,8 @@ mod bad_input;
 mod blocks;
 mod cases;
 #[cfg(feature = "cli")]
+mod check;
+#[cfg(feature = "cli")]
 mod cli;
 mod content;
 mod corpus;

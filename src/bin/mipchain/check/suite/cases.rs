@@ -6,12 +6,16 @@ use mipchain::wgpu::TextureFormat as T;
 use mipchain::{Content, Edge, Filter, Kernel, Kind, Options, Result, Route, SampleMode, Shape};
 
 /// The groups of cases, in the order in which they run.
-pub const GROUPS: [&str; 7] =
-    ["formats", "kinds", "routes", "kernels", "options", "depth", "sampler"];
+pub const GROUPS: [&str; 8] =
+    ["formats", "kinds", "routes", "kernels", "options", "sources", "depth", "sampler"];
 
 /// One thing to run against the reference.
 pub enum Case {
     Chain(Chain),
+    /// One level in this format, through the one-call loader.
+    Loaded(T),
+    /// Level 0 is drawn, and never copied to.
+    Drawn(T),
     Depth(T, Kind),
     Sampler(Shape, SampleMode),
 }
@@ -37,7 +41,8 @@ pub enum Way {
     Kernel(Kernel),
 }
 
-/// The cases of a group. With `thorough`, each option also meets each kernel and drawn route.
+/// The cases of a group. With `thorough`, each kind meets every format, and each option meets
+/// more formats, both kernels and a drawn route.
 pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
     let kinds = [
         Shape::d2(21, 12)?,
@@ -50,11 +55,11 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
     let mut chains: Vec<Chain> = Vec::new();
     match group {
         "formats" => {
-            let formats = mipchain::formats().filter(|info| info.decodes_to.is_none());
-            chains.extend(formats.map(|info| Chain::plain(flat, info.format)));
+            chains.extend(formats().map(|format| Chain::plain(flat, format)));
         }
         "kinds" => {
-            for format in [T::Rgba8UnormSrgb, T::Rgba16Float, T::R8Unorm] {
+            let common = [T::Rgba8UnormSrgb, T::Rgba16Float, T::R8Unorm];
+            for format in formats().filter(|format| thorough || common.contains(format)) {
                 chains.extend(kinds[1..].iter().map(|&shape| Chain::plain(shape, format)));
             }
         }
@@ -89,6 +94,24 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
             for way in ways {
                 chains.extend(with_options(kinds)?.map(|chain| Chain { way, ..chain }));
             }
+            for format in
+                [T::Rg8Unorm, T::Rgba16Float, T::Rgb9e5Ufloat].into_iter().filter(|_| thorough)
+            {
+                let is_valid = |chain: &Chain| super::chains::input_and_answer(chain).is_ok();
+                chains.extend(
+                    with_options(kinds)?
+                        .map(|chain| Chain { format, ..chain })
+                        .into_iter()
+                        .filter(is_valid),
+                );
+            }
+        }
+        "sources" => {
+            let loaded = [T::Bgra8UnormSrgb, T::Rgba16Unorm, T::Rgba32Float].map(Case::Loaded);
+            return Ok(loaded
+                .into_iter()
+                .chain([T::Bgra8Unorm, T::Bgra8UnormSrgb].map(Case::Drawn))
+                .collect());
         }
         "depth" => {
             let formats =
@@ -107,6 +130,10 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
         }
     }
     Ok(chains.into_iter().map(Case::Chain).collect())
+}
+
+fn formats() -> impl Iterator<Item = T> {
+    mipchain::formats().filter(|info| info.decodes_to.is_none()).map(|info| info.format)
 }
 
 fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 12]> {
@@ -172,6 +199,8 @@ impl fmt::Display for Case {
             Self::Chain(Chain { shape, format, name, way, .. }) => {
                 write!(f, "{name}, {format:?} {shape}, {way:?}")
             }
+            Self::Loaded(format) => write!(f, "loading {format:?}"),
+            Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
             Self::Sampler(shape, mode) => write!(f, "sampling {:?} in {mode:?} mode", shape.kind()),
         }

@@ -5,6 +5,7 @@ pub mod cases;
 pub mod chains;
 mod depth;
 mod sampler;
+mod sources;
 
 use mipchain::wgpu::{self, Features};
 use mipchain::{Error, Generator, HostChain, MipTexture};
@@ -63,6 +64,8 @@ impl Rig {
     pub async fn run(&self, case: &Case) -> Verdict {
         match case {
             Case::Chain(chain) => self.guarded(chains::run(self, chain)).await,
+            Case::Loaded(format) => self.guarded(sources::loaded(self, *format)).await,
+            Case::Drawn(format) => self.guarded(sources::drawn(self, *format)).await,
             Case::Depth(format, kind) => self.guarded(depth::run(self, *format, *kind)).await,
             Case::Sampler(shape, mode) => self.guarded(sampler::run(self, *shape, *mode)).await,
         }
@@ -94,6 +97,21 @@ impl Rig {
 
     pub async fn read_back(&self, texture: &MipTexture) -> mipchain::Result<HostChain> {
         self.generator.read_back(&self.queue, texture).await
+    }
+
+    fn begin_drawing<'a>(
+        encoder: &'a mut wgpu::CommandEncoder,
+        view: &wgpu::TextureView,
+        color: wgpu::Color,
+    ) -> wgpu::RenderPass<'a> {
+        let ops =
+            wgpu::Operations { load: wgpu::LoadOp::Clear(color), store: wgpu::StoreOp::Store };
+        let attachment =
+            wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(attachment)],
+            ..Default::default()
+        })
     }
 
     /// A pipeline that runs the `fragment` of `wgsl` at every pixel.

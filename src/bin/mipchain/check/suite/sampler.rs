@@ -42,15 +42,8 @@ pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode) -> Verdict {
         let state = SamplerState::default().with_address_mode(address).with_bias(bias);
         let group = layout.bind(&[(&view, &Sampler::with_mode(&rig.device, &state, mode)?)])?;
         rig.submit(|encoder| {
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                    view: &screen.texture().create_view(&Default::default()),
-                    depth_slice: None,
-                    resolve_target: None,
-                    ops: Default::default(),
-                })],
-                ..Default::default()
-            });
+            let target = screen.texture().create_view(&Default::default());
+            let mut pass = Rig::begin_drawing(encoder, &target, wgpu::Color::BLACK);
             pass.set_pipeline(&pipeline);
             pass.set_bind_group(0, &group, &[]);
             pass.draw(0..3, 0..1);
