@@ -358,3 +358,39 @@ fn shaders_export_for_a_browser() {
         std::fs::write(path, serde_json::to_string(&shaders).unwrap()).unwrap();
     }
 }
+
+/// `scripts/amd-stats` compiles the shader that does most of each of these chains on hardware.
+#[test]
+fn hardware_kernels_export() {
+    let (even, odd) = (Shape::d2(4096, 4096).unwrap(), Shape::d2(4095, 4095).unwrap());
+    let (plain, lanczos) = (Options::default, Options::color().with_filter(Filter::Lanczos3));
+    let chains = [
+        ("rgba8unorm", even, T::Rgba8Unorm, plain()),
+        ("rgba8unorm-odd", odd, T::Rgba8Unorm, plain()),
+        ("rgba8unorm-normals", even, T::Rgba8Unorm, Options::normal_map()),
+        ("srgb", even, T::Rgba8UnormSrgb, plain()),
+        ("srgb-color", even, T::Rgba8UnormSrgb, Options::color()),
+        ("srgb-color-odd", odd, T::Rgba8UnormSrgb, Options::color()),
+        ("srgb-color-lanczos3", even, T::Rgba8UnormSrgb, lanczos),
+        ("srgb-cutout", even, T::Rgba8UnormSrgb, Options::cutout(0.5)),
+        ("r8unorm", even, T::R8Unorm, plain()),
+        ("r32float-max", even, T::R32Float, Options::depth_pyramid()),
+        ("rgba16float", even, T::Rgba16Float, plain()),
+        ("rgba16float-odd", odd, T::Rgba16Float, plain()),
+        ("rgba16float-volume", Shape::d3(256, 256, 256).unwrap(), T::Rgba16Float, plain()),
+        ("rgb9e5ufloat", even, T::Rgb9e5Ufloat, plain()),
+    ];
+    for (name, shape, format, options) in chains {
+        let abilities = Abilities { subgroup_lanes: 32, ..hardware() };
+        let steps = plan(shape, format, &options, &abilities).unwrap().steps;
+        let first = steps.iter().find(|step| step.spans[0].level == 1).unwrap().variant;
+        assert!(!first.is_draw(), "{name}");
+        if let Some(folder) = std::env::var_os("MIPCHAIN_KERNELS_OUT") {
+            std::fs::write(
+                std::path::Path::new(&folder).join(format!("{name}.wgsl")),
+                first.wgsl(),
+            )
+            .unwrap();
+        }
+    }
+}
