@@ -17,8 +17,7 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(adapter: &wgpu::Adapter) -> Outcome<Self> {
-        let required_features =
-            adapter.features() & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::SUBGROUP);
+        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
         let required_limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
         let descriptor =
             wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };

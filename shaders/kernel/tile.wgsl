@@ -1,9 +1,11 @@
 // Three to six levels of even size. Each invocation builds two levels in registers, and the
 // workgroup combines those. No workgroup reads what another wrote.
 //
-// Needs: build_1, is_written, params, reduce_four, reduce_in_subgroup, store, GROUP_HEIGHT
-// Needs: GROUP_WIDTH, LEVELS
-// Gives: build_tile
+// It uses no subgroups. Nothing promises that they are full, and on AMD their shuffles take more
+// instructions than the barriers that they save.
+//
+// Needs: build_1, is_written, params, reduce_four, store, GROUP_HEIGHT, GROUP_WIDTH, LEVELS
+// Gives: main
 
 var<workgroup> tile: array<vec4f, GROUP_WIDTH * GROUP_HEIGHT>;
 
@@ -14,23 +16,18 @@ fn even_bits(index: u32) -> i32 {
 }
 
 // Builds `span` from the span before. The first invocation of each square keeps the result.
-// Runs of `lanes` indices share a subgroup, and need no barrier.
-fn combine(span: u32, index: u32, lanes: u32, p: vec3i, texel: vec4f) -> vec4f {
+fn combine(span: u32, index: u32, p: vec3i, texel: vec4f) -> vec4f {
     let stride = 1u << (2u * (span - 2u));
     let apart = select(vec2u(0u), vec2u(stride, 2u * stride), params.spans[span - 1u].size.xy > vec2i(1));
     let keeps = (index & (4u * stride - 1u)) == 0u;
     var combined = texel;
-    if 4u * stride <= lanes {
-        combined = reduce_in_subgroup(texel, apart);
-    } else {
-        if (index & (stride - 1u)) == 0u {
-            tile[index] = texel;
-        }
-        workgroupBarrier();
-        if keeps {
-            let far = index + apart.x + apart.y;
-            combined = reduce_four(texel, tile[index + apart.x], tile[index + apart.y], tile[far]);
-        }
+    if (index & (stride - 1u)) == 0u {
+        tile[index] = texel;
+    }
+    workgroupBarrier();
+    if keeps {
+        let far = index + apart.x + apart.y;
+        combined = reduce_four(texel, tile[index + apart.x], tile[index + apart.y], tile[far]);
     }
     let here = vec3i(p.xy >> vec2u(span - 1u), p.z);
     if keeps && is_written(span, here) {
@@ -39,21 +36,22 @@ fn combine(span: u32, index: u32, lanes: u32, p: vec3i, texel: vec4f) -> vec4f {
     return combined;
 }
 
-fn build_tile(group: vec3u, index: u32, lanes: u32) {
+@compute @workgroup_size(GROUP_WIDTH * GROUP_HEIGHT)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     let corner = params.spans[1].start + vec3i(group * vec3u(GROUP_WIDTH, GROUP_HEIGHT, 1u));
     let p = corner + vec3i(even_bits(index), even_bits(index >> 1u), 0);
     var texel = vec4f(0.0);
     if is_written(1u, p) {
         texel = build_1(p);
     }
-    texel = combine(2u, index, lanes, p, texel);
+    texel = combine(2u, index, p, texel);
     if LEVELS > 3u {
-        texel = combine(3u, index, lanes, p, texel);
+        texel = combine(3u, index, p, texel);
     }
     if LEVELS > 4u {
-        texel = combine(4u, index, lanes, p, texel);
+        texel = combine(4u, index, p, texel);
     }
     if LEVELS > 5u {
-        texel = combine(5u, index, lanes, p, texel);
+        texel = combine(5u, index, p, texel);
     }
 }

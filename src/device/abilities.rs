@@ -17,24 +17,16 @@ pub(crate) struct Abilities {
     pub limits: Limits,
     pub features: Features,
     pub quirks: Quirks,
-    /// The fewest invocations in a subgroup, or 1 if there are no subgroups to use.
-    pub subgroup_lanes: u32,
     /// The most texels that one dispatch or draw may load.
     pub most_taps: u64,
 }
 
 impl Abilities {
     pub fn of(device: &Device) -> Self {
-        let (info, features) = (device.adapter_info(), device.features());
-        let quirks = Quirks::of(&info);
-        let subgroups = features.contains(Features::SUBGROUP)
-            && !quirks.subgroups_need_enabling
-            && !quirks.assumes_full_subgroups;
         Self {
             limits: device.limits(),
-            features,
-            quirks,
-            subgroup_lanes: if subgroups { info.subgroup_min_size.max(1) } else { 1 },
+            features: device.features(),
+            quirks: Quirks::of(&device.adapter_info()),
             most_taps: MOST_TAPS,
         }
     }

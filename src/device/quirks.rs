@@ -37,11 +37,6 @@ pub(crate) struct Quirks {
     pub slow_to_compile_unrolled: bool,
     /// Browsers report an error only after control has returned to them.
     pub late_errors: bool,
-    /// Browsers want an `enable` line for subgroups, which the shaders do not have.
-    pub subgroups_need_enabling: bool,
-    /// Direct3D has no subgroup count or number, so naga derives both as if subgroups were full. A
-    /// shader cannot check that they are.
-    pub assumes_full_subgroups: bool,
     /// llvmpipe decodes sRGB with a cubic that is up to half a code off, always the same way.
     pub rough_srgb_decode: bool,
     /// Software adapters run a workgroup's invocations in turn, so a barrier is very slow.
@@ -75,8 +70,6 @@ impl Quirks {
             misreads_later_slices: opengl,
             slow_to_compile_unrolled: embedded,
             late_errors: browser,
-            subgroups_need_enabling: browser,
-            assumes_full_subgroups: *backend == Backend::Dx12,
             rough_srgb_decode: llvmpipe,
             slow_barriers: software,
             slow_pow: software,

@@ -55,12 +55,7 @@ impl Variant {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
             (Program::Block { .. }, _) => vec![pyramid, piece!("kernel/block")],
             (Program::BlockOdd, _) => vec![piece!("kernel/block_odd")],
-            (Program::Tile { subgroup_lanes: 1 }, _) => {
-                vec![pyramid, piece!("kernel/tile"), piece!("kernel/tile_workgroup")]
-            }
-            (Program::Tile { .. }, _) => {
-                vec![pyramid, piece!("kernel/tile"), piece!("kernel/tile_subgroup")]
-            }
+            (Program::Tile, _) => vec![pyramid, piece!("kernel/tile")],
             (Program::TileOdd, _) => vec![piece!("kernel/tile_odd")],
             (Program::Draw, Sink::Packed) => vec![piece!("kernel/draw_packed")],
             (Program::Draw, Sink::Carry) => vec![piece!("kernel/draw_carry")],

@@ -98,7 +98,7 @@ fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Sta
     match (kernel, even_levels.min(most)) {
         (Kernel::Tiled, levels @ 3..) => Stage {
             levels,
-            program: Program::Tile { subgroup_lanes: abilities.subgroup_lanes },
+            program: Program::Tile,
             group: if levels == 6 { [16, 16] } else { [8, 8] },
             ..single
         },

@@ -120,7 +120,7 @@ impl Step {
     pub fn workgroups(&self) -> [u32; 3] {
         let (span, texels_per_invocation) = match self.variant.program {
             Program::Solve(_) => return [self.layers().len() as u32, 1, 1],
-            Program::Tile { .. } => (&self.spans[1], [1, 1]),
+            Program::Tile => (&self.spans[1], [1, 1]),
             Program::BlockOdd => (self.last_span(), [2, 4]),
             _ => (self.last_span(), [1, 1]),
         };
@@ -173,8 +173,7 @@ pub struct Cost {
     pub render_passes: u32,
     /// Copies between scratch memory and a texture.
     pub copies: u32,
-    /// The barriers that a workgroup waits at, added up over the dispatches, with subgroups of the
-    /// fewest lanes that the device reports. Wider ones wait at fewer.
+    /// The barriers that a workgroup waits at, added up over the dispatches.
     pub workgroup_barriers: u32,
     /// Texel bytes read. A texel that neighbouring outputs share counts once per dispatch, but
     /// one that two tiles both have to build from counts twice.
@@ -214,10 +213,7 @@ impl Cost {
                     read[axis] = read[axis].max((tiles[axis] - 1) * (4 * group[axis] + 3));
                 }
             }
-            Program::Tile { subgroup_lanes } => {
-                let stages = (1..levels - 1).filter(|&stage| 4_u32.pow(stage) > subgroup_lanes);
-                self.workgroup_barriers += stages.count() as u32;
-            }
+            Program::Tile => self.workgroup_barriers += levels - 2,
             _ => {}
         }
         self.bytes_read += match source {

@@ -7,7 +7,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use wgpu::{AdapterInfo, Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
 
 use super::schedule::{Schedule, Seed};
-use super::variant::{Program, Variant};
+use super::variant::Variant;
 use crate::device::{Abilities, Quirks};
 use crate::format::Format;
 use crate::options::Job;
@@ -19,7 +19,6 @@ fn hardware() -> Abilities {
         limits: Limits::default(),
         features: Features::empty(),
         quirks: Quirks::default(),
-        subgroup_lanes: 1,
         most_taps: 1 << 28,
     }
 }
@@ -66,19 +65,6 @@ fn hardware_takes_as_many_levels_per_dispatch_as_its_limits_allow() {
     assert_eq!(levels_per_step(1920, 1080, &hardware()), [3, 2, 2, 2, 1]);
     // The fifth stage runs twice, once to carry its result; one level is then left.
     assert_eq!(levels_per_step(4095, 4095, &hardware()), [2, 2, 2, 2, 2, 2, 1]);
-}
-
-#[test]
-fn subgroups_save_barriers() {
-    let barriers = |subgroup_lanes| {
-        let (shape, abilities) =
-            (Shape::d2(4096, 4096).unwrap(), Abilities { subgroup_lanes, ..hardware() });
-        plan(shape, T::Rgba8Unorm, &Options::default(), &abilities)
-            .unwrap()
-            .cost()
-            .workgroup_barriers
-    };
-    assert_eq!([1, 4, 32].map(barriers), [6, 3, 0]);
 }
 
 #[test]
@@ -171,7 +157,6 @@ fn a_usage_that_cannot_be_used_falls_through_to_the_next_route() {
 fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
     let devices = [
         hardware(),
-        Abilities { subgroup_lanes: 4, ..hardware() },
         software(Backend::Vulkan, "llvmpipe"),
         software(Backend::Gl, "SwiftShader"),
         webgl2(),
@@ -270,15 +255,9 @@ fn sampling_shader(kind: Kind) -> String {
 
 const KINDS: [Kind; 5] = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3];
 
-fn uses_subgroups(variant: &Variant) -> bool {
-    matches!(variant.program, Program::Tile { subgroup_lanes: 2.. })
-}
-
 fn translate(wgsl: &str, glsl_version: glsl::Version) -> Result<(), Box<dyn std::error::Error>> {
     let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| error.emit_to_string(wgsl))?;
-    let capabilities = Capabilities::default()
-        | Capabilities::SUBGROUP
-        | Capabilities::STORAGE_TEXTURE_16BIT_NORM_FORMATS;
+    let capabilities = Capabilities::default() | Capabilities::STORAGE_TEXTURE_16BIT_NORM_FORMATS;
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;
     spv::write_vec(
         &module,
@@ -326,13 +305,7 @@ fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
     for variant in variants.into_iter().step_by(stride) {
         let needs_es = !variant.is_draw()
             || variant.source == super::variant::Source::Texture(Kind::CubeArray);
-        let version = if uses_subgroups(&variant) {
-            glsl::Version::Desktop(450)
-        } else if needs_es {
-            es
-        } else {
-            webgl2
-        };
+        let version = if needs_es { es } else { webgl2 };
         translate(&variant.wgsl(), version).unwrap_or_else(|error| panic!("{variant:?}: {error}"));
     }
     for kind in KINDS {
@@ -341,19 +314,14 @@ fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
     }
 }
 
-/// `scripts/test-web` hands these to a browser, which never gets the subgroup ones.
+/// `scripts/test-web` hands these to a browser.
 #[test]
 fn shaders_export_for_a_browser() {
-    let generating = variants()
-        .into_iter()
-        .filter(|variant| !uses_subgroups(variant))
-        .map(|variant| (format!("{variant:?}"), variant.wgsl()));
+    let generating = variants().into_iter().map(|variant| (format!("{variant:?}"), variant.wgsl()));
     let shaders: Vec<_> = generating
         .chain(KINDS.map(|kind| (format!("sampling {kind:?}"), sampling_shader(kind))))
         .collect();
-    assert!(
-        shaders.iter().all(|(_, wgsl)| !wgsl.contains("subgroupShuffle") && !wgsl.contains("SPAN"))
-    );
+    assert!(shaders.iter().all(|(_, wgsl)| !wgsl.contains("SPAN")));
     if let Some(path) = std::env::var_os("MIPCHAIN_SHADERS_OUT") {
         std::fs::write(path, serde_json::to_string(&shaders).unwrap()).unwrap();
     }
@@ -381,8 +349,7 @@ fn hardware_kernels_export() {
         ("rgb9e5ufloat", even, T::Rgb9e5Ufloat, plain()),
     ];
     for (name, shape, format, options) in chains {
-        let abilities = Abilities { subgroup_lanes: 32, ..hardware() };
-        let steps = plan(shape, format, &options, &abilities).unwrap().steps;
+        let steps = plan(shape, format, &options, &hardware()).unwrap().steps;
         let first = steps.iter().find(|step| step.spans[0].level == 1).unwrap().variant;
         assert!(!first.is_draw(), "{name}");
         if let Some(folder) = std::env::var_os("MIPCHAIN_KERNELS_OUT") {

@@ -28,9 +28,7 @@ pub(super) enum Program {
         clipped: bool,
     },
     BlockOdd,
-    Tile {
-        subgroup_lanes: u32,
-    },
+    Tile,
     TileOdd,
     Draw,
     Solve(Round),

@@ -54,8 +54,7 @@ impl Gpu {
             return Err("there is only a software adapter".to_owned());
         }
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features()
-                & (wgpu::Features::TEXTURE_FORMAT_16BIT_NORM | wgpu::Features::SUBGROUP),
+            required_features: adapter.features() & wgpu::Features::TEXTURE_FORMAT_16BIT_NORM,
             required_limits: adapter.limits(),
             ..Default::default()
         };

@@ -166,7 +166,6 @@ static GPUS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
 pub const USEFUL: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_COMPRESSION_BC)
     .union(Features::FLOAT32_FILTERABLE)
-    .union(Features::SUBGROUP)
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
     .union(Features::BGRA8UNORM_STORAGE)
     .union(Features::RG11B10UFLOAT_RENDERABLE)

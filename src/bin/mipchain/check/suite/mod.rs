@@ -16,8 +16,7 @@ use self::cases::Case;
 const FEATURES: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
     .union(Features::BGRA8UNORM_STORAGE)
-    .union(Features::RG11B10UFLOAT_RENDERABLE)
-    .union(Features::SUBGROUP);
+    .union(Features::RG11B10UFLOAT_RENDERABLE);
 
 /// Why a case did not pass.
 #[derive(Debug)]
