@@ -108,7 +108,10 @@ impl Generator {
         let job = copying(source, level, Format::of(source.format())?)?;
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
         let seed = self.seed(source, level, None);
-        let schedule = Schedule::new(&job, usage, seed.kind, Some(seed), &self.abilities)?;
+        // Nothing is copied to a texture, so it is no matter which formats could be.
+        let mut abilities = self.abilities.clone();
+        abilities.quirks.ignores_bgra_copies = false;
+        let schedule = Schedule::new(&job, usage, seed.kind, Some(seed), &abilities)?;
         bind::bind(self, &schedule, source, Some(source))
     }
 
