@@ -1,5 +1,5 @@
-//! Generate and sample mipmaps on [`wgpu`]: one call gives a right chain for any texture on any
-//! adapter, and a CPU reference proves it.
+//! Generate and sample mipmaps on [`wgpu`]: one call gives a right chain for any texture, from
+//! WebGL2 up, and a CPU reference proves it.
 //!
 //! ```
 //! # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
