@@ -90,7 +90,8 @@ impl Abilities {
     /// Refuses a format that no copy can fill.
     pub fn check_copy_to(&self, format: &Format) -> Result<()> {
         if format.bgra && self.quirks.ignores_bgra_copies {
-            let reason = "OpenGL ES or WebGL2 has no BGRA to copy texels into; use the RGBA form";
+            let reason =
+                "this WebGL2 or OpenGL ES has no BGRA to copy texels into; use the RGBA form";
             return Err(Error::UnsupportedFormat { format: format.wgpu, reason });
         }
         Ok(())

@@ -27,7 +27,7 @@ pub(crate) struct Quirks {
     /// Any other format may read as zeros.
     pub reads_only_rgba: bool,
     /// OpenGL ES and WebGL2 have no BGRA. wgpu makes such a texture RGBA, which shaders and draws
-    /// cannot tell, but a copy to it does nothing.
+    /// cannot tell, but a copy to it does nothing. Mesa's OpenGL ES takes it all the same.
     pub ignores_bgra_copies: bool,
     /// wgpu 30 on OpenGL: a copy from one texture to another takes only the first slice.
     pub copies_one_slice: bool,
@@ -65,7 +65,7 @@ impl Quirks {
             cube_arrays_need_compute: opengl,
             copies_through_framebuffer: opengl,
             reads_only_rgba: embedded,
-            ignores_bgra_copies: embedded,
+            ignores_bgra_copies: embedded && !driver_info.contains("Mesa"),
             copies_one_slice: opengl && version::OPENGL_COPIES_ONE_SLICE,
             misreads_later_slices: opengl,
             slow_to_compile_unrolled: embedded,

@@ -91,8 +91,8 @@ impl MipTexture {
     /// Replaces one layer of one level, as [`wgpu::Queue::write_texture`] does.
     ///
     /// # Errors
-    /// [`Error::MissingUsage`] without `COPY_DST`, [`Error::UnsupportedFormat`] for BGRA on OpenGL
-    /// ES or WebGL2, and those of [`HostChain::write_level`](crate::HostChain::write_level).
+    /// [`Error::MissingUsage`] without `COPY_DST`, [`Error::UnsupportedFormat`] for BGRA on WebGL2
+    /// and most OpenGL ES, and those of [`HostChain::write_level`](crate::HostChain::write_level).
     pub fn write_level<'a>(
         &self,
         queue: &Queue,

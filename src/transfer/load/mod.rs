@@ -41,7 +41,7 @@ impl Generator {
     /// |---|---|
     /// | 16-bit integers or 32-bit floats, without their device feature | Half floats, which saturate at 65,504 |
     /// | sRGB in a format with no sRGB form | Half floats in linear light |
-    /// | BGRA, on OpenGL ES or WebGL2 | RGBA |
+    /// | BGRA, where it cannot be written, as on WebGL2 | RGBA |
     /// | Blocks that the device cannot take | What they [decode](MipTexture::decoded_from) to |
     ///
     /// Every level of a [`HostChain`] counts as authored. To have them all generated, pass
