@@ -3,8 +3,6 @@
 //! A job becomes [`stages`], stages become the steps of a [`schedule`], and [`bind`] turns those
 //! into a [`Plan`]. Only the last needs a device.
 
-#[cfg(test)]
-mod band_tests;
 mod bind;
 mod bindings;
 mod plan;

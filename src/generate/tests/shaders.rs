@@ -1,157 +1,18 @@
-//! Planning and shader assembly, with no device.
+//! Every shader that the planner can ask for, through naga and out to other compilers.
 
 use std::collections::HashSet;
 
 use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
-use wgpu::{AdapterInfo, Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
+use wgpu::{Backend, TextureFormat as T, TextureUsages};
 
-use super::schedule::{Schedule, Seed};
-use super::variant::Variant;
-use crate::device::{Abilities, Quirks};
+use super::{hardware, plan, software, webgl2};
 use crate::format::Format;
+use crate::generate::schedule::{Schedule, Seed};
+use crate::generate::variant::{Source, Variant};
 use crate::options::Job;
 use crate::shader::{Piece, Wgsl};
 use crate::{Content, Edge, Filter, Kernel, Kind, Options, Route, Shape};
-
-fn hardware() -> Abilities {
-    Abilities {
-        limits: Limits::default(),
-        features: Features::empty(),
-        quirks: Quirks::default(),
-        most_taps: 1 << 28,
-    }
-}
-
-fn software(backend: Backend, name: &str) -> Abilities {
-    let info = AdapterInfo { name: name.into(), ..AdapterInfo::new(DeviceType::Cpu, backend) };
-    Abilities { quirks: Quirks::of(&info), ..hardware() }
-}
-
-fn webgl2() -> Abilities {
-    let info = AdapterInfo::new(DeviceType::Other, Backend::Gl);
-    let quirks = Quirks::of(&AdapterInfo { driver_info: "WebGL 2.0".into(), ..info });
-    Abilities { limits: Limits::downlevel_webgl2_defaults(), quirks, ..hardware() }
-}
-
-fn plan(
-    shape: Shape,
-    format: T,
-    options: &Options,
-    abilities: &Abilities,
-) -> crate::Result<Schedule> {
-    let job = Job::new(shape, Format::of(format)?, options)?;
-    let mut usage = format.guaranteed_format_features(abilities.features).allowed_usages;
-    // As on Apple's GPUs.
-    if format == T::Rgb9e5Ufloat {
-        usage |= TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
-    }
-    let binding = abilities.binding_kind_for(shape);
-    Schedule::new(&job, usage, binding, None, abilities)
-}
-
-fn levels_per_step(width: u32, height: u32, abilities: &Abilities) -> Vec<u32> {
-    let schedule =
-        plan(Shape::d2(width, height).unwrap(), T::Rgba8Unorm, &Options::default(), abilities)
-            .unwrap();
-    schedule.steps.iter().map(|step| step.variant.levels).collect()
-}
-
-#[test]
-fn hardware_takes_as_many_levels_per_dispatch_as_its_limits_allow() {
-    assert_eq!(levels_per_step(4096, 4096, &hardware()), [4, 4, 4]);
-    let limits = Limits { max_storage_textures_per_shader_stage: 8, ..Limits::default() };
-    assert_eq!(levels_per_step(4096, 4096, &Abilities { limits, ..hardware() }), [6, 6]);
-    assert_eq!(levels_per_step(1920, 1080, &hardware()), [3, 2, 2, 2, 1]);
-    // The fifth stage runs twice, once to carry its result; one level is then left.
-    assert_eq!(levels_per_step(4095, 4095, &hardware()), [2, 2, 2, 2, 2, 2, 1]);
-}
-
-#[test]
-fn the_largest_textures_plan_within_the_limits() {
-    for (shape, abilities) in [
-        (Shape::d2(8192, 8192), hardware()),
-        (Shape::d2_array(1023, 1025, 256), hardware()),
-        (Shape::d2(2048, 2047), webgl2()),
-    ] {
-        let route = if abilities.has_compute() { Route::Copy } else { Route::RenderCopy };
-        let (shape, limits) = (shape.unwrap(), &abilities.limits);
-        let needs = plan(shape, T::Rgba32Float, &Options::default().with_route(route), &abilities)
-            .unwrap()
-            .needs;
-        assert!(
-            needs.bytes() <= shape.level_bytes(T::Rgba32Float, 0).unwrap() / 2,
-            "{shape}: {needs:?}"
-        );
-        assert!(
-            !abilities.has_compute() || needs.packed <= limits.max_storage_buffer_binding_size,
-            "{shape}: {needs:?}"
-        );
-        assert!(
-            needs.canvas.iter().all(|&side| side <= limits.max_texture_dimension_2d),
-            "{shape}: {needs:?}"
-        );
-    }
-}
-
-#[test]
-fn no_step_is_long_enough_to_wake_a_watchdog() {
-    let lanczos = Options::cutout(0.5).with_filter(Filter::Lanczos3);
-    for (shape, abilities) in [
-        (Shape::d3(512, 512, 512), hardware()),
-        (Shape::d2_array(8192, 8192, 7), hardware()),
-        (Shape::d3(256, 256, 256), webgl2()),
-    ] {
-        let shape = shape.unwrap();
-        for options in [Options::default(), lanczos.clone()] {
-            let steps = plan(shape, T::Rgba8Unorm, &options, &abilities).unwrap().steps;
-            assert!(steps.iter().all(|step| step.taps() <= 1 << 28), "{shape}");
-        }
-    }
-    // Each of level 1's 256^3 texels takes 12^3 taps.
-    let options = Options::default().with_filter(Filter::Lanczos3).with_levels(..2);
-    let steps = plan(Shape::d3(512, 512, 512).unwrap(), T::Rgba8Unorm, &options, &hardware())
-        .unwrap()
-        .steps;
-    assert_eq!(steps.iter().map(|step| step.taps()).sum::<u64>(), (256 * 12_u64).pow(3));
-    assert_eq!(steps.len(), 128);
-}
-
-#[test]
-fn every_slice_of_a_copy_starts_where_direct3d_can_take_it() {
-    for route in [Route::Copy, Route::RenderCopy] {
-        for shape in [Shape::d2(40, 24), Shape::d2_array(60, 42, 3), Shape::cube(14)] {
-            let options = Options::default().with_route(route);
-            let steps = plan(shape.unwrap(), T::Rgba8Unorm, &options, &hardware()).unwrap().steps;
-            assert!(!steps.is_empty());
-            for step in steps {
-                for (span, (offset, layout)) in step.spans.iter().zip(step.placements()) {
-                    let slice = |z: u32| offset + u64::from(z * layout.rows * layout.row_bytes);
-                    assert!((0..span.bounds.size()[2]).all(|z| slice(z) % 512 == 0), "{step:?}");
-                }
-            }
-        }
-    }
-}
-
-/// Apple's GPUs offer both usages for `Rgb9e5Ufloat`.
-#[test]
-fn a_usage_that_cannot_be_used_falls_through_to_the_next_route() {
-    use TextureUsages as U;
-    let route = |abilities: Abilities, format, usage| {
-        abilities.choose_route(Format::of(format).unwrap(), usage | U::TEXTURE_BINDING, None, None)
-    };
-    for format in [T::Rgb9e5Ufloat, T::Bgra8Unorm, T::Rgba8UnormSrgb] {
-        let both = U::STORAGE_BINDING | U::RENDER_ATTACHMENT;
-        assert_eq!(route(hardware(), format, both).unwrap(), Route::Render);
-        assert!(matches!(
-            route(hardware(), format, U::STORAGE_BINDING),
-            Err(crate::Error::MissingUsage { .. })
-        ));
-    }
-    let refusal = route(webgl2(), T::Bgra8Unorm, U::COPY_DST).unwrap_err().to_string();
-    assert!(refusal.ends_with("needs TEXTURE_BINDING | RENDER_ATTACHMENT"), "{refusal}");
-}
 
 /// Every variant that the planner makes for a format and options, on any device, shape and route.
 fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
@@ -303,8 +164,7 @@ fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
     println!("{} variants", variants.len());
     let stride = if std::env::var_os("MIPCHAIN_EXHAUSTIVE").is_some() { 1 } else { 23 };
     for variant in variants.into_iter().step_by(stride) {
-        let needs_es = !variant.is_draw()
-            || variant.source == super::variant::Source::Texture(Kind::CubeArray);
+        let needs_es = !variant.is_draw() || variant.source == Source::Texture(Kind::CubeArray);
         let version = if needs_es { es } else { webgl2 };
         translate(&variant.wgsl(), version).unwrap_or_else(|error| panic!("{variant:?}: {error}"));
     }

@@ -1,0 +1,49 @@
+//! Devices that exist only as their abilities, to plan for.
+
+mod bands;
+mod planning;
+mod shaders;
+
+use wgpu::{AdapterInfo, Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
+
+use super::schedule::Schedule;
+use crate::device::{Abilities, Quirks};
+use crate::format::Format;
+use crate::options::Job;
+use crate::{Options, Shape};
+
+fn hardware() -> Abilities {
+    Abilities {
+        limits: Limits::default(),
+        features: Features::empty(),
+        quirks: Quirks::default(),
+        most_taps: 1 << 28,
+    }
+}
+
+fn software(backend: Backend, name: &str) -> Abilities {
+    let info = AdapterInfo { name: name.into(), ..AdapterInfo::new(DeviceType::Cpu, backend) };
+    Abilities { quirks: Quirks::of(&info), ..hardware() }
+}
+
+fn webgl2() -> Abilities {
+    let info = AdapterInfo::new(DeviceType::Other, Backend::Gl);
+    let quirks = Quirks::of(&AdapterInfo { driver_info: "WebGL 2.0".into(), ..info });
+    Abilities { limits: Limits::downlevel_webgl2_defaults(), quirks, ..hardware() }
+}
+
+fn plan(
+    shape: Shape,
+    format: T,
+    options: &Options,
+    abilities: &Abilities,
+) -> crate::Result<Schedule> {
+    let job = Job::new(shape, Format::of(format)?, options)?;
+    let mut usage = format.guaranteed_format_features(abilities.features).allowed_usages;
+    // As on Apple's GPUs.
+    if format == T::Rgb9e5Ufloat {
+        usage |= TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
+    }
+    let binding = abilities.binding_kind_for(shape);
+    Schedule::new(&job, usage, binding, None, abilities)
+}
