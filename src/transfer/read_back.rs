@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wgpu::{Buffer, CommandEncoder, Device, Queue, TextureUsages};
 
-use crate::device::{CopyLayout, Mapping, Quirks, scoped};
+use crate::device::{CopyLayout, Mapping, scoped};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
 use crate::shape::extent;
@@ -143,27 +143,11 @@ impl MipTexture {
         let mut encoder = self.device.create_command_encoder(&descriptor);
         let mut portions = Vec::new();
         for (index, level) in (0..).zip(levels) {
-            if is_copyable {
-                portions.extend(self.copy_level(&mut encoder, level, index)?);
-                continue;
-            }
-            generator.prepare_read(&self.texture, level)?.encode_with(
-                &mut encoder,
-                |encoder, packed| {
-                    let size =
-                        [packed.size.width, packed.size.height, packed.size.depth_or_array_layers];
-                    let portion =
-                        Portion::new(&self.device, self.format, index, packed.origin, size);
-                    encoder.copy_buffer_to_buffer(
-                        &packed.buffer,
-                        packed.layout.offset,
-                        &portion.buffer,
-                        0,
-                        portion.layout.bytes,
-                    );
-                    portions.push(portion);
-                },
-            );
+            portions.extend(if is_copyable {
+                self.copy_level(generator, &mut encoder, level, index)?
+            } else {
+                self.pack_level(generator, &mut encoder, level, index)?
+            });
         }
         queue.submit([encoder.finish()]);
         Ok(portions.into_iter().map(|portion| (Mapping::start(&portion.buffer), portion)).collect())
@@ -183,10 +167,29 @@ impl MipTexture {
         Err(Error::MissingUsage { operation: "reading back", has, any_of })
     }
 
-    /// Copies a level into as many buffers as the device's limit on their size requires. `index` is
-    /// its place in the host chain.
+    /// Has a shader pack a level, band by band. `index` is its place in the host chain.
+    fn pack_level(
+        &self,
+        generator: &Generator,
+        encoder: &mut CommandEncoder,
+        level: u32,
+        index: u32,
+    ) -> Result<Vec<Portion>> {
+        let mut portions = Vec::new();
+        generator.prepare_read(&self.texture, level)?.encode_with(encoder, |encoder, band| {
+            let size = [band.size.width, band.size.height, band.size.depth_or_array_layers];
+            let portion = Portion::new(&self.device, self.format, index, band.origin, size);
+            let (offset, bytes) = (band.layout.offset, portion.layout.bytes);
+            encoder.copy_buffer_to_buffer(&band.buffer, offset, &portion.buffer, 0, bytes);
+            portions.push(portion);
+        });
+        Ok(portions)
+    }
+
+    /// Copies a level into as many buffers as the device's limit on their size requires.
     fn copy_level(
         &self,
+        generator: &Generator,
         encoder: &mut CommandEncoder,
         level: u32,
         index: u32,
@@ -194,11 +197,9 @@ impl MipTexture {
         let [width, height, depth] = self.shape.dims(level);
         let (columns, rows) = (self.format.blocks(width), self.format.blocks(height));
         let whole = CopyLayout::new(self.format.block_bytes(), [columns, rows, depth]);
-        let largest = self.device.limits().max_buffer_size.min(1 << 30);
+        let largest = generator.abilities.limits.max_buffer_size.min(1 << 30);
         check_limit("one row's size", whole.row_bytes, "the device", largest)?;
-        if self.shape.kind() == Kind::D3
-            && Quirks::of(&self.device.adapter_info()).misreads_later_slices
-        {
+        if self.shape.kind() == Kind::D3 && generator.abilities.quirks.misreads_later_slices {
             check_limit("the volume's size", whole.bytes, "read-back on OpenGL", largest)?;
         }
         let most_rows = (largest / u64::from(whole.row_bytes)) as u32;
