@@ -4,13 +4,13 @@ source scripts/debian.sh
 # Tests often wait for their turn on OpenGL, so more of them than cores keeps the cores busy.
 export RUST_TEST_THREADS=${RUST_TEST_THREADS:-$(($(getconf _NPROCESSORS_ONLN) + 3))}
 
+# Most of a run is Mesa's software drivers compiling shaders that then run once. Unoptimised and at
+# their narrowest, they compile several times faster. The tests of `mipchain check` undo both.
+export GALLIVM_PERF=${GALLIVM_PERF-nopt} LP_NATIVE_VECTOR_WIDTH=${LP_NATIVE_VECTOR_WIDTH-128}
+
 if [[ ${1:-} == --exhaustive ]]; then
     shift
     export MIPCHAIN_EXHAUSTIVE=1
-else
-    # Most of a run is Mesa's software drivers compiling shaders that then run once. Unoptimised
-    # and at their narrowest, they compile several times faster.
-    export GALLIVM_PERF=${GALLIVM_PERF-nopt} LP_NATIVE_VECTOR_WIDTH=${LP_NATIVE_VECTOR_WIDTH-128}
 fi
 arguments=("$@")
 

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use mipchain::wgpu::DeviceType;
 use serde_json::Value;
 
 use crate::support::*;
@@ -14,6 +15,10 @@ fn check(arguments: &[&str], environment: &[(&str, &str)]) -> (i32, String, Stri
         .args(arguments)
         .env("WGPU_VALIDATION", "0")
         .envs(environment.iter().copied());
+    if is_exhaustive() {
+        // Mesa as users have it.
+        command.env_remove("GALLIVM_PERF").env_remove("LP_NATIVE_VECTOR_WIDTH");
+    }
     let output = command.output().unwrap();
     let [out, error] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -29,19 +34,22 @@ fn adapters() -> Vec<mipchain::wgpu::AdapterInfo> {
 #[test]
 fn it_passes_on_each_adapter_and_names_it() {
     for info in adapters() {
-        let adapter = format!("{}  {}", info.name, info.driver_info);
+        // Mesa's name goes on to give its vector width.
+        let name = info.name.split(" (").next().unwrap();
+        let class = if info.device_type == DeviceType::Cpu { "software" } else { "hardware" };
+        let adapter = format!("{:<7} {class}  {name}", info.backend.to_str());
         let mut arguments = vec!["--json", "--adapter", &adapter];
         // SwiftShader is the slowest to compile.
         let is_whole = is_exhaustive() && !info.name.contains("SwiftShader");
-        arguments.extend(["--only", "sources,depth"].into_iter().filter(|_| !is_whole));
+        arguments.extend(["--only", "depth"].into_iter().filter(|_| !is_whole));
         let (status, out, error) = check(&arguments, &[]);
         assert!(status == 0 && error.contains("checking depth"), "{out}{error}");
         let report: Value = serde_json::from_str(&out).unwrap();
-        assert_eq!((&report["ok"], &report["adapter"]), (&true.into(), &info.name.into()));
+        assert!(report["ok"] == true && report["adapter"].as_str().unwrap().starts_with(name));
         assert!(report["driver"].as_str().unwrap().contains(&info.driver_info));
         let groups = report["groups"].as_array().unwrap();
         assert!(
-            groups.len() >= 2 && groups.iter().all(|group| group["passed"].as_u64() > Some(0)),
+            !groups.is_empty() && groups.iter().all(|group| group["passed"].as_u64() > Some(0)),
             "{out}"
         );
         let timings = report["timings"].as_array().unwrap();

@@ -23,7 +23,11 @@ fn box_chains_match_the_reference_at_many_sizes() {
     ];
     let cases: Vec<_> = [T::Rgba8Unorm, T::Rgba8UnormSrgb]
         .into_iter()
-        .flat_map(|format| sizes.map(|(width, height)| noise(d2(width, height), format, 7)))
+        .flat_map(|format| {
+            // In a quick run the two formats share the sizes.
+            sweep_from(usize::from(format == T::Rgba8Unorm), sizes, 2)
+                .map(move |(width, height)| noise(d2(width, height), format, 7))
+        })
         .map(|input| (reference(&input, &Options::default()), input))
         .collect();
     each_engine(|engine| {

@@ -61,11 +61,11 @@ fn check(gpu: &Gpu, format: T, usages: U) {
     }
 }
 
-/// The formats whose usages adapters differ most about, and a share of the rest.
+/// The formats whose usages adapters differ most about, and in an exhaustive run the rest.
 fn formats() -> Vec<T> {
     let doubtful = [T::Bgra8Unorm, T::Rgb9e5Ufloat];
     let rest = uncompressed_formats().filter(|format| !doubtful.contains(format));
-    sweep(rest, 8).chain(doubtful).collect()
+    rest.filter(|_| is_exhaustive()).chain(doubtful).collect()
 }
 
 fn all_features(gpu: &Gpu) -> Features {

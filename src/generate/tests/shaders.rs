@@ -163,11 +163,11 @@ fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
     variants.sort_by_cached_key(|variant| format!("{variant:?}"));
     println!("{} variants", variants.len());
     let stride = if std::env::var_os("MIPCHAIN_EXHAUSTIVE").is_some() { 1 } else { 23 };
-    for variant in variants.into_iter().step_by(stride) {
+    crate::parallel::for_each(variants.into_iter().step_by(stride), |variant| {
         let needs_es = !variant.is_draw() || variant.source == Source::Texture(Kind::CubeArray);
         let version = if needs_es { es } else { webgl2 };
         translate(&variant.wgsl(), version).unwrap_or_else(|error| panic!("{variant:?}: {error}"));
-    }
+    });
     for kind in KINDS {
         translate(&sampling_shader(kind), if kind == Kind::CubeArray { es } else { webgl2 })
             .unwrap_or_else(|error| panic!("{kind:?}: {error}"));
