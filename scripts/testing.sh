@@ -6,7 +6,12 @@ export RUST_TEST_THREADS=${RUST_TEST_THREADS:-$(($(getconf _NPROCESSORS_ONLN) + 
 
 # Most of a run is Mesa's software drivers compiling shaders that then run once. Unoptimised and at
 # their narrowest, they compile several times faster. The tests of `mipchain check` undo both.
-export GALLIVM_PERF=${GALLIVM_PERF-nopt} LP_NATIVE_VECTOR_WIDTH=${LP_NATIVE_VECTOR_WIDTH-128}
+export GALLIVM_PERF=${GALLIVM_PERF-nopt}
+# Later versions keep resetting the width before they read this variable. A thread that is compiling
+# meanwhile makes code that crashes, and caches it.
+if [[ ${MIPCHAIN_MESA:-$(dpkg-query -W -f '${Version}' mesa-vulkan-drivers 2>/dev/null)} == 22.* ]]; then
+    export LP_NATIVE_VECTOR_WIDTH=${LP_NATIVE_VECTOR_WIDTH-128}
+fi
 
 if [[ ${1:-} == --exhaustive ]]; then
     shift
