@@ -10,6 +10,17 @@ fn pack_shared_exponent(texel: vec4f) -> u32 {
     return codes.r | (codes.g << 9u) | (codes.b << 18u) | (u32(exponent.x) << 27u);
 }
 
+// The bits of values that half floats hold exactly. wgpu 30 refuses pack2x16float on some lavapipes.
+fn half_bits(texel: vec4f) -> vec4u {
+    let bits = bitcast<vec4u>(texel);
+    let size = bits & vec4u(0x7fffffffu);
+    let normal = min((size >> vec4u(13u)) - (112u << 10u), vec4u(0x7c00u));
+    let subnormal = vec4u(min(abs(texel), vec4f(1.0)) * 16777216.0);
+    let number = select(normal, subnormal, size < vec4u(113u << 23u));
+    let code = select(number, vec4u(0x7e00u), size > vec4u(0x7f800000u));
+    return code | ((bits >> vec4u(16u)) & vec4u(0x8000u));
+}
+
 fn channel_codes(linear: vec4f) -> vec4u {
     if !IS_FLOAT {
         return bitcast<vec4u>(vec4i(nearest_codes(linear)));
@@ -17,8 +28,7 @@ fn channel_codes(linear: vec4f) -> vec4u {
     if BITS.x == 32u {
         return bitcast<vec4u>(linear);
     }
-    let texel = quantize(linear);
-    let halves = vec2u(pack2x16float(texel.rg), pack2x16float(texel.ba)).xxyy >> vec4u(0u, 16u, 0u, 16u);
+    let halves = half_bits(quantize(linear));
     if ENCODING == ENCODING_UNSIGNED_FLOAT {
         // These are half floats with no sign and a shorter mantissa.
         return halves >> vec4u(4u, 4u, 5u, 0u);

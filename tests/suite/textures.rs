@@ -149,3 +149,17 @@ fn a_comparison_finds_the_worst_texel_and_draws_it() {
     assert_eq!(comparison.levels()[0].error, 0.0);
     assert_error!(mipchain::compare(&actual, &noise(d2(8, 4), T::Rgba32Float, 1)), Mismatch);
 }
+
+#[test]
+fn every_half_float_survives_a_shaders_packing() {
+    let mut chain = HostChain::new(d2(256, 256).with_levels(1).unwrap(), T::R16Float).unwrap();
+    let bytes: Vec<u8> = (0..=u16::MAX).flat_map(u16::to_le_bytes).collect();
+    chain.write_level(0, 0, &bytes).unwrap();
+    each_gpu(|gpu| {
+        let raw = gpu.texture(chain.shape(), chain.format(), U::TEXTURE_BINDING | U::COPY_DST);
+        let texture = MipTexture::from_texture(&gpu.device, raw, Kind::D2).unwrap();
+        texture.write_level(&gpu.queue, 0, 0, &bytes).unwrap();
+        let worst = mipchain::compare(&gpu.read_back(&texture), &chain).unwrap().largest();
+        assert!(worst.error == 0.0, "{}: {worst}", gpu.name);
+    });
+}
