@@ -1,11 +1,15 @@
 // A texel of span 0 or 1, built in registers along with everything under it.
 // Each side halves exactly, or is 1 and is read twice.
 //
-// Needs: add, begin, finish, is_written, load, params, store, CLIPPED
+// Needs: add, add_built, begin, finish, is_written, load, params, store, CLIPPED
 // Gives: reduce_four, children, build_1
 
-fn reduce_four(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
+fn reduce_loaded(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
     return finish(add(add(add(add(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));
+}
+
+fn reduce_four(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
+    return finish(add_built(add_built(add_built(add_built(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));
 }
 
 // The four texels under p, in a level of `size`.
@@ -17,7 +21,7 @@ fn children(p: vec3i, size: vec3i) -> array<vec3i, 4> {
 
 fn build_0(p: vec3i) -> vec4f {
     let under = children(p, params.source_size);
-    let texel = reduce_four(load(under[0]), load(under[1]), load(under[2]), load(under[3]));
+    let texel = reduce_loaded(load(under[0]), load(under[1]), load(under[2]), load(under[3]));
     if !CLIPPED || (is_written(0u, p) && all(p >= params.spans[0].start)) {
         store(0u, p, texel);
     }

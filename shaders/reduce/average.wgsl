@@ -1,8 +1,17 @@
 // A weighted mean with every rule of `src/reference/reduce.rs`. The constants fold away the parts
 // that a variant does not use.
 //
-// Needs: BITS, ENCODING, ENCODING_UNORM, HIGHEST, IS_FLOAT, LOWEST, NORMALS, SHARP, STRAIGHT_ALPHA
-// Gives: Sum, begin, add, finish
+// Needs: BITS, CROSS_FACES, ENCODING, ENCODING_UNORM, HIGHEST, IS_FLOAT, LOWEST, NORMALS, SHARP
+// Needs: STRAIGHT_ALPHA
+// Gives: Sum, begin, add, add_built, finish
+
+// Rounding to a small float hides the error of a sum, so its constants stay exact unaided.
+const HOLDS_RANGE: bool = IS_FLOAT && (SHARP || BITS.x == 32u);
+// Only where taps are left out can negative lobes cancel the plain weights.
+const PLAIN_CANCELS: bool = SHARP && (IS_FLOAT || CROSS_FACES);
+// The weight of an invisible texel. It is too faint to show beside any other, and gives a wholly
+// transparent footprint its plain average. Floats could underflow, and keep that average apart.
+const FAINTEST: f32 = select(1e-20, 0.0, IS_FLOAT);
 
 // A mean in progress, under the weights and under their magnitudes.
 struct Mean {
@@ -32,14 +41,14 @@ fn add_to_mean(mean: Mean, texel: vec4f, weight: f32) -> Mean {
     );
 }
 
-fn finish_mean(mean: Mean, if_empty: vec4f) -> vec4f {
-    if !SHARP {
-        return select(if_empty, mean.sum / mean.weight, mean.weight > 0.0);
+fn finish_mean(mean: Mean, cancels: bool, if_empty: vec4f) -> vec4f {
+    if !cancels {
+        return select(if_empty, mean.sum / mean.weight, mean.weight > 0.0 || !IS_FLOAT);
     }
     // Keeps negative lobes from cancelling the divisor.
     let lift = max(0.25 - mean.weight / mean.magnitude, 0.0);
     let value = (mean.sum + lift * mean.magnitude_sum) / (mean.weight + lift * mean.magnitude);
-    return select(if_empty, value, mean.magnitude > 0.0);
+    return select(if_empty, value, mean.magnitude > 0.0 || !IS_FLOAT);
 }
 
 fn decode_normal(texel: vec4f) -> vec4f {
@@ -60,35 +69,41 @@ fn encode_normal(mean: vec4f) -> vec4f {
     return vec4f(select(normal, normal * 0.5 + 0.5, ENCODING == ENCODING_UNORM), mean.a);
 }
 
-fn add(sum: Sum, stored: vec4f, tap_weight: f32) -> Sum {
+// Adds a texel that `finish` gave, which is finite.
+fn add_built(sum: Sum, stored: vec4f, weight: f32) -> Sum {
     var texel = stored;
-    var weight = tap_weight;
     var next = sum;
-    if IS_FLOAT {
-        // Compilers may assume that floats are finite, so look at the bits.
-        let exponent = vec4u(0x7f800000u);
-        let counts = all((bitcast<vec4u>(texel) & exponent) != exponent) && weight != 0.0;
-        texel = select(vec4f(0.0), texel, counts);
-        weight = select(0.0, weight, counts);
-        next.lowest = select(sum.lowest, min(sum.lowest, texel), counts);
-        next.highest = select(sum.highest, max(sum.highest, texel), counts);
+    if HOLDS_RANGE {
+        next.lowest = select(sum.lowest, min(sum.lowest, texel), weight != 0.0);
+        next.highest = select(sum.highest, max(sum.highest, texel), weight != 0.0);
     }
     if NORMALS {
         texel = decode_normal(texel);
     }
     next.plain = add_to_mean(sum.plain, texel, weight);
     if STRAIGHT_ALPHA {
-        next.visible = add_to_mean(sum.visible, texel, weight * saturate(texel.a));
+        let visibility = select(max(texel.a, FAINTEST), saturate(texel.a), IS_FLOAT);
+        next.visible = add_to_mean(sum.visible, texel, weight * visibility);
     }
     return next;
 }
 
-fn finish(sum: Sum) -> vec4f {
-    var mean = finish_mean(sum.plain, vec4f(0.0));
-    if STRAIGHT_ALPHA {
-        mean = vec4f(finish_mean(sum.visible, mean).rgb, mean.a);
+fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
+    if !IS_FLOAT {
+        return add_built(sum, texel, weight);
     }
-    if IS_FLOAT && sum.lowest.x <= sum.highest.x {
+    // One NaN or infinity makes the mean of the channels one too. Compilers may assume that floats
+    // are finite, so look at the bits.
+    let counts = (bitcast<u32>(dot(texel, vec4f(0.25))) & 0x7f800000u) != 0x7f800000u;
+    return add_built(sum, select(vec4f(0.0), texel, counts), select(0.0, weight, counts));
+}
+
+fn finish(sum: Sum) -> vec4f {
+    var mean = finish_mean(sum.plain, PLAIN_CANCELS, vec4f(0.0));
+    if STRAIGHT_ALPHA {
+        mean = vec4f(finish_mean(sum.visible, SHARP, mean).rgb, mean.a);
+    }
+    if HOLDS_RANGE && sum.lowest.x <= sum.highest.x {
         // A mean lies between its inputs, and holding it there keeps a constant exact. Only
         // ringing may leave that range, and never from above zero to below it.
         let rings = vec4<bool>(SHARP) & (sum.lowest != sum.highest);

@@ -1,6 +1,6 @@
 // The box filter on independent, normalised channels, whose weights already add up to 1.
 //
-// Gives: Sum, begin, add, finish
+// Gives: Sum, begin, add, add_built, finish
 
 alias Sum = vec4f;
 
@@ -10,6 +10,10 @@ fn begin() -> Sum {
 
 fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
     return sum + texel * weight;
+}
+
+fn add_built(sum: Sum, texel: vec4f, weight: f32) -> Sum {
+    return add(sum, texel, weight);
 }
 
 fn finish(sum: Sum) -> vec4f {
