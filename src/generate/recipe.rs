@@ -90,17 +90,17 @@ impl Variant {
     fn reduce_piece(&self) -> Piece {
         let Texels { format, filter, straight_alpha, normals, .. } = self.texels;
         match filter {
-            None => piece!("reduce/copy"),
-            Some(Filter::Min | Filter::Max) => piece!("reduce/extreme"),
-            Some(Filter::Box) if !(format.is_float() || straight_alpha || normals) => {
+            Filter::Min | Filter::Max => piece!("reduce/extreme"),
+            Filter::Box if !(format.is_float() || straight_alpha || normals) => {
                 piece!("reduce/plain")
             }
-            Some(_) => piece!("reduce/average"),
+            _ => piece!("reduce/average"),
         }
     }
 
     fn footprint_piece(&self) -> Piece {
         match self.footprint {
+            Footprint::Same => piece!("footprint/same"),
             Footprint::Halve { .. } => piece!("footprint/halve"),
             Footprint::Area => piece!("footprint/area"),
             Footprint::Window { .. } => piece!("footprint/window"),
@@ -127,7 +127,6 @@ impl Variant {
         let Texels { format, filter, srgb, fitted_srgb, redecode, straight_alpha, normals } =
             self.texels;
         let source_srgb = srgb && self.source != Source::Carry;
-        let filter = filter.unwrap_or_default();
         let (edge, crosses_faces) = match self.footprint {
             Footprint::Window { edge, crosses_faces } => (edge, crosses_faces),
             _ => (Edge::Clamp, false),

@@ -99,19 +99,18 @@ impl<'a> Planner<'a> {
     }
 
     fn seed(&mut self, seed: Seed) {
-        let mut step = self.step(&self.single(0, Footprint::Area), self.job.whole(0));
+        let footprint = if seed.filter.is_some() { Footprint::Area } else { Footprint::Same };
+        let mut step = self.step(&self.single(0, footprint), self.job.whole(0));
         step.variant.source =
             if seed.is_depth { Source::Depth(seed.kind) } else { Source::Texture(seed.kind) };
-        step.variant.texels.filter = seed.filter;
+        step.variant.texels.filter = seed.filter.unwrap_or_default();
         self.push(Step { source_level: seed.level, source_size: seed.size, ..step });
     }
 
     fn chain(&mut self, stages: &[Stage]) {
         let job = self.job;
         if job.coverage.is_some() && !stages.is_empty() {
-            let mut step = self.step(&self.single(0, Footprint::Area), job.whole(0));
-            step.variant.texels.filter = None;
-            self.search(&step, Round::Measure);
+            self.search(&self.step(&self.single(0, Footprint::Same), job.whole(0)), Round::Measure);
         }
         let written = job.written();
         // Coverage scales a level only once the next has been built from its unscaled alpha.
@@ -202,7 +201,7 @@ impl<'a> Planner<'a> {
                 },
                 texels: Texels {
                     format,
-                    filter: Some(filter),
+                    filter,
                     srgb,
                     fitted_srgb,
                     redecode,

@@ -95,7 +95,7 @@ impl Step {
         }
         let along = |axis: usize| {
             let (from, to) = (self.source_size[axis], first.size[axis]);
-            let footprint = texels.filter.unwrap_or_default().footprint(from, to, to / 2);
+            let footprint = texels.filter.footprint(from, to, to / 2);
             (footprint.end - footprint.start) as u64 * first.bounds.0[axis].len() as u64
         };
         let taps = along(0) * along(1) * along(2);
@@ -199,7 +199,7 @@ impl Cost {
         }
 
         let mut read = [0, 1, 2].map(|axis| {
-            let (filter, range) = (texels.filter.unwrap_or_default(), &first.bounds.0[axis]);
+            let (filter, range) = (texels.filter, &first.bounds.0[axis]);
             let reads =
                 |index: u32| filter.footprint(step.source_size[axis], first.size[axis], index);
             ((reads(range.end - 1).end - reads(range.start).start) as u32)

@@ -59,6 +59,7 @@ pub(super) enum Source {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Footprint {
+    Same,
     Halve { odd: bool },
     Area,
     Window { edge: Edge, crosses_faces: bool },
@@ -81,8 +82,7 @@ pub(super) enum Sink {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Texels {
     pub format: &'static Format,
-    /// `None` copies.
-    pub filter: Option<Filter>,
+    pub filter: Filter,
     pub srgb: bool,
     /// Whether polynomials stand in for the sRGB curve.
     pub fitted_srgb: bool,
