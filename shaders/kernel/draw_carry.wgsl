@@ -1,4 +1,4 @@
-// The render route's twin of `store/carry.wgsl`.
+// The render route's twin of `carry/write.wgsl`.
 //
 // Needs: filter_at, Fragment
 // Gives: main

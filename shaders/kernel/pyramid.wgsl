@@ -2,7 +2,7 @@
 // Each side halves exactly, or is 1 and is read twice.
 //
 // Needs: add, add_built, begin, finish, is_written, load, params, store, CLIPPED
-// Gives: reduce_four, children, build_1
+// Gives: reduce_four, build_1
 
 fn reduce_loaded(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
     return finish(add(add(add(add(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));

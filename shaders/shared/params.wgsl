@@ -4,13 +4,14 @@
 // from each of these folders:
 //
 //   source/     fetch(p): a texel of the level before
+//   carry/      whether that may be unrounded instead
 //   reduce/     begin(), add(sum, texel, weight), finish(sum): texels into one
 //   footprint/  filter_at(p): which texels, and their weights
 //   store/      store(span, p, texel): where a result goes
 //   kernel/     the entry point: which invocation makes which texels
 //
-// Three capitalised names are not constants but are replaced as text: STORAGE_FORMAT, SPAN in a
-// line that repeats per level, and BUILD_LAST, the function that builds a block's last level.
+// Some capitalised names are not constants but are replaced as text: STORAGE_FORMAT, and SPAN in a
+// line that repeats per level.
 //
 // Gives: params, is_written
 
@@ -35,6 +36,10 @@ struct Params {
     slices_per_layer: i32,
     // Columns and rows of the pixels that count one layer.
     counters: vec2i,
+    // 1 or 0: whether the source is the carry, and whether results go on to the next carry.
+    reads_carry: u32,
+    writes_carry: u32,
+    span_count: u32,
     spans: array<Span, 6>,
 }
 

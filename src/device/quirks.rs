@@ -45,8 +45,6 @@ pub(crate) struct Quirks {
     pub slow_pow: bool,
     /// llvmpipe reads a storage texture a tenth faster than a sampled one.
     pub quick_storage_reads: bool,
-    /// llvmpipe gains from a shader four times as long that saves a dispatch. SwiftShader loses.
-    pub quick_long_shaders: bool,
 }
 
 impl Quirks {
@@ -74,7 +72,6 @@ impl Quirks {
             slow_barriers: software,
             slow_pow: software,
             quick_storage_reads: llvmpipe,
-            quick_long_shaders: llvmpipe,
         }
     }
 }

@@ -92,11 +92,11 @@ impl Binder<'_> {
     }
 
     fn view(&self, step: &Step, binding: Binding) -> Option<TextureView> {
-        let sampled = TextureUsages::TEXTURE_BINDING;
-        let part = match (binding, step.variant.source) {
+        let (sampled, stored) = (TextureUsages::TEXTURE_BINDING, TextureUsages::STORAGE_BINDING);
+        let (part, usage) = match (binding, step.variant.source) {
             (Binding::Output(span), _) => {
                 let ((texture, level), kind) = (self.output(step, span), step.variant.output().1);
-                return Some(level_view(texture, level, kind, 0, TextureUsages::STORAGE_BINDING));
+                return Some(level_view(texture, level, kind, 0, stored));
             }
             (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => {
                 let texture =
@@ -112,12 +112,13 @@ impl Binder<'_> {
                     TextureUsages::STORAGE_BINDING,
                 ));
             }
-            (Binding::Source, Source::Carry) => Part::Carry(step.carry),
-            (Binding::Source, _) => Part::Counts,
-            (Binding::Findings, _) => Part::Findings(step.findings),
+            (Binding::Source, _) => (Part::Counts, sampled),
+            (Binding::Findings, _) => (Part::Findings(step.findings), sampled),
+            (Binding::Carry, _) => (Part::Carry(step.carry), sampled),
+            (Binding::NextCarry, _) => (Part::Carry(step.carry ^ 1), stored),
             _ => return None,
         };
-        Some(level_view(self.scratch.texture(part), 0, part.kind(), 0, sampled))
+        Some(level_view(self.scratch.texture(part), 0, part.kind(), 0, usage))
     }
 
     fn bind_group(&self, step: &Step, layout: &wgpu::BindGroupLayout, offset: u64) -> BindGroup {

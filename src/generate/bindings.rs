@@ -1,5 +1,6 @@
 //! The resources that a variant binds.
 
+use wgpu::StorageTextureAccess::{ReadOnly, WriteOnly};
 use wgpu::{BindingType, TextureSampleType};
 
 use super::scratch::Part;
@@ -15,7 +16,9 @@ pub(super) enum Binding {
     Packed,
     Histograms,
     Findings,
-    /// A storage texture: a level, a carry or the next findings.
+    Carry,
+    NextCarry,
+    /// A storage texture: a level or the next findings.
     Output(u32),
 }
 
@@ -28,6 +31,8 @@ impl Binding {
             Self::NearestSampler => 2,
             Self::Packed | Self::Histograms => 3,
             Self::Findings => 4,
+            Self::Carry => 5,
+            Self::NextCarry => 6,
             Self::Output(span) => 10 + span,
         }
     }
@@ -43,6 +48,10 @@ impl Variant {
             }
             _ => bindings.push(Binding::Source),
         }
+        if self.is_tail {
+            bindings.push(Binding::Carry);
+            bindings.extend((!self.is_draw()).then_some(Binding::NextCarry));
+        }
         if self.scaled || self.round().is_some() {
             bindings.push(Binding::Findings);
         }
@@ -52,9 +61,9 @@ impl Variant {
         match self.sink {
             _ if self.is_draw() => {}
             Sink::Texture(_) => bindings.extend((0..self.levels).map(Binding::Output)),
-            Sink::Carry | Sink::Findings => bindings.push(Binding::Output(0)),
+            Sink::Findings => bindings.push(Binding::Output(0)),
             Sink::Packed => bindings.push(Binding::Packed),
-            Sink::Histogram | Sink::Counts => {}
+            Sink::Carry | Sink::Histogram | Sink::Counts => {}
         }
         bindings
     }
@@ -82,18 +91,19 @@ impl Variant {
             view_dimension: kind.view_dimension(),
             multisampled: false,
         };
+        let storage = |access, (format, kind): (wgpu::TextureFormat, Kind)| {
+            BindingType::StorageTexture { access, format, view_dimension: kind.view_dimension() }
+        };
         match (binding, self.source) {
             (Binding::Params, _) => buffer(wgpu::BufferBindingType::Uniform),
             // Unfilterable admits 32-bit floats and depth.
             (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => {
                 texture(TextureSampleType::Float { filterable: false }, kind)
             }
-            (Binding::Source, Source::Storage) => BindingType::StorageTexture {
-                access: wgpu::StorageTextureAccess::ReadOnly,
-                format: self.texels.format.wgpu,
-                view_dimension: wgpu::TextureViewDimension::D2,
-            },
-            (Binding::Source, Source::Carry) => texture(TextureSampleType::Uint, Kind::D2Array),
+            (Binding::Source, Source::Storage) => {
+                storage(ReadOnly, (self.texels.format.wgpu, Kind::D2))
+            }
+            (Binding::Carry, _) => texture(TextureSampleType::Uint, Kind::D2Array),
             (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),
             (Binding::NearestSampler, _) => {
                 BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering)
@@ -101,11 +111,8 @@ impl Variant {
             (Binding::Packed | Binding::Histograms, _) => {
                 buffer(wgpu::BufferBindingType::Storage { read_only: false })
             }
-            (Binding::Output(_), _) => BindingType::StorageTexture {
-                access: wgpu::StorageTextureAccess::WriteOnly,
-                format: self.output().0,
-                view_dimension: self.output().1.view_dimension(),
-            },
+            (Binding::NextCarry, _) => storage(WriteOnly, (Part::Carry(0).format(), Kind::D2Array)),
+            (Binding::Output(_), _) => storage(WriteOnly, self.output()),
         }
     }
 }

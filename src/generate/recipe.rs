@@ -21,8 +21,6 @@ impl Variant {
         self.with_constants(Wgsl::new(self.pieces()))
             .repeat("SPAN", self.levels)
             .replace("STORAGE_FORMAT", self.texels.format.name)
-            // Drivers inline a call before they find that it is dead, so a constant cannot choose it.
-            .replace("BUILD_LAST", &format!("build_{}", self.levels - 1))
             .finish()
     }
 
@@ -43,6 +41,11 @@ impl Variant {
                 piece!("coverage/scale")
             } else {
                 piece!("coverage/off")
+            });
+            pieces.extend(match (self.is_tail, self.is_draw()) {
+                (false, _) => vec![piece!("carry/off")],
+                (true, true) => vec![piece!("carry/read")],
+                (true, false) => vec![piece!("carry/read"), piece!("carry/write")],
             });
             pieces.extend(self.store_pieces());
         }
@@ -82,7 +85,6 @@ impl Variant {
             Source::Depth(Kind::D2) => piece!("source/depth"),
             Source::Depth(_) => piece!("source/depth_array"),
             Source::Storage => piece!("source/storage"),
-            Source::Carry => piece!("source/carry"),
             Source::Counts | Source::None => return None,
         })
     }
@@ -117,7 +119,7 @@ impl Variant {
                 vec![piece!("store/address"), piece!("store/bytes")]
             }
             Sink::Packed => vec![piece!("store/address"), piece!("store/words")],
-            Sink::Carry => vec![piece!("store/carry")],
+            Sink::Carry => vec![piece!("store/off")],
             Sink::Histogram => vec![piece!("store/histogram")],
             Sink::Counts | Sink::Findings => vec![],
         }
@@ -126,7 +128,6 @@ impl Variant {
     fn with_constants(&self, wgsl: Wgsl) -> Wgsl {
         let Texels { format, filter, srgb, fitted_srgb, redecode, straight_alpha, normals } =
             self.texels;
-        let source_srgb = srgb && self.source != Source::Carry;
         let (edge, crosses_faces) = match self.footprint {
             Footprint::Window { edge, crosses_faces } => (edge, crosses_faces),
             _ => (Edge::Clamp, false),
@@ -136,14 +137,14 @@ impl Variant {
             ("BGRA", format.bgra),
             ("CLIPPED", self.program == Program::Block { clipped: true }),
             ("CROSS_FACES", crosses_faces),
-            ("DECODE_SRGB", source_srgb && !format.is_srgb()),
+            ("DECODE_SRGB", srgb && !format.is_srgb()),
             ("ENCODE_SRGB", srgb),
             ("FITTED_SRGB", fitted_srgb),
             ("IS_FLOAT", format.is_float()),
             ("MEASURE", self.round() == Some(Round::Measure)),
             ("NORMALS", normals),
             ("ODD", self.footprint == Footprint::Halve { odd: true }),
-            ("REDECODE_SRGB", source_srgb && redecode),
+            ("REDECODE_SRGB", redecode),
             ("RESTART", self.round() == Some(Round::First)),
             ("SHARP", filter.is_sharp()),
             ("STRAIGHT_ALPHA", straight_alpha),

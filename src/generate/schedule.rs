@@ -130,14 +130,19 @@ impl<'a> Planner<'a> {
                 }
                 unscaled.extend(job.coverage.map(|_| stage));
             }
-            if stage.writes_carry {
+            if stage.writes_carry && !self.carries_as_it_stores(stage) {
                 let mut step = self.step(stage, job.whole(stage.last_level()));
                 step.variant.sink = Sink::Carry;
-                self.push(step);
-                self.carry ^= 1;
+                self.push(Step { writes_carry: true, ..step });
             }
+            self.carry ^= usize::from(stage.writes_carry);
         }
         unscaled.into_iter().rev().for_each(|stage| self.write_scaled(stage));
+    }
+
+    /// A draw has one attachment, and a carry needs more than a region.
+    fn carries_as_it_stores(&self, stage: &Stage) -> bool {
+        stage.writes_carry && stage.program != Program::Draw && self.job.region.is_none()
     }
 
     fn write_scaled(&mut self, stage: &Stage) {
@@ -165,10 +170,10 @@ impl<'a> Planner<'a> {
         let mut variant = Variant { program, source, sink, ..like.variant };
         if sink == Sink::Findings {
             // These read no texel, so one pipeline serves every level.
-            variant.footprint = Footprint::Area;
+            (variant.footprint, variant.is_tail) = (Footprint::Same, false);
         }
-        let columns = 0..like.counters()[0];
-        self.push(Step { variant, findings: self.findings, columns, ..like.clone() });
+        let (findings, columns) = (self.findings, 0..like.counters()[0]);
+        self.push(Step { variant, findings, columns, writes_carry: false, ..like.clone() });
         self.findings ^= usize::from(sink == Sink::Findings);
     }
 
@@ -182,11 +187,7 @@ impl<'a> Planner<'a> {
             && (self.route, self.binding, format.wgpu)
                 == (Route::Storage, Kind::D2, wgpu::TextureFormat::Rgba8Unorm)
             && matches!(stage.program, Program::Block { .. } | Program::BlockOdd);
-        let source = match (stage.reads_carry, reads_storage) {
-            (true, _) => Source::Carry,
-            (_, true) => Source::Storage,
-            _ => Source::Texture(self.binding),
-        };
+        let source = if reads_storage { Source::Storage } else { Source::Texture(self.binding) };
         let source_level = stage.first_level.saturating_sub(1);
         let span =
             |level: u32| Span { level, size: shape.dims(level), bounds: self.job.whole(level) };
@@ -208,9 +209,10 @@ impl<'a> Planner<'a> {
                     straight_alpha,
                     normals,
                 },
-                levels: stage.levels,
+                levels: stage.most_levels,
                 group: stage.group,
                 scaled: false,
+                is_tail: stage.is_tail,
             },
             source_level,
             source_size: shape.dims(source_level),
@@ -218,6 +220,8 @@ impl<'a> Planner<'a> {
             slices_per_layer: shape.layer_dims(stage.first_level)[2],
             cutoff: self.job.coverage,
             carry: self.carry,
+            reads_carry: stage.reads_carry,
+            writes_carry: self.carries_as_it_stores(stage),
             findings: self.findings,
             continues: false,
             columns: 0..0,

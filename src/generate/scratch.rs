@@ -35,6 +35,10 @@ impl Needs {
     pub fn besides_bands(job: &Job, stages: &[Stage], abilities: &Abilities) -> Result<Self> {
         let (mut needs, limits) = (Self::default(), &abilities.limits);
         let check = |what, value: u32, limit: u32| check_limit(what, value, "the device", limit);
+        if stages.iter().any(|stage| stage.is_tail) {
+            // The tail binds both, whether or not it uses them.
+            needs.carries = [abilities.array_size([1; 3]); 2];
+        }
         // The first stage that writes a carry writes number 1; each later one is smaller.
         let carried = stages.iter().filter(|stage| stage.writes_carry);
         for (stage, size) in carried.zip(needs.carries.iter_mut().rev()) {

@@ -12,14 +12,21 @@ use crate::{Kernel, Kind, Route};
 /// stays within 2 codes whatever it holds. By then the levels are small and the carry is cheap.
 const ROUNDED_HAND_OVERS: usize = 4;
 
+/// A source of this many texels is quicker to filter with the tail's shader than to compile one for.
+const SMALL: u64 = 64 * 64;
+
 /// Levels that one kernel builds in one go.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stage {
     pub first_level: u32,
     pub levels: u32,
+    /// What its shader has room for.
+    pub most_levels: u32,
     pub program: Program,
     pub footprint: Footprint,
     pub group: [u32; 2],
+    /// Whether it runs the one shader that serves any size, and has a carry.
+    pub is_tail: bool,
     pub reads_carry: bool,
     pub writes_carry: bool,
 }
@@ -30,13 +37,19 @@ impl Stage {
         Self {
             first_level: level,
             levels: 1,
+            most_levels: 1,
             program: if route.is_compute() { Program::Texel } else { Program::Draw },
             footprint,
             // Software adapters run a row of invocations as one vector, and prefetch along rows.
             group: if kernel == Kernel::Registers { [64, 1] } else { [8, 8] },
+            is_tail: false,
             reads_carry: false,
             writes_carry: false,
         }
+    }
+
+    fn with(self, program: Program, levels: u32) -> Self {
+        Self { program, levels, most_levels: levels, ..self }
     }
 
     pub fn last_level(&self) -> u32 {
@@ -46,78 +59,117 @@ impl Stage {
 
 /// Divides the job's levels into stages.
 pub(super) fn stages(job: &Job, route: Route, abilities: &Abilities) -> Vec<Stage> {
+    let kernel = job.kernel.unwrap_or(abilities.default_kernel());
     let mut stages: Vec<Stage> = Vec::new();
     let mut level = job.levels.start;
     while level < job.levels.end {
-        let stage = next_stage(job, level, route, abilities);
+        let (next, is_carried) =
+            (Next { job, level, route, kernel, abilities }, stages.len() >= ROUNDED_HAND_OVERS);
+        let stage = if is_carried { next.tail() } else { next.quickest() };
         level += stage.levels;
         stages.push(Stage {
             reads_carry: stages.last().is_some_and(|before| before.writes_carry),
-            writes_carry: stages.len() >= ROUNDED_HAND_OVERS && level < job.levels.end,
+            writes_carry: is_carried && level < job.levels.end,
             ..stage
         });
     }
     stages
 }
 
-fn next_stage(job: &Job, level: u32, route: Route, abilities: &Abilities) -> Stage {
-    let kernel = job.kernel.unwrap_or(abilities.default_kernel());
-    let halves_exactly =
-        |level: u32| job.shape.dims(level - 1)[..2].iter().all(|&side| side % 2 == 0 || side == 1);
-    let even_levels =
-        (level..job.levels.end).take_while(|&level| halves_exactly(level)).count() as u32;
-    // The same weights, in a loop.
-    let is_rolled =
-        abilities.quirks.slow_to_compile_unrolled && !route.is_compute() && job.format.is_float();
-    let footprint = if job.filter.radius().is_some() {
-        Footprint::Window { edge: job.edge, crosses_faces: job.crosses_faces() }
-    } else if job.shape.kind() == Kind::D3 || is_rolled {
-        Footprint::Area
-    } else {
-        Footprint::Halve { odd: even_levels == 0 }
-    };
-    let single = Stage::single(level, footprint, route, kernel);
-    if !route.is_compute()
-        || job.coverage.is_some()
-        || !matches!(footprint, Footprint::Halve { .. })
-    {
-        return single;
-    } else if job.region.is_some() {
-        let block = Stage { levels: 2, program: Program::Block { clipped: true }, ..single };
-        return if even_levels >= 2 { block } else { single };
+/// The choice of the stage that starts at `level`.
+struct Next<'a> {
+    job: &'a Job,
+    level: u32,
+    route: Route,
+    kernel: Kernel,
+    abilities: &'a Abilities,
+}
+
+impl Next<'_> {
+    fn single(&self, footprint: Footprint) -> Stage {
+        Stage::single(self.level, footprint, self.route, self.kernel)
     }
 
-    let limits = &abilities.limits;
-    let invocations =
-        limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
-    let mut most = if invocations >= 256 { MOST_SPANS as u32 } else { 5 };
-    if route == Route::Storage {
-        most = most.min(limits.max_storage_textures_per_shader_stage);
+    /// One level of any size, in loops.
+    fn looped(&self) -> Stage {
+        self.single(match self.job.filter.radius() {
+            Some(_) => {
+                Footprint::Window { edge: self.job.edge, crosses_faces: self.job.crosses_faces() }
+            }
+            None => Footprint::Area,
+        })
     }
-    let block = Stage { levels: 2, program: Program::Block { clipped: false }, ..single };
-    match (kernel, even_levels.min(most)) {
-        (Kernel::Tiled, levels @ 3..) => Stage {
-            levels,
-            program: Program::Tile,
-            group: if levels == 6 { [16, 16] } else { [8, 8] },
-            ..single
-        },
-        // A third level makes the shader four times as long, which pays only on a large source.
-        (_, 3..)
-            if abilities.quirks.quick_long_shaders
-                && job.is_plain_box()
-                && job.shape.dims(level - 1)[0] >= 1024 =>
-        {
-            Stage { levels: 3, ..block }
+
+    fn tail(&self) -> Stage {
+        Stage { is_tail: true, ..self.looped() }
+    }
+
+    fn is_small(&self) -> bool {
+        self.job.whole(self.level - 1).texels() <= SMALL
+    }
+
+    /// A route or kernel that is forced runs its own shaders wherever it can.
+    fn is_left_to_tail(&self) -> bool {
+        self.is_small() && self.job.route.is_none() && self.job.kernel.is_none()
+    }
+
+    /// How many levels from here on halve exactly, on each side that is not 1.
+    fn even_levels(&self) -> u32 {
+        let halves = |&level: &u32| {
+            self.job.shape.dims(level - 1)[..2].iter().all(|&side| side % 2 == 0 || side == 1)
+        };
+        (self.level..self.job.levels.end).take_while(halves).count() as u32
+    }
+
+    fn quickest(&self) -> Stage {
+        let Self { job, route, abilities, .. } = *self;
+        let is_slow_unrolled = abilities.quirks.slow_to_compile_unrolled
+            && !route.is_compute()
+            && job.format.is_float();
+        if job.filter.radius().is_some() || job.shape.kind() == Kind::D3 || is_slow_unrolled {
+            return if self.is_small() { self.tail() } else { self.looped() };
         }
-        (_, 2..) => block,
-        (Kernel::Tiled, _) if level + 2 <= job.levels.end => Stage {
-            levels: 2,
-            program: Program::TileOdd,
-            footprint: Footprint::Halve { odd: even_levels == 0 },
-            ..single
-        },
-        (Kernel::Registers, 0) => Stage { program: Program::BlockOdd, ..single },
-        _ => single,
+        let single = self.single(Footprint::Halve { odd: self.even_levels() == 0 });
+        let takes_several = route.is_compute() && job.coverage.is_none();
+        match self.kernel {
+            _ if takes_several && job.region.is_some() && self.even_levels() >= 2 => {
+                single.with(Program::Block { clipped: true }, 2)
+            }
+            Kernel::Tiled if takes_several && job.region.is_none() => self.tiled(single),
+            Kernel::Registers if takes_several && job.region.is_none() => self.in_registers(single),
+            _ if self.is_left_to_tail() => self.tail(),
+            _ => single,
+        }
+    }
+
+    fn tiled(&self, single: Stage) -> Stage {
+        let limits = &self.abilities.limits;
+        let invocations =
+            limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
+        let mut most = if invocations >= 256 { MOST_SPANS as u32 } else { 5 };
+        if self.route == Route::Storage {
+            most = most.min(limits.max_storage_textures_per_shader_stage);
+        }
+        let levels = self.even_levels().min(most);
+        // Each level that is stored to is a binding, while one buffer holds any number.
+        let most_levels = if self.route == Route::Storage { levels } else { most };
+        if levels >= 2 && (most_levels == most || !self.is_left_to_tail()) {
+            let group = if most_levels == 6 { [16, 16] } else { [8, 8] };
+            Stage { most_levels, group, ..single.with(Program::Tile, levels) }
+        } else if self.is_left_to_tail() {
+            self.tail()
+        } else if self.level + 2 <= self.job.levels.end {
+            self.single(Footprint::Halve { odd: true }).with(Program::TileOdd, 2)
+        } else {
+            single
+        }
+    }
+
+    fn in_registers(&self, single: Stage) -> Stage {
+        match self.even_levels() {
+            2.. => single.with(Program::Block { clipped: false }, 2),
+            _ if self.is_left_to_tail() => self.tail(),
+            _ => self.single(Footprint::Halve { odd: true }).with(Program::BlockOdd, 1),
+        }
     }
 }

@@ -11,11 +11,12 @@ use crate::options::coverage::Cutoff;
 
 /// The most levels that one step writes.
 pub(super) const MOST_SPANS: usize = 6;
+const CARRY_BYTES: u64 = 16;
 
 #[derive(Clone, Debug)]
 pub(super) struct Step {
     pub variant: Variant,
-    /// The level that is read, unless the source is a carry.
+    /// The level that is read, unless a carry is.
     pub source_level: u32,
     pub source_size: [u32; 3],
     /// The levels that are written, largest first.
@@ -24,7 +25,9 @@ pub(super) struct Step {
     pub cutoff: Option<Cutoff>,
     /// Which of the two carries holds the latest level. A step that writes one writes the other.
     pub carry: usize,
-    /// The same for the two textures of coverage findings.
+    pub reads_carry: bool,
+    pub writes_carry: bool,
+    /// As `carry`, for the two textures of coverage findings.
     pub findings: usize,
     /// Whether this is a later band of work that an earlier step began.
     pub continues: bool,
@@ -49,7 +52,10 @@ pub(super) struct Params {
     cutoff: [f32; 3],
     slices_per_layer: u32,
     counters: [u32; 2],
-    padding: [u32; 2],
+    reads_carry: u32,
+    writes_carry: u32,
+    span_count: u32,
+    padding: [u32; 3],
     spans: [[[u32; 4]; 3]; MOST_SPANS],
 }
 
@@ -135,6 +141,9 @@ impl Step {
             source_size: self.source_size,
             slices_per_layer: self.slices_per_layer,
             counters: self.counters(),
+            reads_carry: self.reads_carry.into(),
+            writes_carry: self.writes_carry.into(),
+            span_count: self.spans.len() as u32,
             ..Params::zeroed()
         };
         if let Some(cutoff) = self.cutoff {
@@ -186,7 +195,8 @@ pub struct Cost {
 
 impl Cost {
     pub(super) fn add(&mut self, step: &Step) {
-        let Variant { program, source, sink, texels, levels, group, .. } = step.variant;
+        let Variant { program, source, sink, texels, group, .. } = step.variant;
+        let levels = step.spans.len() as u32;
         let count = |size: [u32; 3]| size.map(u64::from).iter().product::<u64>();
         let texel_bytes = u64::from(texels.format.block_bytes());
         let first = &step.spans[0];
@@ -217,23 +227,25 @@ impl Cost {
             _ => {}
         }
         self.bytes_read += match source {
-            Source::Texture(_) | Source::Depth(_) | Source::Storage => count(read) * texel_bytes,
-            Source::Carry => count(read) * 16,
             Source::Counts | Source::None => 0,
+            _ if step.reads_carry => count(read) * CARRY_BYTES,
+            Source::Texture(_) | Source::Depth(_) | Source::Storage => count(read) * texel_bytes,
         };
 
         let bytes =
             step.spans.iter().map(|span| count(span.bounds.size())).sum::<u64>() * texel_bytes;
         match sink {
             Sink::Texture(_) => self.bytes_written += bytes,
-            Sink::Carry => self.bytes_written += count(step.last_span().bounds.size()) * 16,
             Sink::Packed => {
                 let hops = if step.variant.is_draw() { 2 } else { 1 };
                 self.copies += hops * levels;
                 self.bytes_read += u64::from(hops) * bytes;
                 self.bytes_written += u64::from(hops + 1) * bytes;
             }
-            Sink::Histogram | Sink::Counts | Sink::Findings => {}
+            Sink::Carry | Sink::Histogram | Sink::Counts | Sink::Findings => {}
+        }
+        if step.writes_carry {
+            self.bytes_written += count(first.bounds.size()) * CARRY_BYTES;
         }
     }
 }

@@ -11,12 +11,14 @@ pub(super) struct Variant {
     pub footprint: Footprint,
     pub sink: Sink,
     pub texels: Texels,
-    /// The levels built in one go.
+    /// The most levels built in one go.
     pub levels: u32,
     /// The width and height of a workgroup.
     pub group: [u32; 2],
     /// Whether alpha is scaled to keep coverage.
     pub scaled: bool,
+    /// Whether it can read a carry and, unless it draws, write the next as well as its sink.
+    pub is_tail: bool,
 }
 
 /// The entry point. Each is the file of its name in `kernel/` or `coverage/`.
@@ -52,7 +54,6 @@ pub(super) enum Source {
     Depth(Kind),
     /// A 2D level, bound as read-only storage.
     Storage,
-    Carry,
     Counts,
     None,
 }
@@ -72,6 +73,7 @@ pub(super) enum Sink {
     Texture(Kind),
     /// Scratch memory, in the bytes of the format.
     Packed,
+    /// Only the next carry.
     Carry,
     Histogram,
     Counts,

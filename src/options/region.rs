@@ -22,6 +22,10 @@ impl Bounds {
         self.0.each_ref().map(|axis| axis.end.saturating_sub(axis.start))
     }
 
+    pub fn texels(&self) -> u64 {
+        self.size().map(u64::from).iter().product()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.iter().any(Range::is_empty)
     }

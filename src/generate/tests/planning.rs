@@ -11,7 +11,7 @@ fn levels_per_step(width: u32, height: u32, abilities: &Abilities) -> Vec<u32> {
     let schedule =
         plan(Shape::d2(width, height).unwrap(), T::Rgba8Unorm, &Options::default(), abilities)
             .unwrap();
-    schedule.steps.iter().map(|step| step.variant.levels).collect()
+    schedule.steps.iter().map(|step| step.spans.len() as u32).collect()
 }
 
 #[test]
@@ -19,9 +19,9 @@ fn hardware_takes_as_many_levels_per_dispatch_as_its_limits_allow() {
     assert_eq!(levels_per_step(4096, 4096, &hardware()), [4, 4, 4]);
     let limits = Limits { max_storage_textures_per_shader_stage: 8, ..Limits::default() };
     assert_eq!(levels_per_step(4096, 4096, &Abilities { limits, ..hardware() }), [6, 6]);
-    assert_eq!(levels_per_step(1920, 1080, &hardware()), [3, 2, 2, 2, 1]);
-    // The fifth stage runs twice, once to carry its result; one level is then left.
-    assert_eq!(levels_per_step(4095, 4095, &hardware()), [2, 2, 2, 2, 2, 2, 1]);
+    assert_eq!(levels_per_step(1920, 1080, &hardware()), [3, 2, 2, 1, 1, 1]);
+    // The tail takes one level at a time.
+    assert_eq!(levels_per_step(4095, 4095, &hardware()), [2, 2, 2, 1, 1, 1, 1, 1]);
 }
 
 #[test]

@@ -1,0 +1,13 @@
+// For the shaders of large levels, which have no carry.
+//
+// Gives: reads_carry, load_carry, carry_on
+
+fn reads_carry() -> bool {
+    return false;
+}
+
+fn load_carry(p: vec3i) -> vec4f {
+    return vec4f(0.0);
+}
+
+fn carry_on(p: vec3i, linear: vec4f) {}

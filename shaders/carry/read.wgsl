@@ -1,0 +1,15 @@
+// The level before, unrounded, if the step before left it. It is kept as bits, because every device
+// can write a Uint format.
+//
+// Needs: params
+// Gives: reads_carry, load_carry
+
+@group(0) @binding(5) var carry: texture_2d_array<u32>;
+
+fn reads_carry() -> bool {
+    return params.reads_carry != 0u;
+}
+
+fn load_carry(p: vec3i) -> vec4f {
+    return bitcast<vec4f>(textureLoad(carry, p.xy, p.z, 0));
+}

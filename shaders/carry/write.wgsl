@@ -1,0 +1,12 @@
+// Keeps a texel unrounded, if the next step is to read it.
+//
+// Needs: params
+// Gives: carry_on
+
+@group(0) @binding(6) var next_carry: texture_storage_2d_array<rgba32uint, write>;
+
+fn carry_on(p: vec3i, linear: vec4f) {
+    if params.writes_carry != 0u {
+        textureStore(next_carry, p.xy, p.z, bitcast<vec4u>(linear));
+    }
+}
