@@ -1,7 +1,7 @@
 // The area under a texel of the next level, within one layer.
 //
 // Needs: add, begin, finish, load, params, Sum, ODD
-// Gives: halving_weights, add_three, load_clamped, filter_at
+// Gives: halving_weights, add_three, filter_at
 
 // The weights of texels 2i, 2i + 1 and 2i + 2 in output i, on an axis of `size` texels.
 fn halving_weights(size: i32, i: i32) -> vec3f {

@@ -10,8 +10,8 @@
 //   store/      store(span, p, texel): where a result goes
 //   kernel/     the entry point: which invocation makes which texels
 //
-// Some capitalised names are not constants but are replaced as text: STORAGE_FORMAT, and SPAN in a
-// line that repeats per level.
+// Some capitalised names are not constants but are replaced as text: STORAGE_FORMAT, and those
+// that end in _I. A line with one of those repeats, with each number in its place.
 //
 // Gives: params, is_written
 

@@ -1,8 +1,8 @@
 // A source texel in linear light. sRGB formats are decoded by the fetch itself.
 //
-// Needs: fetch, linear_to_srgb_code, load_carry, reads_carry, srgb_code_to_linear, srgb_to_linear
-// Needs: DECODE_SRGB, FITTED_SRGB, REDECODE_SRGB
-// Gives: load
+// Needs: fetch, linear_to_srgb_code, load_carry, params, reads_carry, srgb_code_to_linear
+// Needs: srgb_to_linear, DECODE_SRGB, FITTED_SRGB, REDECODE_SRGB
+// Gives: load, load_four
 
 fn load(p: vec3i) -> vec4f {
     if reads_carry() {
@@ -21,4 +21,11 @@ fn load(p: vec3i) -> vec4f {
         return srgb_to_linear(texel);
     }
     return texel;
+}
+
+// Four texels of a row, from a multiple of 4 on. A row of one or two repeats, and any other is clamped.
+fn load_four(p: vec3i) -> array<vec4f, 4> {
+    let last = params.source_size.x - 1;
+    let x = min((p.x + vec4i(0, 1, 2, 3)) & vec4i(select(-1, last, last < 2)), vec4i(last));
+    return array(load(vec3i(x.x, p.yz)), load(vec3i(x.y, p.yz)), load(vec3i(x.z, p.yz)), load(vec3i(x.w, p.yz)));
 }

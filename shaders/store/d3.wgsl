@@ -1,11 +1,11 @@
-// Stores to the levels themselves. Each line that names the span placeholder is repeated per level.
+// Stores to the levels themselves.
 //
-// Needs: keep_coverage, quantize, SPAN, STORAGE_FORMAT
+// Needs: keep_coverage, quantize, SPAN_I, STORAGE_FORMAT
 // Gives: store
 
-@group(0) @binding(10 + SPAN) var level_SPAN: texture_storage_3d<STORAGE_FORMAT, write>;
+@group(0) @binding(10 + SPAN_I) var level_SPAN_I: texture_storage_3d<STORAGE_FORMAT, write>;
 
 fn store(span: u32, p: vec3i, linear: vec4f) {
     let texel = quantize(keep_coverage(linear, p));
-    if span == SPAN { textureStore(level_SPAN, p, texel); }
+    if span == SPAN_I { textureStore(level_SPAN_I, p, texel); }
 }

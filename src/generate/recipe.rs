@@ -19,7 +19,8 @@ impl Variant {
 
     pub fn wgsl(&self) -> String {
         self.with_constants(Wgsl::new(self.pieces()))
-            .repeat("SPAN", self.levels)
+            .repeat("SPAN_I", self.levels)
+            .repeat("COLUMN_I", self.patch()[0])
             .replace("STORAGE_FORMAT", self.texels.format.name)
             .finish()
     }
@@ -57,7 +58,7 @@ impl Variant {
         match (self.program, self.sink) {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
             (Program::Block { .. }, _) => vec![pyramid, piece!("kernel/block")],
-            (Program::BlockOdd, _) => vec![piece!("kernel/block_odd")],
+            (Program::Strip, _) => vec![piece!("kernel/strip")],
             (Program::Tile, _) => vec![pyramid, piece!("kernel/tile")],
             (Program::TileOdd, _) => vec![piece!("kernel/tile_odd")],
             (Program::Draw, Sink::Packed) => vec![piece!("kernel/draw_packed")],
@@ -151,6 +152,7 @@ impl Variant {
         ];
         let counts = [
             ("ALPHA_STEPS", ALPHA_STEPS),
+            ("COLUMNS", self.patch()[0]),
             ("EDGE", edge as u32),
             ("EDGE_CLAMP", Edge::Clamp as u32),
             ("EDGE_MIRROR", Edge::Mirror as u32),
@@ -166,6 +168,7 @@ impl Variant {
             ("GROUP_HEIGHT", self.group[1]),
             ("GROUP_WIDTH", self.group[0]),
             ("LEVELS", self.levels),
+            ("ROWS", self.patch()[1]),
             ("TEXEL_BYTES", format.block_bytes()),
         ];
 

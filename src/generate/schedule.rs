@@ -186,7 +186,7 @@ impl<'a> Planner<'a> {
         let reads_storage = quirks.quick_storage_reads
             && (self.route, self.binding, format.wgpu)
                 == (Route::Storage, Kind::D2, wgpu::TextureFormat::Rgba8Unorm)
-            && matches!(stage.program, Program::Block { .. } | Program::BlockOdd);
+            && matches!(stage.program, Program::Block { .. } | Program::Strip);
         let source = if reads_storage { Source::Storage } else { Source::Texture(self.binding) };
         let source_level = stage.first_level.saturating_sub(1);
         let span =

@@ -169,7 +169,7 @@ impl Next<'_> {
         match self.even_levels() {
             2.. => single.with(Program::Block { clipped: false }, 2),
             _ if self.is_left_to_tail() => self.tail(),
-            _ => self.single(Footprint::Halve { odd: true }).with(Program::BlockOdd, 1),
+            _ => self.single(Footprint::Halve { odd: true }).with(Program::Strip, 1),
         }
     }
 }

@@ -124,15 +124,14 @@ impl Step {
     }
 
     pub fn workgroups(&self) -> [u32; 3] {
-        let (span, texels_per_invocation) = match self.variant.program {
+        let span = match self.variant.program {
             Program::Solve(_) => return [self.layers().len() as u32, 1, 1],
-            Program::Tile => (&self.spans[1], [1, 1]),
-            Program::BlockOdd => (self.last_span(), [2, 4]),
-            _ => (self.last_span(), [1, 1]),
+            Program::Tile => &self.spans[1],
+            _ => self.last_span(),
         };
         let [width, height, depth] = span.bounds.size();
         let [across, down] =
-            [0, 1].map(|axis| self.variant.group[axis] * texels_per_invocation[axis]);
+            [0, 1].map(|axis| self.variant.group[axis] * self.variant.patch()[axis]);
         [width.div_ceil(across), height.div_ceil(down), depth]
     }
 

@@ -29,7 +29,7 @@ pub(super) enum Program {
     Block {
         clipped: bool,
     },
-    BlockOdd,
+    Strip,
     Tile,
     TileOdd,
     Draw,
@@ -97,6 +97,14 @@ pub(super) struct Texels {
 impl Variant {
     pub fn is_draw(&self) -> bool {
         matches!(self.program, Program::Draw | Program::Count(_) | Program::Narrow(_))
+    }
+
+    /// The columns and rows of outputs that one invocation of a single-level kernel builds.
+    pub fn patch(&self) -> [u32; 2] {
+        match self.program {
+            Program::Strip => [4, 8],
+            _ => [1, 1],
+        }
     }
 
     pub fn round(&self) -> Option<Round> {

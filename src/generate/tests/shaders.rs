@@ -181,7 +181,7 @@ fn shaders_export_for_a_browser() {
     let shaders: Vec<_> = generating
         .chain(KINDS.map(|kind| (format!("sampling {kind:?}"), sampling_shader(kind))))
         .collect();
-    assert!(shaders.iter().all(|(_, wgsl)| !wgsl.contains("SPAN")));
+    assert!(shaders.iter().all(|(_, wgsl)| !wgsl.contains("SPAN_I")));
     if let Some(path) = std::env::var_os("MIPCHAIN_SHADERS_OUT") {
         std::fs::write(path, serde_json::to_string(&shaders).unwrap()).unwrap();
     }
