@@ -40,6 +40,9 @@ struct Params {
     reads_carry: u32,
     writes_carry: u32,
     span_count: u32,
+    // The source row at the top of the staging texture, and the rows there from one layer to the next.
+    first_staged_row: i32,
+    staged_rows: i32,
     spans: array<Span, 6>,
 }
 

@@ -51,14 +51,19 @@ impl Abilities {
 
     /// Whether a copy command can read a texture.
     pub fn can_copy_from(&self, texture: &Texture) -> bool {
-        let is_drawable = Format::of(texture.format()).is_ok_and(|format| {
+        self.can_copy(texture.format(), texture.usage(), self.binding_kind(texture))
+    }
+
+    /// Whether a copy command can read a texture of this format and usage, which binds as `binding`.
+    pub fn can_copy(&self, format: TextureFormat, usage: TextureUsages, binding: Kind) -> bool {
+        let is_drawable = Format::of(format).is_ok_and(|format| {
             matches!(format.encoding, Encoding::Unorm | Encoding::Float) && !format.is_compressed()
         });
-        let plain = texture.format().remove_srgb_suffix();
+        let plain = format.remove_srgb_suffix();
         let is_promised = matches!(plain, TextureFormat::Rgba8Unorm | TextureFormat::Rgb10a2Unorm);
         let is_readable = if self.quirks.reads_only_rgba { is_promised } else { is_drawable };
-        let fits_framebuffer = is_readable && !self.binding_kind(texture).is_cube();
-        texture.usage().contains(TextureUsages::COPY_SRC)
+        let fits_framebuffer = is_readable && !binding.is_cube();
+        usage.contains(TextureUsages::COPY_SRC)
             && (fits_framebuffer || !self.quirks.copies_through_framebuffer)
     }
 

@@ -43,8 +43,8 @@ pub(crate) struct Quirks {
     pub slow_barriers: bool,
     /// Software adapters have no unit for `pow`.
     pub slow_pow: bool,
-    /// llvmpipe reads a storage texture a tenth faster than a sampled one.
-    pub quick_storage_reads: bool,
+    /// Software adapters copy many texels in the time that they take to load one.
+    pub quick_copies: bool,
 }
 
 impl Quirks {
@@ -71,7 +71,7 @@ impl Quirks {
             rough_srgb_decode: llvmpipe,
             slow_barriers: software,
             slow_pow: software,
-            quick_storage_reads: llvmpipe,
+            quick_copies: software,
         }
     }
 }

@@ -69,9 +69,14 @@ impl Abilities {
         }
     }
 
-    /// The usages of the fastest route that `format` is sure to have.
+    /// The usages of the fastest routes that `format` is sure to have.
     pub fn best_usage(&self, format: &Format) -> TextureUsages {
-        self.routes().find(|&route| self.allows(format, route)).unwrap_or(Route::RenderCopy).usage()
+        let first = self.routes().find(|&route| self.allows(format, route));
+        let mut usage = first.unwrap_or(Route::RenderCopy).usage();
+        if self.quirks.quick_copies && self.has_compute() && format.is_rgba8() {
+            usage |= TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
+        }
+        usage
     }
 
     fn allows(&self, format: &Format, route: Route) -> bool {

@@ -7,9 +7,10 @@ use super::bindings::Binding;
 use super::plan::{BufferCopy, Command, Dispatch, Draw, Plan};
 use super::schedule::Schedule;
 use super::scratch::{Part, Scratch};
+use super::staging::Staging;
 use super::step::{Params, Step};
 use super::variant::{Sink, Source};
-use crate::device::uniform_buffer;
+use crate::device::{CopyLayout, uniform_buffer};
 use crate::error::check_limit;
 use crate::shader::Compiled;
 use crate::shape::extent;
@@ -56,6 +57,8 @@ struct Binder<'a> {
 
 impl Binder<'_> {
     fn add(&self, step: &Step, params_offset: u64, commands: &mut Vec<Command>) {
+        self.add_staging(step, commands);
+
         if step.variant.shares_words() {
             commands.push(Command::Clear(self.scratch.packed().clone(), step.packed_bytes()));
         } else if step.variant.sink == Sink::Histogram && !step.continues {
@@ -103,15 +106,7 @@ impl Binder<'_> {
                     self.seed.filter(|_| step.spans[0].level == 0).unwrap_or(self.texture);
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));
             }
-            (Binding::Source, Source::Storage) => {
-                return Some(level_view(
-                    self.texture,
-                    step.source_level,
-                    Kind::D2,
-                    0,
-                    TextureUsages::STORAGE_BINDING,
-                ));
-            }
+            (Binding::Source, Source::Staged) => (Part::Staging, stored),
             (Binding::Source, _) => (Part::Counts, sampled),
             (Binding::Findings, _) => (Part::Findings(step.findings), sampled),
             (Binding::Carry, _) => (Part::Carry(step.carry), sampled),
@@ -192,37 +187,50 @@ impl Binder<'_> {
         }
     }
 
+    /// A copy between the scratch buffer and a box of a texture's level.
+    fn copy(
+        &self,
+        (texture, level): (&Texture, u32),
+        [origin, size]: [[u32; 3]; 2],
+        layout: wgpu::TexelCopyBufferLayout,
+    ) -> BufferCopy {
+        let (buffer, texture) = (self.scratch.packed().clone(), texture.clone());
+        BufferCopy { buffer, layout, texture, level, origin, size: extent(size) }
+    }
+
+    /// A copy between the scratch buffer and the corner of a scratch texture that stacks layers.
+    fn copy_stacked(
+        &self,
+        part: Part,
+        [width, height]: [u32; 2],
+        layout: CopyLayout,
+    ) -> BufferCopy {
+        let layout = wgpu::TexelCopyBufferLayout { rows_per_image: None, ..layout.at(0) };
+        self.copy((self.scratch.texture(part), 0), [[0; 3], [width, height, 1]], layout)
+    }
+
+    fn add_staging(&self, step: &Step, commands: &mut Vec<Command>) {
+        let Some(Staging { runs, layout, size }) = step.staging() else { return };
+        let (layers, mut offset) = (step.layers(), 0);
+        for rows in runs.into_iter().filter(|rows| !rows.is_empty()) {
+            let origin = [0, rows.start, layers.start];
+            let size = [step.source_size[0], rows.len() as u32, layers.len() as u32];
+            let source = (self.texture, step.source_level);
+            commands.push(Command::ToBuffer(self.copy(source, [origin, size], layout.at(offset))));
+            offset += u64::from(layout.row_bytes) * rows.len() as u64;
+        }
+        commands.push(Command::ToTexture(self.copy_stacked(Part::Staging, size, layout)));
+    }
+
     fn add_copies(&self, step: &Step, commands: &mut Vec<Command>) {
         for (span, (offset, packed)) in step.spans.iter().zip(step.placements()) {
-            let copy = |texture: &Texture, level, origin, size: [u32; 3], layout| BufferCopy {
-                buffer: self.scratch.packed().clone(),
-                layout,
-                texture: texture.clone(),
-                level,
-                origin,
-                size: extent(size),
-            };
             if step.variant.is_draw() {
-                let ([width, height], canvas) =
-                    (step.packed_pixels(), self.scratch.texture(Part::Canvas));
-                let layout =
-                    wgpu::TexelCopyBufferLayout { rows_per_image: None, ..packed.at(offset) };
-                commands.push(Command::ToBuffer(copy(
-                    canvas,
-                    0,
-                    [0; 3],
-                    [width, height, 1],
-                    layout,
-                )));
+                let copy = self.copy_stacked(Part::Canvas, step.packed_pixels(), packed);
+                commands.push(Command::ToBuffer(copy));
             }
-            let (origin, size) = (span.bounds.start(), span.bounds.size());
-            commands.push(Command::ToTexture(copy(
-                self.texture,
-                span.level,
-                origin,
-                size,
-                packed.at(offset),
-            )));
+            let texels = [span.bounds.start(), span.bounds.size()];
+            let copy = self.copy((self.texture, span.level), texels, packed.at(offset));
+            commands.push(Command::ToTexture(copy));
         }
     }
 }

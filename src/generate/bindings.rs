@@ -100,8 +100,8 @@ impl Variant {
             (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => {
                 texture(TextureSampleType::Float { filterable: false }, kind)
             }
-            (Binding::Source, Source::Storage) => {
-                storage(ReadOnly, (self.texels.format.wgpu, Kind::D2))
+            (Binding::Source, Source::Staged) => {
+                storage(ReadOnly, (Part::Staging.format(), Kind::D2))
             }
             (Binding::Carry, _) => texture(TextureSampleType::Uint, Kind::D2Array),
             (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),

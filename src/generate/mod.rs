@@ -7,10 +7,12 @@ mod bind;
 mod bindings;
 mod plan;
 mod recipe;
+mod route;
 mod schedule;
 mod scratch;
 mod seeded;
 mod stages;
+mod staging;
 mod step;
 #[cfg(test)]
 mod tests;

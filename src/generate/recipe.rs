@@ -35,7 +35,8 @@ impl Variant {
             pieces.push(piece!("coverage/step"));
         }
         if let Some(source) = self.source_piece() {
-            pieces.extend([piece!("shared/srgb"), piece!("shared/cube"), piece!("source/load")]);
+            pieces.extend([piece!("shared/srgb"), piece!("shared/cube")]);
+            pieces.extend((self.source != Source::Staged).then_some(piece!("source/load")));
             pieces.extend([source, self.reduce_piece(), self.footprint_piece()]);
             pieces.extend([piece!("format/quantize"), piece!("format/pack")]);
             pieces.push(if self.scaled {
@@ -85,7 +86,7 @@ impl Variant {
             Source::Texture(Kind::D3) => piece!("source/d3"),
             Source::Depth(Kind::D2) => piece!("source/depth"),
             Source::Depth(_) => piece!("source/depth_array"),
-            Source::Storage => piece!("source/storage"),
+            Source::Staged => piece!("source/staged"),
             Source::Counts | Source::None => return None,
         })
     }
@@ -156,6 +157,7 @@ impl Variant {
             ("EDGE", edge as u32),
             ("EDGE_CLAMP", Edge::Clamp as u32),
             ("EDGE_MIRROR", Edge::Mirror as u32),
+            ("EDGE_WRAP", Edge::Wrap as u32),
             ("ENCODING", format.encoding as u32),
             ("ENCODING_FLOAT", Encoding::Float as u32),
             ("ENCODING_SHARED_EXPONENT", Encoding::SharedExponent as u32),

@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use wgpu::TextureUsages;
 
+use super::route;
 use super::scratch::Needs;
 use super::stages::{Stage, stages};
+use super::staging::{self, LEAST_STAGED_ROWS};
 use super::step::{Cost, Span, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
-use crate::device::Abilities;
+use crate::device::{Abilities, CopyLayout};
 use crate::options::coverage::ALPHA_STEPS;
 use crate::options::{Bounds, Job};
 use crate::{Filter, Kind, Result, Route};
@@ -47,9 +49,9 @@ impl Schedule {
     ) -> Result<Self> {
         abilities.check_kind(binding)?;
         seed.map_or(Ok(()), |seed| abilities.check_kind(seed.kind))?;
-        let route = abilities.choose_route(job.format, usage, job.route, job.kernel)?;
+        let route = route::choose(job, usage, binding, abilities)?;
         let stages = if job.is_empty() { Vec::new() } else { stages(job, route, abilities) };
-        let mut planner = Planner::new(job, route, binding, &stages, abilities)?;
+        let mut planner = Planner::new(job, route, usage, binding, &stages, abilities)?;
         if let Some(seed) = seed.filter(|_| !job.layers.is_empty()) {
             planner.seed(seed);
         }
@@ -69,7 +71,8 @@ struct Planner<'a> {
     abilities: &'a Abilities,
     route: Route,
     binding: Kind,
-    /// The most bytes of packed texels that a step may write.
+    may_stage: bool,
+    /// The most bytes of the scratch buffer, and of the canvas or staging texture, that a step may use.
     budget: u64,
     steps: Vec<Step>,
     needs: Needs,
@@ -81,16 +84,29 @@ impl<'a> Planner<'a> {
     fn new(
         job: &'a Job,
         route: Route,
+        usage: TextureUsages,
         binding: Kind,
         stages: &[Stage],
         abilities: &'a Abilities,
     ) -> Result<Self> {
         let needs = Needs::besides_bands(job, stages, abilities)?;
         let spare = (job.format.bytes(job.shape.dims(0)) / 2).saturating_sub(needs.bytes());
-        let copies = if route == Route::RenderCopy { 2 } else { 1 };
+        let may_stage = route == Route::Copy && staging::suits(job, usage, binding, abilities);
+        let copies = if route == Route::RenderCopy || may_stage { 2 } else { 1 };
         let budget = (spare / copies).max(LEAST_BUDGET).min(abilities.largest_buffer());
         let steps = Vec::new();
-        Ok(Self { job, abilities, route, binding, budget, steps, needs, carry: 0, findings: 0 })
+        Ok(Self {
+            job,
+            abilities,
+            route,
+            binding,
+            may_stage,
+            budget,
+            steps,
+            needs,
+            carry: 0,
+            findings: 0,
+        })
     }
 
     fn single(&self, level: u32, footprint: Footprint) -> Stage {
@@ -155,7 +171,7 @@ impl<'a> Planner<'a> {
     /// Looks at the alpha that `level` would write, for level 0's share or for a threshold.
     fn search(&mut self, level: &Step, round: Round) {
         if self.abilities.has_compute() {
-            self.push_as(level, Program::Texel, level.variant.source, Sink::Histogram);
+            self.push_as(level, Program::Texel, Source::Texture(self.binding), Sink::Histogram);
             self.push_as(level, Program::Solve(round), Source::None, Sink::Findings);
             return;
         }
@@ -183,18 +199,13 @@ impl<'a> Planner<'a> {
         let quirks = self.abilities.quirks;
         let fitted_srgb = srgb && quirks.slow_pow && format.bits[0] == 8;
         let redecode = format.is_srgb() && quirks.rough_srgb_decode;
-        let reads_storage = quirks.quick_storage_reads
-            && (self.route, self.binding, format.wgpu)
-                == (Route::Storage, Kind::D2, wgpu::TextureFormat::Rgba8Unorm)
-            && matches!(stage.program, Program::Block { .. } | Program::Strip);
-        let source = if reads_storage { Source::Storage } else { Source::Texture(self.binding) };
         let source_level = stage.first_level.saturating_sub(1);
         let span =
             |level: u32| Span { level, size: shape.dims(level), bounds: self.job.whole(level) };
         let step = Step {
             variant: Variant {
                 program: stage.program,
-                source,
+                source: self.source(stage, shape.dims(source_level)[0]),
                 footprint: stage.footprint,
                 sink: match self.route {
                     Route::Storage | Route::Render => Sink::Texture(self.binding),
@@ -229,33 +240,38 @@ impl<'a> Planner<'a> {
         restrict(step, &bounds)
     }
 
+    fn source(&self, stage: &Stage, width: u32) -> Source {
+        let least = CopyLayout::new(4, [width, LEAST_STAGED_ROWS, 1]).bytes;
+        let is_staged = self.may_stage
+            && matches!(stage.program, Program::Block { .. } | Program::Strip)
+            && width >= 4
+            && least <= self.budget;
+        if is_staged { Source::Staged } else { Source::Texture(self.binding) }
+    }
+
     /// Adds a step, cut into as many bands as the scratch budget and the limit on taps require.
     fn push(&mut self, step: Step) {
-        let is_packed = step.variant.sink == Sink::Packed;
-        if (step.taps() > self.abilities.most_taps || is_packed && !self.fits(&step))
+        let needs = self.needs.with(&step);
+        if (step.taps() > self.abilities.most_taps || !self.fits(&needs))
             && let Some([first, second]) = halves(&step)
         {
             self.push(first);
             return self.push(Step { continues: true, ..second });
         }
-        if is_packed {
-            self.needs.packed = self.needs.packed.max(step.packed_bytes());
-            if step.variant.is_draw() {
-                self.needs.canvas = self.canvas_with(&step);
-            }
-        }
+        self.needs = needs;
         self.steps.push(step);
     }
 
-    fn fits(&self, step: &Step) -> bool {
-        let [width, height] = self.canvas_with(step);
-        let canvas_fits = width.max(height) <= self.abilities.limits.max_texture_dimension_2d
-            && (u64::from(width) * u64::from(height) * 4 <= self.budget || height == 1);
-        step.packed_bytes() <= self.budget && (canvas_fits || !step.variant.is_draw())
-    }
-
-    fn canvas_with(&self, step: &Step) -> [u32; 2] {
-        [0, 1].map(|axis| self.needs.canvas[axis].max(step.packed_pixels()[axis]))
+    /// Whether what has grown since [`Self::needs`] is within the budget.
+    fn fits(&self, needs: &Needs) -> bool {
+        let longest = self.abilities.limits.max_texture_dimension_2d;
+        let holds = |[width, height]: [u32; 2], texel_bytes: u64| {
+            let bytes = u64::from(width) * u64::from(height) * texel_bytes;
+            width.max(height) <= longest && (bytes <= self.budget || height == 1)
+        };
+        needs.packed <= self.budget.max(self.needs.packed)
+            && (needs.canvas == self.needs.canvas || holds(needs.canvas, 4))
+            && (needs.staging == self.needs.staging || holds(needs.staging, 16))
     }
 }
 

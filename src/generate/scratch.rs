@@ -6,7 +6,8 @@
 use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
 
 use super::stages::Stage;
-use super::step::counters;
+use super::step::{Step, counters};
+use super::variant::Sink;
 use crate::device::{Abilities, descriptor};
 use crate::error::check_limit;
 use crate::options::Job;
@@ -17,10 +18,12 @@ use crate::{Kind, Result, Shape};
 /// The sizes that a schedule needs. Zero means none.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Needs {
-    /// Bytes of packed texels on their way to the texture.
+    /// Bytes of packed texels on their way to or from the texture.
     pub packed: u64,
     /// The attachment that a render pass packs texels into.
     pub canvas: [u32; 2],
+    /// The texture that a band of the source is staged in.
+    pub staging: [u32; 2],
     pub carries: [[u32; 3]; 2],
     /// Bytes of alpha histograms.
     pub histograms: u64,
@@ -63,11 +66,28 @@ impl Needs {
         Ok(needs)
     }
 
+    /// These needs, and those of one more band.
+    pub fn with(mut self, step: &Step) -> Self {
+        let union = |a: [u32; 2], b: [u32; 2]| [a[0].max(b[0]), a[1].max(b[1])];
+        if step.variant.sink == Sink::Packed {
+            self.packed = self.packed.max(step.packed_bytes());
+            if step.variant.is_draw() {
+                self.canvas = union(self.canvas, step.packed_pixels());
+            }
+        }
+        if let Some(staging) = step.staging() {
+            self.packed = self.packed.max(staging.layout.bytes);
+            self.staging = union(self.staging, staging.size);
+        }
+        self
+    }
+
     /// The size of each of [`Scratch`]'s textures.
-    fn textures(&self) -> [(Part, [u32; 3]); 6] {
+    fn textures(&self) -> [(Part, [u32; 3]); 7] {
         let findings = [self.findings, 1, 1];
         [
             (Part::Canvas, [self.canvas[0], self.canvas[1], 1]),
+            (Part::Staging, [self.staging[0], self.staging[1], 1]),
             (Part::Carry(0), self.carries[0]),
             (Part::Carry(1), self.carries[1]),
             (Part::Counts, [self.counts[0], self.counts[1], 1]),
@@ -88,6 +108,7 @@ impl Needs {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Part {
     Canvas,
+    Staging,
     Carry(usize),
     Counts,
     Findings(usize),
@@ -136,13 +157,16 @@ impl Scratch {
             if self.textures.iter().any(|(old, _)| *old == part) {
                 continue;
             }
+            let drawn = TextureUsages::RENDER_ATTACHMENT;
             let usage = match part {
-                Part::Canvas => TextureUsages::COPY_SRC,
-                _ if compute => TextureUsages::TEXTURE_BINDING | TextureUsages::STORAGE_BINDING,
-                _ => TextureUsages::TEXTURE_BINDING,
+                Part::Staging => TextureUsages::COPY_DST | TextureUsages::STORAGE_BINDING,
+                Part::Canvas => drawn | TextureUsages::COPY_SRC,
+                _ if compute => {
+                    drawn | TextureUsages::TEXTURE_BINDING | TextureUsages::STORAGE_BINDING
+                }
+                _ => drawn | TextureUsages::TEXTURE_BINDING,
             };
             let shape = Shape::single(part.kind(), size);
-            let usage = usage | TextureUsages::RENDER_ATTACHMENT;
             let texture =
                 device.create_texture(&descriptor("mipchain scratch", shape, part.format(), usage));
             self.textures.push((part, texture));

@@ -55,7 +55,9 @@ pub(super) struct Params {
     reads_carry: u32,
     writes_carry: u32,
     span_count: u32,
-    padding: [u32; 3],
+    first_staged_row: u32,
+    staged_rows: u32,
+    padding: u32,
     spans: [[[u32; 4]; 3]; MOST_SPANS],
 }
 
@@ -145,6 +147,10 @@ impl Step {
             span_count: self.spans.len() as u32,
             ..Params::zeroed()
         };
+        if let Some(staging) = self.staging() {
+            (params.first_staged_row, params.staged_rows) =
+                (staging.runs[0].start, staging.layout.rows);
+        }
         if let Some(cutoff) = self.cutoff {
             params.cutoff_step = cutoff.step();
             params.cutoff = [cutoff.value, cutoff.failing, cutoff.passing];
@@ -228,8 +234,13 @@ impl Cost {
         self.bytes_read += match source {
             Source::Counts | Source::None => 0,
             _ if step.reads_carry => count(read) * CARRY_BYTES,
-            Source::Texture(_) | Source::Depth(_) | Source::Storage => count(read) * texel_bytes,
+            Source::Texture(_) | Source::Depth(_) | Source::Staged => count(read) * texel_bytes,
         };
+        if let Some(staging) = step.staging() {
+            self.copies += if staging.runs[1].is_empty() { 2 } else { 3 };
+            self.bytes_read += 2 * count(read) * texel_bytes;
+            self.bytes_written += 2 * count(read) * texel_bytes;
+        }
 
         let bytes =
             step.spans.iter().map(|span| count(span.bounds.size())).sum::<u64>() * texel_bytes;

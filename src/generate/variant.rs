@@ -52,8 +52,8 @@ pub(super) enum Source {
     Texture(Kind),
     /// A depth texture.
     Depth(Kind),
-    /// A 2D level, bound as read-only storage.
-    Storage,
+    /// The staging texture.
+    Staged,
     Counts,
     None,
 }

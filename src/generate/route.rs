@@ -1,0 +1,30 @@
+//! Which of the routes that work for a texture is quickest for a job.
+
+use wgpu::TextureUsages;
+
+use super::staging;
+use crate::device::Abilities;
+use crate::options::Job;
+use crate::{Kind, Result, Route};
+
+/// Below this many texels, what a route saves on each is less than its extra commands cost.
+const LARGE: u64 = 256 * 256;
+
+pub(super) fn choose(
+    job: &Job,
+    usage: TextureUsages,
+    binding: Kind,
+    abilities: &Abilities,
+) -> Result<Route> {
+    let within =
+        |route: Option<Route>| abilities.choose_route(job.format, usage, route, job.kernel);
+    let first = within(job.route)?;
+    if job.route.is_some() || job.is_empty() {
+        return Ok(first);
+    }
+    let is_large = job.whole(job.levels.start - 1).texels() >= LARGE;
+    if is_large && staging::suits(job, usage, binding, abilities) {
+        return Ok(within(Some(Route::Copy)).unwrap_or(first));
+    }
+    Ok(first)
+}
