@@ -59,11 +59,9 @@ impl Binder<'_> {
     fn add(&self, step: &Step, params_offset: u64, commands: &mut Vec<Command>) {
         self.add_staging(step, commands);
 
-        if step.variant.shares_words() {
-            commands.push(Command::Clear(self.scratch.packed().clone(), step.packed_bytes()));
-        } else if step.variant.sink == Sink::Histogram && !step.continues {
+        if step.variant.sink == Sink::Histogram && !step.continues {
             let histograms = self.scratch.histograms();
-            commands.push(Command::Clear(histograms.clone(), histograms.size()));
+            commands.push(Command::Clear(histograms.clone()));
         }
         let pipeline = self.generator.pipeline(&step.variant);
         let bindings = self.bind_group(step, &pipeline.layout, params_offset);

@@ -20,7 +20,7 @@ pub(super) enum Command {
     /// Dispatches that share one pass.
     Compute(Vec<Dispatch>),
     Draw(Draw),
-    Clear(Buffer, u64),
+    Clear(Buffer),
     ToBuffer(BufferCopy),
     ToTexture(BufferCopy),
 }
@@ -72,7 +72,7 @@ impl Plan {
             match command {
                 Command::Compute(dispatches) => dispatch(encoder, dispatches),
                 Command::Draw(draw) => draw.encode(encoder),
-                Command::Clear(buffer, bytes) => encoder.clear_buffer(buffer, 0, Some(*bytes)),
+                Command::Clear(buffer) => encoder.clear_buffer(buffer, 0, None),
                 Command::ToBuffer(copy) => {
                     encoder.copy_texture_to_buffer(copy.texture(), copy.buffer(), copy.size);
                 }

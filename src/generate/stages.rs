@@ -130,14 +130,23 @@ impl Next<'_> {
             return if self.is_small() { self.tail() } else { self.looped() };
         }
         let single = self.single(Footprint::Halve { odd: self.even_levels() == 0 });
-        let takes_several = route.is_compute() && job.coverage.is_none();
-        match self.kernel {
-            _ if takes_several && job.region.is_some() && self.even_levels() >= 2 => {
+        // An invocation stores whole words, and has too few texels of a second level to fill one.
+        let shares_words = route == Route::Copy && job.format.block_bytes() < 4;
+        let takes_several = route.is_compute() && job.coverage.is_none() && !shares_words;
+        match (self.kernel, job.region.is_some()) {
+            (_, true) if takes_several && self.even_levels() >= 2 => {
                 single.with(Program::Block { clipped: true }, 2)
             }
-            Kernel::Tiled if takes_several && job.region.is_none() => self.tiled(single),
-            Kernel::Registers if takes_several && job.region.is_none() => self.in_registers(single),
+            (Kernel::Tiled, false) if takes_several => self.tiled(single),
+            (Kernel::Registers, false) if takes_several && self.even_levels() >= 2 => {
+                single.with(Program::Block { clipped: false }, 2)
+            }
             _ if self.is_left_to_tail() => self.tail(),
+            // The odd form serves even sizes too, and saves a shader where most of those take a block.
+            (Kernel::Registers, false) if takes_several => {
+                self.single(Footprint::Halve { odd: true }).with(Program::Strip, 1)
+            }
+            (Kernel::Registers, false) if route.is_compute() => single.with(Program::Strip, 1),
             _ => single,
         }
     }
@@ -162,14 +171,6 @@ impl Next<'_> {
             self.single(Footprint::Halve { odd: true }).with(Program::TileOdd, 2)
         } else {
             single
-        }
-    }
-
-    fn in_registers(&self, single: Stage) -> Stage {
-        match self.even_levels() {
-            2.. => single.with(Program::Block { clipped: false }, 2),
-            _ if self.is_left_to_tail() => self.tail(),
-            _ => self.single(Footprint::Halve { odd: true }).with(Program::Strip, 1),
         }
     }
 }

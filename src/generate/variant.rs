@@ -103,6 +103,7 @@ impl Variant {
     pub fn patch(&self) -> [u32; 2] {
         match self.program {
             Program::Strip => [4, 8],
+            _ if self.shares_words() => [4 / self.texels.format.block_bytes(), 1],
             _ => [1, 1],
         }
     }
@@ -114,7 +115,7 @@ impl Variant {
         }
     }
 
-    /// Whether several invocations store to one word, which must then start at zero.
+    /// Whether several texels go into one word of the scratch buffer.
     pub fn shares_words(&self) -> bool {
         !self.is_draw() && self.sink == Sink::Packed && self.texels.format.block_bytes() < 4
     }
