@@ -1,8 +1,8 @@
 // The triangle, Kaiser and Lanczos windows, centred on the output and scaled to it.
 //
-// Needs: add, begin, finish, load, mipchain_cube_fold, params, CROSS_FACES, EDGE, EDGE_CLAMP
+// Needs: add, begin, finish, load, mipchain_cube_fold, params, Sum, CROSS_FACES, EDGE, EDGE_CLAMP
 // Needs: EDGE_MIRROR, FILTER, FILTER_KAISER, FILTER_LANCZOS3, RADIUS
-// Gives: filter_at
+// Gives: window_weight, window_bounds, read_tap, add_tap, filter_at
 
 // An axis shrinks by 3 at most, from 3 texels to 1.
 const MOST_TAPS: i32 = 6 * RADIUS + 1;
@@ -41,7 +41,7 @@ fn window_weight(size: i32, smaller: i32, i: i32, j: i32) -> f32 {
     } else if FILTER == FILTER_LANCZOS3 {
         curve = sinc(t) * sinc(t / 3.0);
     }
-    return curve * f32(smaller) / f32(size);
+    return select(0.0, curve * f32(smaller) / f32(size), t < f32(RADIUS));
 }
 
 // Brings a tap back inside the level. Where a cube has no such texel, z is negative.
@@ -61,16 +61,37 @@ fn locate(tap: vec3i) -> vec3i {
     return min(phase, 2 * size - 1 - phase);
 }
 
-fn filter_at(p: vec3i) -> vec4f {
+struct Tap {
+    texel: vec4f,
+    exists: bool,
+}
+
+fn read_tap(p: vec3i) -> Tap {
+    let inside = locate(p);
+    return Tap(load(select(inside, vec3i(0), inside.z < 0 && CROSS_FACES)), inside.z >= 0 || !CROSS_FACES);
+}
+
+fn add_tap(sum: Sum, tap: Tap, weight: f32) -> Sum {
+    return add(sum, tap.texel, select(0.0, weight, tap.exists));
+}
+
+// The first and last taps of an output.
+fn window_bounds(p: vec3i) -> array<vec3i, 2> {
     // Texel j is inside the window if |(2j + 1) smaller - (2p + 1) size| < 2 RADIUS size.
     // The 16 keeps the dividend positive, where division rounds down.
     let size = params.source_size;
     let smaller = params.spans[0].size;
     let before = ((2 * (p - RADIUS) + 1) * size + (2 * 16 - 1) * smaller) / (2 * smaller) - 16;
-    let first = select(before + 1, p, size == smaller);
-    let end = ((2 * (p + RADIUS) + 1) * size - smaller - 1) / (2 * smaller);
-    let last = select(end, p, size == smaller);
+    let last = ((2 * (p + RADIUS) + 1) * size - smaller - 1) / (2 * smaller);
+    return array(select(before + 1, p, size == smaller), select(last, p, size == smaller));
+}
 
+fn filter_at(p: vec3i) -> vec4f {
+    let size = params.source_size;
+    let smaller = params.spans[0].size;
+    let bounds = window_bounds(p);
+    let first = bounds[0];
+    let last = bounds[1];
     var across: array<f32, MOST_TAPS>;
     for (var i = 0; i < MOST_TAPS; i++) {
         across[i] = window_weight(size.x, smaller.x, p.x, first.x + i);
@@ -82,9 +103,7 @@ fn filter_at(p: vec3i) -> vec4f {
         for (var y = first.y; y <= last.y; y++) {
             let row_weight = slice_weight * window_weight(size.y, smaller.y, p.y, y);
             for (var i = 0; i <= last.x - first.x; i++) {
-                let tap = locate(vec3i(first.x + i, y, z));
-                let weight = select(row_weight * across[i], 0.0, tap.z < 0);
-                sum = add(sum, load(max(tap, vec3i(0))), weight);
+                sum = add_tap(sum, read_tap(vec3i(first.x + i, y, z)), row_weight * across[i]);
             }
         }
     }

@@ -1,7 +1,7 @@
 // One level of any size. Each invocation walks down four columns of outputs, which share their taps:
 // at odd sizes about 5 loads for each, instead of 9.
 //
-// Needs: add, add_three, begin, finish, halving_weights, is_written, load_four, params, store, Sum
+// Needs: add, add_three, begin, halving_weights, is_written, load_four, params, store_output, Sum
 // Needs: COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, ODD, ROWS
 // Gives: main
 
@@ -18,12 +18,6 @@ fn add_taps(sum: Sum, a: vec4f, b: vec4f, c: vec4f, weights: vec3f) -> Sum {
         return add_three(sum, a, b, c, weights);
     }
     return add(add(sum, a, 0.25), b, 0.25);
-}
-
-fn store_output(p: vec3i, sum: Sum) {
-    if is_written(0u, p) {
-        store(0u, p, finish(sum));
-    }
 }
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)

@@ -3,7 +3,7 @@
 //
 // Needs: BITS, CROSS_FACES, ENCODING, ENCODING_UNORM, HIGHEST, IS_FLOAT, LOWEST, NORMALS, SHARP
 // Needs: STRAIGHT_ALPHA
-// Gives: Sum, begin, add, add_built, finish
+// Gives: Sum, begin, add, add_built, merge, finish
 
 // Rounding to a small float hides the error of a sum, so its constants stay exact unaided.
 const HOLDS_RANGE: bool = IS_FLOAT && (SHARP || BITS.x == 32u);
@@ -38,6 +38,15 @@ fn add_to_mean(mean: Mean, texel: vec4f, weight: f32) -> Mean {
         mean.weight + weight,
         mean.magnitude_sum + texel * abs(weight),
         mean.magnitude + abs(weight),
+    );
+}
+
+fn merge_means(mean: Mean, part: Mean, weight: f32) -> Mean {
+    return Mean(
+        mean.sum + part.sum * weight,
+        mean.weight + part.weight * weight,
+        mean.magnitude_sum + part.magnitude_sum * abs(weight),
+        mean.magnitude + part.magnitude * abs(weight),
     );
 }
 
@@ -96,6 +105,16 @@ fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
     // are finite, so look at the bits.
     let counts = (bitcast<u32>(dot(texel, vec4f(0.25))) & 0x7f800000u) != 0x7f800000u;
     return add_built(sum, select(vec4f(0.0), texel, counts), select(0.0, weight, counts));
+}
+
+// Adds every tap of `part`, with its weight times this one.
+fn merge(sum: Sum, part: Sum, weight: f32) -> Sum {
+    return Sum(
+        merge_means(sum.plain, part.plain, weight),
+        merge_means(sum.visible, part.visible, weight),
+        select(sum.lowest, min(sum.lowest, part.lowest), weight != 0.0),
+        select(sum.highest, max(sum.highest, part.highest), weight != 0.0),
+    );
 }
 
 fn finish(sum: Sum) -> vec4f {

@@ -18,9 +18,14 @@ impl Variant {
     }
 
     pub fn wgsl(&self) -> String {
+        let ([columns, _], odd) = (self.patch(), u32::from(self.is_odd()));
+        let radius = self.texels.filter.radius().unwrap_or(0);
         self.with_constants(Wgsl::new(self.pieces()))
             .repeat("SPAN_I", self.levels)
-            .repeat("COLUMN_I", self.patch()[0])
+            .repeat("COLUMN_I", columns)
+            .repeat("OPEN_I", 2 * radius + odd)
+            .repeat("TAP_I", 4 * radius + odd)
+            .repeat("READ_I", 4 * radius + odd + 2 * (columns - 1))
             .replace("STORAGE_FORMAT", self.texels.format.name)
             .finish()
     }
@@ -56,10 +61,12 @@ impl Variant {
 
     fn program_pieces(&self) -> Vec<Piece> {
         let (pyramid, finding) = (piece!("kernel/pyramid"), piece!("coverage/finding"));
+        let output = piece!("kernel/output");
         match (self.program, self.sink) {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
             (Program::Block { .. }, _) => vec![pyramid, piece!("kernel/block")],
-            (Program::Strip, _) => vec![piece!("kernel/strip")],
+            (Program::Strip, _) => vec![output, piece!("kernel/strip")],
+            (Program::Window { .. }, _) => vec![output, piece!("kernel/window")],
             (Program::Tile, _) => vec![pyramid, piece!("kernel/tile")],
             (Program::TileOdd, _) => vec![piece!("kernel/tile_odd")],
             (Program::Draw, Sink::Packed) => vec![piece!("kernel/draw_packed")],
@@ -143,9 +150,10 @@ impl Variant {
             ("ENCODE_SRGB", srgb),
             ("FITTED_SRGB", fitted_srgb),
             ("IS_FLOAT", format.is_float()),
+            ("IS_VOLUME", matches!(self.program, Program::Window { volume: true, .. })),
             ("MEASURE", self.round() == Some(Round::Measure)),
             ("NORMALS", normals),
-            ("ODD", self.footprint == Footprint::Halve { odd: true }),
+            ("ODD", self.is_odd()),
             ("REDECODE_SRGB", redecode),
             ("RESTART", self.round() == Some(Round::First)),
             ("SHARP", filter.is_sharp()),

@@ -171,7 +171,12 @@ impl<'a> Planner<'a> {
     /// Looks at the alpha that `level` would write, for level 0's share or for a threshold.
     fn search(&mut self, level: &Step, round: Round) {
         if self.abilities.has_compute() {
-            self.push_as(level, Program::Texel, Source::Texture(self.binding), Sink::Histogram);
+            // Only the windows' kernel saves enough loads to be worth compiling again.
+            let (program, source) = match level.variant.program {
+                window @ Program::Window { .. } => (window, level.variant.source),
+                _ => (Program::Texel, Source::Texture(self.binding)),
+            };
+            self.push_as(level, program, source, Sink::Histogram);
             self.push_as(level, Program::Solve(round), Source::None, Sink::Findings);
             return;
         }
@@ -243,7 +248,10 @@ impl<'a> Planner<'a> {
     fn source(&self, stage: &Stage, width: u32) -> Source {
         let least = CopyLayout::new(4, [width, LEAST_STAGED_ROWS, 1]).bytes;
         let is_staged = self.may_stage
-            && matches!(stage.program, Program::Block { .. } | Program::Strip)
+            && matches!(
+                stage.program,
+                Program::Block { .. } | Program::Strip | Program::Window { .. }
+            )
             && width >= 4
             && least <= self.budget;
         if is_staged { Source::Staged } else { Source::Texture(self.binding) }

@@ -127,7 +127,11 @@ impl Next<'_> {
             && !route.is_compute()
             && job.format.is_float();
         if job.filter.radius().is_some() || job.shape.kind() == Kind::D3 || is_slow_unrolled {
-            return if self.is_small() { self.tail() } else { self.looped() };
+            return if self.is_small() {
+                self.tail()
+            } else {
+                self.window().unwrap_or(self.looped())
+            };
         }
         let single = self.single(Footprint::Halve { odd: self.even_levels() == 0 });
         // An invocation stores whole words, and has too few texels of a second level to fill one.
@@ -149,6 +153,23 @@ impl Next<'_> {
             (Kernel::Registers, false) if route.is_compute() => single.with(Program::Strip, 1),
             _ => single,
         }
+    }
+
+    /// The separable kernel, if the filter is wide and the level is large enough for it each way.
+    fn window(&self) -> Option<Stage> {
+        let (Job { shape, format, .. }, radius) = (self.job, self.job.filter.radius()?);
+        let [width, height, _] = shape.dims(self.level);
+        let is_software = self.kernel == Kernel::Registers;
+        // Columns share their loads, but a GPU has the registers for only one of four channels.
+        let mut columns = if is_software { 2 } else { 1 };
+        if self.route == Route::Copy {
+            columns = columns.max(4 / format.block_bytes());
+        }
+        let (odd, volume) = (self.even_levels() == 0, shape.kind() == Kind::D3);
+        let stage = self.looped().with(Program::Window { odd, columns, volume }, 1);
+        let group = if is_software { [16, 1] } else { [64, 1] };
+        (self.route.is_compute() && width.min(height) >= 2 * radius)
+            .then_some(Stage { group, ..stage })
     }
 
     fn tiled(&self, single: Stage) -> Stage {

@@ -108,6 +108,15 @@ impl Step {
         };
         let taps = along(0) * along(1) * along(2);
         match (program, sink) {
+            (Program::Window { .. }, _) => {
+                let ([columns, rows], [width, height, _]) =
+                    (self.variant.patch(), first.bounds.size());
+                let reach = 4 * texels.filter.radius().unwrap_or(0);
+                let walked = |outputs: u32, each: u32| {
+                    u64::from(2 * outputs + reach * outputs.div_ceil(each))
+                };
+                walked(width, columns) * walked(height, rows) * along(2)
+            }
             (Program::Count(_), _) => {
                 taps / u64::from(self.counters()[0]) * self.columns.len() as u64
             }

@@ -30,6 +30,11 @@ pub(super) enum Program {
         clipped: bool,
     },
     Strip,
+    Window {
+        odd: bool,
+        columns: u32,
+        volume: bool,
+    },
     Tile,
     TileOdd,
     Draw,
@@ -103,9 +108,15 @@ impl Variant {
     pub fn patch(&self) -> [u32; 2] {
         match self.program {
             Program::Strip => [4, 8],
+            Program::Window { columns, .. } => [columns, 32],
             _ if self.shares_words() => [4 / self.texels.format.block_bytes(), 1],
             _ => [1, 1],
         }
+    }
+
+    pub fn is_odd(&self) -> bool {
+        self.footprint == Footprint::Halve { odd: true }
+            || matches!(self.program, Program::Window { odd: true, .. })
     }
 
     pub fn round(&self) -> Option<Round> {

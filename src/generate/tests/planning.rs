@@ -65,8 +65,9 @@ fn no_step_is_long_enough_to_wake_a_watchdog() {
             assert!(steps.iter().all(|step| step.taps() <= 1 << 28), "{shape}");
         }
     }
-    // Each of level 1's 256^3 texels takes 12^3 taps.
-    let options = Options::default().with_filter(Filter::Lanczos3).with_levels(..2);
+    // Drawn, each of level 1's 256^3 texels takes 12^3 taps.
+    let options =
+        Options::default().with_filter(Filter::Lanczos3).with_levels(..2).with_route(Route::Render);
     let steps = plan(Shape::d3(512, 512, 512).unwrap(), T::Rgba8Unorm, &options, &hardware())
         .unwrap()
         .steps;
