@@ -1,24 +1,52 @@
-// Reads a layer's histogram: for level 0's share, or for the threshold that keeps it.
+// A workgroup reads one layer's histogram, for the threshold that keeps level 0's share.
+// Each invocation takes a run of thresholds, from the highest down.
 //
-// Needs: consider, finding_bits, layer_of, new_finding, params, read_finding, texels_per_layer
-// Needs: ALPHA_STEPS, MEASURE
+// Needs: consider, finding_bits, layer_of, new_finding, params, read_finding, ALPHA_STEPS
 // Gives: main
+
+const RUNS: u32 = 64u;
+const RUN: u32 = (ALPHA_STEPS + RUNS - 1u) / RUNS;
 
 @group(0) @binding(3) var<storage, read_write> histograms: array<u32>;
 @group(0) @binding(10) var next_findings: texture_storage_2d<rgba32uint, write>;
 
-@compute @workgroup_size(1)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let layer = layer_of(params.spans[0].start) + i32(id.x);
-    var finding = consider(new_finding(read_finding(layer).share), ALPHA_STEPS + 1u, 0u);
-    var passing = 0u;
-    for (var threshold = ALPHA_STEPS; threshold > 0u; threshold--) {
-        passing += histograms[u32(layer) * ALPHA_STEPS + threshold - 1u];
-        if !MEASURE {
-            finding = consider(finding, threshold, passing);
-        } else if threshold == params.cutoff_step {
-            finding = new_finding(f32(passing) / texels_per_layer());
-        }
+var<workgroup> totals: array<u32, RUNS>;
+// The best threshold of each run, and how many texels pass it.
+var<workgroup> choices: array<vec2u, RUNS>;
+
+@compute @workgroup_size(RUNS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) run: u32) {
+    let layer = layer_of(params.spans[0].start) + i32(group.x);
+    let first = u32(layer) * ALPHA_STEPS;
+    let highest = ALPHA_STEPS - run * RUN;
+    let below = highest - min(RUN, highest);
+    var total = 0u;
+    for (var threshold = highest; threshold > below; threshold--) {
+        total += histograms[first + threshold - 1u];
     }
-    textureStore(next_findings, vec2i(layer, 0), finding_bits(finding));
+    totals[run] = total;
+    workgroupBarrier();
+
+    var passing = 0u;
+    for (var above = 0u; above < run; above++) {
+        passing += totals[above];
+    }
+    let unknown = new_finding(read_finding(layer).share);
+    var best = unknown;
+    var choice = vec2u(0u);
+    for (var threshold = highest; threshold > below; threshold--) {
+        passing += histograms[first + threshold - 1u];
+        best = consider(best, threshold, passing);
+        choice = select(choice, vec2u(threshold, passing), best.threshold == threshold);
+    }
+    choices[run] = choice;
+    workgroupBarrier();
+
+    if run == 0u {
+        var finding = consider(unknown, ALPHA_STEPS + 1u, 0u);
+        for (var each = 0u; each < RUNS; each++) {
+            finding = consider(finding, choices[each].x, choices[each].y);
+        }
+        textureStore(next_findings, vec2i(layer, 0), finding_bits(finding));
+    }
 }

@@ -1,14 +1,28 @@
 // Counts each layer's texels by alpha, and stores no level.
 //
-// Needs: alpha_step, layer_of, ALPHA_STEPS
+// Needs: alpha_step, layer_of, params, ALPHA_STEPS, MEASURE, ROWS
 // Gives: store
 
 @group(0) @binding(3) var<storage, read_write> histograms: array<atomic<u32>>;
 
+// Opaque texels are many, and would all wait for one counter. An invocation counts those of its
+// column, and adds them at the bottom.
+var<private> opaque: u32;
+
 fn store(span: u32, p: vec3i, linear: vec4f) {
-    // Step 0 is the most common and never passes, so nothing needs its count.
-    let bin = alpha_step(linear.a);
-    if bin > 0u {
-        atomicAdd(&histograms[u32(layer_of(p)) * ALPHA_STEPS + bin - 1u], 1u);
+    var bin = alpha_step(linear.a);
+    if MEASURE {
+        bin = select(0u, ALPHA_STEPS, bin >= params.cutoff_step);
+    }
+    let first = u32(layer_of(p)) * ALPHA_STEPS;
+    // Step 0 never passes, so nothing needs its count.
+    if !MEASURE && bin > 0u && bin < ALPHA_STEPS {
+        atomicAdd(&histograms[first + bin - 1u], 1u);
+    }
+    opaque += u32(bin == ALPHA_STEPS);
+    let row = u32(p.y - params.spans[0].start.y);
+    if opaque > 0u && (row % ROWS == ROWS - 1u || p.y + 1 == params.spans[0].end.y) {
+        atomicAdd(&histograms[first + ALPHA_STEPS - 1u], opaque);
+        opaque = 0u;
     }
 }

@@ -72,6 +72,7 @@ impl Variant {
             (Program::Draw, Sink::Packed) => vec![piece!("kernel/draw_packed")],
             (Program::Draw, Sink::Carry) => vec![piece!("kernel/draw_carry")],
             (Program::Draw, _) => vec![piece!("kernel/draw")],
+            (Program::Solve(Round::Measure), _) => vec![finding, piece!("coverage/measure")],
             (Program::Solve(_), _) => vec![finding, piece!("coverage/solve")],
             (Program::Count(_), _) => {
                 vec![finding, piece!("coverage/probe"), piece!("coverage/count")]
@@ -151,7 +152,7 @@ impl Variant {
             ("FITTED_SRGB", fitted_srgb),
             ("IS_FLOAT", format.is_float()),
             ("IS_VOLUME", matches!(self.program, Program::Window { volume: true, .. })),
-            ("MEASURE", self.round() == Some(Round::Measure)),
+            ("MEASURE", self.round() == Some(Round::Measure) || self.footprint == Footprint::Same),
             ("NORMALS", normals),
             ("ODD", self.is_odd()),
             ("REDECODE_SRGB", redecode),

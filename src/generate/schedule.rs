@@ -191,7 +191,7 @@ impl<'a> Planner<'a> {
         let mut variant = Variant { program, source, sink, ..like.variant };
         if sink == Sink::Findings {
             // These read no texel, so one pipeline serves every level.
-            (variant.footprint, variant.is_tail) = (Footprint::Same, false);
+            (variant.footprint, variant.is_tail) = (Footprint::Area, false);
         }
         let (findings, columns) = (self.findings, 0..like.counters()[0]);
         self.push(Step { variant, findings, columns, writes_carry: false, ..like.clone() });

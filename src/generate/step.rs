@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::variant::{Program, Sink, Source, Variant};
+use super::variant::{Program, Round, Sink, Source, Variant};
 use crate::device::{COPY_OFFSET_ALIGNMENT, CopyLayout};
 use crate::options::Bounds;
 use crate::options::coverage::Cutoff;
@@ -237,6 +237,7 @@ impl Cost {
                     read[axis] = read[axis].max((tiles[axis] - 1) * (4 * group[axis] + 3));
                 }
             }
+            Program::Solve(Round::First) => self.workgroup_barriers += 2,
             Program::Tile => self.workgroup_barriers += levels - 2,
             _ => {}
         }

@@ -109,6 +109,7 @@ impl Variant {
         match self.program {
             Program::Strip => [4, 8],
             Program::Window { columns, .. } => [columns, 32],
+            _ if self.sink == Sink::Histogram => [1, 32],
             _ if self.shares_words() => [4 / self.texels.format.block_bytes(), 1],
             _ => [1, 1],
         }

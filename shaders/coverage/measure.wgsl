@@ -1,0 +1,14 @@
+// Finds level 0's share. Its passing texels were all counted as opaque.
+//
+// Needs: finding_bits, layer_of, new_finding, params, texels_per_layer, ALPHA_STEPS
+// Gives: main
+
+@group(0) @binding(3) var<storage, read_write> histograms: array<u32>;
+@group(0) @binding(10) var next_findings: texture_storage_2d<rgba32uint, write>;
+
+@compute @workgroup_size(1)
+fn main(@builtin(workgroup_id) group: vec3u) {
+    let layer = layer_of(params.spans[0].start) + i32(group.x);
+    let passing = histograms[u32(layer + 1) * ALPHA_STEPS - 1u];
+    textureStore(next_findings, vec2i(layer, 0), finding_bits(new_finding(f32(passing) / texels_per_layer())));
+}
