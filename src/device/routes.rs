@@ -11,7 +11,7 @@ impl Abilities {
         if self.quirks.slow_barriers { Kernel::Registers } else { Kernel::Tiled }
     }
 
-    /// The routes that the device has, fastest first.
+    /// The routes that the device has, fastest first. The hybrid is only ever in place of a copy.
     fn routes(&self) -> impl Iterator<Item = Route> {
         [Route::Storage, Route::Copy, Route::Render, Route::RenderCopy]
             .into_iter()
@@ -47,12 +47,11 @@ impl Abilities {
         {
             return Err(Error::RouteUnavailable { route, reason });
         }
-        let allowed = self.routes().filter(|&route| {
-            forced_route.is_none_or(|forced| forced == route)
-                && (forced_kernel.is_none() || route.is_compute())
+        let unforced = self.routes().filter(|route| {
+            forced_route.is_none() && (forced_kernel.is_none() || route.is_compute())
         });
         let mut any_of = Vec::new();
-        for route in allowed {
+        for route in forced_route.into_iter().chain(unforced) {
             if usage.contains(route.usage()) && self.serves(format, route) {
                 return Ok(route);
             }
@@ -79,10 +78,20 @@ impl Abilities {
         usage
     }
 
+    /// The usages that add the hybrid route, where it would save a large texture of `format` time.
+    pub fn hybrid_usage(&self, format: &Format) -> TextureUsages {
+        let is_copied =
+            self.routes().find(|&route| self.allows(format, route)) == Some(Route::Copy);
+        if is_copied && !self.quirks.quick_copies && self.allows(format, Route::Hybrid) {
+            return Route::Hybrid.usage();
+        }
+        TextureUsages::empty()
+    }
+
     fn allows(&self, format: &Format, route: Route) -> bool {
         let guaranteed = format.wgpu.guaranteed_format_features(self.features).allowed_usages;
         let doubtful = match route {
-            Route::Render => {
+            Route::Render | Route::Hybrid => {
                 self.quirks.doubtful_float_attachments && format.encoding != Encoding::Unorm
             }
             // wgpu promises storage for the 16-bit normalised formats, but adapters need not.
@@ -102,7 +111,7 @@ impl Abilities {
             }
             // WGSL has no name for these as storage formats.
             Route::Storage => !format.is_srgb() && format.encoding != Encoding::SharedExponent,
-            Route::Copy | Route::RenderCopy => self.check_copy_to(format).is_ok(),
+            Route::Copy | Route::RenderCopy | Route::Hybrid => self.check_copy_to(format).is_ok(),
             Route::Render => true,
         }
     }
@@ -110,7 +119,7 @@ impl Abilities {
 
 impl Route {
     pub(crate) fn is_compute(self) -> bool {
-        matches!(self, Self::Storage | Self::Copy)
+        matches!(self, Self::Storage | Self::Copy | Self::Hybrid)
     }
 
     fn usage(self) -> TextureUsages {
@@ -119,6 +128,7 @@ impl Route {
                 Self::Storage => TextureUsages::STORAGE_BINDING,
                 Self::Render => TextureUsages::RENDER_ATTACHMENT,
                 Self::Copy | Self::RenderCopy => TextureUsages::COPY_DST,
+                Self::Hybrid => TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_DST,
             }
     }
 }

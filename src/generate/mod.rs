@@ -85,7 +85,8 @@ impl Generator {
     /// # Errors
     /// [`Error::UnsupportedFormat`] or [`Error::MissingFeature`].
     pub fn usage_for(&self, format: TextureFormat) -> Result<TextureUsages> {
-        Ok(self.abilities.best_usage(self.writable(format)?))
+        let format = self.writable(format)?;
+        Ok(self.abilities.best_usage(format) | self.abilities.hybrid_usage(format))
     }
 
     /// Records the commands that build `texture`'s levels.

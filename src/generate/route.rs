@@ -26,5 +26,15 @@ pub(super) fn choose(
     if is_large && staging::suits(job, usage, binding, abilities) {
         return Ok(within(Some(Route::Copy)).unwrap_or(first));
     }
+    // Each layer takes its own passes, and a draw cannot share the taps of a wide filter.
+    let [width, height, _] = job.shape.dims(job.levels.start - 1);
+    let is_worth_drawing = u64::from(width) * u64::from(height) >= 4 * LARGE
+        && job.shape.kind() != Kind::D3
+        && job.filter.radius().is_none()
+        && job.region.is_none()
+        && job.kernel.is_none();
+    if first == Route::Copy && is_worth_drawing && !abilities.quirks.quick_copies {
+        return Ok(within(Some(Route::Hybrid)).unwrap_or(first));
+    }
     Ok(first)
 }

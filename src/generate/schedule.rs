@@ -212,9 +212,9 @@ impl<'a> Planner<'a> {
                 program: stage.program,
                 source: self.source(stage, shape.dims(source_level)[0]),
                 footprint: stage.footprint,
-                sink: match self.route {
+                sink: match stage.route {
                     Route::Storage | Route::Render => Sink::Texture(self.binding),
-                    Route::Copy | Route::RenderCopy => Sink::Packed,
+                    Route::Copy | Route::RenderCopy | Route::Hybrid => Sink::Packed,
                 },
                 texels: Texels {
                     format,

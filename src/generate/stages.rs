@@ -15,6 +15,9 @@ const ROUNDED_HAND_OVERS: usize = 4;
 /// A source of this many texels is quicker to filter with the tail's shader than to compile one for.
 const SMALL: u64 = 64 * 64;
 
+/// How many levels the hybrid route draws. What is left to copy is a sixteenth of the chain.
+const DRAWN_LEVELS: usize = 2;
+
 /// Levels that one kernel builds in one go.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stage {
@@ -22,6 +25,8 @@ pub(super) struct Stage {
     pub levels: u32,
     /// What its shader has room for.
     pub most_levels: u32,
+    /// Never the hybrid, but one of its two parts.
+    pub route: Route,
     pub program: Program,
     pub footprint: Footprint,
     pub group: [u32; 2],
@@ -38,6 +43,7 @@ impl Stage {
             first_level: level,
             levels: 1,
             most_levels: 1,
+            route: if route == Route::Hybrid { Route::Copy } else { route },
             program: if route.is_compute() { Program::Texel } else { Program::Draw },
             footprint,
             // Software adapters run a row of invocations as one vector, and prefetch along rows.
@@ -63,6 +69,11 @@ pub(super) fn stages(job: &Job, route: Route, abilities: &Abilities) -> Vec<Stag
     let mut stages: Vec<Stage> = Vec::new();
     let mut level = job.levels.start;
     while level < job.levels.end {
+        let route = match route {
+            Route::Hybrid if stages.len() < DRAWN_LEVELS => Route::Render,
+            Route::Hybrid => Route::Copy,
+            _ => route,
+        };
         let (next, is_carried) =
             (Next { job, level, route, kernel, abilities }, stages.len() >= ROUNDED_HAND_OVERS);
         let stage = if is_carried { next.tail() } else { next.quickest() };

@@ -106,6 +106,9 @@ pub enum Route {
     /// A render pass draws scratch memory, which is copied. Needs `COPY_DST`. It serves formats
     /// that cannot be drawn to, on devices with no compute shaders.
     RenderCopy,
+    /// [`Self::Render`] for the first two levels, which are too large to be worth copying, and
+    /// [`Self::Copy`] for the rest. Needs `RENDER_ATTACHMENT` and `COPY_DST`.
+    Hybrid,
 }
 
 /// The family of compute shaders that runs the box, min and max filters.

@@ -5,7 +5,7 @@ use wgpu::{Device, Queue, TextureFormat, TextureUsages};
 use super::MipTexture;
 use crate::device::{Abilities, catching, descriptor};
 use crate::format::Format;
-use crate::{Error, HostChain, Result, Shape};
+use crate::{Error, HostChain, Kind, Result, Shape};
 
 pub(crate) const LABEL: &str = "mipchain texture";
 const ALWAYS: TextureUsages =
@@ -53,7 +53,11 @@ impl MipTexture {
             let reason = "the device does not guarantee it every usage that was asked for";
             return Err(Error::UnsupportedFormat { format, reason });
         }
-        let usage = usage | ALWAYS | abilities.best_usage(row);
+        let mut usage = usage | ALWAYS | abilities.best_usage(row);
+        // Only a chain has levels to draw, and `add_mips` would pass over a render target.
+        if shape.level_count() > 1 && shape.kind() != Kind::D3 {
+            usage |= abilities.hybrid_usage(row);
+        }
         let descriptor = descriptor(label, shape, format, usage);
         let texture = catching(device, || device.create_texture(&descriptor))?;
         Ok(Self { device: device.clone(), texture, shape, format: row, decoded_from: None })
