@@ -80,6 +80,14 @@ impl Generator {
         }
     }
 
+    /// Compiles pipelines through `cache` from now on. Save its data, and the driver can skip that
+    /// work in the application's next run. The cache must belong to this generator's device.
+    #[must_use]
+    pub fn with_pipeline_cache(mut self, cache: &wgpu::PipelineCache) -> Self {
+        self.pipelines.cache = Some(cache.clone());
+        self
+    }
+
     /// The usages to create a texture of `format` with, for the fastest route on this device.
     ///
     /// # Errors

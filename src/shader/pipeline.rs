@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::hash::Hash;
 use std::sync::Mutex;
 
-use wgpu::{BindingType, Device, ShaderStages, TextureFormat};
+use wgpu::{BindingType, Device, PipelineCache, ShaderStages, TextureFormat};
 
 use crate::parallel::lock;
 
@@ -22,24 +22,28 @@ pub(crate) struct Recipe {
 
 /// The pipelines of one family of shaders on one device.
 #[derive(Debug)]
-pub(crate) struct Pipelines<Key>(Mutex<HashMap<Key, Pipeline>>);
+pub(crate) struct Pipelines<Key> {
+    compiled: Mutex<HashMap<Key, Pipeline>>,
+    /// The application's, which may hold the driver's code from an earlier run.
+    pub cache: Option<PipelineCache>,
+}
 
 impl<Key> Default for Pipelines<Key> {
     fn default() -> Self {
-        Self(Mutex::default())
+        Self { compiled: Mutex::default(), cache: None }
     }
 }
 
 impl<Key: Copy + Debug + Eq + Hash> Pipelines<Key> {
     /// The pipeline of `key`, compiled from `recipe` if this is its first use.
     pub fn get(&self, device: &Device, key: &Key, recipe: impl FnOnce(&Key) -> Recipe) -> Pipeline {
-        if let Some(pipeline) = lock(&self.0).get(key) {
+        if let Some(pipeline) = lock(&self.compiled).get(key) {
             return pipeline.clone();
         }
         // Compiled outside the lock, so that other threads go on with the pipelines they have.
         log::debug!("compiling {key:?}");
-        let pipeline = Pipeline::compile(device, &recipe(key));
-        lock(&self.0).entry(*key).or_insert(pipeline).clone()
+        let pipeline = Pipeline::compile(device, &recipe(key), self.cache.as_ref());
+        lock(&self.compiled).entry(*key).or_insert(pipeline).clone()
     }
 }
 
@@ -56,7 +60,7 @@ pub(crate) enum Compiled {
 }
 
 impl Pipeline {
-    fn compile(device: &Device, recipe: &Recipe) -> Self {
+    fn compile(device: &Device, recipe: &Recipe, cache: Option<&PipelineCache>) -> Self {
         let label = Some(recipe.label.as_str());
         let visibility =
             recipe.attachment.map_or(ShaderStages::COMPUTE, |_| ShaderStages::FRAGMENT);
@@ -103,7 +107,7 @@ impl Pipeline {
                     targets: &[Some(format.into())],
                 }),
                 multiview_mask: None,
-                cache: None,
+                cache,
             }))
         } else {
             Compiled::Compute(device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -112,7 +116,7 @@ impl Pipeline {
                 module,
                 entry_point: Some("main"),
                 compilation_options,
-                cache: None,
+                cache,
             }))
         };
         Self { layout, compiled }
