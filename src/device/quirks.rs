@@ -13,7 +13,9 @@ pub(crate) struct Quirks {
     pub drops_stores_beside_reads: bool,
     /// OpenGL: a texture binds only as the kind that it was created as.
     pub fixed_binding_kind: bool,
-    /// wgpu 30 on OpenGL: that kind is guessed from the size. One layer is 2D, and square layers in
+    /// OpenGL: a texture is viewed only in the format that it was created in.
+    pub lacks_view_formats: bool,
+    /// wgpu 30 on OpenGL: a texture's kind is guessed from the size. One layer is 2D, and square layers in
     /// a multiple of six are cubes.
     pub guesses_binding_kind: bool,
     /// OpenGL ES draws to floats only with extensions, which a device does not report.
@@ -58,6 +60,7 @@ impl Quirks {
         Self {
             drops_stores_beside_reads: opengl,
             fixed_binding_kind: opengl,
+            lacks_view_formats: opengl,
             guesses_binding_kind: opengl && version::OPENGL_GUESSES_KINDS,
             doubtful_float_attachments: opengl,
             cube_arrays_need_compute: opengl,

@@ -1,6 +1,6 @@
 //! Which route and kernel follow from a device's abilities.
 
-use wgpu::{Features, TextureUsages};
+use wgpu::{Features, TextureFormat, TextureUsages};
 
 use super::Abilities;
 use crate::format::{Encoding, Format};
@@ -86,6 +86,14 @@ impl Abilities {
             return Route::Hybrid.usage();
         }
         TextureUsages::empty()
+    }
+
+    /// The Unorm form of an sRGB format, if shaders can store to it and views can make it sRGB again.
+    pub fn storable_form(&self, format: TextureFormat) -> TextureFormat {
+        let plain = format.remove_srgb_suffix();
+        let has_storage = self.lacks(Route::Storage).is_none()
+            && Format::of(plain).is_ok_and(|plain| self.allows(plain, Route::Storage));
+        if has_storage && !self.quirks.lacks_view_formats { plain } else { format }
     }
 
     fn allows(&self, format: &Format, route: Route) -> bool {

@@ -121,9 +121,8 @@ impl Generator {
     /// # Errors
     /// As [`Self::generate`].
     pub fn prepare(&self, texture: &impl Target, options: &Options) -> Result<Plan> {
-        let (texture, shape) = texture.resolve()?;
-        let job = Job::new(shape, self.writable(texture.format())?, options)?;
-        self.plan(&job, texture, None)
+        let (texture, shape, format) = texture.resolve()?;
+        self.plan_chain(Job::new(shape, self.writable(format)?, options)?, texture)
     }
 
     /// Compiles now what generating such a texture will need, so that the first frame does not.
@@ -153,6 +152,11 @@ impl Generator {
     /// Lets go of scratch memory. Plans and recorded commands keep what they use.
     pub fn release_scratch(&self) {
         *lock(&self.scratch) = Scratch::default();
+    }
+
+    /// Shaders see the texture's own format, even where the job was checked against its sRGB view.
+    fn plan_chain(&self, job: Job, texture: &Texture) -> Result<Plan> {
+        self.plan(&Job { format: Format::of(texture.format())?, ..job }, texture, None)
     }
 
     fn plan(

@@ -27,8 +27,8 @@ impl Generator {
         texture: &impl Target,
         options: &Options,
     ) -> Result<()> {
-        let (texture, shape) = texture.resolve()?;
-        let (from, format) = (Format::of(source.format())?, self.writable(texture.format())?);
+        let (texture, shape, format) = texture.resolve()?;
+        let (from, format) = (Format::of(source.format())?, self.writable(format)?);
         let size = shape_of(source, Some(shape.kind()))?.size();
         if source == texture {
             return Err(Error::mismatch("two textures", "one; `generate` builds a chain in place"));
@@ -41,7 +41,7 @@ impl Generator {
         require_usage(source, "copying level 0", TextureUsages::TEXTURE_BINDING)?;
         let job = Job::new(shape, format, &options.for_blocks_of(from))?;
         job.require_whole()?;
-        let plan = self.plan(&job, texture, None)?;
+        let plan = self.plan_chain(job, texture)?;
 
         let is_cut_short = self.abilities.quirks.copies_one_slice && size.depth_or_array_layers > 1;
         let is_writable = texture.usage().contains(TextureUsages::COPY_DST);
@@ -82,7 +82,7 @@ impl Generator {
         pyramid: &impl Target,
         options: &Options,
     ) -> Result<Plan> {
-        let (pyramid, shape) = pyramid.resolve()?;
+        let (pyramid, shape, _) = pyramid.resolve()?;
         let (from, to) = (shape_of(depth, None)?.dims(0), shape.dims(0));
         if !depth.format().has_depth_aspect() || pyramid.format() != TextureFormat::R32Float {
             let found = format!("{:?} and {:?}", depth.format(), pyramid.format());

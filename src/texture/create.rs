@@ -34,14 +34,45 @@ impl MipTexture {
         format: TextureFormat,
         usage: TextureUsages,
     ) -> Result<Self> {
-        Self::labelled(device, LABEL, shape, format, usage)
+        Self::labelled(device, LABEL, shape, [format; 2], usage)
     }
 
+    /// As [`Self::with_usage`], but an sRGB texture is created in its Unorm form with an sRGB view
+    /// format. Shaders can store to that, which is the fastest route on hardware.
+    ///
+    /// [`Self::format`], the views and every call of this crate still take it as sRGB. Only
+    /// [`Self::texture`] shows the difference, so name the sRGB format in views of your own. Where
+    /// the Unorm form has no storage, or there are no view formats (OpenGL), nothing changes.
+    ///
+    /// ```
+    /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+    /// use mipchain::wgpu::{TextureFormat, TextureUsages};
+    /// use mipchain::{MipTexture, Shape};
+    ///
+    /// let (shape, srgb) = (Shape::d2(512, 512)?, TextureFormat::Rgba8UnormSrgb);
+    /// let texture = MipTexture::with_srgb_view(&device, shape, srgb, TextureUsages::empty())?;
+    /// assert_eq!(texture.format(), srgb);
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::with_usage`].
+    pub fn with_srgb_view(
+        device: &Device,
+        shape: Shape,
+        format: TextureFormat,
+        usage: TextureUsages,
+    ) -> Result<Self> {
+        let stored = Abilities::of(device).storable_form(format);
+        Self::labelled(device, LABEL, shape, [stored, format], usage)
+    }
+
+    /// A texture of `format` whose texels are seen as `viewed`, which may be its sRGB form.
     pub(crate) fn labelled(
         device: &Device,
         label: &str,
         shape: Shape,
-        format: TextureFormat,
+        [format, viewed]: [TextureFormat; 2],
         usage: TextureUsages,
     ) -> Result<Self> {
         let (abilities, row) = (Abilities::of(device), Format::of(format)?);
@@ -58,9 +89,12 @@ impl MipTexture {
         if shape.level_count() > 1 && shape.kind() != Kind::D3 {
             usage |= abilities.hybrid_usage(row);
         }
-        let descriptor = descriptor(label, shape, format, usage);
+        let view_formats: &[TextureFormat] = if viewed == format { &[] } else { &[viewed] };
+        let descriptor =
+            wgpu::TextureDescriptor { view_formats, ..descriptor(label, shape, format, usage) };
+        let format = Format::of(viewed)?;
         let texture = catching(device, || device.create_texture(&descriptor))?;
-        Ok(Self { device: device.clone(), texture, shape, format: row, decoded_from: None })
+        Ok(Self { device: device.clone(), texture, shape, format, decoded_from: None })
     }
 
     /// A texture with every level of `chain`.

@@ -60,7 +60,7 @@ impl MipTexture {
         self.shape
     }
 
-    /// The format of the texels.
+    /// The format of the texels, as [views](Self::view) see them.
     pub fn format(&self) -> TextureFormat {
         self.format.wgpu
     }
@@ -85,7 +85,7 @@ impl MipTexture {
     pub fn view_levels(&self, levels: impl RangeBounds<u32>) -> Result<View> {
         require_usage(&self.texture, "a view", TextureUsages::TEXTURE_BINDING)?;
         let levels = OpenRange::new(levels).view_levels(self.shape.level_count())?;
-        Ok(View::new(&self.texture, self.shape.kind(), levels))
+        Ok(View::new(self, levels))
     }
 
     /// Replaces one layer of one level, as [`wgpu::Queue::write_texture`] does.
@@ -137,32 +137,33 @@ impl<T: Target> Target for &T {}
 impl<T: Target> Target for std::sync::Arc<T> {}
 
 mod sealed {
-    use super::{MipTexture, Result, Shape, Texture, shape_of};
+    use super::{MipTexture, Result, Shape, Texture, TextureFormat, shape_of};
 
     pub trait Resolve {
-        fn resolve(&self) -> Result<(&Texture, Shape)>;
+        /// With the format that its texels are seen in.
+        fn resolve(&self) -> Result<(&Texture, Shape, TextureFormat)>;
     }
 
     impl Resolve for Texture {
-        fn resolve(&self) -> Result<(&Texture, Shape)> {
-            Ok((self, shape_of(self, None)?))
+        fn resolve(&self) -> Result<(&Texture, Shape, TextureFormat)> {
+            Ok((self, shape_of(self, None)?, self.format()))
         }
     }
 
     impl Resolve for MipTexture {
-        fn resolve(&self) -> Result<(&Texture, Shape)> {
-            Ok((&self.texture, self.shape))
+        fn resolve(&self) -> Result<(&Texture, Shape, TextureFormat)> {
+            Ok((&self.texture, self.shape, self.format()))
         }
     }
 
     impl<T: Resolve> Resolve for &T {
-        fn resolve(&self) -> Result<(&Texture, Shape)> {
+        fn resolve(&self) -> Result<(&Texture, Shape, TextureFormat)> {
             T::resolve(self)
         }
     }
 
     impl<T: Resolve> Resolve for std::sync::Arc<T> {
-        fn resolve(&self) -> Result<(&Texture, Shape)> {
+        fn resolve(&self) -> Result<(&Texture, Shape, TextureFormat)> {
             T::resolve(self)
         }
     }

@@ -2,8 +2,9 @@
 
 use std::ops::{Deref, Range};
 
-use wgpu::{Texture, TextureView};
+use wgpu::TextureView;
 
+use super::MipTexture;
 use crate::Kind;
 
 /// A [`wgpu::TextureView`] of a range of levels with all their layers, which it dereferences to.
@@ -15,9 +16,11 @@ pub struct View {
 }
 
 impl View {
-    pub(super) fn new(texture: &Texture, kind: Kind, levels: Range<u32>) -> Self {
-        let view = texture.create_view(&wgpu::TextureViewDescriptor {
+    pub(super) fn new(texture: &MipTexture, levels: Range<u32>) -> Self {
+        let kind = texture.shape.kind();
+        let view = texture.texture.create_view(&wgpu::TextureViewDescriptor {
             label: Some("mipchain view"),
+            format: Some(texture.format()),
             dimension: Some(kind.view_dimension()),
             usage: Some(wgpu::TextureUsages::TEXTURE_BINDING),
             base_mip_level: levels.start,

@@ -75,7 +75,10 @@ impl Generator {
         let missing = options.completing(&chain);
         let job = Job::new(shape, from, &missing)?;
         let to = Format::of(self.filterable_form(&chain))?;
-        let mut texture = MipTexture::labelled(&self.device, label, shape, to.wgpu, options.usage)?;
+        let stored =
+            if options.srgb_view { self.abilities.storable_form(to.wgpu) } else { to.wgpu };
+        let mut texture =
+            MipTexture::labelled(&self.device, label, shape, [stored, to.wgpu], options.usage)?;
         texture.decoded_from = (from.is_compressed() && from != to).then_some(from.wgpu);
 
         // Shaders write no blocks, and would take unsigned normals in a float for signed ones.

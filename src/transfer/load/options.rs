@@ -28,6 +28,7 @@ pub struct LoadOptions {
     alpha: Option<Alpha>,
     pub(super) label: Option<String>,
     pub(super) usage: TextureUsages,
+    pub(super) srgb_view: bool,
     pub(super) limits: Limits,
 }
 
@@ -49,6 +50,7 @@ impl Default for LoadOptions {
             alpha: None,
             label: None,
             usage: TextureUsages::empty(),
+            srgb_view: false,
             limits: Limits::default(),
         }
     }
@@ -101,6 +103,12 @@ impl LoadOptions {
     /// Sets usages to add to those of [`MipTexture::new`](crate::MipTexture::new).
     pub fn with_usage(self, usage: TextureUsages) -> Self {
         Self { usage, ..self }
+    }
+
+    /// Creates an sRGB texture as [`MipTexture::with_srgb_view`](crate::MipTexture::with_srgb_view)
+    /// does, for the fastest route on hardware.
+    pub fn with_srgb_view(self) -> Self {
+        Self { srgb_view: true, ..self }
     }
 
     /// Sets how large a file may claim to be. The device's limits apply too.
