@@ -1,5 +1,7 @@
 //! Keeping the share of texels that pass an alpha test, from a histogram of each layer.
 
+use fearless_simd::{Level, dispatch};
+
 use super::rows::{self, Texel};
 use crate::options::Job;
 use crate::options::coverage::{ALPHA_STEPS, Cutoff};
@@ -9,20 +11,34 @@ use crate::{HostChain, parallel};
 const RUN: usize = 1024;
 
 /// The share of level 0 that passes, in each of the job's layers. Empty with no coverage to keep.
-pub(super) fn shares(job: &Job, chain: &HostChain) -> Vec<f64> {
+pub(super) fn shares(simd: Level, job: &Job, chain: &HostChain) -> Vec<f64> {
     let Some(cutoff) = job.coverage else { return Vec::new() };
     let size = job.format.block_bytes() as usize;
-    let mut buffer = [[0.0; 4]; RUN];
     let tops = chain.subresources().take(job.layers.end as usize).skip(job.layers.start as usize);
     tops.map(|top| {
-        let passing = top.data.chunks(RUN * size).map(|run| {
-            let texels = &mut buffer[..run.len() / size];
-            rows::decode(job, run, texels);
-            texels.iter().filter(|texel| texel[3] >= cutoff.value).count()
-        });
-        passing.sum::<usize>() as f64 / (top.data.len() / size) as f64
+        let passing = top
+            .data
+            .chunks(RUN * size)
+            .map(|run| dispatch!(simd, _simd => passing(job, cutoff, run)));
+        passing.map(u64::from).sum::<u64>() as f64 / (top.data.len() / size) as f64
     })
     .collect()
+}
+
+#[inline(always)]
+fn passing(job: &Job, cutoff: Cutoff, run: &[u8]) -> u32 {
+    if job.format.is_rgba8() {
+        let least = u32::from(rows::nearest_code(cutoff.passing)) << 24;
+        return run
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&texel| u32::from(u32::from_le_bytes(texel) >= least))
+            .sum();
+    }
+    let texels = &mut [[0.0; 4]; RUN][..run.len() / job.format.block_bytes() as usize];
+    rows::decode(job, run, texels);
+    texels.iter().map(|texel| u32::from(texel[3] >= cutoff.value)).sum()
 }
 
 /// Stores the job's layers of a level with their alpha scaled, if there is coverage to keep.
@@ -31,15 +47,9 @@ pub(super) fn store(job: &Job, level: u32, texels: &[Texel], shares: &[f64], byt
     let size = job.format.block_bytes() as usize;
     let layer_bytes = job.format.bytes(job.shape.layer_dims(level)) as usize;
     let stored = bytes.chunks_mut(layer_bytes).skip(job.layers.start as usize);
-    for ((layer, bytes), share) in texels.chunks(layer_bytes / size).zip(stored).zip(shares) {
-        let threshold = threshold(layer, cutoff, share * layer.len() as f64);
-        let boundary = (threshold as f32 - 0.5) / ALPHA_STEPS as f32;
-        let scale = if threshold == cutoff.step() { 1.0 } else { cutoff.value / boundary };
-        let scaled = |&[r, g, b, a]: &Texel| -> Texel {
-            let scaled = (a * scale).min(a.max(1.0));
-            let passes = step(a, cutoff) >= threshold;
-            [r, g, b, if passes { scaled.max(cutoff.passing) } else { scaled.min(cutoff.failing) }]
-        };
+    for ((layer, bytes), &share) in texels.chunks(layer_bytes / size).zip(stored).zip(shares) {
+        let scaling = Scaling::find(layer, |texel| texel[3], cutoff, share);
+        let scaled = |&[r, g, b, a]: &Texel| -> Texel { [r, g, b, scaling.apply(a)] };
         parallel::for_each(
             layer.chunks(16 * RUN).zip(bytes.chunks_mut(16 * RUN * size)),
             |(run, bytes)| {
@@ -49,22 +59,79 @@ pub(super) fn store(job: &Job, level: u32, texels: &[Texel], shares: &[f64], byt
     }
 }
 
-fn step(alpha: f32, cutoff: Cutoff) -> u32 {
-    let nearest = (alpha.clamp(0.0, 1.0) * ALPHA_STEPS as f32 + 0.501) as u32;
-    if alpha >= cutoff.value { nearest.max(cutoff.step()) } else { nearest.min(cutoff.step() - 1) }
+/// Replaces the alpha of the job's layers in a level of 8-bit RGBA. `alphas` has an unrounded code
+/// for each texel, in the bytes of an `f32`.
+pub(super) fn scale_codes(simd: Level, job: &Job, alphas: &[u8], shares: &[f64], bytes: &mut [u8]) {
+    let Some(cutoff) = job.coverage else { return };
+    let (alphas, texels) = (alphas.as_chunks::<4>().0, bytes.as_chunks_mut::<4>().0);
+    let count = texels.len() / job.shape.layer_count() as usize;
+    let layers = alphas.chunks(count).zip(texels.chunks_mut(count)).skip(job.layers.start as usize);
+    for ((alphas, texels), &share) in layers.zip(shares) {
+        dispatch!(simd, _simd => scale_layer(alphas, cutoff, share, texels));
+    }
 }
 
-/// The step from which nearest to `wanted` texels pass; of several, the one that scales least.
-fn threshold(layer: &[Texel], cutoff: Cutoff, wanted: f64) -> u32 {
-    let mut histogram = vec![0_u64; ALPHA_STEPS as usize + 2];
-    layer.iter().for_each(|texel| histogram[step(texel[3], cutoff) as usize] += 1);
-    let (mut passing, mut best, mut least) = (0, cutoff.step(), (f64::INFINITY, 0));
-    for threshold in (1..=ALPHA_STEPS + 1).rev() {
-        passing += histogram[threshold as usize];
-        let cost = ((passing as f64 - wanted).abs(), threshold.abs_diff(cutoff.step()));
-        if cost < least {
-            (best, least) = (threshold, cost);
+#[inline(always)]
+fn scale_layer(alphas: &[[u8; 4]], cutoff: Cutoff, share: f64, texels: &mut [[u8; 4]]) {
+    let value = |&code: &[u8; 4]| f32::from_ne_bytes(code) * (1.0 / 255.0);
+    let scaling = Scaling::find(alphas, value, cutoff, share);
+    for (texel, alpha) in texels.iter_mut().zip(alphas) {
+        let code = u32::from(rows::nearest_code(scaling.apply(value(alpha))));
+        *texel = (u32::from_le_bytes(*texel) & 0x00ff_ffff | code << 24).to_le_bytes();
+    }
+}
+
+/// How the alpha of one layer of one level is changed.
+struct Scaling {
+    cutoff: Cutoff,
+    /// The first step that passes.
+    threshold: u32,
+    scale: f32,
+}
+
+impl Scaling {
+    /// The threshold from which nearest to `share` of the texels pass; of several, the one that
+    /// scales least.
+    #[inline(always)]
+    fn find<T>(layer: &[T], alpha: impl Fn(&T) -> f32, cutoff: Cutoff, share: f64) -> Self {
+        let (mut histogram, mut steps) = (vec![0_u64; ALPHA_STEPS as usize + 2], [0; RUN]);
+        // Apart from the counting, the steps are worked out in vectors.
+        for run in layer.chunks(RUN) {
+            for (each, texel) in steps.iter_mut().zip(run) {
+                *each = step(alpha(texel), cutoff);
+            }
+            steps[..run.len()].iter().for_each(|&step| histogram[step as usize] += 1);
+        }
+        let (wanted, unscaled) = (share * layer.len() as f64, cutoff.step());
+        let (mut passing, mut threshold, mut least) = (0, unscaled, (f64::INFINITY, 0));
+        for each in (1..=ALPHA_STEPS + 1).rev() {
+            passing += histogram[each as usize];
+            let cost = ((passing as f64 - wanted).abs(), each.abs_diff(unscaled));
+            if cost < least {
+                (threshold, least) = (each, cost);
+            }
+        }
+        let boundary = (threshold as f32 - 0.5) / ALPHA_STEPS as f32;
+        let scale = if threshold == unscaled { 1.0 } else { cutoff.value / boundary };
+        Self { cutoff, threshold, scale }
+    }
+
+    #[inline(always)]
+    fn apply(&self, alpha: f32) -> f32 {
+        let Self { cutoff, threshold, scale } = *self;
+        let scaled = (alpha * scale).min(alpha.max(1.0));
+        if step(alpha, cutoff) >= threshold {
+            scaled.max(cutoff.passing)
+        } else {
+            scaled.min(cutoff.failing)
         }
     }
-    best
+}
+
+#[inline(always)]
+fn step(alpha: f32, cutoff: Cutoff) -> u32 {
+    // The sum keeps the nearest step in its lowest bits. A cast would not be done in vectors.
+    let sum = alpha.clamp(0.0, 1.0) * ALPHA_STEPS as f32 + 0.001 + 8_388_608.0;
+    let nearest = (sum.to_bits() & 0xffff).min(ALPHA_STEPS);
+    if alpha >= cutoff.value { nearest.max(cutoff.step()) } else { nearest.min(cutoff.step() - 1) }
 }

@@ -35,7 +35,7 @@ pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<
         .map(|levels| allocate(texels(levels)))
         .collect::<Result<Vec<Vec<Texel>>>>()?;
 
-    let (written, shares) = (job.written(), coverage::shares(job, chain));
+    let (written, shares) = (job.written(), coverage::shares(simd, job, chain));
     let mut previous: Option<Vec<Texel>> = None;
     for (levels, mut kept) in passes.into_iter().zip(kept) {
         let (above, below) = chain.levels.split_at_mut(levels.start as usize);

@@ -6,11 +6,21 @@ use fearless_simd::{Level, dispatch, f32x16};
 use super::codes;
 use super::lanes::{self, Channels, LANES};
 use super::output::{Block, Output};
+use super::rule::Rule;
 
 #[derive(Clone, Copy)]
 pub(super) enum Rows<'a> {
     Bytes([&'a [u8]; 3]),
     Blocks([&'a [Block]; 3]),
+}
+
+/// How a job's sums are done.
+#[derive(Clone, Copy)]
+pub(super) struct Arithmetic {
+    pub level: Level,
+    pub srgb: bool,
+    /// Whether stored codes can be added as they are, in 16 bits.
+    pub in_integers: bool,
 }
 
 /// The rows under output row `y` and their weights. At an even height the third has none.
@@ -28,15 +38,19 @@ pub(super) fn vertical_taps(height: u32, y: u32) -> ([usize; 3], [f32; 3]) {
 
 /// Builds a row from source rows of `width` texels.
 pub(super) fn row(
-    level: Level,
-    srgb: bool,
+    Arithmetic { level, srgb, in_integers }: Arithmetic,
     width: u32,
     rows: Rows<'_>,
     weights: [f32; 3],
     output: Output<'_>,
 ) {
     match (rows, srgb) {
-        (Rows::Bytes(rows), false) => codes::row_of_halves(level, rows, weights, output),
+        (Rows::Bytes(rows), false) if in_integers => {
+            codes::row_of_halves(level, rows, weights, output)
+        }
+        (Rows::Bytes(rows), false) => {
+            dispatch!(level, simd => weigh::<_, _, false>(simd, width, rows, weights, output))
+        }
         (Rows::Bytes(rows), true) => {
             dispatch!(level, simd => weigh::<_, _, true>(simd, width, rows, weights, output))
         }
@@ -51,21 +65,21 @@ pub(super) fn row(
 
 /// A row that gives its texels sixteen at a time.
 trait Row: Copy {
-    fn get<S: Simd, const SRGB: bool>(self, simd: S, index: usize) -> Channels<S>;
+    fn get<S: Simd, const SRGB: bool>(self, simd: S, rule: Rule, index: usize) -> Channels<S>;
 }
 
 impl Row for &[u8] {
     #[inline(always)]
-    fn get<S: Simd, const SRGB: bool>(self, simd: S, index: usize) -> Channels<S> {
+    fn get<S: Simd, const SRGB: bool>(self, simd: S, rule: Rule, index: usize) -> Channels<S> {
         // The next output row reads two rows further down.
         lanes::prefetch(simd, self, index * LANES, 2 * self.len());
-        lanes::decode::<S, SRGB>(lanes::load(simd, self, index * LANES))
+        rule.enter(lanes::decode::<S, SRGB>(lanes::load(simd, self, index * LANES)))
     }
 }
 
 impl Row for &[Block] {
     #[inline(always)]
-    fn get<S: Simd, const SRGB: bool>(self, simd: S, index: usize) -> Channels<S> {
+    fn get<S: Simd, const SRGB: bool>(self, simd: S, _: Rule, index: usize) -> Channels<S> {
         let Block([r, g, b, a]) = &self[index];
         [
             f32x16::load_array_ref(simd, r),
@@ -82,15 +96,16 @@ fn columns<S: Simd, R: Row, const SRGB: bool>(
     simd: S,
     rows: [R; 3],
     weights: [f32; 3],
+    rule: Rule,
     index: usize,
 ) -> Channels<S> {
     let (mut sum, second) =
-        (rows[0].get::<S, SRGB>(simd, index), rows[1].get::<S, SRGB>(simd, index));
+        (rows[0].get::<S, SRGB>(simd, rule, index), rows[1].get::<S, SRGB>(simd, rule, index));
     for channel in 0..4 {
         sum[channel] = second[channel].mul_add(weights[1], sum[channel] * weights[0]);
     }
     if weights[2] != 0.0 {
-        let third = rows[2].get::<S, SRGB>(simd, index);
+        let third = rows[2].get::<S, SRGB>(simd, rule, index);
         for channel in 0..4 {
             sum[channel] = third[channel].mul_add(weights[2], sum[channel]);
         }
@@ -108,10 +123,10 @@ fn weigh<S: Simd, R: Row, const SRGB: bool>(
 ) {
     let (n, share) = ((width / 2) as f32, 1.0 / width as f32);
     let mut i = f32x16::from_fn(simd, |lane| lane as f32);
-    let mut left = columns::<S, R, SRGB>(simd, rows, weights, 0);
+    let mut left = columns::<S, R, SRGB>(simd, rows, weights, output.rule, 0);
     for index in 0..output.blocks.len() {
-        let right = columns::<S, R, SRGB>(simd, rows, weights, 2 * index + 1);
-        let next = columns::<S, R, SRGB>(simd, rows, weights, 2 * index + 2);
+        let right = columns::<S, R, SRGB>(simd, rows, weights, output.rule, 2 * index + 1);
+        let next = columns::<S, R, SRGB>(simd, rows, weights, output.rule, 2 * index + 2);
         let mut texels = left;
         if width.is_multiple_of(2) {
             for channel in 0..4 {

@@ -15,6 +15,7 @@ mod pass;
 mod reduce;
 mod rgba8;
 mod rows;
+mod rule;
 mod taps;
 
 use crate::options::Job;
@@ -54,8 +55,8 @@ fn generate_with(
         Ok(())
     } else if job.format.is_compressed() {
         blocks::generate(&job, chain, options)
-    } else if rgba8::suits(&job, chain) {
-        rgba8::generate(simd, &job, chain)
+    } else if let Some(rule) = rgba8::rule(&job, chain) {
+        rgba8::generate(simd, &job, rule, chain)
     } else {
         general::generate(simd, &job, chain)
     }

@@ -7,66 +7,81 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::codes;
-use super::halve::{self, Rows};
+use super::halve::{self, Arithmetic, Rows};
 use super::lanes::LANES;
 use super::output::{Block, Output};
 use super::pass::{Band, bands};
+use super::rule::Rule;
+use super::{codes, coverage};
 use crate::host::allocate;
 use crate::options::Job;
-use crate::{HostChain, Kind, Result, parallel};
+use crate::{Filter, HostChain, Result, parallel};
 
 /// The levels of the first pass. What is left after it is 1/256 of the work.
 const FIRST_PASS: u32 = 4;
 
-pub(super) fn suits(job: &Job, chain: &HostChain) -> bool {
-    let source = chain.levels[job.levels.start as usize - 1].as_chunks::<4>().0;
-    // Weighting by alpha changes nothing where alpha is all the same.
-    let alpha_is_flat = || {
-        source
-            .chunks(1024)
-            .all(|run| run.iter().fold(0, |odd, texel| odd | (texel[3] ^ source[0][3])) == 0)
-    };
-    job.format.is_rgba8()
-        && job.shape.kind() != Kind::D3
-        && job.region.is_none()
-        && Job { straight_alpha: false, ..job.clone() }.is_plain_box()
-        && (!job.straight_alpha || alpha_is_flat())
+/// The rule by which this path would build `chain`, if it can.
+pub(super) fn rule(job: &Job, chain: &HostChain) -> Option<Rule> {
+    let suits = job.has_whole_rgba8_layers() && job.filter == Filter::Box;
+    suits.then(|| Rule::of(job, &chain.levels[job.levels.start as usize - 1]))?
 }
 
-pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<()> {
+pub(super) fn generate(simd: Level, job: &Job, rule: Rule, chain: &mut HostChain) -> Result<()> {
     let Range { start, end } = job.levels;
     let middle = end.min(start + FIRST_PASS);
     let [width, height, _] = job.shape.dims(middle - 1);
     let row_blocks = blocks_for(width);
     let mut kept: Vec<Block> =
         allocate(row_blocks as u64 * u64::from(height) * job.layers.len() as u64)?;
+    // An unrounded alpha takes the room of a texel, so these divide into bands as the levels do.
+    let covered = job.levels.clone().filter(|_| job.coverage.is_some());
+    let mut alphas = covered
+        .map(|level| allocate(job.format.bytes(job.shape.dims(level))))
+        .collect::<Result<Vec<Vec<u8>>>>()?;
+    let shares = coverage::shares(simd, job, chain);
 
+    let in_integers = rule == Rule::Plain && !job.srgb && job.coverage.is_none();
+    let work =
+        Work { job, rule, arithmetic: Arithmetic { level: simd, srgb: job.srgb, in_integers } };
     let (above, below) = chain.levels.split_at_mut(start as usize);
     let (first, rest) = below.split_at_mut((middle - start) as usize);
+    let split = alphas.len().min(first.len());
+    let (first_alphas, other_alphas) = alphas.split_at_mut(split);
     let source = &above[start as usize - 1];
     let source_row = job.format.row_bytes(job.shape.dims(start - 1)[0]) as usize;
     let source_layer = source.len() / job.shape.layer_count() as usize;
     let mut spare = kept.as_mut_slice();
-    let work = bands(job, start..middle, first).map(|band| {
-        let kept = spare.split_off_mut(..band.rows.len() * row_blocks).unwrap_or_default();
-        (band, kept)
+    let pairs = bands(job, start..middle, first).zip(bands(job, start..middle, first_alphas));
+    let parts = pairs.map(|pair| {
+        let kept = spare.split_off_mut(..pair.0.rows.len() * row_blocks).unwrap_or_default();
+        (pair, kept)
     });
-    parallel::for_each(work, |(band, kept)| {
-        let layer = &source[band.z as usize * source_layer..][..source_layer];
-        Cascade::new(simd, job, start, FirstLayer::Bytes(layer, source_row), band).run(kept);
+    parallel::for_each(parts, |(pair, kept)| {
+        let layer = &source[pair.0.z as usize * source_layer..][..source_layer];
+        Cascade::new(work, start, FirstLayer::Bytes(layer, source_row), pair).run(kept);
     });
 
     if middle < end {
         let layer_blocks = row_blocks * height as usize;
-        parallel::for_each(bands(job, middle..end, rest), |band| {
+        let pairs = bands(job, middle..end, rest).zip(bands(job, middle..end, other_alphas));
+        parallel::for_each(pairs, |pair| {
             let layer =
-                &kept[(band.z - job.layers.start) as usize * layer_blocks..][..layer_blocks];
-            Cascade::new(simd, job, middle, FirstLayer::Blocks(layer, row_blocks), band)
-                .run(&mut []);
+                &kept[(pair.0.z - job.layers.start) as usize * layer_blocks..][..layer_blocks];
+            Cascade::new(work, middle, FirstLayer::Blocks(layer, row_blocks), pair).run(&mut []);
         });
     }
+    parallel::for_each(alphas.iter().zip(below), |(alphas, bytes)| {
+        coverage::scale_codes(simd, job, alphas, &shares, bytes);
+    });
     Ok(())
+}
+
+/// What every band of a job has in common.
+#[derive(Clone, Copy)]
+struct Work<'a> {
+    job: &'a Job,
+    rule: Rule,
+    arithmetic: Arithmetic,
 }
 
 /// The blocks of an unrounded row, with the spare ones that the next level's last vector reads.
@@ -82,11 +97,12 @@ enum FirstLayer<'a> {
 }
 
 struct Cascade<'a> {
-    simd: Level,
-    job: &'a Job,
+    work: Work<'a>,
     first_level: u32,
     source: FirstLayer<'a>,
     band: Band<'a>,
+    /// The same band of each level's unrounded alpha. It has no outputs unless coverage is kept.
+    alphas: Band<'a>,
     rings: Vec<Ring>,
 }
 
@@ -98,27 +114,27 @@ struct Ring {
 
 impl<'a> Cascade<'a> {
     fn new(
-        simd: Level,
-        job: &'a Job,
+        work: Work<'a>,
         first_level: u32,
         source: FirstLayer<'a>,
-        band: Band<'a>,
+        (band, alphas): (Band<'a>, Band<'a>),
     ) -> Self {
         let ring = |(level, output): (u32, &super::pass::StoredRows<'_>)| Ring {
             rows: std::array::from_fn(|_| {
-                bytemuck::zeroed_vec(blocks_for(job.shape.dims(level)[0]))
+                bytemuck::zeroed_vec(blocks_for(work.job.shape.dims(level)[0]))
             }),
             next_row: output.rows.start,
         };
         let rings = (first_level..).zip(&band.outputs).map(ring).collect();
-        Self { simd, job, first_level, source, band, rings }
+        Self { work, first_level, source, band, alphas, rings }
     }
 
     /// The source's bytes and row length, if integers can take it two levels down at once.
     fn quarterable(&self) -> Option<(&'a [u8], usize)> {
         let FirstLayer::Bytes(layer, len) = self.source else { return None };
-        let [width, height, _] = self.job.shape.dims(self.first_level - 1);
-        (!self.job.srgb && width % 4 == 0 && height % 4 == 0).then_some((layer, len))
+        let [width, height, _] = self.work.job.shape.dims(self.first_level - 1);
+        (self.work.arithmetic.in_integers && width % 4 == 0 && height % 4 == 0)
+            .then_some((layer, len))
     }
 
     /// Builds the band, and copies the rows of its last level to `kept` if that has room.
@@ -135,7 +151,8 @@ impl<'a> Cascade<'a> {
 
     /// Builds the rows of the pass's level number `index` up to row `until`.
     fn advance(&mut self, index: usize, until: u32) {
-        let [width, height, _] = self.job.shape.dims(self.first_level + index as u32 - 1);
+        let Work { job, rule, arithmetic } = self.work;
+        let [width, height, _] = job.shape.dims(self.first_level + index as u32 - 1);
         let used = ((width as usize / 2).max(1)).div_ceil(LANES);
         let quarterable = if index == 1 { self.quarterable() } else { None };
         for y in self.rings[index].next_row..=until {
@@ -146,10 +163,10 @@ impl<'a> Cascade<'a> {
                 let rows = [0, 1, 2, 3].map(|row| &layer[(4 * y as usize + row) * len..][..len]);
                 let blocks = &mut self.rings[1].rows[y as usize % 3][..used];
                 codes::row_of_quarters(
-                    self.simd,
+                    arithmetic.level,
                     rows,
                     between.rows(2 * y, 2),
-                    Output { blocks, stored: output.rows(y, 1) },
+                    Output { blocks, stored: output.rows(y, 1), alphas: None, rule },
                 );
                 continue;
             }
@@ -168,8 +185,9 @@ impl<'a> Cascade<'a> {
                 }
             };
             let blocks = &mut below[0].rows[y as usize % 3][..used];
-            let output = Output { blocks, stored: self.band.outputs[index].rows(y, 1) };
-            halve::row(self.simd, self.job.srgb, width, rows, weights, output);
+            let stored = self.band.outputs[index].rows(y, 1);
+            let alphas = self.alphas.outputs.get_mut(index).and_then(|alphas| alphas.rows(y, 1));
+            halve::row(arithmetic, width, rows, weights, Output { blocks, stored, alphas, rule });
         }
     }
 }

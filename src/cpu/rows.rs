@@ -99,6 +99,6 @@ pub(super) fn encode(job: &Job, texels: &[Texel], bytes: &mut [u8]) {
 /// The first sum keeps ten bits of fraction, so that a near tie is a tie. The second rounds it to
 /// even, and leaves the code in its lowest bits.
 #[inline(always)]
-fn nearest_code(value: f32) -> u8 {
+pub(super) fn nearest_code(value: f32) -> u8 {
     ((value * 255.0 + 8192.0) + 8_388_608.0).to_bits() as u8
 }

@@ -20,9 +20,7 @@ pub(super) const LEAST_STAGED_ROWS: u32 = 16;
 pub(super) fn suits(job: &Job, usage: TextureUsages, binding: Kind, abilities: &Abilities) -> bool {
     abilities.quirks.quick_copies
         && job.kernel.unwrap_or(abilities.default_kernel()) == Kernel::Registers
-        && job.format.is_rgba8()
-        && job.shape.kind() != Kind::D3
-        && job.region.is_none()
+        && job.has_whole_rgba8_layers()
         && !job.crosses_faces()
         && abilities.can_copy(job.format.wgpu, usage, binding)
 }

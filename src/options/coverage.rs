@@ -42,6 +42,7 @@ impl Cutoff {
     }
 
     /// The first step that passes with no scaling.
+    #[inline]
     pub fn step(&self) -> u32 {
         ((self.value * ALPHA_STEPS as f32).ceil() as u32).max(1)
     }

@@ -100,12 +100,9 @@ impl Job {
         self.shape.kind().is_cube() && self.filter.radius().is_some()
     }
 
-    /// Whether this is an area average of independent channels, and nothing more.
-    pub fn is_plain_box(&self) -> bool {
-        self.filter == Filter::Box
-            && !self.straight_alpha
-            && !self.normals
-            && self.coverage.is_none()
+    /// Whether this rebuilds flat layers of four bytes a texel, each in full.
+    pub fn has_whole_rgba8_layers(&self) -> bool {
+        self.format.is_rgba8() && self.shape.kind() != Kind::D3 && self.region.is_none()
     }
 
     /// Every texel of `level` in the job's layers.
