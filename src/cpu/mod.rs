@@ -7,6 +7,7 @@ mod blocks;
 mod codes;
 mod convolve;
 mod coverage;
+mod extreme;
 mod general;
 mod halve;
 mod lanes;
@@ -55,6 +56,9 @@ fn generate_with(
         Ok(())
     } else if job.format.is_compressed() {
         blocks::generate(&job, chain, options)
+    } else if extreme::suits(&job) {
+        extreme::generate(simd, &job, chain);
+        Ok(())
     } else if let Some(rule) = rgba8::rule(&job, chain) {
         rgba8::generate(simd, &job, rule, chain)
     } else {
