@@ -1,39 +1,158 @@
 //! The two passes of a separable filter: down the rows, then along the result.
 
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
 use super::rows::Texel;
 use super::taps::Axis;
 
 /// How far past either end of a row the widest filter reads, with its trailing zero weights.
 pub(super) const MARGIN: usize = 12;
 
-/// Folds `rows` into one with their weights, and then the taps of each output along that.
-///
-/// `down` takes a running value, a source value and a weight; `along` does the same for the
-/// results of `down`.
-#[inline(always)]
-pub(super) fn convolve<'a>(
-    rows: impl Iterator<Item = (&'a [Texel], f32)>,
-    axis: &Axis,
-    (column, output): (&mut [Texel], &mut [Texel]),
-    start: f32,
-    down: impl Fn(f32, f32, f32) -> f32,
-    along: impl Fn(f32, f32, f32) -> f32,
-) {
-    column.fill([start; 4]);
-    for (row, weight) in rows {
-        for (running, &value) in column.as_flattened_mut().iter_mut().zip(row.as_flattened()) {
-            *running = down(*running, value, weight);
+/// Four vectors of four texels.
+#[repr(C, align(64))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Run([[f32; 16]; 4]);
+
+/// Texels that lie in whole, aligned vectors.
+#[derive(Clone, Default)]
+pub(super) struct Row(Vec<Run>);
+
+impl Row {
+    /// Makes room for `width` texels, with at least the margin on either side.
+    pub fn fit(&mut self, width: usize) {
+        self.0.resize((width + 2 * MARGIN).div_ceil(16), Run::zeroed());
+    }
+
+    pub fn fit_like(&mut self, other: &Self) {
+        self.0.resize(other.0.len(), Run::zeroed());
+    }
+}
+
+impl Deref for Row {
+    type Target = [Texel];
+
+    fn deref(&self) -> &[Texel] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Row {
+    fn deref_mut(&mut self) -> &mut [Texel] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+/// What is made of the values under a footprint.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fold {
+    /// Under the weights, or under their magnitudes.
+    Sum {
+        term: Term,
+        magnitudes: bool,
+    },
+    /// These pass over NaN.
+    Least,
+    Most,
+}
+
+/// What a value adds to a sum.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Term {
+    Value,
+    /// The value, or 0 for NaN.
+    Present,
+    /// 1, or 0 for NaN.
+    Count,
+}
+
+impl Fold {
+    #[inline(always)]
+    fn start<S: Simd>(self, simd: S) -> f32x16<S> {
+        f32x16::splat(
+            simd,
+            match self {
+                Self::Sum { .. } => 0.0,
+                Self::Least => f32::INFINITY,
+                Self::Most => f32::NEG_INFINITY,
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn term<S: Simd>(self, value: f32x16<S>) -> f32x16<S> {
+        let (is_present, zero) = (value.simd_eq(value), f32x16::splat(value.simd, 0.0));
+        match self {
+            Self::Sum { term: Term::Present, .. } => is_present.select(value, zero),
+            Self::Sum { term: Term::Count, .. } => is_present.select(zero + 1.0, zero),
+            _ => value,
         }
     }
-    for (index, result) in output.iter_mut().enumerate() {
-        let (first, weights) = axis.get(index);
-        let texels = &column[(first + MARGIN as i64) as usize..][..weights.len()];
-        let mut running = [start; 4];
-        for (texel, &weight) in texels.iter().zip(weights) {
-            for channel in 0..4 {
-                running[channel] = along(running[channel], texel[channel], weight);
+
+    #[inline(always)]
+    fn add<S: Simd>(self, running: f32x16<S>, value: f32x16<S>, weight: f32x16<S>) -> f32x16<S> {
+        let is_better = match self {
+            Self::Sum { magnitudes: false, .. } => return value.mul_add(weight, running),
+            Self::Sum { magnitudes: true, .. } => return value.mul_add(weight.abs(), running),
+            Self::Least => value.simd_lt(running),
+            Self::Most => value.simd_gt(running),
+        };
+        (is_better & !weight.simd_eq(0.0)).select(value, running)
+    }
+
+    /// Joins the four running texels of a vector.
+    #[inline(always)]
+    fn join<S: Simd>(self, running: f32x16<S>) -> Texel {
+        let (low, high) = running.split();
+        let (low, high) = match self {
+            Self::Sum { .. } => low + high,
+            Self::Least => low.min(high),
+            Self::Most => low.max(high),
+        }
+        .split();
+        match self {
+            Self::Sum { .. } => low + high,
+            Self::Least => low.min(high),
+            Self::Most => low.max(high),
+        }
+        .to_array()
+    }
+}
+
+/// Folds `rows` into `column` with their weights, and then the taps of each output along that.
+#[inline(always)]
+pub(super) fn convolve<S: Simd>(
+    simd: S,
+    fold: Fold,
+    rows: &[(&Row, f32)],
+    axis: &Axis,
+    (column, output): (&mut Row, &mut [Texel]),
+) {
+    for (index, run) in column.0.iter_mut().enumerate() {
+        let mut running = [fold.start(simd); 4];
+        for &(row, weight) in rows {
+            let weight = f32x16::splat(simd, weight);
+            for (running, values) in running.iter_mut().zip(&row.0[index].0) {
+                *running =
+                    fold.add(*running, fold.term(f32x16::load_array_ref(simd, values)), weight);
             }
         }
-        *result = running;
+        for (running, values) in running.iter().zip(&mut run.0) {
+            running.store_array(values);
+        }
+    }
+    let column: &[Texel] = column;
+    for (result, (first, weights)) in output.iter_mut().zip(axis.in_fours()) {
+        let taps = column[(first + MARGIN as i64) as usize..][..4 * weights.len()].as_flattened();
+        let mut running = fold.start(simd);
+        for (values, weights) in taps.as_chunks().0.iter().zip(weights) {
+            let (values, weights) =
+                (f32x16::load_array_ref(simd, values), f32x16::load_array_ref(simd, weights));
+            running = fold.add(running, values, weights);
+        }
+        *result = fold.join(running);
     }
 }

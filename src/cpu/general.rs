@@ -41,9 +41,9 @@ pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<
         let (above, below) = chain.levels.split_at_mut(levels.start as usize);
         let whole = previous.as_deref().map_or(Whole::Stored(&above[above.len() - 1]), Whole::Kept);
         let axes = |level: u32| {
-            [0, 1, 2].map(|i| {
-                Axis::new(job.filter, job.shape.dims(level - 1)[i], job.shape.dims(level)[i])
-            })
+            let (from, to) = (job.shape.dims(level - 1), job.shape.dims(level));
+            let [down, deep] = [1, 2].map(|axis| Axis::new(job.filter, from[axis], to[axis]));
+            [Axis::across(job.filter, from[0], to[0]), down, deep]
         };
         let axes: Vec<[Axis; 3]> = levels.clone().map(axes).collect();
         let width = job.shape.dims(levels.end - 1)[0] as usize;
@@ -136,8 +136,7 @@ impl<'a> Link<'a> {
         (output, boxes): (StoredRows<'a>, &'a [Bounds]),
     ) -> Self {
         let source_size = job.shape.dims(level - 1);
-        let reducer =
-            Reducer::new(source_size[0] as usize + 2 * MARGIN, job.shape.dims(level)[0] as usize);
+        let reducer = Reducer::new(source_size[0] as usize, job.shape.dims(level)[0] as usize);
         let ring = vec![(None, Prepared::default()); axes[1].width * axes[2].width];
         Self { simd, job, source, source_size, axes, ring, reducer, output, boxes }
     }
@@ -158,7 +157,7 @@ impl<'a> Link<'a> {
         let rows: Vec<_> =
             slots.iter().map(|&(slot, weight)| (&self.ring[slot].1, weight)).collect();
         let reducer = &mut self.reducer;
-        dispatch!(self.simd, _simd => reducer.reduce(job, &rows, across, texels));
+        dispatch!(self.simd, simd => reducer.reduce(simd, job, &rows, across, texels));
 
         let Some(stored) = self.output.rows(y, 1) else { return };
         let size = job.format.block_bytes() as usize;
@@ -175,8 +174,8 @@ impl<'a> Link<'a> {
     fn fill(&mut self, slot: usize, y: i64, z: i64) {
         let (simd, job, [width, height, depth]) = (self.simd, self.job, self.source_size);
         let prepared = &mut self.ring[slot].1;
-        let texels = &mut prepared.texels;
-        texels.resize(width as usize + 2 * MARGIN, [0.0; 4]);
+        prepared.texels.fit(width as usize);
+        let texels: &mut [Texel] = &mut prepared.texels;
         let inside = MARGIN..MARGIN + width as usize;
         let is_read_whole = !job.crosses_faces() || (0..i64::from(height)).contains(&y);
         if is_read_whole {

@@ -3,7 +3,9 @@
 //! Every rule there is a ratio of weighted sums, or a least or greatest value, and each of those
 //! is separable. So this convolves only the quantities that a job needs, and then combines them.
 
-use super::convolve::convolve;
+use fearless_simd::Simd;
+
+use super::convolve::{Fold, Row, Term, convolve};
 use super::rows::Texel;
 use super::taps::Axis;
 use crate::Filter;
@@ -17,9 +19,9 @@ const HEADROOM: f32 = 0.25;
 #[derive(Clone, Default)]
 pub(super) struct Prepared {
     /// A texel that does not count is NaN throughout.
-    pub texels: Vec<Texel>,
+    pub texels: Row,
     /// Colour times alpha, and alpha.
-    visible: Vec<Texel>,
+    visible: Row,
     has_gaps: bool,
 }
 
@@ -50,18 +52,22 @@ impl Prepared {
             }
         }
         if job.straight_alpha {
-            self.visible.clear();
-            self.visible.extend(self.texels.iter().map(|&[r, g, b, a]| {
+            self.visible.fit_like(&self.texels);
+            for (visible, &[r, g, b, a]) in self.visible.iter_mut().zip(self.texels.iter()) {
                 let weight = a.clamp(0.0, 1.0);
-                if a.is_nan() { [0.0; 4] } else { [r * weight, g * weight, b * weight, weight] }
-            }));
+                *visible = if a.is_nan() {
+                    [0.0; 4]
+                } else {
+                    [r * weight, g * weight, b * weight, weight]
+                };
+            }
         }
     }
 }
 
 /// A row of each convolved quantity. Pairs are under the weights, then under their magnitudes.
 pub(super) struct Reducer {
-    column: Vec<Texel>,
+    column: Row,
     plain: [Vec<Texel>; 2],
     counted: [Vec<Texel>; 2],
     visible: [Vec<Texel>; 2],
@@ -70,10 +76,11 @@ pub(super) struct Reducer {
 }
 
 impl Reducer {
-    pub fn new(padded_source_width: usize, width: usize) -> Self {
+    pub fn new(source_width: usize, width: usize) -> Self {
         let row = || vec![[0.0; 4]; width];
         let pair = || [row(), row()];
-        let column = vec![[0.0; 4]; padded_source_width];
+        let mut column = Row::default();
+        column.fit(source_width);
         Self {
             column,
             plain: pair(),
@@ -85,46 +92,26 @@ impl Reducer {
     }
 
     #[inline(always)]
-    pub fn reduce(
+    pub fn reduce<S: Simd>(
         &mut self,
+        simd: S,
         job: &Job,
         rows: &[(&Prepared, f32)],
         axis: &Axis,
         output: &mut [Texel],
     ) {
-        let texels = || rows.iter().map(|(row, weight)| (&row.texels[..], weight * HEADROOM));
+        let texels = weighted(rows, |row| &row.texels);
         let holds_range = job.format.is_float() && !job.normals && !job.filter.is_extreme();
-        // A comparison with NaN is false, so these pass over it.
         if holds_range || job.filter == Filter::Min {
-            let least = |old: f32, new: f32, weight: f32| {
-                if new < old && weight != 0.0 { new } else { old }
-            };
-            convolve(
-                texels(),
-                axis,
-                (&mut self.column, &mut self.lowest),
-                f32::INFINITY,
-                least,
-                least,
-            );
+            convolve(simd, Fold::Least, &texels, axis, (&mut self.column, &mut self.lowest));
         }
         if holds_range || job.filter == Filter::Max {
-            let most = |old: f32, new: f32, weight: f32| {
-                if new > old && weight != 0.0 { new } else { old }
-            };
-            convolve(
-                texels(),
-                axis,
-                (&mut self.column, &mut self.highest),
-                f32::NEG_INFINITY,
-                most,
-                most,
-            );
+            convolve(simd, Fold::Most, &texels, axis, (&mut self.column, &mut self.highest));
         }
         match job.filter {
             Filter::Min => output.copy_from_slice(&self.lowest),
             Filter::Max => output.copy_from_slice(&self.highest),
-            _ => self.average(job, rows, axis, output),
+            _ => self.average(simd, job, rows, axis, output),
         }
         if holds_range {
             self.hold_in_range(job.filter.is_sharp(), output);
@@ -142,23 +129,28 @@ impl Reducer {
     }
 
     #[inline(always)]
-    fn average(&mut self, job: &Job, rows: &[(&Prepared, f32)], axis: &Axis, output: &mut [Texel]) {
-        let texels = || rows.iter().map(|(row, weight)| (&row.texels[..], weight * HEADROOM));
-        let (sharp, column) = (job.filter.is_sharp(), &mut self.column[..]);
+    fn average<S: Simd>(
+        &mut self,
+        simd: S,
+        job: &Job,
+        rows: &[(&Prepared, f32)],
+        axis: &Axis,
+        output: &mut [Texel],
+    ) {
+        let texels = weighted(rows, |row| &row.texels);
+        let (sharp, column) = (job.filter.is_sharp(), &mut self.column);
         if rows.iter().any(|(row, _)| row.has_gaps) {
-            sum_pair(texels, axis, column, &mut self.plain, sharp, |v| {
-                if v.is_nan() { 0.0 } else { v }
-            });
-            sum_pair(texels, axis, column, &mut self.counted, sharp, |v| {
-                if v.is_nan() { 0.0 } else { 1.0 }
-            });
+            for (term, sums) in [(Term::Present, &mut self.plain), (Term::Count, &mut self.counted)]
+            {
+                sum_pair(simd, term, &texels, axis, (column, sums), sharp);
+            }
             for (x, texel) in output.iter_mut().enumerate() {
                 let (sums, weights) =
                     (pair_at(&self.plain, x, sharp), pair_at(&self.counted, x, sharp));
                 *texel = mean(sums, weights.map(|weight| weight[0])).unwrap_or_default();
             }
         } else {
-            sum_pair(texels, axis, column, &mut self.plain, false, |v| v);
+            sum_pair(simd, Term::Value, &texels, axis, (column, &mut self.plain), false);
             for (value, sum) in
                 output.as_flattened_mut().iter_mut().zip(self.plain[0].as_flattened())
             {
@@ -166,8 +158,8 @@ impl Reducer {
             }
         }
         if job.straight_alpha {
-            let visible = || rows.iter().map(|(row, weight)| (&row.visible[..], weight * HEADROOM));
-            sum_pair(visible, axis, column, &mut self.visible, sharp, |v| v);
+            let visible = weighted(rows, |row| &row.visible);
+            sum_pair(simd, Term::Value, &visible, axis, (column, &mut self.visible), sharp);
             for (x, texel) in output.iter_mut().enumerate() {
                 let sums = pair_at(&self.visible, x, sharp);
                 if let Some([r, g, b, _]) = mean(sums, [sums[0][3], sums[1][3]]) {
@@ -191,27 +183,23 @@ impl Reducer {
     }
 }
 
+fn weighted<'a>(rows: &[(&'a Prepared, f32)], part: fn(&Prepared) -> &Row) -> Vec<(&'a Row, f32)> {
+    rows.iter().map(|&(row, weight)| (part(row), weight * HEADROOM)).collect()
+}
+
 /// Sums `term` of each value under the weights and, if `both`, under their magnitudes.
 #[inline(always)]
-fn sum_pair<'a, I: Iterator<Item = (&'a [Texel], f32)>>(
-    rows: impl Fn() -> I,
+fn sum_pair<S: Simd>(
+    simd: S,
+    term: Term,
+    rows: &[(&Row, f32)],
     axis: &Axis,
-    column: &mut [Texel],
-    [signed, magnitude]: &mut [Vec<Texel>; 2],
+    (column, [signed, magnitude]): (&mut Row, &mut [Vec<Texel>; 2]),
     both: bool,
-    term: impl Fn(f32) -> f32,
 ) {
-    convolve(
-        rows(),
-        axis,
-        (column, signed),
-        0.0,
-        |sum, v, w| sum + term(v) * w,
-        |sum, v, w| sum + v * w,
-    );
+    convolve(simd, Fold::Sum { term, magnitudes: false }, rows, axis, (column, signed));
     if both {
-        let down = |sum: f32, v: f32, w: f32| sum + term(v) * w.abs();
-        convolve(rows(), axis, (column, magnitude), 0.0, down, |sum, v, w| sum + v * w.abs());
+        convolve(simd, Fold::Sum { term, magnitudes: true }, rows, axis, (column, magnitude));
     }
 }
 

@@ -31,13 +31,13 @@ pub(super) fn decode(job: &Job, bytes: &[u8], texels: &mut [Texel]) {
             values
                 .iter_mut()
                 .zip(bytes)
-                .for_each(|(value, &code)| *value = f32::from(code) / 255.0);
+                .for_each(|(value, &code)| *value = f32::from(code) * (1.0 / 255.0));
         }
         (Encoding::Unorm, [8, 8, 8, 8], true) => {
             let table = &*SRGB_TO_LINEAR;
             for (texel, &[r, g, b, a]) in texels.iter_mut().zip(bytes.as_chunks().0) {
                 let [r, g, b] = [r, g, b].map(|code| table[usize::from(code)]);
-                *texel = [r, g, b, f32::from(a) / 255.0];
+                *texel = [r, g, b, f32::from(a) * (1.0 / 255.0)];
             }
         }
         (Encoding::Float, [16, 16, 16, 16], _) => {

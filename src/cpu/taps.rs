@@ -7,40 +7,59 @@ use crate::{Edge, Filter};
 /// For each output, the first source texel and the weights from there on. They add up to 1.
 pub(super) struct Axis {
     firsts: Vec<i64>,
+    /// When an axis halves exactly, every output has the weights of the first.
     weights: Vec<f32>,
     /// The taps per output. An output with fewer ends in weights of zero.
     pub width: usize,
+    /// The weights again, each repeated for four channels. Only a row's axis has them.
+    spread: Vec<[f32; 16]>,
 }
 
 impl Axis {
     pub fn new(filter: Filter, from: u32, to: u32) -> Self {
         let spans: Vec<_> = (0..to).map(|index| filter.footprint(from, to, index)).collect();
         let width = spans.iter().map(|span| (span.end - span.start) as usize).max().unwrap_or(1);
-        let mut weights = vec![0.0; spans.len() * width];
+        let mut weights = vec![0.0; if from == 2 * to { width } else { spans.len() * width }];
         let mut exact = Vec::new();
         for ((index, span), row) in (0..).zip(&spans).zip(weights.chunks_mut(width)) {
-            // When an axis halves exactly, every output has the weights of the first.
-            if index == 0 || from != 2 * to {
-                exact.clear();
-                exact.extend(
-                    span.clone().map(|tap| weight(filter, from.into(), to.into(), index, tap)),
-                );
-            }
+            exact.clear();
+            exact
+                .extend(span.clone().map(|tap| weight(filter, from.into(), to.into(), index, tap)));
             let total: f64 = exact.iter().sum();
             row.iter_mut().zip(&exact).for_each(|(weight, exact)| *weight = (exact / total) as f32);
         }
-        Self { firsts: spans.iter().map(|span| span.start).collect(), weights, width }
+        Self {
+            firsts: spans.iter().map(|span| span.start).collect(),
+            weights,
+            width,
+            spread: Vec::new(),
+        }
     }
 
+    /// The axis along a row, which [`Self::in_fours`] can go through.
+    pub fn across(filter: Filter, from: u32, to: u32) -> Self {
+        let axis = Self::new(filter, from, to);
+        let spread =
+            |four: &[f32]| std::array::from_fn(|lane| four.get(lane / 4).copied().unwrap_or(0.0));
+        let fours = axis.weights.chunks(axis.width).flat_map(|weights| weights.chunks(4));
+        Self { spread: fours.map(spread).collect(), ..axis }
+    }
+
+    /// The first tap of each output, and a vector of weights for every four from there on.
     #[inline(always)]
-    pub fn get(&self, index: usize) -> (i64, &[f32]) {
-        (self.firsts[index], &self.weights[index * self.width..][..self.width])
+    pub fn in_fours(&self) -> impl Iterator<Item = (i64, &[[f32; 16]])> {
+        let count = self.width.div_ceil(4);
+        let stride = if self.spread.len() == count { 0 } else { count };
+        self.firsts
+            .iter()
+            .enumerate()
+            .map(move |(index, &first)| (first, &self.spread[index * stride..][..count]))
     }
 
     /// The taps of an output that have any weight.
     pub fn taps(&self, index: usize) -> impl Iterator<Item = (i64, f32)> {
-        let (first, weights) = self.get(index);
-        (first..).zip(weights.iter().copied()).filter(|&(_, weight)| weight != 0.0)
+        let weights = &self.weights[index * self.width % self.weights.len()..][..self.width];
+        (self.firsts[index]..).zip(weights.iter().copied()).filter(|&(_, weight)| weight != 0.0)
     }
 }
 
