@@ -1,10 +1,8 @@
 //! GPU generation beside the blit loop that it replaces.
 
-use std::time::Instant;
-
 use mipchain::wgpu::TextureFormat::{self, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float};
-use mipchain::wgpu::{self, CommandEncoder};
-use mipchain::{Generator, Kernel, MipTexture, Options, Route, Shape};
+use mipchain::wgpu::{self, CommandEncoder, TextureUsages};
+use mipchain::{Filter, Kernel, MipTexture, Options, Route, Shape};
 
 use crate::Outcome;
 use crate::blit::BlitLoop;
@@ -12,10 +10,9 @@ use crate::cases::{self, Cases};
 use crate::rig::Rig;
 use crate::table::{Table, Times, peak_memory};
 
-const BLIT: &str = "TextureBlitter, linear";
+pub const BLIT: &str = "TextureBlitter, linear";
 
 pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
-    table.row("gpu-compile", "first call, 2048x2048", BLIT, || first_call(rig, cases))?;
     let sizes = [(2048, 2048), (4096, 4096), (1920, 1080)];
     let unorm = sizes.map(|size| ("gpu-unorm", size, Rgba8Unorm));
     let srgb = sizes.map(|size| ("gpu-srgb", size, Rgba8UnormSrgb));
@@ -28,6 +25,26 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
     for (group, (width, height), format) in unorm.into_iter().chain(srgb).chain(others) {
         table.row(group, &format!("{width}x{height}"), BLIT, || {
             against_blit(rig, cases, Shape::d2(width, height)?, format, 1)
+        })?;
+    }
+    table.row("gpu-odd", "2047x1365 sRGB", BLIT, || {
+        against_blit(rig, cases, Shape::d2(2047, 1365)?, Rgba8UnormSrgb, 1)
+    })?;
+    let plain =
+        TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::RENDER_ATTACHMENT;
+    for (format, name) in [(Rgba8Unorm, "unorm"), (Rgba8UnormSrgb, "sRGB")] {
+        table.row("gpu-usages", &format!("2048x2048 {name}, no COPY_SRC"), BLIT, || {
+            own_texture(rig, cases, 2048, format, plain, &Options::default())
+        })?;
+    }
+    for (name, options) in [
+        ("color", Options::color()),
+        ("color, kaiser", Options::color().with_filter(Filter::Kaiser)),
+        ("cutout", Options::cutout(0.7)),
+    ] {
+        table.row("gpu-content", &format!("1024x1024 sRGB {name}"), BLIT, || {
+            let usage = rig.generator.usage_for(Rgba8UnormSrgb)? | TextureUsages::COPY_DST;
+            own_texture(rig, cases, 1024, Rgba8UnormSrgb, usage, &options)
         })?;
     }
     table.row("gpu-marked", "2048x2048 Content::Srgb", "ours in an sRGB format", || {
@@ -66,7 +83,9 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
     for (side, format, name) in
         [(2048, Rgba8Unorm, "unorm"), (2047, Rgba8Unorm, "unorm"), (2048, Rgba8UnormSrgb, "sRGB")]
     {
-        for route in [Route::Copy, Route::Render] {
+        let has_storage = rig.generator.usage_for(format)?.contains(TextureUsages::STORAGE_BINDING);
+        let routes = [Route::Storage, Route::Copy, Route::Render, Route::Hybrid];
+        for route in routes.into_iter().filter(|&route| route != Route::Storage || has_storage) {
             let options = Options::default().with_route(route);
             let case = format!("{side}x{side} {name} {route:?}");
             table.row("gpu-routes", &case, "our automatic route", || {
@@ -122,6 +141,29 @@ fn against_blit(
     Ok((times, remark))
 }
 
+/// A texture that the application made with `usage`.
+fn own_texture(
+    rig: &Rig,
+    cases: &mut Cases,
+    side: u32,
+    format: TextureFormat,
+    usage: TextureUsages,
+    options: &Options,
+) -> Outcome<(Times, String)> {
+    let input = cases::input(Shape::d2(side, side)?, format)?;
+    let texture = rig.upload_top(&input, usage)?;
+    let ours =
+        |encoder: &mut CommandEncoder| Ok(rig.generator.generate(encoder, &texture, options)?);
+    rig.run(&ours)?;
+    cases.check(&texture.read_back_blocking(&rig.queue)?, options)?;
+    let blits = BlitLoop::new(&rig.device, &rig.queue, &input, 1)?;
+    let (times, _) = rig.race(&ours, &|encoder| {
+        blits.encode(&rig.device, encoder);
+        Ok(())
+    })?;
+    Ok((times, format!("{:?} route", rig.generator.prepare(&texture, options)?.route())))
+}
+
 /// `options` beside the default ones. `meaning` is `options` less what only picks a route.
 fn against_default(
     rig: &Rig,
@@ -136,7 +178,7 @@ fn against_default(
         &rig.device,
         input.shape(),
         format,
-        wgpu::TextureUsages::RENDER_ATTACHMENT,
+        TextureUsages::RENDER_ATTACHMENT,
     )?;
     texture.write_level(&rig.queue, 0, 0, input.level(0, 0)?)?;
     let ours =
@@ -185,42 +227,34 @@ fn region(rig: &Rig, cases: &mut Cases) -> Outcome<(Times, String)> {
     rig.race(&update, &rebuild)
 }
 
-/// One cold run of each side, with its pipelines still to compile.
-fn first_call(rig: &Rig, cases: &mut Cases) -> Outcome<(Times, String)> {
-    let input = cases::input(Shape::d2(2048, 2048)?, Rgba8Unorm)?;
-    let texture = rig.upload(&input)?;
-    rig.run(&|_| Ok(()))?;
-    let start = Instant::now();
-    rig.run(&|encoder| {
-        Ok(Generator::new(&rig.device).generate(encoder, &texture, &Options::default())?)
-    })?;
-    let (ours, start) = (start.elapsed(), Instant::now());
-    let blits = BlitLoop::new(&rig.device, &rig.queue, &input, 1)?;
-    rig.run(&|encoder| {
-        blits.encode(&rig.device, encoder);
-        Ok(())
-    })?;
-    let times = [ours, start.elapsed()].map(|time| time.as_secs_f64() * 1e3);
-    cases.check(&texture.read_back_blocking(&rig.queue)?, &Options::default())?;
-    Ok((times, "one run; a driver's shader cache shortens it".to_owned()))
-}
-
 /// What the hardware kernel asks of a device, against reading level 0 and writing the rest once.
 fn tiled_counts(rig: &Rig) -> Outcome<String> {
-    let count = |(side, format): (u32, TextureFormat)| -> Outcome<String> {
-        let texture = MipTexture::new(&rig.device, Shape::d2(side, side)?, format)?;
-        let cost =
-            rig.generator.prepare(&texture, &Options::default().with_kernel(Kernel::Tiled))?.cost();
-        let traffic = (cost.bytes_read + cost.bytes_written) as f64
-            / texture.shape().chain_bytes(format)? as f64;
+    let count = |(side, format, route): (u32, TextureFormat, Option<Route>)| -> Outcome<String> {
+        let (shape, tiled) =
+            (Shape::d2(side, side)?, Options::default().with_kernel(Kernel::Tiled));
+        let texture =
+            MipTexture::with_usage(&rig.device, shape, format, TextureUsages::RENDER_ATTACHMENT)?;
+        let plan = rig
+            .generator
+            .prepare(&texture, &route.map_or(tiled.clone(), |route| tiled.with_route(route)))?;
+        let cost = plan.cost();
+        let traffic =
+            (cost.bytes_read + cost.bytes_written) as f64 / shape.chain_bytes(format)? as f64;
         Ok(format!(
-            "{side} {format:?}: {} dispatches, {} barriers, {traffic:.3} of the floor",
-            cost.dispatches, cost.workgroup_barriers
+            "{side} {format:?} {:?}: {} passes, {} dispatches, {} barriers, {traffic:.3} of the floor",
+            plan.route(),
+            cost.render_passes,
+            cost.dispatches,
+            cost.workgroup_barriers
         ))
     };
-    Ok([(4096, Rgba8Unorm), (4095, Rgba8Unorm), (4096, Rgba8UnormSrgb)]
-        .map(count)
-        .into_iter()
-        .collect::<Outcome<Vec<_>>>()?
-        .join("; "))
+    let chains = [
+        (4096, Rgba8Unorm, None),
+        (4095, Rgba8Unorm, None),
+        (4096, Rgba8UnormSrgb, Some(Route::Hybrid)),
+        (4096, Rgba8UnormSrgb, None),
+        (4096, TextureFormat::R8Unorm, Some(Route::Hybrid)),
+        (4096, TextureFormat::R8Unorm, None),
+    ];
+    Ok(chains.map(count).into_iter().collect::<Outcome<Vec<_>>>()?.join("; "))
 }

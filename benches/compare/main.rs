@@ -1,18 +1,17 @@
 //! Ours beside a peer, in turn in one process: `cargo bench --all-features --bench compare`.
 //!
 //! `-- --json FILE` also writes the rows. Any other word keeps the rows whose adapter, group and
-//! case contain it.
+//! case contain it, or one of its parts between commas.
 
 #[path = "../../src/bin/mipchain/check/blit.rs"]
 mod blit;
 mod cases;
 mod cpu;
+mod first_use;
 mod gpu;
 mod rig;
 mod sampling;
 mod table;
-
-use mipchain::wgpu;
 
 use self::cases::Cases;
 use self::rig::Rig;
@@ -40,13 +39,11 @@ fn main() -> Outcome {
 
     let (mut table, mut cases) = (Table::new(filters), Cases::default());
     cpu::run(&mut table, &mut cases)?;
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    descriptor.flags = wgpu::InstanceFlags::empty();
-    let instance = wgpu::Instance::new(descriptor.with_env());
-    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    let adapters = rig::adapters();
     for adapter in &adapters {
         let rig = Rig::new(adapter)?;
         table.start(&rig.name);
+        first_use::run(&rig, &mut table, &mut cases)?;
         gpu::run(&rig, &mut table, &mut cases)?;
         sampling::run(&rig, &mut table, &mut cases)?;
     }

@@ -1,7 +1,7 @@
 //! A device with default limits, and running recorded work on it to completion.
 
 use mipchain::wgpu::{self, CommandEncoder};
-use mipchain::{Generator, HostChain, MipTexture};
+use mipchain::{Generator, HostChain, Kind, MipTexture};
 
 use crate::Outcome;
 use crate::table::{Times, median, race};
@@ -13,6 +13,13 @@ pub struct Rig {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub generator: Generator,
+}
+
+pub fn adapters() -> Vec<wgpu::Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
 }
 
 impl Rig {
@@ -31,8 +38,33 @@ impl Rig {
         })
     }
 
+    /// Another device like this one. It has its own instance, since dropping one of several devices
+    /// of an OpenGL adapter breaks the others.
+    pub fn reopen(&self) -> Outcome<Self> {
+        let is_same = |adapter: &wgpu::Adapter| adapter.get_info() == self.device.adapter_info();
+        Self::new(&adapters().into_iter().find(is_same).ok_or("the adapter is gone")?)
+    }
+
     pub fn upload(&self, chain: &HostChain) -> Outcome<MipTexture> {
         Ok(MipTexture::upload(&self.device, &self.queue, chain)?)
+    }
+
+    /// A 2D texture with just these usages, of which only level 0 has been written.
+    pub fn upload_top(&self, chain: &HostChain, usage: wgpu::TextureUsages) -> Outcome<MipTexture> {
+        let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: chain.shape().size(),
+            mip_level_count: chain.shape().level_count(),
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: chain.format(),
+            usage,
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        });
+        let texture = MipTexture::from_texture(&self.device, texture, Kind::D2)?;
+        texture.write_level(&self.queue, 0, 0, chain.level(0, 0)?)?;
+        Ok(texture)
     }
 
     /// Encodes, submits and waits.

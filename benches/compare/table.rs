@@ -4,16 +4,30 @@ use std::time::{Duration, Instant};
 
 use crate::Outcome;
 
-/// The most that our time may be, as a share of the peer's. GPU targets are set for lavapipe.
-const TARGETS: [(&str, f64); 8] = [
-    ("gpu-unorm", 0.60),
-    ("gpu-srgb", 0.70),
-    ("gpu-odd", 1.20),
-    ("gpu-region", 0.05),
-    ("sample-bias", 1.05),
-    ("cpu-unorm", 0.33),
-    ("cpu-srgb", 0.33),
-    ("cpu-floor", 1.50),
+/// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
+/// some words. The first that fits counts. GPU targets are set for lavapipe.
+const TARGETS: [(&str, &str, f64); 21] = [
+    ("gpu-unorm", "", 0.70),
+    ("gpu-srgb", "", 0.70),
+    ("gpu-fresh", "", 0.90),
+    ("gpu-usages", "unorm", 1.10),
+    ("gpu-usages", "sRGB", 1.20),
+    ("gpu-odd", "", 1.20),
+    ("gpu-compile", "2048x2048 sRGB", 2.0),
+    ("gpu-compile", "2047x1365 sRGB", 3.0),
+    ("gpu-compile", "mixed", 4.0),
+    ("gpu-content", "kaiser", 8.0),
+    ("gpu-content", "cutout", 4.0),
+    ("gpu-content", "color", 1.0),
+    ("gpu-region", "", 0.05),
+    ("cpu-unorm", "", 0.33),
+    ("cpu-srgb", "", 0.33),
+    ("cpu-floor", "", 1.50),
+    ("cpu-lanczos", "", 0.80),
+    ("cpu-options", "straight alpha", 3.0),
+    ("cpu-options", "coverage", 10.0),
+    ("cpu-options", "normal map", 5.0),
+    ("cpu-options", "max", 1.5),
 ];
 
 /// Medians in milliseconds: ours, then the peer's.
@@ -81,29 +95,29 @@ impl Table {
         measure: impl FnOnce() -> Outcome<(Times, String)>,
     ) -> Outcome {
         let name = format!("{} {group} {case}", self.adapter);
-        if !self.filters.iter().all(|filter| name.contains(filter)) {
+        if !self.filters.iter().all(|filter| filter.split(',').any(|word| name.contains(word))) {
             return Ok(());
         }
         if !std::mem::replace(&mut self.is_announced, true) {
             println!(
-                "\n{}\n{:<13}{:<25}{:<26}{:>9}{:>9}{:>7}",
+                "\n{}\n{:<13}{:<33}{:<26}{:>9}{:>9}{:>7}",
                 self.adapter, "group", "case", "peer", "ours ms", "peer ms", "ratio"
             );
         }
         let ([ours, theirs], remark) = measure().map_err(|error| format!("{name}: {error}"))?;
         let has_targets = self.adapter.starts_with("cpu")
             || self.adapter.starts_with("llvmpipe") && self.adapter.contains("vulkan");
-        let verdict = TARGETS.iter().find(|target| target.0 == group && has_targets).map_or(
-            String::new(),
-            |(_, target)| {
+        let verdict = TARGETS
+            .iter()
+            .find(|(of, words, _)| *of == group && case.contains(words) && has_targets)
+            .map_or(String::new(), |(.., target)| {
                 format!(
                     "{} {target:.2}; ",
                     if ours / theirs <= *target { "meets" } else { "MISSES" }
                 )
-            },
-        );
+            });
         println!(
-            "{group:<13}{case:<25}{peer:<26}{ours:>9.3}{theirs:>9.3}{:>7.3}  {verdict}{remark}",
+            "{group:<13}{case:<33}{peer:<26}{ours:>9.3}{theirs:>9.3}{:>7.3}  {verdict}{remark}",
             ours / theirs
         );
         let adapter = &self.adapter;

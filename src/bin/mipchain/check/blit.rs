@@ -22,10 +22,13 @@ impl BlitLoop {
             let texture = MipTexture::with_usage(device, shape, format, usage)?;
             texture.write_level(queue, 0, 0, top.data).map(|()| texture)
         });
-        let blitter = TextureBlitterBuilder::new(device, format)
-            .sample_type(wgpu::FilterMode::Linear)
-            .build();
-        Ok(Self { blitter, textures: textures.collect::<Result<_>>()? })
+        Ok(Self::over(device, format, textures.collect::<Result<_>>()?))
+    }
+
+    pub fn over(device: &Device, format: wgpu::TextureFormat, textures: Vec<MipTexture>) -> Self {
+        let blitter =
+            TextureBlitterBuilder::new(device, format).sample_type(wgpu::FilterMode::Linear);
+        Self { blitter: blitter.build(), textures }
     }
 
     pub fn encode(&self, device: &Device, encoder: &mut CommandEncoder) {
