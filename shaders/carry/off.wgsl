@@ -2,7 +2,7 @@
 //
 // Gives: reads_carry, load_carry, carry_on
 
-fn reads_carry() -> bool {
+fn reads_carry(p: vec3i) -> bool {
     return false;
 }
 

@@ -6,8 +6,9 @@
 
 @group(0) @binding(5) var carry: texture_2d_array<u32>;
 
-fn reads_carry() -> bool {
-    return params.reads_carry != 0u;
+// lavapipe compiles a shader anew for each dispatch if it branches on a parameter alone.
+fn reads_carry(p: vec3i) -> bool {
+    return p.z < params.carry_end;
 }
 
 fn load_carry(p: vec3i) -> vec4f {

@@ -6,7 +6,7 @@
 @group(0) @binding(6) var next_carry: texture_storage_2d_array<rgba32uint, write>;
 
 fn carry_on(p: vec3i, linear: vec4f) {
-    if params.writes_carry != 0u {
+    if p.z < params.next_carry_end {
         textureStore(next_carry, p.xy, p.z, bitcast<vec4u>(linear));
     }
 }

@@ -1,5 +1,6 @@
 // Two to six levels of even size. Each invocation builds two levels in registers, and the
-// workgroup combines those. No workgroup reads what another wrote.
+// workgroup combines those. No workgroup reads what another wrote. Spans that a step does not
+// have are empty.
 //
 // It uses no subgroups. Nothing promises that they are full, and on AMD their shuffles take more
 // instructions than the barriers that they save.
@@ -44,16 +45,16 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     if is_written(1u, p) {
         texel = build_1(p);
     }
-    if params.span_count > 2u {
+    if LEVELS > 2u {
         texel = combine(2u, index, p, texel);
     }
-    if LEVELS > 3u && params.span_count > 3u {
+    if LEVELS > 3u {
         texel = combine(3u, index, p, texel);
     }
-    if LEVELS > 4u && params.span_count > 4u {
+    if LEVELS > 4u {
         texel = combine(4u, index, p, texel);
     }
-    if LEVELS > 5u && params.span_count > 5u {
+    if LEVELS > 5u {
         texel = combine(5u, index, p, texel);
     }
 }

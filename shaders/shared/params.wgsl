@@ -36,10 +36,9 @@ struct Params {
     slices_per_layer: i32,
     // Columns and rows of the pixels that count one layer.
     counters: vec2i,
-    // 1 or 0: whether the source is the carry, and whether results go on to the next carry.
-    reads_carry: u32,
-    writes_carry: u32,
-    span_count: u32,
+    // The z at which the carry that is read ends, and the one that is written. 0 if there is none.
+    carry_end: i32,
+    next_carry_end: i32,
     // The source row at the top of the staging texture, and the rows there from one layer to the next.
     first_staged_row: i32,
     staged_rows: i32,

@@ -5,7 +5,7 @@
 // Gives: load, load_four
 
 fn load(p: vec3i) -> vec4f {
-    if reads_carry() {
+    if reads_carry(p) {
         return load_carry(p);
     }
     let texel = fetch(p);

@@ -52,12 +52,11 @@ pub(super) struct Params {
     cutoff: [f32; 3],
     slices_per_layer: u32,
     counters: [u32; 2],
-    reads_carry: u32,
-    writes_carry: u32,
-    span_count: u32,
+    carry_end: u32,
+    next_carry_end: u32,
     first_staged_row: u32,
     staged_rows: u32,
-    padding: u32,
+    padding: [u32; 2],
     spans: [[[u32; 4]; 3]; MOST_SPANS],
 }
 
@@ -151,9 +150,8 @@ impl Step {
             source_size: self.source_size,
             slices_per_layer: self.slices_per_layer,
             counters: self.counters(),
-            reads_carry: self.reads_carry.into(),
-            writes_carry: self.writes_carry.into(),
-            span_count: self.spans.len() as u32,
+            carry_end: if self.reads_carry { self.source_size[2] } else { 0 },
+            next_carry_end: if self.writes_carry { self.spans[0].size[2] } else { 0 },
             ..Params::zeroed()
         };
         if let Some(staging) = self.staging() {
@@ -238,7 +236,7 @@ impl Cost {
                 }
             }
             Program::Solve(Round::First) => self.workgroup_barriers += 2,
-            Program::Tile => self.workgroup_barriers += levels - 2,
+            Program::Tile => self.workgroup_barriers += step.variant.levels - 2,
             _ => {}
         }
         self.bytes_read += match source {
