@@ -1,8 +1,8 @@
 // One level of any size. Each invocation walks down four columns of outputs, which share their taps:
 // at odd sizes about 5 loads for each, instead of 9.
 //
-// Needs: add, add_three, begin, halving_weights, is_written, load_four, params, store_output, Sum
-// Needs: COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, ODD, ROWS
+// Needs: add, add_three, begin, finish, halving_weights, is_written, load_four, params, store_four
+// Needs: Sum, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, ODD, ROWS
 // Gives: main
 
 fn load_row(p: vec3i) -> array<vec4f, 9> {
@@ -35,7 +35,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         let top = load_row(vec3i(2 * corner.x, 2 * y, corner.z));
         if ODD && y > corner.y {
             sum_COLUMN_I = add_taps(sum_COLUMN_I, top[2 * COLUMN_I], top[2 * COLUMN_I + 1], top[2 * COLUMN_I + 2], bottom_weight * across_COLUMN_I);
-            store_output(vec3i(corner.x + COLUMN_I, y - 1, corner.z), sum_COLUMN_I);
+            store_four(vec3i(corner.x, y - 1, corner.z), array(finish(sum_0), finish(sum_1), finish(sum_2), finish(sum_3)));
         }
         let down = halving_weights(params.source_size.y, y);
         sum_COLUMN_I = add_taps(begin(), top[2 * COLUMN_I], top[2 * COLUMN_I + 1], top[2 * COLUMN_I + 2], down.x * across_COLUMN_I);
@@ -43,7 +43,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         sum_COLUMN_I = add_taps(sum_COLUMN_I, next[2 * COLUMN_I], next[2 * COLUMN_I + 1], next[2 * COLUMN_I + 2], down.y * across_COLUMN_I);
         bottom_weight = down.z;
         if !ODD {
-            store_output(vec3i(corner.x + COLUMN_I, y, corner.z), sum_COLUMN_I);
+            store_four(vec3i(corner.x, y, corner.z), array(finish(sum_0), finish(sum_1), finish(sum_2), finish(sum_3)));
         }
     }
 }

@@ -4,7 +4,7 @@
 // Output i reads from texel 2i - LEAD on: 4 RADIUS taps, or one more at odd sizes. That holds while
 // the level has at least 2 RADIUS texels each way.
 //
-// Needs: add_tap, begin, is_written, merge, params, read_tap, store_output, Sum, window_bounds
+// Needs: add_tap, begin, finish, is_written, merge, params, read_tap, store, Sum, window_bounds
 // Needs: window_weight, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, IS_VOLUME, ODD, OPEN_I
 // Needs: RADIUS, READ_I, ROWS, TAP_I
 // Gives: main
@@ -27,6 +27,12 @@ fn row_weight_of(output: i32, first: i32, is_second: bool) -> f32 {
         return tap_weight(1, output, first + i32(is_second));
     }
     return select(tap_weight(1, output, first), tap_weight(1, output, first + 1), is_second);
+}
+
+fn store_output(p: vec3i, sum: Sum) {
+    if is_written(0u, p) {
+        store(0u, p, finish(sum));
+    }
 }
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)

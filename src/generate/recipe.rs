@@ -61,13 +61,15 @@ impl Variant {
 
     fn program_pieces(&self) -> Vec<Piece> {
         let (pyramid, finding) = (piece!("kernel/pyramid"), piece!("coverage/finding"));
-        let output = piece!("kernel/output");
+        let pairs = piece!("kernel/pairs");
         match (self.program, self.sink) {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
-            (Program::Block { .. }, _) => vec![pyramid, piece!("kernel/block")],
-            (Program::Strip, _) => vec![output, piece!("kernel/strip")],
-            (Program::Window { .. }, _) => vec![output, piece!("kernel/window")],
-            (Program::Tile, _) => vec![pyramid, piece!("kernel/tile")],
+            (Program::Block { .. }, _) => vec![pairs, pyramid, piece!("kernel/block")],
+            (Program::Blocks, _) => vec![pairs, piece!("kernel/blocks")],
+            (Program::Strip, _) if self.stores_fours() => vec![piece!("kernel/strip")],
+            (Program::Strip, _) => vec![piece!("kernel/strip"), piece!("store/each")],
+            (Program::Window { .. }, _) => vec![piece!("kernel/window")],
+            (Program::Tile, _) => vec![pairs, pyramid, piece!("kernel/tile")],
             (Program::TileOdd, _) => vec![piece!("kernel/tile_odd")],
             (Program::Draw, Sink::Packed) => vec![piece!("kernel/draw_packed")],
             (Program::Draw, Sink::Carry) => vec![piece!("kernel/draw_carry")],
@@ -125,6 +127,9 @@ impl Variant {
             Sink::Texture(Kind::D2) => vec![piece!("store/d2")],
             Sink::Texture(Kind::D3) => vec![piece!("store/d3")],
             Sink::Texture(_) => vec![piece!("store/d2_array")],
+            Sink::Packed if self.stores_fours() => {
+                vec![piece!("store/address"), piece!("store/fours")]
+            }
             Sink::Packed if self.shares_words() => {
                 vec![piece!("store/address"), piece!("store/bytes")]
             }

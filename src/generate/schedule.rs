@@ -248,10 +248,7 @@ impl<'a> Planner<'a> {
     fn source(&self, stage: &Stage, width: u32) -> Source {
         let least = CopyLayout::new(4, [width, LEAST_STAGED_ROWS, 1]).bytes;
         let is_staged = self.may_stage
-            && matches!(
-                stage.program,
-                Program::Block { .. } | Program::Strip | Program::Window { .. }
-            )
+            && matches!(stage.program, Program::Blocks | Program::Strip | Program::Window { .. })
             && width >= 4
             && least <= self.budget;
         if is_staged { Source::Staged } else { Source::Texture(self.binding) }

@@ -154,7 +154,11 @@ impl Next<'_> {
             }
             (Kernel::Tiled, false) if takes_several => self.tiled(single),
             (Kernel::Registers, false) if takes_several && self.even_levels() >= 2 => {
-                single.with(Program::Block { clipped: false }, 2)
+                let is_words = (route, job.format.block_bytes()) == (Route::Copy, 4);
+                single.with(
+                    if is_words { Program::Blocks } else { Program::Block { clipped: false } },
+                    2,
+                )
             }
             _ if self.is_left_to_tail() => self.tail(),
             // The odd form serves even sizes too, and saves a shader where most of those take a block.

@@ -29,6 +29,7 @@ pub(super) enum Program {
     Block {
         clipped: bool,
     },
+    Blocks,
     Strip,
     Window {
         odd: bool,
@@ -104,9 +105,10 @@ impl Variant {
         matches!(self.program, Program::Draw | Program::Count(_) | Program::Narrow(_))
     }
 
-    /// The columns and rows of outputs that one invocation of a single-level kernel builds.
+    /// The columns and rows of outputs that one invocation builds, in a tile's second level or a step's last.
     pub fn patch(&self) -> [u32; 2] {
         match self.program {
+            Program::Blocks => [4, 1],
             Program::Strip => [4, 8],
             Program::Window { columns, .. } => [columns, 32],
             _ if self.sink == Sink::Histogram => [1, 32],
@@ -125,6 +127,12 @@ impl Variant {
             Program::Solve(round) | Program::Count(round) | Program::Narrow(round) => Some(round),
             _ => None,
         }
+    }
+
+    /// Whether four texels go to the scratch buffer in one store.
+    pub fn stores_fours(&self) -> bool {
+        matches!(self.program, Program::Blocks | Program::Strip)
+            && (self.sink, self.texels.format.block_bytes()) == (Sink::Packed, 4)
     }
 
     /// Whether several texels go into one word of the scratch buffer.

@@ -1,0 +1,19 @@
+// Means of 2x2 texels. Each side halves exactly, or is 1 and is read twice.
+//
+// Needs: add, add_built, begin, finish, load_four, params
+// Gives: reduce_four, reduce_pair
+
+fn reduce_loaded(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
+    return finish(add(add(add(add(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));
+}
+
+fn reduce_four(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
+    return finish(add_built(add_built(add_built(add_built(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));
+}
+
+// Two texels of span 0, side by side.
+fn reduce_pair(p: vec3i) -> array<vec4f, 2> {
+    let upper = load_four(vec3i(2 * p.xy, p.z));
+    let lower = load_four(vec3i(2 * p.x, min(2 * p.y + 1, params.source_size.y - 1), p.z));
+    return array(reduce_loaded(upper[0], upper[1], lower[0], lower[1]), reduce_loaded(upper[2], upper[3], lower[2], lower[3]));
+}

@@ -1,0 +1,17 @@
+// Stores texels of one word to the scratch buffer, four at a time. Those past the end of a row fall
+// in its padding.
+//
+// Needs: byte_address, keep_coverage, pack, COLUMN_I
+// Gives: store_words, store_four
+
+@group(0) @binding(3) var<storage, read_write> scratch: array<vec4u>;
+
+fn store_words(span: u32, p: vec3i, words: vec4u) {
+    scratch[byte_address(span, p) / 16u] = words;
+}
+
+fn store_four(p: vec3i, texels: array<vec4f, 4>) {
+    var words: vec4u;
+    words[COLUMN_I] = pack(keep_coverage(texels[COLUMN_I], p)).x;
+    store_words(0u, p, words);
+}
