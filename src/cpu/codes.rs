@@ -126,15 +126,12 @@ fn weigh_codes<S: Simd>(simd: S, rows: [&[u8]; 3], weights: [u16; 3], mut output
         }
         let (red_blue, green_alpha): (i32x16<S>, i32x16<S>) =
             (sums[0].bitcast(), sums[1].bitcast());
-        output.keep(
-            index,
-            [
-                low_value(red_blue),
-                low_value(green_alpha),
-                low_value(red_blue >> 16),
-                low_value(green_alpha >> 16),
-            ],
-        );
+        output.blocks[index].store([
+            low_value(red_blue),
+            low_value(green_alpha),
+            low_value(red_blue >> 16),
+            low_value(green_alpha >> 16),
+        ]);
         if let Some(row) = &mut output.stored {
             let codes = nearest_code(sums[0]) | nearest_code(sums[1]) << 8;
             lanes::store(codes.bitcast(), row, index * LANES);

@@ -80,13 +80,7 @@ impl Row for &[u8] {
 impl Row for &[Block] {
     #[inline(always)]
     fn get<S: Simd, const SRGB: bool>(self, simd: S, _: Rule, index: usize) -> Channels<S> {
-        let Block([r, g, b, a]) = &self[index];
-        [
-            f32x16::load_array_ref(simd, r),
-            f32x16::load_array_ref(simd, g),
-            f32x16::load_array_ref(simd, b),
-            f32x16::load_array_ref(simd, a),
-        ]
+        self[index].load(simd)
     }
 }
 

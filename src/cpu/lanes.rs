@@ -11,6 +11,9 @@ pub(super) const LANES: usize = 16;
 /// Red, green, blue and alpha.
 pub(super) type Channels<S> = [f32x16<S>; 4];
 
+/// The linear value of sRGB's code 255.
+pub(super) const SRGB_WHITE: f32 = 255.0 * 12.92;
+
 /// Adding this leaves a value's nearest integer, ties to even, in the low bits of the sum.
 const ROUNDER: f32 = (1 << 23) as f32;
 
@@ -110,7 +113,7 @@ fn encode_color<S: Simd, const SRGB: bool>(value: f32x16<S>) -> f32x16<S> {
         value.sqrt().sqrt(),
         [6.2949634e-3, -1.9673778e-1, 4.987666e0, 6.601478e0, -1.6475843e1],
     );
-    value.simd_le(0.003_130_8 * 255.0 * 12.92).select(value, curve)
+    value.simd_le(0.003_130_8 * SRGB_WHITE).select(value, curve)
 }
 
 /// Coefficients run from the highest power down.

@@ -3,6 +3,7 @@
 //! It picks the widest SIMD that the processor has when it runs, and with the `threads` feature
 //! it works on rayon's current pool. Levels are carried unrounded, in `f32`.
 
+mod across;
 mod blocks;
 mod codes;
 mod convolve;
@@ -18,6 +19,7 @@ mod rgba8;
 mod rows;
 mod rule;
 mod taps;
+mod wide;
 
 use crate::options::Job;
 use crate::{HostChain, Options, Result};
@@ -61,6 +63,8 @@ fn generate_with(
         Ok(())
     } else if let Some(rule) = rgba8::rule(&job, chain) {
         rgba8::generate(simd, &job, rule, chain)
+    } else if let Some(rule) = wide::rule(&job, chain) {
+        wide::generate(simd, &job, rule, chain)
     } else {
         general::generate(simd, &job, chain)
     }

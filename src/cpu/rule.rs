@@ -1,9 +1,10 @@
-//! The content rules that the 8-bit box can follow, sixteen texels at a time.
+//! The content rules that the 8-bit paths can follow, sixteen texels at a time.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::lanes::Channels;
+use crate::Filter;
 use crate::options::Job;
 
 /// The weight of an invisible texel. It is too faint to show beside any other, and gives a wholly
@@ -25,7 +26,7 @@ pub(super) enum Rule {
 impl Rule {
     /// The rule of a job on `source`, if it has just one.
     pub fn of(job: &Job, source: &[u8]) -> Option<Self> {
-        // Weighting changes nothing where alpha is all the same, and plain linear codes are quicker.
+        // Weighting changes nothing where alpha is all the same. An sRGB box is no slower for it.
         let is_flat = || {
             let texels = source.as_chunks::<4>().0;
             let differences = |run: &[[u8; 4]]| {
@@ -37,7 +38,9 @@ impl Rule {
         };
         match (job.straight_alpha, job.normals) {
             (true, true) => None,
-            (true, false) if job.srgb || !is_flat() => Some(Self::Weighted),
+            (true, false) if job.srgb && job.filter == Filter::Box || !is_flat() => {
+                Some(Self::Weighted)
+            }
             (false, true) => Some(Self::Normals(if job.format.bgra { 0 } else { 2 })),
             _ => Some(Self::Plain),
         }
