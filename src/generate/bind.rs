@@ -7,7 +7,7 @@ use super::bindings::Binding;
 use super::plan::{BufferCopy, Command, Dispatch, Draw, Plan};
 use super::schedule::Schedule;
 use super::scratch::{Part, Scratch};
-use super::staging::Staging;
+use super::staging::{Portion, Staging};
 use super::step::{Params, Step};
 use super::variant::{Sink, Source};
 use crate::device::{CopyLayout, uniform_buffer};
@@ -196,34 +196,32 @@ impl Binder<'_> {
         BufferCopy { buffer, layout, texture, level, origin, size: extent(size) }
     }
 
-    /// A copy between the scratch buffer and the corner of a scratch texture that stacks layers.
+    /// A copy between the scratch buffer and rows of a scratch texture that stacks layers.
     fn copy_stacked(
         &self,
         part: Part,
+        row: u32,
         [width, height]: [u32; 2],
         layout: CopyLayout,
     ) -> BufferCopy {
         let layout = wgpu::TexelCopyBufferLayout { rows_per_image: None, ..layout.at(0) };
-        self.copy((self.scratch.texture(part), 0), [[0; 3], [width, height, 1]], layout)
+        self.copy((self.scratch.texture(part), 0), [[0, row, 0], [width, height, 1]], layout)
     }
 
     fn add_staging(&self, step: &Step, commands: &mut Vec<Command>) {
-        let Some(Staging { runs, layout, size }) = step.staging() else { return };
-        let (layers, mut offset) = (step.layers(), 0);
-        for rows in runs.into_iter().filter(|rows| !rows.is_empty()) {
-            let origin = [0, rows.start, layers.start];
-            let size = [step.source_size[0], rows.len() as u32, layers.len() as u32];
-            let source = (self.texture, step.source_level);
-            commands.push(Command::ToBuffer(self.copy(source, [origin, size], layout.at(offset))));
-            offset += u64::from(layout.row_bytes) * rows.len() as u64;
+        for Portion { source, layout, row } in step.staging().iter().flat_map(Staging::portions) {
+            let (level, [width, _, layers]) = ((self.texture, step.source_level), source.size());
+            let out = self.copy(level, [source.start(), source.size()], layout.at(0));
+            let size = [width.div_ceil(4), layout.rows * layers];
+            commands.push(Command::ToBuffer(out));
+            commands.push(Command::ToTexture(self.copy_stacked(Part::Staging, row, size, layout)));
         }
-        commands.push(Command::ToTexture(self.copy_stacked(Part::Staging, size, layout)));
     }
 
     fn add_copies(&self, step: &Step, commands: &mut Vec<Command>) {
         for (span, (offset, packed)) in step.spans.iter().zip(step.placements()) {
             if step.variant.is_draw() {
-                let copy = self.copy_stacked(Part::Canvas, step.packed_pixels(), packed);
+                let copy = self.copy_stacked(Part::Canvas, 0, step.packed_pixels(), packed);
                 commands.push(Command::ToBuffer(copy));
             }
             let texels = [span.bounds.start(), span.bounds.size()];

@@ -66,14 +66,20 @@ impl Schedule {
     }
 }
 
+/// The most bytes of scratch memory that a step may use.
+struct Budget {
+    buffer: u64,
+    /// The canvas or the staging texture.
+    texture: u64,
+}
+
 struct Planner<'a> {
     job: &'a Job,
     abilities: &'a Abilities,
     route: Route,
     binding: Kind,
     may_stage: bool,
-    /// The most bytes of the scratch buffer, and of the canvas or staging texture, that a step may use.
-    budget: u64,
+    budget: Budget,
     steps: Vec<Step>,
     needs: Needs,
     carry: usize,
@@ -92,8 +98,12 @@ impl<'a> Planner<'a> {
         let needs = Needs::besides_bands(job, stages, abilities)?;
         let spare = (job.format.bytes(job.shape.dims(0)) / 2).saturating_sub(needs.bytes());
         let may_stage = route == Route::Copy && staging::suits(job, usage, binding, abilities);
-        let copies = if route == Route::RenderCopy || may_stage { 2 } else { 1 };
-        let budget = (spare / copies).max(LEAST_BUDGET).min(abilities.largest_buffer());
+        let [buffer, texture] = match route {
+            _ if may_stage => [1, 3].map(|quarters| spare.max(2 * LEAST_BUDGET) / 4 * quarters),
+            Route::RenderCopy => [(spare / 2).max(LEAST_BUDGET); 2],
+            _ => [spare.max(LEAST_BUDGET), 0],
+        };
+        let budget = Budget { buffer: buffer.min(abilities.largest_buffer()), texture };
         let steps = Vec::new();
         Ok(Self {
             job,
@@ -239,6 +249,7 @@ impl<'a> Planner<'a> {
             reads_carry: stage.reads_carry,
             writes_carry: self.carries_as_it_stores(stage),
             findings: self.findings,
+            buffer_budget: self.budget.buffer,
             continues: false,
             columns: 0..0,
         };
@@ -250,7 +261,7 @@ impl<'a> Planner<'a> {
         let is_staged = self.may_stage
             && matches!(stage.program, Program::Blocks | Program::Strip | Program::Window { .. })
             && width >= 4
-            && least <= self.budget;
+            && least <= self.budget.texture.min(3 * self.budget.buffer);
         if is_staged { Source::Staged } else { Source::Texture(self.binding) }
     }
 
@@ -272,9 +283,9 @@ impl<'a> Planner<'a> {
         let longest = self.abilities.limits.max_texture_dimension_2d;
         let holds = |[width, height]: [u32; 2], texel_bytes: u64| {
             let bytes = u64::from(width) * u64::from(height) * texel_bytes;
-            width.max(height) <= longest && (bytes <= self.budget || height == 1)
+            width.max(height) <= longest && (bytes <= self.budget.texture || height == 1)
         };
-        needs.packed <= self.budget.max(self.needs.packed)
+        needs.packed <= self.budget.buffer.max(self.needs.packed)
             && (needs.canvas == self.needs.canvas || holds(needs.canvas, 4))
             && (needs.staging == self.needs.staging || holds(needs.staging, 16))
     }

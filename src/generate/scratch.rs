@@ -76,8 +76,9 @@ impl Needs {
             }
         }
         if let Some(staging) = step.staging() {
-            self.packed = self.packed.max(staging.layout.bytes);
-            self.staging = union(self.staging, staging.size);
+            let portions = staging.portions().into_iter().map(|portion| portion.layout.bytes);
+            self.packed = portions.fold(self.packed, u64::max);
+            self.staging = union(self.staging, staging.size());
         }
         self
     }

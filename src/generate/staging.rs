@@ -10,7 +10,7 @@ use wgpu::TextureUsages;
 use super::step::Step;
 use super::variant::{Footprint, Source};
 use crate::device::{Abilities, CopyLayout};
-use crate::options::Job;
+use crate::options::{Bounds, Job};
 use crate::{Edge, Kernel, Kind};
 
 /// More rows than any one row of outputs reads.
@@ -28,11 +28,62 @@ pub(super) fn suits(job: &Job, usage: TextureUsages, binding: Kind, abilities: &
 /// The whole rows that one step reads, of each of its layers.
 #[derive(Clone, Debug)]
 pub(super) struct Staging {
-    /// Their order in the staging texture. The second run is empty unless the edges wrap.
-    pub runs: [Range<u32>; 2],
+    width: u32,
+    /// In their order in the staging texture. The second run is empty unless the edges wrap.
+    runs: [Range<u32>; 2],
+    layers: Range<u32>,
+    most_bytes: u64,
+}
+
+/// What passes through the scratch buffer at one time.
+pub(super) struct Portion {
+    pub source: Bounds,
     pub layout: CopyLayout,
-    /// The size that they take in the staging texture.
-    pub size: [u32; 2],
+    /// Where it starts in the staging texture.
+    pub row: u32,
+}
+
+impl Staging {
+    pub fn first_row(&self) -> u32 {
+        self.runs[0].start
+    }
+
+    /// The rows of the staging texture from one layer to the next. An even count needs no padding.
+    pub fn rows(&self) -> u32 {
+        ((self.runs[0].len() + self.runs[1].len()) as u32).next_multiple_of(2)
+    }
+
+    /// The size that the band takes in the staging texture.
+    pub fn size(&self) -> [u32; 2] {
+        [self.width.div_ceil(4), self.rows() * self.layers.len() as u32]
+    }
+
+    /// Groups of layers, or parts of a layer's runs, each as large as the buffer may be.
+    pub fn portions(&self) -> Vec<Portion> {
+        let row_bytes = CopyLayout::new(4, [self.width, 1, 1]).row_bytes;
+        let most = (self.most_bytes / u64::from(row_bytes)).max(1) as u32;
+        let is_whole = self.rows() <= most && self.runs[1].is_empty();
+        let mut portions = Vec::new();
+        for layers in pieces(&self.layers, if is_whole { most / self.rows() } else { 1 }) {
+            let mut row = (layers.start - self.layers.start) * self.rows();
+            for rows in self.runs.iter().flat_map(|run| pieces(run, most)) {
+                let (count, stride) =
+                    (rows.len() as u32, if is_whole { self.rows() } else { rows.len() as u32 });
+                let layout = CopyLayout::new(4, [self.width, stride, layers.len() as u32]);
+                portions.push(Portion {
+                    source: Bounds([0..self.width, rows, layers.clone()]),
+                    layout,
+                    row,
+                });
+                row += count;
+            }
+        }
+        portions
+    }
+}
+
+fn pieces(range: &Range<u32>, most: u32) -> impl Iterator<Item = Range<u32>> {
+    range.clone().step_by(most as usize).map(move |start| start..range.end.min(start + most))
 }
 
 impl Step {
@@ -52,8 +103,6 @@ impl Step {
         } else {
             [start.max(0) as u32..height.min(end as u32), 0..0]
         };
-        let (count, layers) = ((runs[0].len() + runs[1].len()) as u32, layers.len() as u32);
-        let layout = CopyLayout::new(4, [width, count, layers]);
-        Some(Staging { runs, layout, size: [width.div_ceil(4), layout.rows * layers] })
+        Some(Staging { width, runs, layers: layers.clone(), most_bytes: self.buffer_budget })
     }
 }

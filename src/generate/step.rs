@@ -29,6 +29,8 @@ pub(super) struct Step {
     pub writes_carry: bool,
     /// As `carry`, for the two textures of coverage findings.
     pub findings: usize,
+    /// The most of the scratch buffer that staging may take.
+    pub buffer_budget: u64,
     /// Whether this is a later band of work that an earlier step began.
     pub continues: bool,
     /// For a step that counts alpha by drawing, the columns of counters that it draws.
@@ -155,8 +157,7 @@ impl Step {
             ..Params::zeroed()
         };
         if let Some(staging) = self.staging() {
-            (params.first_staged_row, params.staged_rows) =
-                (staging.runs[0].start, staging.layout.rows);
+            (params.first_staged_row, params.staged_rows) = (staging.first_row(), staging.rows());
         }
         if let Some(cutoff) = self.cutoff {
             params.cutoff_step = cutoff.step();
@@ -245,7 +246,7 @@ impl Cost {
             Source::Texture(_) | Source::Depth(_) | Source::Staged => count(read) * texel_bytes,
         };
         if let Some(staging) = step.staging() {
-            self.copies += if staging.runs[1].is_empty() { 2 } else { 3 };
+            self.copies += 2 * staging.portions().len() as u32;
             self.bytes_read += 2 * count(read) * texel_bytes;
             self.bytes_written += 2 * count(read) * texel_bytes;
         }
