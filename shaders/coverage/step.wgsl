@@ -8,6 +8,7 @@ fn alpha_step(alpha: f32) -> u32 {
     return select(min(nearest, params.cutoff_step - 1u), max(nearest, params.cutoff_step), alpha >= params.cutoff);
 }
 
+// Only a volume has several slices to a layer, and it has one layer.
 fn layer_of(p: vec3i) -> i32 {
-    return p.z / params.slices_per_layer;
+    return select(p.z, 0, params.slices_per_layer > 1);
 }

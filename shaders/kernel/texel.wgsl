@@ -1,6 +1,7 @@
 // One level, with any footprint. Each invocation builds one texel, or a short row or column in turn.
 //
-// Needs: carry_on, filter_at, is_written, params, store, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, ROWS
+// Needs: carry_on, end_column, filter_at, is_written, params, store, COLUMNS, GROUP_HEIGHT
+// Needs: GROUP_WIDTH, ROWS
 // Gives: main
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
@@ -15,4 +16,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         store(0u, p, texel);
         carry_on(p, texel);
     }
+    end_column(corner);
 }

@@ -4,9 +4,9 @@
 // Output i reads from texel 2i - LEAD on: 4 RADIUS taps, or one more at odd sizes. That holds while
 // the level has at least 2 RADIUS texels each way.
 //
-// Needs: add_tap, begin, finish, is_written, merge, params, read_tap, store, Sum, window_bounds
-// Needs: window_weight, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, IS_VOLUME, ODD, OPEN_I
-// Needs: RADIUS, READ_I, ROWS, TAP_I
+// Needs: add_tap, begin, end_column, finish, is_written, merge, params, read_tap, store, Sum
+// Needs: window_bounds, window_weight, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, IS_VOLUME, ODD
+// Needs: OPEN_I, RADIUS, READ_I, ROWS, TAP_I
 // Gives: main
 
 const LEAD: i32 = 2 * RADIUS - 1;
@@ -71,4 +71,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         }
         sums[COLUMN_I][OPEN_I] = sums[COLUMN_I][OPEN_I + 1];
     }
+    end_column(corner);
 }

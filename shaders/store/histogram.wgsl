@@ -1,7 +1,7 @@
 // Counts each layer's texels by alpha, and stores no level.
 //
-// Needs: alpha_step, layer_of, params, ALPHA_STEPS, MEASURE, ROWS
-// Gives: store
+// Needs: alpha_step, layer_of, params, ALPHA_STEPS, MEASURE
+// Gives: store, end_column
 
 @group(0) @binding(3) var<storage, read_write> histograms: array<atomic<u32>>;
 
@@ -14,15 +14,15 @@ fn store(span: u32, p: vec3i, linear: vec4f) {
     if MEASURE {
         bin = select(0u, ALPHA_STEPS, bin >= params.cutoff_step);
     }
-    let first = u32(layer_of(p)) * ALPHA_STEPS;
     // Step 0 never passes, so nothing needs its count.
     if !MEASURE && bin > 0u && bin < ALPHA_STEPS {
-        atomicAdd(&histograms[first + bin - 1u], 1u);
+        atomicAdd(&histograms[u32(layer_of(p)) * ALPHA_STEPS + bin - 1u], 1u);
     }
     opaque += u32(bin == ALPHA_STEPS);
-    let row = u32(p.y - params.spans[0].start.y);
-    if opaque > 0u && (row % ROWS == ROWS - 1u || p.y + 1 == params.spans[0].end.y) {
-        atomicAdd(&histograms[first + ALPHA_STEPS - 1u], opaque);
-        opaque = 0u;
+}
+
+fn end_column(p: vec3i) {
+    if opaque > 0u {
+        atomicAdd(&histograms[u32(layer_of(p) + 1) * ALPHA_STEPS - 1u], opaque);
     }
 }

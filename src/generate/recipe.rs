@@ -55,6 +55,7 @@ impl Variant {
                 (true, false) => vec![piece!("carry/read"), piece!("carry/write")],
             });
             pieces.extend(self.store_pieces());
+            pieces.extend((self.sink != Sink::Histogram).then_some(piece!("store/at_once")));
         }
         pieces
     }
