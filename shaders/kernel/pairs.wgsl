@@ -1,14 +1,18 @@
 // Means of 2x2 texels. Each side halves exactly, or is 1 and is read twice.
 //
-// Needs: add, add_built, begin, finish, load_four, params
+// Needs: add, add_built, begin, finish, load_four, merge, params, IS_FLOAT
 // Gives: reduce_four, reduce_pair
 
+// Weighing the sum saves weighing each texel, but a sum of floats could overflow.
+const EACH: f32 = select(1.0, 0.25, IS_FLOAT);
+
 fn reduce_loaded(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
-    return finish(add(add(add(add(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));
+    return finish(merge(begin(), add(add(add(add(begin(), a, EACH), b, EACH), c, EACH), d, EACH), 0.25 / EACH));
 }
 
 fn reduce_four(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
-    return finish(add_built(add_built(add_built(add_built(begin(), a, 0.25), b, 0.25), c, 0.25), d, 0.25));
+    let sum = add_built(add_built(add_built(add_built(begin(), a, EACH), b, EACH), c, EACH), d, EACH);
+    return finish(merge(begin(), sum, 0.25 / EACH));
 }
 
 // Two texels of span 0, side by side.

@@ -1,7 +1,7 @@
 // Min and max. NaN is passed over, and infinities saturate.
 //
 // Needs: FILTER, FILTER_MIN, HIGHEST, IS_FLOAT, LOWEST
-// Gives: Sum, begin, add, add_built, finish
+// Gives: Sum, begin, add, add_built, merge, finish
 
 alias Sum = vec4f;
 
@@ -18,6 +18,10 @@ fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
     // Compilers may assume that floats are never NaN, so look at the bits.
     let is_nan = (bitcast<vec4u>(texel) & vec4u(0x7fffffffu)) > vec4u(0x7f800000u);
     return add_built(sum, select(texel, sum, is_nan & vec4<bool>(IS_FLOAT)), weight);
+}
+
+fn merge(sum: Sum, part: Sum, weight: f32) -> Sum {
+    return add_built(sum, part, weight);
 }
 
 fn finish(sum: Sum) -> vec4f {

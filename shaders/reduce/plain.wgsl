@@ -1,6 +1,6 @@
 // The box filter on independent, normalised channels, whose weights already add up to 1.
 //
-// Gives: Sum, begin, add, add_built, finish
+// Gives: Sum, begin, add, add_built, merge, finish
 
 alias Sum = vec4f;
 
@@ -14,6 +14,10 @@ fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
 
 fn add_built(sum: Sum, texel: vec4f, weight: f32) -> Sum {
     return add(sum, texel, weight);
+}
+
+fn merge(sum: Sum, part: Sum, weight: f32) -> Sum {
+    return add_built(sum, part, weight);
 }
 
 fn finish(sum: Sum) -> vec4f {
