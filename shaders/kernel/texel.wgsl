@@ -1,14 +1,16 @@
-// One level, with any footprint. Each invocation builds one texel, or a short row or column in turn.
+// One level, with any footprint. Each invocation builds one texel, or several of a row in turn.
 //
-// Needs: carry_on, end_column, filter_at, is_written, params, store, COLUMNS, GROUP_HEIGHT
-// Needs: GROUP_WIDTH, ROWS
+// Needs: carry_on, end_stores, filter_at, is_written, params, store, COLUMNS, GROUP_HEIGHT
+// Needs: GROUP_WIDTH, SHARES_WORDS
 // Gives: main
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let corner = params.spans[0].start + vec3i(id * vec3u(COLUMNS, ROWS, 1u));
-    for (var i = 0u; i < COLUMNS * ROWS; i++) {
-        let p = corner + vec3i(vec3u(i % COLUMNS, i / COLUMNS, 0u));
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_id) local: vec3u) {
+    // Texels that share a word are neighbours. Otherwise neighbours go to neighbouring invocations.
+    let x = select((id.x - local.x) * COLUMNS + local.x, id.x * COLUMNS, SHARES_WORDS);
+    let first = params.spans[0].start + vec3i(vec3u(x, id.yz));
+    for (var i = 0u; i < COLUMNS; i++) {
+        let p = first + vec3i(i32(i * select(GROUP_WIDTH, 1u, SHARES_WORDS)), 0, 0);
         if !is_written(0u, p) {
             break;
         }
@@ -16,5 +18,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         store(0u, p, texel);
         carry_on(p, texel);
     }
-    end_column(corner);
+    end_stores(first);
 }

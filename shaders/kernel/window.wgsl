@@ -4,7 +4,7 @@
 // Output i reads from texel 2i - LEAD on: 4 RADIUS taps, or one more at odd sizes. That holds while
 // the level has at least 2 RADIUS texels each way.
 //
-// Needs: add_tap, begin, end_column, finish, is_written, merge, params, read_tap, store, Sum
+// Needs: add_tap, begin, end_stores, finish, is_written, merge, params, read_tap, store, Sum
 // Needs: window_bounds, window_weight, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, IS_VOLUME, ODD
 // Needs: OPEN_I, RADIUS, READ_I, ROWS, TAP_I
 // Gives: main
@@ -71,5 +71,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         }
         sums[COLUMN_I][OPEN_I] = sums[COLUMN_I][OPEN_I + 1];
     }
-    end_column(corner);
+    end_stores(corner);
 }

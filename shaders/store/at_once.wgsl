@@ -1,5 +1,5 @@
-// For every store but the histogram's: nothing is held back until the end of a column.
+// For every store but the histogram's: nothing is held back for an invocation's end.
 //
-// Gives: end_column
+// Gives: end_stores
 
-fn end_column(p: vec3i) {}
+fn end_stores(p: vec3i) {}

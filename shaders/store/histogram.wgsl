@@ -1,12 +1,12 @@
 // Counts each layer's texels by alpha, and stores no level.
 //
 // Needs: alpha_step, layer_of, params, ALPHA_STEPS, MEASURE
-// Gives: store, end_column
+// Gives: store, end_stores
 
 @group(0) @binding(3) var<storage, read_write> histograms: array<atomic<u32>>;
 
-// Opaque texels are many, and would all wait for one counter. An invocation counts those of its
-// column, and adds them at the bottom.
+// Opaque texels are many, and would all wait for one counter. An invocation counts its own,
+// and adds them at its end.
 var<private> opaque: u32;
 
 fn store(span: u32, p: vec3i, linear: vec4f) {
@@ -21,7 +21,7 @@ fn store(span: u32, p: vec3i, linear: vec4f) {
     opaque += u32(bin == ALPHA_STEPS);
 }
 
-fn end_column(p: vec3i) {
+fn end_stores(p: vec3i) {
     if opaque > 0u {
         atomicAdd(&histograms[u32(layer_of(p) + 1) * ALPHA_STEPS - 1u], opaque);
     }

@@ -163,6 +163,7 @@ impl Variant {
             ("ODD", self.is_odd()),
             ("REDECODE_SRGB", redecode),
             ("RESTART", self.round() == Some(Round::First)),
+            ("SHARES_WORDS", self.shares_words()),
             ("SHARP", filter.is_sharp()),
             ("STRAIGHT_ALPHA", straight_alpha),
         ];

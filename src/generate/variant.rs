@@ -111,7 +111,7 @@ impl Variant {
             Program::Blocks => [4, 1],
             Program::Strip => [4, 8],
             Program::Window { columns, .. } => [columns, 32],
-            _ if self.sink == Sink::Histogram => [1, 32],
+            _ if self.sink == Sink::Histogram => [32, 1],
             _ if self.shares_words() => [4 / self.texels.format.block_bytes(), 1],
             _ => [1, 1],
         }
