@@ -1,23 +1,32 @@
 // One level of any size. Each invocation walks down four columns of outputs, which share their taps:
 // at odd sizes about 5 loads for each, instead of 9.
 //
-// Needs: add, add_three, begin, finish, halving_weights, is_written, load_four, params, store_four
-// Needs: Sum, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, ODD, ROWS
+// Needs: add, add_three, begin, finish, halving_weights, is_written, load_four, merge, params
+// Needs: store_four, Sum, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, ODD, ROWS
 // Gives: main
 
-fn load_row(p: vec3i) -> array<vec4f, 9> {
-    let first = vec3i(p.x, min(p.y, params.source_size.y - 1), p.z);
+// One source row, filtered across for the four outputs from x on.
+fn filter_row(x: i32, y: i32, z: i32, weights: array<vec3f, 4>) -> array<Sum, 4> {
+    let first = vec3i(2 * x, min(y, params.source_size.y - 1), z);
     let left = load_four(first);
     let right = load_four(first + vec3i(4, 0, 0));
-    let last = load_four(first + vec3i(8, 0, 0))[0];
-    return array(left[0], left[1], left[2], left[3], right[0], right[1], right[2], right[3], last);
+    return array(
+        filter_taps(left[0], left[1], left[2], weights[0]),
+        filter_taps(left[2], left[3], right[0], weights[1]),
+        filter_taps(right[0], right[1], right[2], weights[2]),
+        filter_taps(right[2], right[3], load_four(first + vec3i(8, 0, 0))[0], weights[3]),
+    );
 }
 
-fn add_taps(sum: Sum, a: vec4f, b: vec4f, c: vec4f, weights: vec3f) -> Sum {
+fn filter_taps(a: vec4f, b: vec4f, c: vec4f, weights: vec3f) -> Sum {
     if ODD {
-        return add_three(sum, a, b, c, weights);
+        return add_three(begin(), a, b, c, weights);
     }
-    return add(add(sum, a, 0.25), b, 0.25);
+    return add(add(begin(), a, 0.5), b, 0.5);
+}
+
+fn store_sums(p: vec3i, sums: array<Sum, 4>) {
+    store_four(p, array(finish(sums[0]), finish(sums[1]), finish(sums[2]), finish(sums[3])));
 }
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
@@ -26,24 +35,23 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if !is_written(0u, corner) {
         return;
     }
-    let across_COLUMN_I = halving_weights(params.source_size.x, corner.x + COLUMN_I);
-    var sum_COLUMN_I = begin();
-    var bottom_weight = 0.0;
+    var across: array<vec3f, 4>;
+    across[COLUMN_I] = halving_weights(params.source_size.x, corner.x + COLUMN_I);
+    var sums: array<Sum, 4>;
+    var down: vec3f;
     // At odd sizes an output's top row is the bottom row of the one above, which it completes.
     let end = min(corner.y + i32(ROWS), params.spans[0].end.y) + i32(ODD);
     for (var y = corner.y; y < end; y++) {
-        let top = load_row(vec3i(2 * corner.x, 2 * y, corner.z));
+        let top = filter_row(corner.x, 2 * y, corner.z, across);
         if ODD && y > corner.y {
-            sum_COLUMN_I = add_taps(sum_COLUMN_I, top[2 * COLUMN_I], top[2 * COLUMN_I + 1], top[2 * COLUMN_I + 2], bottom_weight * across_COLUMN_I);
-            store_four(vec3i(corner.x, y - 1, corner.z), array(finish(sum_0), finish(sum_1), finish(sum_2), finish(sum_3)));
+            sums[COLUMN_I] = merge(sums[COLUMN_I], top[COLUMN_I], down.z);
+            store_sums(vec3i(corner.x, y - 1, corner.z), sums);
         }
-        let down = halving_weights(params.source_size.y, y);
-        sum_COLUMN_I = add_taps(begin(), top[2 * COLUMN_I], top[2 * COLUMN_I + 1], top[2 * COLUMN_I + 2], down.x * across_COLUMN_I);
-        let next = load_row(vec3i(2 * corner.x, 2 * y + 1, corner.z));
-        sum_COLUMN_I = add_taps(sum_COLUMN_I, next[2 * COLUMN_I], next[2 * COLUMN_I + 1], next[2 * COLUMN_I + 2], down.y * across_COLUMN_I);
-        bottom_weight = down.z;
+        down = select(vec3f(0.5), halving_weights(params.source_size.y, y), ODD);
+        let next = filter_row(corner.x, 2 * y + 1, corner.z, across);
+        sums[COLUMN_I] = merge(merge(begin(), top[COLUMN_I], down.x), next[COLUMN_I], down.y);
         if !ODD {
-            store_four(vec3i(corner.x, y, corner.z), array(finish(sum_0), finish(sum_1), finish(sum_2), finish(sum_3)));
+            store_sums(vec3i(corner.x, y, corner.z), sums);
         }
     }
 }

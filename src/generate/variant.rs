@@ -109,7 +109,7 @@ impl Variant {
     pub fn patch(&self) -> [u32; 2] {
         match self.program {
             Program::Blocks => [4, 1],
-            Program::Strip => [4, 8],
+            Program::Strip => [4, 16],
             Program::Window { columns, .. } => [columns, 32],
             _ if self.sink == Sink::Histogram => [32, 1],
             _ if self.shares_words() => [4 / self.texels.format.block_bytes(), 1],
