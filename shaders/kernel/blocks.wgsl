@@ -1,12 +1,8 @@
 // As `block.wgsl`, for texels of one word on their way to the scratch buffer. Each invocation takes
 // four blocks of a row in turn, and stores both levels four texels at a time.
 //
-// Needs: pack, params, reduce_four, reduce_pair, store_words, GROUP_HEIGHT, GROUP_WIDTH
+// Needs: pack_block, params, store_words, GROUP_HEIGHT, GROUP_WIDTH
 // Gives: main
-
-fn pack_pair(pair: array<vec4f, 2>) -> vec2u {
-    return vec2u(pack(pair[0]).x, pack(pair[1]).x);
-}
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -22,11 +18,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var lower: array<vec4u, 2>;
     var smaller: vec4u;
     for (var x = 0; x < 8; x += 2) {
-        let above = reduce_pair(top + vec3i(x, 0, 0));
-        let below = reduce_pair(bottom + vec3i(x, 0, 0));
-        upper = array(vec4u(upper[0].zw, upper[1].xy), vec4u(upper[1].zw, pack_pair(above)));
-        lower = array(vec4u(lower[0].zw, lower[1].xy), vec4u(lower[1].zw, pack_pair(below)));
-        smaller = vec4u(smaller.yzw, pack(reduce_four(above[0], above[1], below[0], below[1])).x);
+        let block = pack_block(top + vec3i(x, 0, 0), bottom + vec3i(x, 0, 0));
+        upper = array(vec4u(upper[0].zw, upper[1].xy), vec4u(upper[1].zw, block[0].xy));
+        lower = array(vec4u(lower[0].zw, lower[1].xy), vec4u(lower[1].zw, block[0].zw));
+        smaller = vec4u(smaller.yzw, block[1].x);
     }
     store_words(0u, top, upper[0]);
     store_words(0u, top + vec3i(4, 0, 0), upper[1]);

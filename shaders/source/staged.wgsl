@@ -2,7 +2,7 @@
 // texels to each of its own, with layers one below another. sRGB arrives as its codes.
 //
 // Needs: params, srgb_code_to_linear, BGRA, EDGE, EDGE_WRAP, ENCODE_SRGB
-// Gives: load, load_four
+// Gives: fetch_words, load, load_four
 
 @group(0) @binding(1) var source: texture_storage_2d<rgba32uint, read>;
 

@@ -66,7 +66,14 @@ impl Variant {
         match (self.program, self.sink) {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
             (Program::Block { .. }, _) => vec![pairs, pyramid, piece!("kernel/block")],
-            (Program::Blocks, _) => vec![pairs, piece!("kernel/blocks")],
+            (Program::Blocks, _)
+                if self.source == Source::Staged && self.texels.is_plain() && !self.texels.srgb =>
+            {
+                vec![piece!("kernel/pack_codes"), piece!("kernel/blocks")]
+            }
+            (Program::Blocks, _) => {
+                vec![pairs, piece!("kernel/pack_floats"), piece!("kernel/blocks")]
+            }
             (Program::Strip, _) if self.stores_fours() => vec![piece!("kernel/strip")],
             (Program::Strip, _) => vec![piece!("kernel/strip"), piece!("store/each")],
             (Program::Window { .. }, _) => vec![piece!("kernel/window")],
@@ -103,10 +110,9 @@ impl Variant {
     }
 
     fn reduce_piece(&self) -> Piece {
-        let Texels { format, filter, straight_alpha, normals, .. } = self.texels;
-        match filter {
+        match self.texels.filter {
             Filter::Min | Filter::Max => piece!("reduce/extreme"),
-            Filter::Box if !(format.is_float() || straight_alpha || normals) => {
+            _ if self.texels.is_plain() => {
                 piece!("reduce/plain")
             }
             _ => piece!("reduce/average"),

@@ -100,6 +100,14 @@ pub(super) struct Texels {
     pub normals: bool,
 }
 
+impl Texels {
+    /// Whether this is the area average of independent, normalised channels, and nothing more.
+    pub fn is_plain(&self) -> bool {
+        self.filter == Filter::Box
+            && !(self.format.is_float() || self.straight_alpha || self.normals)
+    }
+}
+
 impl Variant {
     pub fn is_draw(&self) -> bool {
         matches!(self.program, Program::Draw | Program::Count(_) | Program::Narrow(_))

@@ -1,0 +1,31 @@
+// As `pack_floats.wgsl`, for the plain mean of staged linear codes. Every other byte of a word is
+// taken at once, which leaves each the room to add up sixteen. The twin of `src/cpu/codes.rs`.
+//
+// Needs: fetch_words, params
+// Gives: pack_block
+
+const BYTES: vec4u = vec4u(0x00ff00ffu);
+const ONES: vec4u = vec4u(0x00010001u);
+
+// The sums under two texels: red and blue of each, then green and alpha of each.
+fn sum_pair(p: vec3i) -> vec4u {
+    let upper = fetch_words(vec3i(2 * p.xy, p.z));
+    let lower = fetch_words(vec3i(2 * p.x, min(2 * p.y + 1, params.source_size.y - 1), p.z));
+    let low = (upper & BYTES) + (lower & BYTES);
+    let high = ((upper >> vec4u(8u)) & BYTES) + ((lower >> vec4u(8u)) & BYTES);
+    return vec4u(low.xz + low.yw, high.xz + high.yw);
+}
+
+// Divides by a power of two. Exactly a half carries only into an odd quotient, so ties go to even.
+fn mean_words(sums: vec4u, shift: u32) -> vec2u {
+    let rounded = sums + ONES * ((1u << (shift - 1u)) - 1u) + ((sums >> vec4u(shift)) & ONES);
+    let means = (rounded >> vec4u(shift)) & BYTES;
+    return means.xy | (means.zw << vec2u(8u));
+}
+
+fn pack_block(top: vec3i, bottom: vec3i) -> array<vec4u, 2> {
+    let upper = sum_pair(top);
+    let lower = sum_pair(bottom);
+    let columns = upper + lower;
+    return array(vec4u(mean_words(upper, 2u), mean_words(lower, 2u)), mean_words(columns + columns.yxwz, 4u).xxxx);
+}
