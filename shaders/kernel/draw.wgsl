@@ -1,6 +1,7 @@
 // One layer of one level, drawn straight into the texture.
 //
-// Needs: filter_at, Fragment, keep_coverage, quantize, srgb_to_linear, ATTACHMENT_SRGB
+// Needs: filter_at, Fragment, keep_coverage, quantize, srgb_code_to_linear, srgb_to_linear
+// Needs: ATTACHMENT_SRGB, FITTED_SRGB
 // Gives: main
 
 @fragment
@@ -8,6 +9,9 @@ fn main(fragment: Fragment) -> @location(0) vec4f {
     let p = vec3i(vec2i(fragment.position.xy), fragment.z);
     let texel = quantize(keep_coverage(filter_at(p), p));
     // An sRGB attachment encodes what it is given, so give it the value of the code that we chose.
+    if ATTACHMENT_SRGB && FITTED_SRGB {
+        return vec4f(srgb_code_to_linear(texel.rgb * 255.0), texel.a);
+    }
     if ATTACHMENT_SRGB {
         return srgb_to_linear(texel);
     }

@@ -1,6 +1,6 @@
 // One 2D level.
 //
-// Gives: fetch
+// Gives: source, fetch
 
 @group(0) @binding(1) var source: texture_2d<f32>;
 

@@ -45,8 +45,12 @@ pub(crate) struct Quirks {
     pub slow_barriers: bool,
     /// Software adapters have no unit for `pow`.
     pub slow_pow: bool,
-    /// Software adapters copy many texels in the time that they take to load one.
+    /// llvmpipe copies many texels in the time that it takes to load or store one.
     pub quick_copies: bool,
+    /// SwiftShader filters 8-bit texels in floats. Other samplers may round, or weigh coarsely.
+    pub exact_bilinear: bool,
+    /// Software adapters spend their time on arithmetic, so moving fewer bytes gains nothing.
+    pub ample_bandwidth: bool,
 }
 
 impl Quirks {
@@ -74,7 +78,9 @@ impl Quirks {
             rough_srgb_decode: llvmpipe,
             slow_barriers: software,
             slow_pow: software,
-            quick_copies: software,
+            quick_copies: llvmpipe,
+            exact_bilinear: name.contains("SwiftShader") && *backend == Backend::Vulkan,
+            ample_bandwidth: software,
         }
     }
 }

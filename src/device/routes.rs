@@ -78,14 +78,17 @@ impl Abilities {
         usage
     }
 
-    /// The usages that add the hybrid route, where it would save a large texture of `format` time.
-    pub fn hybrid_usage(&self, format: &Format) -> TextureUsages {
+    /// The usages that let large levels of `format` be drawn, where that would save time.
+    pub fn drawing_usage(&self, format: &Format) -> TextureUsages {
         let is_copied =
             self.routes().find(|&route| self.allows(format, route)) == Some(Route::Copy);
-        if is_copied && !self.quirks.quick_copies && self.allows(format, Route::Hybrid) {
-            return Route::Hybrid.usage();
+        if is_copied && !self.quirks.ample_bandwidth && self.allows(format, Route::Hybrid) {
+            Route::Hybrid.usage()
+        } else if self.quirks.exact_bilinear && format.is_rgba8() {
+            Route::Render.usage()
+        } else {
+            TextureUsages::empty()
         }
-        TextureUsages::empty()
     }
 
     /// The Unorm form of an sRGB format, if shaders can store to it and views can make it sRGB again.

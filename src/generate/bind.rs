@@ -1,6 +1,6 @@
 //! From a schedule's steps to commands with their views and bind groups.
 
-use wgpu::{BindGroup, BindingResource, Buffer, Texture, TextureUsages, TextureView};
+use wgpu::{BindGroup, BindingResource, Buffer, FilterMode, Texture, TextureUsages, TextureView};
 
 use super::Generator;
 use super::bindings::Binding;
@@ -121,7 +121,12 @@ impl Binder<'_> {
             binding: binding.number(),
             resource: match (binding, view) {
                 (_, Some(view)) => BindingResource::TextureView(view),
-                (Binding::NearestSampler, _) => BindingResource::Sampler(self.generator.nearest()),
+                (Binding::NearestSampler, _) => {
+                    BindingResource::Sampler(self.generator.sampler(FilterMode::Nearest))
+                }
+                (Binding::LinearSampler, _) => {
+                    BindingResource::Sampler(self.generator.sampler(FilterMode::Linear))
+                }
                 (Binding::Packed, _) => self.scratch.packed().as_entire_binding(),
                 (Binding::Histograms, _) => self.scratch.histograms().as_entire_binding(),
                 _ => BindingResource::Buffer(wgpu::BufferBinding {

@@ -4,7 +4,7 @@ use wgpu::StorageTextureAccess::{ReadOnly, WriteOnly};
 use wgpu::{BindingType, TextureSampleType};
 
 use super::scratch::Part;
-use super::variant::{Program, Sink, Source, Variant};
+use super::variant::{Footprint, Program, Sink, Source, Variant};
 use crate::Kind;
 
 /// A resource that a shader binds.
@@ -13,6 +13,7 @@ pub(super) enum Binding {
     Params,
     Source,
     NearestSampler,
+    LinearSampler,
     Packed,
     Histograms,
     Findings,
@@ -28,7 +29,7 @@ impl Binding {
         match self {
             Self::Params => 0,
             Self::Source => 1,
-            Self::NearestSampler => 2,
+            Self::NearestSampler | Self::LinearSampler => 2,
             Self::Packed | Self::Histograms => 3,
             Self::Findings => 4,
             Self::Carry => 5,
@@ -48,6 +49,7 @@ impl Variant {
             }
             _ => bindings.push(Binding::Source),
         }
+        bindings.extend((self.footprint == Footprint::Bilinear).then_some(Binding::LinearSampler));
         if self.is_tail {
             bindings.push(Binding::Carry);
             bindings.extend((!self.is_draw()).then_some(Binding::NextCarry));
@@ -97,9 +99,10 @@ impl Variant {
         match (binding, self.source) {
             (Binding::Params, _) => buffer(wgpu::BufferBindingType::Uniform),
             // Unfilterable admits 32-bit floats and depth.
-            (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => {
-                texture(TextureSampleType::Float { filterable: false }, kind)
-            }
+            (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => texture(
+                TextureSampleType::Float { filterable: self.footprint == Footprint::Bilinear },
+                kind,
+            ),
             (Binding::Source, Source::Staged) => {
                 storage(ReadOnly, (Part::Staging.format(), Kind::D2))
             }
@@ -107,6 +110,9 @@ impl Variant {
             (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),
             (Binding::NearestSampler, _) => {
                 BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering)
+            }
+            (Binding::LinearSampler, _) => {
+                BindingType::Sampler(wgpu::SamplerBindingType::Filtering)
             }
             (Binding::Packed | Binding::Histograms, _) => {
                 buffer(wgpu::BufferBindingType::Storage { read_only: false })

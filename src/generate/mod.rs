@@ -20,7 +20,7 @@ mod variant;
 
 use std::sync::{Mutex, OnceLock};
 
-use wgpu::{CommandEncoder, Device, Texture, TextureFormat, TextureUsages};
+use wgpu::{CommandEncoder, Device, FilterMode, Texture, TextureFormat, TextureUsages};
 
 pub use self::plan::Plan;
 use self::schedule::Schedule;
@@ -65,7 +65,8 @@ pub struct Generator {
     pub(crate) abilities: Abilities,
     pipelines: Pipelines<Variant>,
     scratch: Mutex<Scratch>,
-    nearest: OnceLock<wgpu::Sampler>,
+    /// One for each [`FilterMode`].
+    samplers: [OnceLock<wgpu::Sampler>; 2],
 }
 
 impl Generator {
@@ -76,7 +77,7 @@ impl Generator {
             abilities: Abilities::of(device),
             pipelines: Pipelines::default(),
             scratch: Mutex::default(),
-            nearest: OnceLock::new(),
+            samplers: Default::default(),
         }
     }
 
@@ -94,7 +95,7 @@ impl Generator {
     /// [`Error::UnsupportedFormat`] or [`Error::MissingFeature`].
     pub fn usage_for(&self, format: TextureFormat) -> Result<TextureUsages> {
         let format = self.writable(format)?;
-        Ok(self.abilities.best_usage(format) | self.abilities.hybrid_usage(format))
+        Ok(self.abilities.best_usage(format) | self.abilities.drawing_usage(format))
     }
 
     /// Records the commands that build `texture`'s levels.
@@ -188,9 +189,13 @@ impl Generator {
         scratch.clone()
     }
 
-    fn nearest(&self) -> &wgpu::Sampler {
-        let descriptor =
-            wgpu::SamplerDescriptor { label: Some("mipchain nearest"), ..Default::default() };
-        self.nearest.get_or_init(|| self.device.create_sampler(&descriptor))
+    fn sampler(&self, filter: FilterMode) -> &wgpu::Sampler {
+        let descriptor = wgpu::SamplerDescriptor {
+            label: Some("mipchain"),
+            min_filter: filter,
+            mag_filter: filter,
+            ..Default::default()
+        };
+        self.samplers[filter as usize].get_or_init(|| self.device.create_sampler(&descriptor))
     }
 }

@@ -122,6 +122,7 @@ impl Variant {
     fn footprint_piece(&self) -> Piece {
         match self.footprint {
             Footprint::Same => piece!("footprint/same"),
+            Footprint::Bilinear => piece!("footprint/bilinear"),
             Footprint::Halve { .. } => piece!("footprint/halve"),
             Footprint::Area => piece!("footprint/area"),
             Footprint::Window { .. } => piece!("footprint/window"),

@@ -2,6 +2,7 @@
 
 use wgpu::TextureUsages;
 
+use super::stages::suits_bilinear;
 use super::staging;
 use crate::device::Abilities;
 use crate::options::Job;
@@ -26,6 +27,10 @@ pub(super) fn choose(
     if is_large && staging::suits(job, usage, binding, abilities) {
         return Ok(within(Some(Route::Copy)).unwrap_or(first));
     }
+    let is_even = job.shape.dims(job.levels.start - 1)[..2].iter().all(|side| side % 2 == 0);
+    if is_large && is_even && job.kernel.is_none() && suits_bilinear(job, abilities) {
+        return Ok(within(Some(Route::Render)).unwrap_or(first));
+    }
     // Each layer takes its own passes, and a draw cannot share the taps of a wide filter.
     let [width, height, _] = job.shape.dims(job.levels.start - 1);
     let is_worth_drawing = u64::from(width) * u64::from(height) >= 4 * LARGE
@@ -33,7 +38,7 @@ pub(super) fn choose(
         && job.filter.radius().is_none()
         && job.region.is_none()
         && job.kernel.is_none();
-    if first == Route::Copy && is_worth_drawing && !abilities.quirks.quick_copies {
+    if first == Route::Copy && is_worth_drawing && !abilities.quirks.ample_bandwidth {
         return Ok(within(Some(Route::Hybrid)).unwrap_or(first));
     }
     Ok(first)

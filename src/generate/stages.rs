@@ -4,7 +4,7 @@ use super::step::MOST_SPANS;
 use super::variant::{Footprint, Program};
 use crate::device::Abilities;
 use crate::options::Job;
-use crate::{Kernel, Kind, Route};
+use crate::{Filter, Kernel, Kind, Route};
 
 /// How many stages may read the level before as it was rounded into the texture.
 ///
@@ -17,6 +17,10 @@ const SMALL: u64 = 64 * 64;
 
 /// How many levels the hybrid route draws. What is left to copy is a sixteenth of the chain.
 const DRAWN_LEVELS: usize = 2;
+
+/// For kernels whose invocations build many texels each, so that a small level still has a
+/// workgroup for each of a software adapter's threads.
+const NARROW_GROUP: [u32; 2] = [16, 1];
 
 /// Levels that one kernel builds in one go.
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +91,15 @@ pub(super) fn stages(job: &Job, route: Route, abilities: &Abilities) -> Vec<Stag
     stages
 }
 
+/// Whether a draw can take the job's even levels from the sampler's own filter.
+pub(super) fn suits_bilinear(job: &Job, abilities: &Abilities) -> bool {
+    abilities.quirks.exact_bilinear
+        && job.shape.layer_count() == 1
+        && job.has_whole_rgba8_layers()
+        && (job.filter, job.srgb) == (Filter::Box, job.format.is_srgb())
+        && !(job.straight_alpha || job.normals || job.coverage.is_some())
+}
+
 /// The choice of the stage that starts at `level`.
 struct Next<'a> {
     job: &'a Job,
@@ -154,19 +167,34 @@ impl Next<'_> {
             }
             (Kernel::Tiled, false) if takes_several => self.tiled(single),
             (Kernel::Registers, false) if takes_several && self.even_levels() >= 2 => {
-                let is_words = (route, job.format.block_bytes()) == (Route::Copy, 4);
-                single.with(
-                    if is_words { Program::Blocks } else { Program::Block { clipped: false } },
-                    2,
-                )
+                self.block(single)
             }
             _ if self.is_left_to_tail() => self.tail(),
             // The odd form serves even sizes too, and saves a shader where most of those take a block.
-            (Kernel::Registers, false) if takes_several => {
-                self.single(Footprint::Halve { odd: true }).with(Program::Strip, 1)
+            (Kernel::Registers, false) if takes_several => self.strip(true),
+            (Kernel::Registers, false) if route.is_compute() => self.strip(self.even_levels() == 0),
+            _ if route == Route::Render
+                && self.even_levels() > 0
+                && suits_bilinear(job, abilities) =>
+            {
+                self.single(Footprint::Bilinear)
             }
-            (Kernel::Registers, false) if route.is_compute() => single.with(Program::Strip, 1),
             _ => single,
+        }
+    }
+
+    fn block(&self, single: Stage) -> Stage {
+        let is_words = (self.route, self.job.format.block_bytes()) == (Route::Copy, 4);
+        if is_words && self.abilities.quirks.quick_copies {
+            return Stage { group: NARROW_GROUP, ..single.with(Program::Blocks, 2) };
+        }
+        single.with(Program::Block { clipped: false }, 2)
+    }
+
+    fn strip(&self, odd: bool) -> Stage {
+        Stage {
+            group: NARROW_GROUP,
+            ..self.single(Footprint::Halve { odd }).with(Program::Strip, 1)
         }
     }
 
@@ -182,7 +210,7 @@ impl Next<'_> {
         }
         let (odd, volume) = (self.even_levels() == 0, shape.kind() == Kind::D3);
         let stage = self.looped().with(Program::Window { odd, columns, volume }, 1);
-        let group = if is_software { [16, 1] } else { [64, 1] };
+        let group = if is_software { NARROW_GROUP } else { [64, 1] };
         (self.route.is_compute() && width.min(height) >= 2 * radius)
             .then_some(Stage { group, ..stage })
     }

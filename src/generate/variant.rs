@@ -67,6 +67,7 @@ pub(super) enum Source {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Footprint {
     Same,
+    Bilinear,
     Halve { odd: bool },
     Area,
     Window { edge: Edge, crosses_faces: bool },

@@ -87,7 +87,7 @@ impl MipTexture {
         let mut usage = usage | ALWAYS | abilities.best_usage(row);
         // Only a chain has levels to draw, and `add_mips` would pass over a render target.
         if shape.level_count() > 1 && shape.kind() != Kind::D3 {
-            usage |= abilities.hybrid_usage(row);
+            usage |= abilities.drawing_usage(row);
         }
         let view_formats: &[TextureFormat] = if viewed == format { &[] } else { &[viewed] };
         let descriptor =
