@@ -18,6 +18,9 @@ use crate::{Filter, Kind, Result, Route};
 /// Scratch memory may always be this large, so that small textures are not cut into bands.
 const LEAST_BUDGET: u64 = 64 << 10;
 
+/// A staged band is written and read again at once, and should stay in a processor's cache.
+const STAGING_BUDGET: u64 = 6 << 20;
+
 /// The steps of one job, in order.
 #[derive(Clone, Debug)]
 pub(super) struct Schedule {
@@ -99,7 +102,9 @@ impl<'a> Planner<'a> {
         let spare = (job.format.bytes(job.shape.dims(0)) / 2).saturating_sub(needs.bytes());
         let may_stage = route == Route::Copy && staging::suits(job, usage, binding, abilities);
         let [buffer, texture] = match route {
-            _ if may_stage => [1, 3].map(|quarters| spare.max(2 * LEAST_BUDGET) / 4 * quarters),
+            _ if may_stage => {
+                [1, 3].map(|quarters| spare.clamp(2 * LEAST_BUDGET, STAGING_BUDGET) / 4 * quarters)
+            }
             Route::RenderCopy => [(spare / 2).max(LEAST_BUDGET); 2],
             _ => [spare.max(LEAST_BUDGET), 0],
         };
