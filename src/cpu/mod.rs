@@ -89,18 +89,26 @@ mod tests {
                 .flatten(),
         );
         for format in [TextureFormat::Rgba8Unorm, TextureFormat::Rgba8UnormSrgb] {
-            for (width, filter) in [(200, Filter::Box), (133, Filter::Box), (70, Filter::Kaiser)] {
+            let filter = |filter: Filter| Options::default().with_filter(filter);
+            for (width, options) in [
+                (200, filter(Filter::Box)),
+                (133, filter(Filter::Box)),
+                (69, Options::color()),
+                (67, filter(Filter::Max)),
+                (70, filter(Filter::Kaiser)),
+                (35, Options::color().with_filter(Filter::Lanczos3)),
+            ] {
                 let mut expected = HostChain::new(Shape::d2(width, 76).unwrap(), format).unwrap();
                 for (i, byte) in (0_u32..).zip(expected.level_mut(0, 0).unwrap()) {
                     *byte = (i.wrapping_mul(i).wrapping_mul(2_654_435_761) >> 24) as u8;
                 }
-                let (input, options) = (expected.clone(), Options::default().with_filter(filter));
+                let input = expected.clone();
                 crate::reference::generate(&mut expected, &options).unwrap();
                 for &level in &levels {
                     let mut actual = input.clone();
                     super::generate_with(level, &mut actual, &options).unwrap();
                     let worst = crate::compare(&actual, &expected).unwrap().largest();
-                    assert!(worst.error < 1.5 / 255.0, "{level:?} {format:?} {filter:?}: {worst}");
+                    assert!(worst.error < 1.5 / 255.0, "{level:?} {format:?} {options:?}: {worst}");
                 }
             }
         }

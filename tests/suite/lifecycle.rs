@@ -110,3 +110,37 @@ fn reading_a_destroyed_texture_is_an_error() {
         assert_error!(texture.read_back_blocking(&gpu.queue), ReadBack, "destroyed");
     });
 }
+
+#[test]
+fn pipelines_go_through_the_cache_that_is_given() {
+    let (input, options) = (noise(d2(4, 4), T::Rgba8Unorm, 1), Options::default());
+    each_gpu_of(Tier::Default, |gpu| {
+        let feature = wgpu::Features::PIPELINE_CACHE;
+        if !gpu.adapter.features().contains(feature) {
+            return assert_ne!(gpu.adapter.get_info().backend, wgpu::Backend::Vulkan);
+        }
+        let gpu = gpu.fresh_with(feature, gpu.device.limits());
+        let open = |device: &wgpu::Device| {
+            let descriptor =
+                wgpu::PipelineCacheDescriptor { label: None, data: None, fallback: false };
+            // SAFETY: there is no data that could be wrong.
+            unsafe { device.create_pipeline_cache(&descriptor) }
+        };
+        let texture = MipTexture::upload(&gpu.device, &gpu.queue, &input).unwrap();
+        let generator = Generator::new(&gpu.device).with_pipeline_cache(&open(&gpu.device));
+        gpu.submit(|encoder| generator.generate(encoder, &texture, &options)).unwrap();
+        gpu.assert_generated(&texture, &input, &options);
+
+        // Software drivers put nothing in a cache, but wgpu notices one from another device.
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features: feature, ..Default::default() };
+        let (other, _queue) = pollster::block_on(gpu.adapter.request_device(&descriptor)).unwrap();
+        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let stranger = Generator::new(&gpu.device).with_pipeline_cache(&open(&other));
+        stranger
+            .precompile(input.shape(), input.format(), texture.texture().usage(), &options)
+            .unwrap();
+        let error = pollster::block_on(scope.pop()).unwrap().to_string();
+        assert!(error.contains("PipelineCache"), "{error}");
+    });
+}

@@ -1,11 +1,16 @@
 //! What the planner makes of a job, with no device.
 
-use wgpu::{Limits, TextureFormat as T, TextureUsages};
+use std::collections::HashSet;
 
-use super::{hardware, plan, webgl2};
+use wgpu::{Backend, Limits, TextureFormat as T, TextureUsages};
+
+use super::{hardware, plan, software, webgl2};
 use crate::device::Abilities;
 use crate::format::Format;
-use crate::{Filter, Options, Route, Shape};
+use crate::generate::schedule::Schedule;
+use crate::generate::variant::Source;
+use crate::options::Job;
+use crate::{Filter, Kind, Options, Route, Shape};
 
 fn levels_per_step(width: u32, height: u32, abilities: &Abilities) -> Vec<u32> {
     let schedule =
@@ -19,7 +24,7 @@ fn hardware_takes_as_many_levels_per_dispatch_as_its_limits_allow() {
     assert_eq!(levels_per_step(4096, 4096, &hardware()), [4, 4, 4]);
     let limits = Limits { max_storage_textures_per_shader_stage: 8, ..Limits::default() };
     assert_eq!(levels_per_step(4096, 4096, &Abilities { limits, ..hardware() }), [6, 6]);
-    assert_eq!(levels_per_step(1920, 1080, &hardware()), [3, 2, 2, 1, 1, 1]);
+    assert_eq!(levels_per_step(1920, 1080, &hardware()), [3, 2, 1, 1, 1, 1, 1]);
     // The tail takes one level at a time.
     assert_eq!(levels_per_step(4095, 4095, &hardware()), [2, 2, 2, 1, 1, 1, 1, 1]);
 }
@@ -109,4 +114,51 @@ fn a_usage_that_cannot_be_used_falls_through_to_the_next_route() {
     }
     let refusal = route(webgl2(), T::Bgra8Unorm, U::COPY_DST).unwrap_err().to_string();
     assert!(refusal.ends_with("needs TEXTURE_BINDING | RENDER_ATTACHMENT"), "{refusal}");
+}
+
+#[test]
+fn formats_with_no_storage_move_about_as_much_as_a_blit_loop() {
+    let shape = Shape::d2(4096, 4096).unwrap();
+    for (format, percent) in [(T::Rgba8UnormSrgb, 127), (T::R8Unorm, 132)] {
+        let row = Format::of(format).unwrap();
+        let usage = hardware().best_usage(row) | hardware().drawing_usage(row);
+        let job = Job::new(shape, row, &Options::default()).unwrap();
+        let schedule = Schedule::new(&job, usage, Kind::D2, None, &hardware()).unwrap();
+        let (cost, floor) = (schedule.cost(), shape.chain_bytes(format).unwrap());
+        assert_eq!(schedule.route, Route::Hybrid);
+        assert!((cost.bytes_read + cost.bytes_written) * 100 <= floor * percent, "{cost:?}");
+    }
+}
+
+#[test]
+fn hardware_builds_any_srgb_size_with_five_shaders() {
+    let mut variants = HashSet::new();
+    for (width, height) in (1..2100).step_by(31).zip([64, 75, 1080, 2048, 511].into_iter().cycle())
+    {
+        let shape = Shape::d2(width, height).unwrap();
+        let steps = plan(shape, T::Rgba8UnormSrgb, &Options::color(), &hardware()).unwrap().steps;
+        variants.extend(steps.iter().map(|step| step.variant));
+    }
+    assert!(variants.len() <= 5, "{variants:#?}");
+}
+
+#[test]
+fn staging_keeps_to_the_scratch_limit_and_to_llvmpipe() {
+    let lanczos = Options::default().with_filter(Filter::Lanczos3).with_edge(crate::Edge::Wrap);
+    let is_staged = |schedule: &Schedule| schedule.steps[0].variant.source == Source::Staged;
+    for shape in [
+        Shape::d2(8192, 8192),
+        Shape::d2(4095, 67),
+        Shape::d2(257, 256),
+        Shape::d2_array(65, 63, 200),
+    ] {
+        let shape = shape.unwrap();
+        for options in [Options::default(), lanczos.clone()] {
+            let on = |abilities| plan(shape, T::Rgba8Unorm, &options, &abilities).unwrap();
+            let staged = on(software(Backend::Vulkan, "llvmpipe"));
+            assert!(is_staged(&staged) && !is_staged(&on(hardware())), "{shape}");
+            let half = shape.level_bytes(T::Rgba8Unorm, 0).unwrap() / 2;
+            assert!(staged.needs.bytes() <= half, "{shape}: {:?}", staged.needs);
+        }
+    }
 }

@@ -19,16 +19,17 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
     let devices = [
         hardware(),
         software(Backend::Vulkan, "llvmpipe"),
-        software(Backend::Gl, "SwiftShader"),
+        software(Backend::Vulkan, "SwiftShader"),
         webgl2(),
     ];
     let shapes = [
         Shape::d2(4096, 2),
         Shape::d2(4095, 3),
         Shape::d2_array(40, 24, 2),
-        Shape::cube(10),
+        Shape::d2_array(90, 71, 2),
+        Shape::cube(30),
         Shape::cube_array(8, 2),
-        Shape::d3(70, 2, 2),
+        Shape::d3(70, 12, 6),
     ];
     let mut variants = HashSet::new();
     for (abilities, shape) in
@@ -205,11 +206,19 @@ fn hardware_kernels_export() {
         ("r32float-max", even, T::R32Float, Options::depth_pyramid()),
         ("rgba16float", even, T::Rgba16Float, plain()),
         ("rgba16float-odd", odd, T::Rgba16Float, plain()),
+        ("rgba16float-kaiser", even, T::Rgba16Float, plain().with_filter(Filter::Kaiser)),
+        (
+            "rgba16float-color-kaiser-odd",
+            odd,
+            T::Rgba16Float,
+            Options::color().with_filter(Filter::Kaiser),
+        ),
         ("rgba16float-volume", Shape::d3(256, 256, 256).unwrap(), T::Rgba16Float, plain()),
         ("rgb9e5ufloat", even, T::Rgb9e5Ufloat, plain()),
     ];
     for (name, shape, format, options) in chains {
-        let steps = plan(shape, format, &options, &hardware()).unwrap().steps;
+        let steps =
+            plan(shape, format, &options.with_kernel(Kernel::Tiled), &hardware()).unwrap().steps;
         let first = steps.iter().find(|step| step.spans[0].level == 1).unwrap().variant;
         assert!(!first.is_draw(), "{name}");
         if let Some(folder) = std::env::var_os("MIPCHAIN_KERNELS_OUT") {

@@ -76,6 +76,7 @@ pub fn usage_of(route: Route) -> TextureUsages {
     match route {
         Route::Storage => TextureUsages::STORAGE_BINDING,
         Route::Render => TextureUsages::RENDER_ATTACHMENT,
+        Route::Hybrid => TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_DST,
         _ => TextureUsages::COPY_DST,
     }
 }

@@ -64,7 +64,9 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
             }
         }
         "routes" => {
-            for route in [Route::Storage, Route::Copy, Route::Render, Route::RenderCopy] {
+            for route in
+                [Route::Storage, Route::Copy, Route::Render, Route::RenderCopy, Route::Hybrid]
+            {
                 // The first is long enough to need the carry.
                 for (shape, format) in
                     [(Shape::d2(2047, 5)?, T::Rgba8Unorm), (kinds[2], T::Rgba16Float)]
@@ -83,6 +85,13 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                     chains.push(Chain { way: Way::Kernel(kernel), ..Chain::plain(shape, format) });
                 }
             }
+            // Large enough for the separable kernel.
+            let options = Options::default().with_filter(Filter::Kaiser);
+            chains.push(Chain {
+                options,
+                codes: 4.0,
+                ..Chain::plain(Shape::d2(131, 70)?.with_levels(2)?, T::Rgba8UnormSrgb)
+            });
         }
         "options" => {
             let forced = [

@@ -11,7 +11,7 @@ pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
     let (usage, options) = match chain.way {
         Way::Automatic => (TextureUsages::empty(), options),
         Way::Kernel(kernel) => (TextureUsages::empty(), options.with_kernel(kernel)),
-        Way::Route(route @ Route::Render) => {
+        Way::Route(route @ (Route::Render | Route::Hybrid)) => {
             (TextureUsages::RENDER_ATTACHMENT, options.with_route(route))
         }
         Way::Route(route) => (TextureUsages::empty(), options.with_route(route)),
