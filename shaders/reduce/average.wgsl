@@ -101,9 +101,11 @@ fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
     if !IS_FLOAT {
         return add_built(sum, texel, weight);
     }
-    // One NaN or infinity makes the mean of the channels one too. Compilers may assume that floats
-    // are finite, so look at the bits.
-    let counts = (bitcast<u32>(dot(texel, vec4f(0.25))) & 0x7f800000u) != 0x7f800000u;
+    // One NaN or infinity shows in the sum of the channels, which small floats cannot overflow.
+    let tested = select(vec4f(texel.r + texel.g + texel.b + texel.a), texel, BITS.x == 32u);
+    // Compilers may assume that floats are finite, so look at the bits.
+    let exponent = vec4u(0x7f800000u);
+    let counts = all((bitcast<vec4u>(tested) & exponent) != exponent);
     return add_built(sum, select(vec4f(0.0), texel, counts), select(0.0, weight, counts));
 }
 
