@@ -135,5 +135,6 @@ fn finish(sum: Sum) -> vec4f {
     if NORMALS {
         mean = encode_normal(mean);
     }
-    return clamp(mean, LOWEST, HIGHEST);
+    // Any other mean is out by no more than rounding to the format takes back.
+    return select(mean, clamp(mean, LOWEST, HIGHEST), SHARP || HOLDS_RANGE);
 }
