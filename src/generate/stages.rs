@@ -210,8 +210,10 @@ impl Next<'_> {
         }
         let (odd, volume) = (self.even_levels() == 0, shape.kind() == Kind::D3);
         let stage = self.looped().with(Program::Window { odd, columns, volume }, 1);
+        // Seven open sums with every rule at once outgrow a GPU's registers.
+        let spills = format.is_float() && self.job.straight_alpha && self.job.filter.is_sharp();
         let group = if is_software { NARROW_GROUP } else { [64, 1] };
-        (self.route.is_compute() && width.min(height) >= 2 * radius)
+        (self.route.is_compute() && width.min(height) >= 2 * radius && (is_software || !spills))
             .then_some(Stage { group, ..stage })
     }
 

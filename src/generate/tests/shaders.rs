@@ -206,10 +206,10 @@ fn hardware_kernels_export() {
         ("r32float-max", even, T::R32Float, Options::depth_pyramid()),
         ("rgba16float", even, T::Rgba16Float, plain()),
         ("rgba16float-odd", odd, T::Rgba16Float, plain()),
-        ("rgba16float-kaiser", even, T::Rgba16Float, plain().with_filter(Filter::Kaiser)),
+        ("rgba16float-kaiser-odd", odd, T::Rgba16Float, plain().with_filter(Filter::Kaiser)),
         (
-            "rgba16float-color-kaiser-odd",
-            odd,
+            "rgba16float-color-kaiser",
+            even,
             T::Rgba16Float,
             Options::color().with_filter(Filter::Kaiser),
         ),
