@@ -8,6 +8,7 @@ mod convert;
 #[cfg(feature = "image")]
 mod image;
 mod meaning;
+mod metadata;
 mod pixels;
 #[cfg(feature = "image")]
 mod sheet;
@@ -18,6 +19,7 @@ use wgpu::{Extent3d, TextureFormat};
 
 #[cfg(feature = "image")]
 pub(crate) use self::image::format_for_image;
+pub(crate) use self::metadata::Metadata;
 pub use self::pixels::Pixels;
 use crate::error::check_index;
 use crate::format::Format;
@@ -44,20 +46,6 @@ pub struct HostChain {
     /// Each level, with its layers one after another.
     pub(crate) levels: Vec<Vec<u8>>,
     pub(crate) metadata: Metadata,
-}
-
-/// What a file said about its texels, kept for the next file.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Metadata {
-    /// Whether colour is sRGB, in a format that has no sRGB form to say so.
-    pub srgb: bool,
-    pub premultiplied: bool,
-    /// Whether x runs left, y runs up and z runs out of the screen.
-    pub flipped: [bool; 3],
-    /// KTX2's colour primaries, where they are not BT.709.
-    pub primaries: Option<u8>,
-    /// KTX2's other key-value pairs.
-    pub key_values: std::collections::BTreeMap<String, Vec<u8>>,
 }
 
 /// One layer of one level, from [`HostChain::subresources`].
