@@ -24,6 +24,8 @@ pub(crate) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> 
         let size = Size::new(size[0], texels.len() as u32 / plain.row_bytes(size[0]));
         let options = dds::DecodeOptions::default();
         if plain.is_rgba8() {
+            let ordered = (codec == dds::Format::BC3_UNORM).then(|| with_ordered_endpoints(blocks));
+            let blocks = ordered.as_deref().unwrap_or(blocks);
             let image = ImageViewMut::new(texels, size, color)?;
             return dds::decode(&mut &*blocks, image, codec, &options).ok();
         }
@@ -40,6 +42,24 @@ pub(crate) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> 
         Some(())
     })?;
     Ok(texels)
+}
+
+/// BC3 always has four colours, but the crate gives it BC1's three unless the first endpoint is the
+/// greater. These blocks hold the same texels, and never depend on that.
+fn with_ordered_endpoints(blocks: &[u8]) -> Vec<u8> {
+    let mut ordered = blocks.to_vec();
+    for block in ordered.as_chunks_mut::<16>().0 {
+        let (endpoints, indices) = block[8..].split_at_mut(4);
+        let [first, second] =
+            [0, 2].map(|at| u16::from_le_bytes([endpoints[at], endpoints[at + 1]]));
+        if first == second {
+            indices.fill(0);
+        } else if first < second {
+            endpoints.rotate_left(2);
+            indices.iter_mut().for_each(|four| *four ^= 0b0101_0101);
+        }
+    }
+    ordered
 }
 
 pub(crate) fn encode(format: &'static Format, size: [u32; 3], texels: &[u8]) -> Result<Vec<u8>> {
