@@ -34,6 +34,7 @@ impl HostChain {
                 }
             })?;
         converted.metadata.srgb = false;
+        converted.forget_guesses();
         Ok(converted)
     }
 
@@ -48,6 +49,7 @@ impl HostChain {
         }
         self.format = Format::of(self.format().add_srgb_suffix())?;
         self.metadata.srgb = !self.format.is_srgb();
+        self.forget_guesses();
         Ok(self)
     }
 
@@ -56,7 +58,14 @@ impl HostChain {
     pub fn assume_linear(mut self) -> Self {
         self.format = Format::of(self.format().remove_srgb_suffix()).unwrap_or(self.format);
         self.metadata.srgb = false;
+        self.forget_guesses();
         self
+    }
+
+    /// Notes that the colour space is now known.
+    fn forget_guesses(&mut self) {
+        let hints = &mut self.metadata.hints;
+        (hints.is_picture, hints.lacks_space) = (false, false);
     }
 
     fn map_levels(

@@ -38,7 +38,10 @@ impl HostChain {
             16 => spread_to_rgba(&mut samples, channels, [255; 2])?,
             _ => spread_to_rgba(&mut samples, channels, 1_f32.to_ne_bytes())?,
         }
-        Self::from_levels(shape.with_levels(1)?, format, vec![samples])
+        let mut chain = Self::from_levels(shape.with_levels(1)?, format, vec![samples])?;
+        chain.metadata.hints.is_picture = true;
+        chain.metadata.hints.lacks_space = format.bits[0] == 16;
+        Ok(chain)
     }
 
     /// One layer of one level as an 8-bit picture, with a volume's slices one below another.

@@ -8,7 +8,7 @@ mod convert;
 #[cfg(feature = "image")]
 mod image;
 mod meaning;
-mod metadata;
+pub(crate) mod metadata;
 mod pixels;
 #[cfg(feature = "image")]
 mod sheet;
