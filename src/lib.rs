@@ -73,7 +73,7 @@ pub use self::compare::{Comparison, Difference, compare};
 pub use self::error::{Error, Result};
 pub use self::format::{FormatInfo, formats};
 pub use self::generate::{Cost, Generator, Plan};
-pub use self::host::{HostChain, Pixels, Subresource};
+pub use self::host::{HostChain, Pixels, Subresource, Swizzle};
 pub use self::options::{Alpha, Content, Edge, Filter, Kernel, Options, Route};
 pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
 pub use self::shape::{CubeFace, Kind, Shape};

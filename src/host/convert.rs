@@ -2,6 +2,7 @@
 
 use wgpu::TextureFormat;
 
+use super::metadata::RANGE_KEY;
 use super::{HostChain, allocate};
 use crate::format::{Encoding, Format, srgb};
 use crate::{Error, Result, parallel};
@@ -9,7 +10,8 @@ use crate::{Error, Result, parallel};
 impl HostChain {
     /// The same values in another format, so sRGB colour is decoded or encoded as needed.
     ///
-    /// Finite values that do not fit saturate. Channels that the new format lacks are dropped.
+    /// Finite values that do not fit saturate. Channels that the new format lacks are dropped. A
+    /// file's swizzle or range is applied if the new format could not go on recording it.
     ///
     /// # Errors
     /// [`Error::UnsupportedFormat`], which a block-compressed format is without the `bc` feature,
@@ -18,9 +20,12 @@ impl HostChain {
         let (from, to) = (self.format, Format::of(format)?);
         if from == to {
             return self.map_levels(to, |_, data| copy(data));
+        } else if self.stored_range().is_some() && !to.is_float()
+            || self.stored_swizzle().is_some() && to.channels() != from.channels()
+        {
+            return self.with_keys_applied()?.convert(format);
         } else if from.is_compressed() {
-            let decoded =
-                self.map_levels(from.uncompressed(), |size, data| decode(from, size, data))?;
+            let decoded = self.decoded()?;
             return if decoded.format == to { Ok(decoded) } else { decoded.convert(format) };
         }
         let plain = to.uncompressed();
@@ -35,6 +40,7 @@ impl HostChain {
             })?;
         converted.metadata.srgb = false;
         converted.forget_guesses();
+        converted.metadata.key_values.retain(|key, _| to.is_float() || key != RANGE_KEY);
         Ok(converted)
     }
 
@@ -68,6 +74,23 @@ impl HostChain {
         (hints.is_picture, hints.lacks_space) = (false, false);
     }
 
+    /// A copy in which any blocks are texels.
+    pub(crate) fn decoded(&self) -> Result<Self> {
+        let from = self.format;
+        self.map_levels(from.uncompressed(), |size, data| {
+            if from.is_compressed() { decode(from, size, data) } else { copy(data) }
+        })
+    }
+
+    /// A copy of an uncompressed chain in `format`, with `map` between the stored values of the two.
+    pub(super) fn restated(
+        &self,
+        format: &'static Format,
+        map: impl Fn([f64; 4]) -> [f64; 4] + Sync,
+    ) -> Result<Self> {
+        self.map_levels(format, |_, data| map_texels(self.format, format, data, &map))
+    }
+
     fn map_levels(
         &self,
         format: &'static Format,
@@ -86,14 +109,23 @@ fn copy(data: &[u8]) -> Result<Vec<u8>> {
 }
 
 fn convert_texels(from: &Format, is_srgb: bool, to: &Format, data: &[u8]) -> Result<Vec<u8>> {
+    let (decodes, encodes) = (is_srgb && !to.is_srgb(), to.is_srgb() && !is_srgb);
+    map_texels(from, to, data, |texel| srgb::encode_if(encodes, srgb::decode_if(decodes, texel)))
+}
+
+fn map_texels(
+    from: &Format,
+    to: &Format,
+    data: &[u8],
+    map: impl Fn([f64; 4]) -> [f64; 4] + Sync,
+) -> Result<Vec<u8>> {
     const BATCH: usize = 1 << 14;
     let (from_bytes, to_bytes) = (from.block_bytes() as usize, to.block_bytes() as usize);
     let mut converted: Vec<u8> = allocate((data.len() / from_bytes) as u64 * to_bytes as u64)?;
-    let (decodes, encodes) = (is_srgb && !to.is_srgb(), to.is_srgb() && !is_srgb);
     let batches = data.chunks(BATCH * from_bytes).zip(converted.chunks_mut(BATCH * to_bytes));
     parallel::for_each(batches, |(source, target)| {
         for (old, new) in source.chunks_exact(from_bytes).zip(target.chunks_exact_mut(to_bytes)) {
-            to.encode(srgb::encode_if(encodes, srgb::decode_if(decodes, from.decode(old))), new);
+            to.encode(map(from.decode(old)), new);
         }
     });
     Ok(converted)

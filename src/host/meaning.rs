@@ -28,6 +28,9 @@ impl HostChain {
     /// cutoff that is out of range.
     pub fn convert_with(&self, format: TextureFormat, options: &Options) -> Result<Self> {
         let (from, to) = (self.format, Format::of(format)?);
+        if options.content == Content::Normals && from != to && self.stored_swizzle().is_some() {
+            return self.with_keys_applied()?.convert_with(format, options);
+        }
         let is_same_storage =
             (from.is_signed(), from.channels() == 2) == (to.is_signed(), to.channels() == 2);
         let vectors;
@@ -50,15 +53,12 @@ impl HostChain {
     }
 
     /// A copy in an uncompressed `format`, with `map` applied to each of its texels.
-    fn mapped(&self, format: TextureFormat, map: impl Fn([f64; 4]) -> [f64; 4]) -> Result<Self> {
-        let mut chain = self.convert(format)?;
-        let format = chain.format;
-        for level in &mut chain.levels {
-            for texel in level.chunks_exact_mut(format.block_bytes() as usize) {
-                format.encode(map(format.decode(texel)), texel);
-            }
-        }
-        Ok(chain)
+    fn mapped(
+        &self,
+        format: TextureFormat,
+        map: impl Fn([f64; 4]) -> [f64; 4] + Sync,
+    ) -> Result<Self> {
+        self.convert(format)?.restated(Format::of(format)?, map)
     }
 }
 

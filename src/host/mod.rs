@@ -12,6 +12,7 @@ pub(crate) mod metadata;
 mod pixels;
 #[cfg(feature = "image")]
 mod sheet;
+mod swizzle;
 
 use std::fmt;
 
@@ -21,6 +22,7 @@ use wgpu::{Extent3d, TextureFormat};
 pub(crate) use self::image::format_for_image;
 pub(crate) use self::metadata::Metadata;
 pub use self::pixels::Pixels;
+pub use self::swizzle::Swizzle;
 use crate::error::check_index;
 use crate::format::Format;
 use crate::{Error, Result, Shape};

@@ -1,0 +1,149 @@
+//! Moving and inverting channels: on request, and where a file says that they are stored so.
+
+use std::str::FromStr;
+
+use wgpu::TextureFormat;
+
+use super::HostChain;
+use super::metadata::{AlphaUse, RANGE_KEY, SWIZZLE_KEY};
+use crate::format::{Encoding, Format};
+use crate::{Content, Error, Options, Result};
+
+/// Where red, green, blue and alpha each come from.
+///
+/// It is parsed from four of `r`, `g`, `b`, `a`, `0` and `1`. A capital inverts, so `rGba` flips
+/// green.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Swizzle([u8; 4]);
+
+impl FromStr for Swizzle {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.as_bytes().try_into() {
+            Ok(letters) if text.bytes().all(|letter| b"rgbaRGBA01".contains(&letter)) => {
+                Ok(Self(letters))
+            }
+            _ => Err(Error::options(format!(
+                "a swizzle is four of r, g, b, a, 0 and 1, with a capital to invert, not {text:?}"
+            ))),
+        }
+    }
+}
+
+impl Swizzle {
+    /// `is_signed` says which of the source's channels invert about 0 instead of a half.
+    fn apply(self, texel: [f64; 4], is_signed: [bool; 4]) -> [f64; 4] {
+        self.0.map(|letter| match channel_of(letter) {
+            None => f64::from(letter - b'0'),
+            Some(channel) if letter.is_ascii_lowercase() => texel[channel],
+            Some(channel) if is_signed[channel] => -texel[channel],
+            Some(channel) => 1.0 - texel[channel],
+        })
+    }
+
+    /// `format`, or its four-channel form if a channel that it lacks would get a value.
+    fn format_for(self, format: &'static Format) -> TextureFormat {
+        let fits = (format.channels()..4)
+            .all(|channel| [b"rgba"[channel], b"0001"[channel]].contains(&self.0[channel]));
+        match (format.encoding, format.bits[0]) {
+            _ if fits => format.wgpu,
+            (Encoding::Unorm, 8) => TextureFormat::Rgba8Unorm,
+            (Encoding::Unorm, _) => TextureFormat::Rgba16Unorm,
+            (Encoding::Snorm, 8) => TextureFormat::Rgba8Snorm,
+            (Encoding::Snorm, _) => TextureFormat::Rgba16Snorm,
+            (_, 32) => TextureFormat::Rgba32Float,
+            _ => TextureFormat::Rgba16Float,
+        }
+    }
+}
+
+fn channel_of(letter: u8) -> Option<usize> {
+    b"rgba".iter().position(|&name| name == letter.to_ascii_lowercase())
+}
+
+impl HostChain {
+    /// A copy with the stored values of its channels moved or inverted, at every level.
+    ///
+    /// Inverting gives `1 - v`; or `-v` for Snorm, and for floats that `options` say are normals.
+    /// Blocks are decoded, and a format gains channels if the swizzle fills ones that it lacks.
+    ///
+    /// ```
+    /// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
+    ///
+    /// let mut chain = HostChain::new(Shape::d2(1, 1)?, TextureFormat::Rg8Unorm)?;
+    /// chain.write_level(0, 0, &[10, 55])?;
+    /// assert_eq!(chain.swizzle("rrrG".parse()?, &Options::data())?.level(0, 0)?, [10, 10, 10, 200]);
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::convert`].
+    pub fn swizzle(&self, swizzle: Swizzle, options: &Options) -> Result<Self> {
+        let mut chain =
+            self.with_keys_applied()?.swizzled(swizzle, options.content == Content::Normals)?;
+        if swizzle.0[3] != b'a' {
+            (chain.metadata.premultiplied, chain.metadata.hints.alpha) = (false, AlphaUse::Unsaid);
+        }
+        Ok(chain)
+    }
+
+    /// Where the file says that each channel is stored, unless each is in its own place.
+    pub(crate) fn stored_swizzle(&self) -> Option<Swizzle> {
+        let letters = self
+            .metadata
+            .key_values
+            .get(SWIZZLE_KEY)?
+            .get(..4)
+            .filter(|&letters| letters != b"rgba")?;
+        str::from_utf8(letters).ok()?.parse().ok()
+    }
+
+    /// The scale and offset that the file gives its float colour, unless they change nothing.
+    pub(crate) fn stored_range(&self) -> Option<[f64; 2]> {
+        let &[scale, offset] = self.metadata.key_values.get(RANGE_KEY)?.as_chunks::<4>().0 else {
+            return None;
+        };
+        let range = [scale, offset].map(|bytes| f64::from(f32::from_le_bytes(bytes)));
+        (self.format.is_float() && range != [1.0, 0.0]).then_some(range)
+    }
+
+    /// A decoded copy that holds what a reader would get by following the file's keys.
+    pub(crate) fn with_keys_applied(&self) -> Result<Self> {
+        let mut chain = self.decoded()?;
+        if let Some([scale, offset]) = self.stored_range() {
+            let widest = Format::of(if chain.format.bits[0] == 32 {
+                chain.format()
+            } else {
+                TextureFormat::Rgba32Float
+            })?;
+            chain = chain.restated(widest, |[r, g, b, a]| {
+                let [r, g, b] = [r, g, b].map(|value| value * scale + offset);
+                [r, g, b, a]
+            })?;
+        }
+        if let Some(swizzle) = self.stored_swizzle() {
+            chain = chain.swizzled(swizzle, false)?;
+            // Such a file leaves z out.
+            if chain.metadata.hints.is_normals && swizzle.0[2] == b'0' && chain.format.is_rgba8() {
+                chain = chain.restated(Format::of(TextureFormat::Rg8Unorm)?, |texel| texel)?;
+            }
+        }
+        chain
+            .metadata
+            .key_values
+            .retain(|key, _| ![SWIZZLE_KEY, RANGE_KEY].contains(&key.as_str()));
+        Ok(chain)
+    }
+
+    fn swizzled(&self, swizzle: Swizzle, is_normals: bool) -> Result<Self> {
+        let from = self.format;
+        let is_vector = from.is_signed() && is_normals;
+        let is_signed = [0, 1, 2, 3]
+            .map(|channel| from.encoding == Encoding::Snorm || is_vector && channel < 3);
+        let chain = self.restated(Format::of(swizzle.format_for(from))?, |texel| {
+            swizzle.apply(texel, is_signed)
+        })?;
+        if self.is_srgb() && !from.is_srgb() { chain.assume_srgb() } else { Ok(chain) }
+    }
+}
