@@ -5,7 +5,8 @@ use crate::{HostChain, Options, Result};
 
 pub(super) fn generate(job: &Job, chain: &mut HostChain, options: &Options) -> Result<()> {
     let mut texels = chain.convert(job.format.uncompressed().wgpu)?;
-    super::generate(&mut texels, &options.for_blocks_of(job.format))?;
+    let options = &options.for_blocks_of(job.format);
+    super::generate(&mut texels, options)?;
 
     // Nothing is written until every level has been encoded.
     let mut encoded = Vec::new();

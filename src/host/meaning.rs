@@ -5,14 +5,16 @@ use wgpu::TextureFormat;
 use super::HostChain;
 use crate::format::Format;
 use crate::options::coverage::Cutoff;
-use crate::{Content, Options, Result};
+use crate::{Alpha, Content, Options, Result};
 
 impl HostChain {
     /// As [`Self::convert`], keeping what `options` say that the texels stand for.
     ///
     /// - Normals stay the same vectors: unsigned formats hold `n / 2 + 0.5`, signed ones hold `n`,
     ///   and two channels leave z out.
-    /// - A cutout stays the same cutout: BC1's one bit of alpha is set from the coverage cutoff up.
+    /// - A cutout stays the same cutout: in blocks, the same texels pass the coverage cutoff.
+    /// - Colour stays whole beside an alpha that is independent data. BC1 would blacken what it
+    ///   makes transparent, so it is left opaque.
     ///
     /// ```
     /// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
@@ -40,15 +42,33 @@ impl HostChain {
                 self.mapped(TextureFormat::Rgba32Float, |texel| restate_normal(texel, from, to))?;
             chain = &vectors;
         }
-        match options.coverage.filter(|_| to.has_one_bit_alpha() && from != to) {
+        if from == to || !to.is_compressed() || to.channels() < 4 {
+            return chain.convert(format);
+        }
+        let plain = to.uncompressed().wgpu;
+        let is_data = options.alpha == Alpha::Independent
+            && !(self.is_premultiplied()
+                || options.filter.is_extreme()
+                || from.has_one_bit_alpha());
+        match (
+            options.coverage.map(|cutoff| Cutoff::new(cutoff, to)).transpose()?,
+            to.has_one_bit_alpha(),
+        ) {
             // The encoder's own cutoff is one half.
-            Some(cutoff) => {
-                let (cutoff, plain) = (Cutoff::new(cutoff, to)?.value, to.uncompressed().wgpu);
-                chain
-                    .mapped(plain, |[r, g, b, a]| [r, g, b, f64::from(a as f32 >= cutoff)])?
-                    .convert(format)
+            (Some(cutoff), true) => chain
+                .mapped(plain, |[r, g, b, a]| [r, g, b, f64::from(a as f32 >= cutoff.value)])?
+                .convert(format),
+            (None, true) if is_data => {
+                chain.mapped(plain, |[r, g, b, _]| [r, g, b, 1.0])?.convert(format)
             }
-            None => chain.convert(format),
+            #[cfg(feature = "bc")]
+            (Some(cutoff), false) => {
+                let texels = chain.convert(plain)?;
+                let mut blocks = texels.convert(format)?;
+                super::cutout::mend(&texels, &mut blocks, (cutoff.passing * 255.0).round() as u8)?;
+                Ok(blocks)
+            }
+            _ => chain.convert(format),
         }
     }
 

@@ -5,6 +5,8 @@ mod bc;
 #[cfg(feature = "bc")]
 mod bc6h;
 mod convert;
+#[cfg(feature = "bc")]
+mod cutout;
 #[cfg(feature = "image")]
 mod image;
 mod meaning;

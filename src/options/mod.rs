@@ -136,9 +136,9 @@ pub enum Kernel {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Options {
-    filter: Filter,
+    pub(crate) filter: Filter,
     edge: Edge,
-    alpha: Alpha,
+    pub(crate) alpha: Alpha,
     pub(crate) content: Content,
     pub(crate) coverage: Option<f32>,
     levels: OpenRange,
