@@ -1,5 +1,6 @@
 //! A chain in host memory.
 
+mod arrange;
 #[cfg(feature = "bc")]
 mod bc;
 #[cfg(feature = "bc")]
@@ -106,7 +107,7 @@ impl HostChain {
     }
 
     /// Joins 2D chains of one shape and format as the layers, faces or slices of `kind`.
-    /// A volume takes only level 0 of each.
+    /// A volume takes only level 0 of each. Faces only join upright, so flipped ones are turned.
     ///
     /// # Errors
     /// [`Error::Mismatch`] if the parts differ, and those of [`Shape::new`].
@@ -136,7 +137,11 @@ impl HostChain {
                 target.copy_from_slice(&part.levels[level]);
             }
         }
-        Ok(Self { metadata: first.metadata.clone(), ..stacked })
+        let stacked = Self { metadata: first.metadata.clone(), ..stacked };
+        if kind.is_cube() && first.flipped_axes().contains(&true) {
+            return stacked.upright().map(std::borrow::Cow::into_owned);
+        }
+        Ok(stacked)
     }
 
     /// The kind, size and level count.

@@ -1,0 +1,137 @@
+//! Cutting a picture into layers or faces, and turning one upright. No texel changes its value.
+
+use std::borrow::Cow;
+
+use super::HostChain;
+use crate::error::check_limit;
+use crate::io::Limits;
+use crate::{Error, Kind, Result, Shape};
+
+/// The columns and rows of each layout, and the cell of each face from +X to -Z.
+const NETS: [([u32; 2], [[u32; 2]; 6]); 4] = [
+    ([4, 3], [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]]),
+    (TALL_CROSS, [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [1, 3]]),
+    ([6, 1], [[0, 0], [1, 0], [2, 0], [3, 0], [4, 0], [5, 0]]),
+    ([1, 6], [[0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5]]),
+];
+
+/// Its last face hangs from the bottom one, and so is upside down.
+const TALL_CROSS: [u32; 2] = [3, 4];
+
+impl HostChain {
+    /// Level 0 of an atlas as a one-level array, with a layer for each tile, row by row. Layers
+    /// are filtered apart, so tiles never bleed into each other.
+    ///
+    /// Blocks stay as they are if tiles are whole blocks, and are otherwise decoded.
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] unless this is a 2D chain that the tiles fill exactly,
+    /// [`Error::TooLarge`] for more than 2,048 tiles, and those of [`Self::convert`].
+    pub fn to_tiles(&self, width: u32, height: u32) -> Result<Self> {
+        let size = Shape::d2(width, height).and(self.flat_size())?;
+        if size[0] % width != 0 || size[1] % height != 0 {
+            let expected = format!("a picture that {width}x{height} tiles fill exactly");
+            return Err(Error::mismatch(expected, format!("{}x{}", size[0], size[1])));
+        }
+        let (columns, rows) = (size[0] / width, size[1] / height);
+        check_limit(
+            "the tile count",
+            columns * rows,
+            "the file limit",
+            Limits::default().max_layers,
+        )?;
+        let cells = (0..rows).flat_map(|row| (0..columns).map(move |column| [column, row]));
+        self.cut(Shape::d2_array(width, height, columns * rows)?, cells, false)
+    }
+
+    /// Level 0 of a cross or a strip of six squares, as a one-level cube.
+    ///
+    /// ```text
+    ///     +Y               +Y          +X -X +Y -Y +Z -Z
+    ///  -X +Z +X -Z      -X +Z +X
+    ///     -Y               -Y          or the same from top to bottom
+    ///                      -Z, upside down
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] for any other proportions, and those of [`Self::convert`].
+    pub fn to_cube(&self) -> Result<Self> {
+        let [width, height] = self.flat_size()?;
+        let fits =
+            |[columns, rows]: [u32; 2]| width % columns == 0 && width / columns * rows == height;
+        let Some((grid, cells)) = NETS.into_iter().find(|&(grid, _)| fits(grid)) else {
+            let expected = "six square faces in a cross (4:3 or 3:4) or a strip (6:1 or 1:6)";
+            return Err(Error::mismatch(expected, format!("{width}x{height}")));
+        };
+        let mut cube =
+            self.cut(Shape::cube(width / grid[0])?, cells.into_iter(), grid == TALL_CROSS)?;
+        if grid == TALL_CROSS {
+            let size = cube.shape.layer_dims(0);
+            flip(cube.level_mut(0, 5)?, size, [true, true, false]);
+        }
+        Ok(cube)
+    }
+
+    /// The chain with its texels running right, down and in. Flipped blocks are decoded.
+    pub(crate) fn upright(&self) -> Result<Cow<'_, Self>> {
+        if !self.metadata.flipped.contains(&true) {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut chain = self.decoded()?;
+        let axes = std::mem::take(&mut chain.metadata.flipped);
+        for (level, data) in (0..).zip(&mut chain.levels) {
+            let size = self.shape.layer_dims(level);
+            data.chunks_mut(chain.format.bytes(size) as usize)
+                .for_each(|layer| flip(layer, size, axes));
+        }
+        Ok(Cow::Owned(chain))
+    }
+
+    fn flat_size(&self) -> Result<[u32; 2]> {
+        if self.shape.kind() != Kind::D2 {
+            return Err(Error::mismatch("one 2D picture to cut up", format!("a {self}")));
+        }
+        Ok([self.shape.size().width, self.shape.size().height])
+    }
+
+    /// One level of `shape`, whose layers are these cells of a grid of their size.
+    fn cut(
+        &self,
+        shape: Shape,
+        cells: impl Iterator<Item = [u32; 2]>,
+        needs_texels: bool,
+    ) -> Result<Self> {
+        let ([width, height, _], mut source) = (shape.dims(0), self.upright()?);
+        if source.format.is_compressed() && (needs_texels || width % 4 != 0 || height % 4 != 0) {
+            source = Cow::Owned(source.decoded()?);
+        }
+        let format = source.format;
+        let [len, rows, pitch] = [
+            format.row_bytes(width),
+            format.blocks(height),
+            format.row_bytes(source.shape.size().width),
+        ]
+        .map(|count| count as usize);
+        let mut layers = Self::new(shape.with_levels(1)?, format.wgpu)?;
+        for (layer, [column, row]) in layers.levels[0].chunks_mut(len * rows).zip(cells) {
+            let corner = &source.levels[0][row as usize * rows * pitch + column as usize * len..];
+            for (to, from) in layer.chunks_mut(len).zip(corner.chunks(pitch)) {
+                to.copy_from_slice(&from[..len]);
+            }
+        }
+        Ok(Self { metadata: source.metadata.clone(), ..layers })
+    }
+}
+
+/// Reverses one layer of texels along each of `axes`.
+fn flip(layer: &mut [u8], size: [u32; 3], axes: [bool; 3]) {
+    let mut step = layer.len() / size.map(|side| side as usize).iter().product::<usize>();
+    for (side, is_flipped) in size.into_iter().zip(axes) {
+        let run = step * side as usize;
+        for line in layer.chunks_mut(run).filter(|_| is_flipped) {
+            line.reverse();
+            line.chunks_mut(step).for_each(<[u8]>::reverse);
+        }
+        step = run;
+    }
+}
