@@ -15,12 +15,14 @@ mod lanes;
 mod output;
 mod pass;
 mod reduce;
+mod resize;
 mod rgba8;
 mod rows;
 mod rule;
 mod taps;
 mod wide;
 
+pub use self::resize::resize;
 use crate::options::Job;
 use crate::{HostChain, Options, Result};
 

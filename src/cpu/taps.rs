@@ -1,6 +1,7 @@
 //! The weights of a filter along one axis.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use crate::{Edge, Filter};
 
@@ -56,10 +57,26 @@ impl Axis {
             .map(move |(index, &first)| (first, &self.spread[index * stride..][..count]))
     }
 
+    /// The source texels that an output may read.
+    pub fn reach(&self, index: usize) -> Range<i64> {
+        self.firsts[index]..self.firsts[index] + self.width as i64
+    }
+
+    /// The weight of one source texel in an output, if it has any.
+    pub fn weight(&self, index: usize, tap: i64) -> Option<f32> {
+        let weight = self.weights_of(index).get(usize::try_from(tap - self.firsts[index]).ok()?);
+        weight.copied().filter(|&weight| weight != 0.0)
+    }
+
+    fn weights_of(&self, index: usize) -> &[f32] {
+        &self.weights[index * self.width % self.weights.len()..][..self.width]
+    }
+
     /// The taps of an output that have any weight.
     pub fn taps(&self, index: usize) -> impl Iterator<Item = (i64, f32)> {
-        let weights = &self.weights[index * self.width % self.weights.len()..][..self.width];
-        (self.firsts[index]..).zip(weights.iter().copied()).filter(|&(_, weight)| weight != 0.0)
+        (self.firsts[index]..)
+            .zip(self.weights_of(index).iter().copied())
+            .filter(|&(_, weight)| weight != 0.0)
     }
 }
 
@@ -68,11 +85,13 @@ fn weight(filter: Filter, from: i64, to: i64, index: i64, tap: i64) -> f64 {
         return (((index + 1) * from).min((tap + 1) * to) - (index * from).max(tap * to)) as f64;
     }
     let offset = ((2 * tap + 1) * to - (2 * index + 1) * from).abs();
-    let t = offset as f64 / (2 * from) as f64;
+    // The window is measured in the larger texels: the output's, or when enlarging the source's.
+    let unit = 2 * from.max(to);
+    let t = offset as f64 / unit as f64;
     let sinc = |t: f64| if offset == 0 { 1.0 } else { (PI * t).sin() / (PI * t) };
     match filter {
         Filter::Triangle => 1.0 - t,
-        _ if offset > 0 && offset % (2 * from) == 0 => 0.0,
+        _ if offset > 0 && offset % unit == 0 => 0.0,
         Filter::Lanczos3 => sinc(t) * sinc(t / 3.0),
         // Kaiser: I0(4 sqrt(1 - (t / 3)^2)), by Horner's rule on its series.
         _ => {

@@ -42,15 +42,16 @@ impl Bounds {
 type Unfolded = [Range<i64>; 3];
 
 impl Filter {
-    /// The source texels that output `index` reads when an axis shrinks from `from` to `to`.
+    /// The source texels that output `index` reads when an axis goes from `from` to `to`.
     /// A window's range runs past the edges.
     pub(crate) fn footprint(self, from: u32, to: u32, index: u32) -> Range<i64> {
         let (from, to, index) = (i64::from(from), i64::from(to), i64::from(index));
         match self.radius().map(i64::from) {
             Some(radius) if from != to => {
-                // Texel j is read if |(2j + 1) to - (2 index + 1) from| < 2 radius from.
-                let first = ((2 * (index - radius) + 1) * from - to).div_euclid(2 * to) + 1;
-                let last = ((2 * (index + radius) + 1) * from - to - 1).div_euclid(2 * to);
+                // Texel j is read if |(2j + 1) to - (2 index + 1) from| < reach.
+                let (centre, reach) = ((2 * index + 1) * from - to, 2 * radius * from.max(to));
+                let first = (centre - reach).div_euclid(2 * to) + 1;
+                let last = (centre + reach - 1).div_euclid(2 * to);
                 first..last + 1
             }
             _ => index * from / to..((index + 1) * from + to - 1) / to,
