@@ -30,13 +30,14 @@
 //! | Sample it with a LOD bias | [`SamplerState`], [`Sampler`], and [`SampleLayout`] or [`wgsl`] |
 //! | Check the result | [`reference`](mod@reference) and [`compare`] |
 //! | Read and write files | [`io`] |
+//! | Decide what an input holds, and shape it | [`HostChain::interpret`]; [`HostChain::swizzle`], [`HostChain::to_tiles`], [`HostChain::to_cube`], [`cpu::resize`] |
 //!
 //! # Features
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `backends` | yes | wgpu's default back ends; without it, choose them in your own wgpu dependency |
-//! | `image` | yes | `image` buffers, and PNG, JPEG, TGA, BMP, WebP, HDR and EXR files |
+//! | `image` | yes | `image` buffers, and PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, HDR and EXR files |
 //! | `ktx2`, `dds` | yes | those containers |
 //! | `bc` | yes | decoding and encoding BC1 to BC7 |
 //! | `threads` | yes | rayon, for [`cpu`] and block compression |
@@ -73,7 +74,7 @@ pub use self::compare::{Comparison, Difference, compare};
 pub use self::error::{Error, Result};
 pub use self::format::{FormatInfo, formats};
 pub use self::generate::{Cost, Generator, Plan};
-pub use self::host::{HostChain, Pixels, Subresource, Swizzle};
+pub use self::host::{Holds, HostChain, Intent, Interpreted, Note, Pixels, Subresource, Swizzle};
 pub use self::options::{Alpha, Content, Edge, Filter, Kernel, Options, Route};
 pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
 pub use self::shape::{CubeFace, Kind, Shape};

@@ -10,6 +10,7 @@ mod convert;
 mod cutout;
 #[cfg(feature = "image")]
 mod image;
+mod intent;
 mod meaning;
 pub(crate) mod metadata;
 mod pixels;
@@ -23,6 +24,7 @@ use wgpu::{Extent3d, TextureFormat};
 
 #[cfg(feature = "image")]
 pub(crate) use self::image::format_for_image;
+pub use self::intent::{Holds, Intent, Interpreted, Note};
 pub(crate) use self::metadata::Metadata;
 pub use self::pixels::Pixels;
 pub use self::swizzle::Swizzle;

@@ -12,7 +12,7 @@ pub use self::source::LoadSource;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::LABEL;
-use crate::{Generator, HostChain, MipTexture, Result};
+use crate::{Generator, HostChain, MipTexture, Options, Result};
 
 impl Generator {
     /// A texture with its full chain, from a [path, a file's bytes, an image or a chain](LoadSource).
@@ -67,12 +67,11 @@ impl Generator {
     fn complete(
         &self,
         queue: &Queue,
-        mut chain: Cow<'_, HostChain>,
+        (mut chain, missing): (Cow<'_, HostChain>, Options),
         label: &str,
         options: &LoadOptions,
     ) -> Result<MipTexture> {
         let (shape, from) = (chain.shape().with_full_chain(), chain.format);
-        let missing = options.completing(&chain);
         let job = Job::new(shape, from, &missing)?;
         let to = Format::of(self.filterable_form(&chain))?;
         let stored =

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use wgpu::TextureUsages;
 
-use crate::format::Encoding;
 use crate::io::Limits;
-use crate::{Alpha, Edge, Filter, HostChain, Options, Result};
+use crate::{Alpha, Edge, Filter, Holds, HostChain, Intent, Options, Result};
 
 /// How [`Generator::load`](crate::Generator::load) takes a texture.
 ///
@@ -22,32 +21,21 @@ use crate::{Alpha, Edge, Filter, HostChain, Options, Result};
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct LoadOptions {
-    role: Role,
-    filter: Filter,
+    intent: Intent,
+    cutoff: Option<f32>,
     edge: Edge,
-    alpha: Option<Alpha>,
     pub(super) label: Option<String>,
     pub(super) usage: TextureUsages,
     pub(super) srgb_view: bool,
     pub(super) limits: Limits,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Role {
-    AsSource,
-    Color,
-    Cutout(f32),
-    Normals,
-    Data,
-}
-
 impl Default for LoadOptions {
     fn default() -> Self {
         Self {
-            role: Role::AsSource,
-            filter: Filter::default(),
+            intent: Intent::default(),
+            cutoff: None,
             edge: Edge::default(),
-            alpha: None,
             label: None,
             usage: TextureUsages::empty(),
             srgb_view: false,
@@ -58,30 +46,30 @@ impl Default for LoadOptions {
 
 impl LoadOptions {
     /// For colour. Integers are sRGB, whatever the source says, and floats are linear light.
-    /// Alpha is straight, unless the source says that it is premultiplied.
+    /// Alpha is straight, unless the source says that it is premultiplied or no transparency.
     pub fn color() -> Self {
-        Self { role: Role::Color, ..Self::default() }
+        Self::holding(Holds::Color)
     }
 
     /// For [colour](Self::color) that is drawn where `alpha >= cutoff`.
     pub fn cutout(cutoff: f32) -> Self {
-        Self { role: Role::Cutout(cutoff), ..Self::default() }
+        Self { cutoff: Some(cutoff), ..Self::color() }
     }
 
-    /// For a normal map. Shaders read the values that the source stores: `n / 2 + 0.5` from
-    /// unsigned integers, and `n` from anything else.
+    /// For a normal map. Shaders read `n / 2 + 0.5` from unsigned integers, and `n` from anything
+    /// else. One with x in alpha becomes two channels.
     pub fn normal_map() -> Self {
-        Self { role: Role::Normals, ..Self::default() }
+        Self::holding(Holds::Normals)
     }
 
     /// For unrelated, linear channels, such as roughness and occlusion.
     pub fn data() -> Self {
-        Self { role: Role::Data, ..Self::default() }
+        Self::holding(Holds::Data)
     }
 
     /// Sets the filter of the levels that are generated.
     pub fn with_filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
+        Self { intent: self.intent.with_filter(filter), ..self }
     }
 
     /// Sets what wide filters read past an edge.
@@ -92,7 +80,7 @@ impl LoadOptions {
     /// Sets how alpha bears on colour: [`Alpha::Independent`] if it is premultiplied, or is not
     /// transparency at all.
     pub fn with_alpha(self, alpha: Alpha) -> Self {
-        Self { alpha: Some(alpha), ..self }
+        Self { intent: self.intent.with_alpha(alpha), ..self }
     }
 
     /// Sets the texture's label. The default for a file is its path.
@@ -116,36 +104,18 @@ impl LoadOptions {
         Self { limits, ..self }
     }
 
-    /// The same bytes, in the colour space that the role implies.
-    pub(super) fn interpret<'a>(&self, chain: Cow<'a, HostChain>) -> Result<Cow<'a, HostChain>> {
-        let could_be_srgb = chain.format.encoding == Encoding::Unorm;
-        Ok(match (self.role, chain.is_srgb()) {
-            (Role::Color | Role::Cutout(_), false) if could_be_srgb => {
-                Cow::Owned(chain.into_owned().assume_srgb()?)
-            }
-            (Role::Normals | Role::Data, true) => Cow::Owned(chain.into_owned().assume_linear()),
-            _ => chain,
-        })
+    /// The chain as it is to be taken, and the options that build the levels that it lacks.
+    pub(super) fn interpret<'a>(
+        &self,
+        chain: Cow<'a, HostChain>,
+    ) -> Result<(Cow<'a, HostChain>, Options)> {
+        let (chain, options, notes) = self.intent.apply(chain)?;
+        notes.iter().for_each(|note| log::debug!("loading a {chain}: {note}"));
+        let options = options.with_edge(self.edge).with_levels(chain.shape().level_count()..);
+        Ok((chain, self.cutoff.into_iter().fold(options, Options::with_coverage)))
     }
 
-    /// The options that build the levels that an [interpreted](Self::interpret) chain lacks.
-    pub(super) fn completing(&self, chain: &HostChain) -> Options {
-        let (options, is_color) = match self.role {
-            Role::AsSource => (Options::data(), chain.is_srgb()),
-            Role::Color => (Options::data(), true),
-            Role::Cutout(cutoff) => (Options::data().with_coverage(cutoff), true),
-            Role::Normals => (Options::normal_map(), false),
-            Role::Data => (Options::data(), false),
-        };
-        let is_straight = is_color
-            && chain.format.channels() == 4
-            && !chain.is_premultiplied()
-            && !self.filter.is_extreme();
-        let usual = if is_straight { Alpha::Straight } else { Alpha::Independent };
-        options
-            .with_alpha(self.alpha.unwrap_or(usual))
-            .with_filter(self.filter)
-            .with_edge(self.edge)
-            .with_levels(chain.shape().level_count()..)
+    fn holding(holds: Holds) -> Self {
+        Self { intent: Intent::default().with_holds(holds), ..Self::default() }
     }
 }
