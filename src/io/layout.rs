@@ -21,9 +21,14 @@ enum Packing {
     Masks(usize, [u32; 4]),
     /// Three channels of the format's four.
     Triples,
-    /// A byte per texel, which picks an RGBA entry.
+    /// `Rgb10a2Unorm`, perhaps with red and blue swapped. The `filled` bits are set.
+    TenBits {
+        is_blue_first: bool,
+        filled: u32,
+    },
+    /// One byte that picks an RGBA entry, or two, of which the second is alpha.
     #[cfg(feature = "dds")]
-    Palette(Vec<[u8; 4]>),
+    Palette(usize, Vec<[u8; 4]>),
 }
 
 impl Layout {
@@ -42,22 +47,34 @@ impl Layout {
         Ok(Self { format: Format::of(format)?, packing: Packing::Masks(bytes, masks) })
     }
 
+    /// Ten bits of each colour and two of alpha, or two that are unused.
+    pub fn ten_bits(is_blue_first: bool, has_alpha: bool) -> Result<Self> {
+        let filled = if has_alpha { 0 } else { 0xc000_0000 };
+        let packing = Packing::TenBits { is_blue_first, filled };
+        Ok(Self { format: Format::of(TextureFormat::Rgb10a2Unorm)?, packing })
+    }
+
     #[cfg(feature = "dds")]
-    pub fn palette(entries: &[[u8; 4]; 256]) -> Result<Self> {
+    pub fn palette(bytes: usize, entries: &[[u8; 4]; 256]) -> Result<Self> {
         Ok(Self {
             format: Format::of(TextureFormat::Rgba8Unorm)?,
-            packing: Packing::Palette(entries.to_vec()),
+            packing: Packing::Palette(bytes, entries.to_vec()),
         })
+    }
+
+    /// The same texels, loaded as the format's sRGB form if it has one.
+    pub fn into_srgb(self) -> Result<Self> {
+        Ok(Self { format: Format::of(self.format.wgpu.add_srgb_suffix())?, ..self })
     }
 
     /// The bytes in the file of one texel or block.
     fn stored_size(&self) -> usize {
         match self.packing {
-            Packing::Native => self.format.block_bytes() as usize,
+            Packing::Native | Packing::TenBits { .. } => self.format.block_bytes() as usize,
             Packing::Masks(bytes, _) => bytes,
             Packing::Triples => self.format.block_bytes() as usize / 4 * 3,
             #[cfg(feature = "dds")]
-            Packing::Palette(_) => 1,
+            Packing::Palette(bytes, _) => bytes,
         }
     }
 
@@ -84,8 +101,17 @@ impl Layout {
                 match &self.packing {
                     Packing::Masks(_, masks) => texel.copy_from_slice(&unpack(stored, masks)),
                     #[cfg(feature = "dds")]
-                    Packing::Palette(entries) => {
-                        texel.copy_from_slice(&entries[usize::from(stored[0])])
+                    Packing::Palette(_, entries) => {
+                        texel.copy_from_slice(&entries[usize::from(stored[0])]);
+                        texel[3] = stored.get(1).copied().unwrap_or(texel[3]);
+                    }
+                    &Packing::TenBits { is_blue_first, filled } => {
+                        let word = word(stored) | filled;
+                        let swapped =
+                            word & 0xc00f_fc00 | word >> 20 & 0x3ff | (word & 0x3ff) << 20;
+                        texel.copy_from_slice(
+                            &if is_blue_first { swapped } else { word }.to_le_bytes(),
+                        );
                     }
                     Packing::Native | Packing::Triples => {
                         texel[..from].copy_from_slice(stored);
@@ -98,8 +124,12 @@ impl Layout {
     }
 }
 
+fn word(stored: &[u8]) -> u32 {
+    stored.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte))
+}
+
 fn unpack(stored: &[u8], masks: &[u32; 4]) -> [u8; 4] {
-    let word = stored.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+    let word = word(stored);
     [0, 1, 2, 3].map(|channel| match masks[channel] {
         0 if channel == 3 => 255,
         0 => 0,

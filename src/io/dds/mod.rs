@@ -1,5 +1,6 @@
 //! DirectDraw Surface files.
 
+mod marks;
 mod pixel_format;
 mod read;
 mod write;
@@ -13,6 +14,9 @@ const TEXTURE_3D: u32 = 4;
 
 /// The alpha mode, in the low bits of `misc_flags2`.
 const ALPHA_PREMULTIPLIED: u32 = 2;
+
+/// The flag of the pixel format by which NVIDIA's tools mark a normal map.
+const NORMALS: u32 = 0x8000_0000;
 
 fn malformed(reason: impl Into<String>) -> crate::Error {
     crate::Error::Malformed { container: "DDS", reason: reason.into() }

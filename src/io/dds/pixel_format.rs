@@ -8,10 +8,30 @@ use crate::format::Format;
 use crate::io::layout::Layout;
 use crate::io::unsupported;
 
+/// Codes for BC3 with its channels moved, and where red, green, blue and alpha then are.
+/// They stand in place of `DXT5`, or beside it in the count of bits.
+pub(super) const SWIZZLES: [(&[u8; 4], &str); 8] = [
+    (b"A2D5", "ag01"),
+    (b"xGxR", "ag01"),
+    (b"RXGB", "agb1"),
+    (b"xGBR", "agb1"),
+    (b"RxBG", "rab1"),
+    (b"RBxG", "rag1"),
+    (b"xRBG", "gab1"),
+    (b"RGxB", "rga1"),
+];
+
+pub(super) fn swizzle_of(code: &[u8; 4]) -> Option<&'static str> {
+    SWIZZLES.iter().find(|(known, _)| *known == code).map(|&(_, swizzle)| swizzle)
+}
+
+pub(super) fn is_typeless(dxgi: u32) -> bool {
+    [27, 48, 60, 70, 73, 76, 79, 82, 90, 92, 94, 97].contains(&dxgi)
+}
+
 pub(super) fn from_dxgi(dxgi: u32) -> Result<Layout> {
     // A typeless format is read as the Unorm one, or for BC6H the unsigned one, that follows it.
-    let typeless = [27, 48, 60, 70, 73, 76, 79, 82, 94, 97].contains(&dxgi);
-    let typed = if dxgi == 90 { 87 } else { dxgi + u32::from(typeless) };
+    let typed = if dxgi == 90 { 87 } else { dxgi + u32::from(is_typeless(dxgi) && dxgi != 92) };
     if let Some(format) = Format::all().find(|format| format.dxgi == typed) {
         return Ok(Layout::native(format));
     }
@@ -36,8 +56,9 @@ pub(super) fn from_four_cc(code: u32) -> Result<Layout> {
         (b"DXT4" | b"DXT5", _) => T::Bc3RgbaUnorm,
         (b"ATI1" | b"BC4U", _) => T::Bc4RUnorm,
         (b"BC4S", _) => T::Bc4RSnorm,
-        (b"ATI2" | b"BC5U", _) => T::Bc5RgUnorm,
+        (b"ATI2" | b"A2XY" | b"BC5U", _) => T::Bc5RgUnorm,
         (b"BC5S", _) => T::Bc5RgSnorm,
+        (code, _) if swizzle_of(code).is_some() => T::Bc3RgbaUnorm,
         // Direct3D 9 format numbers.
         (_, 36) => T::Rgba16Unorm,
         (_, 110) => T::Rgba16Snorm,
@@ -57,6 +78,9 @@ pub(super) fn from_four_cc(code: u32) -> Result<Layout> {
 
 pub(super) fn from_masks(pixel_format: &RawPixelFormat) -> Result<Layout> {
     let RawPixelFormat { flags, rgb_bit_count: bits, .. } = *pixel_format;
+    if flags.contains(PixelFormatFlags::BUMP_LUMINANCE) {
+        return Err(unsupported("a DDS bump map with luminance (L6V5U5 or X8L8V8U8)"));
+    }
     let signed = flags.contains(PixelFormatFlags::BUMP_DUDV);
     let has_alpha =
         signed || flags.intersects(PixelFormatFlags::ALPHAPIXELS | PixelFormatFlags::ALPHA);
@@ -77,9 +101,9 @@ pub(super) fn from_masks(pixel_format: &RawPixelFormat) -> Result<Layout> {
         (false, 32, [0xffff, 0xffff_0000, 0, 0]) => T::Rg16Unorm,
         (false, 32, [0xff, 0xff00, 0xff_0000, 0xff00_0000]) => T::Rgba8Unorm,
         (false, 32, [0xff_0000, 0xff00, 0xff, 0xff00_0000]) => T::Bgra8Unorm,
-        // D3DX wrote this format with its red and blue masks swapped, and other tools followed.
+        // D3DX wrote both orders with their red and blue masks swapped, and DirectXTex follows it.
         (false, 32, [0x3ff, 0xf_fc00, 0x3ff0_0000, _] | [0x3ff0_0000, 0xf_fc00, 0x3ff, _]) => {
-            T::Rgb10a2Unorm
+            return Layout::ten_bits(red == 0x3ff, alpha != 0);
         }
         (true, 16, [0xff, 0xff00, 0, 0]) => T::Rg8Snorm,
         (true, 32, [0xff, 0xff00, 0xff_0000, 0xff00_0000]) => T::Rgba8Snorm,

@@ -4,7 +4,7 @@ use std::io::SeekFrom;
 
 use dds::header::{Caps2, DdsFlags, MiscFlags, RawDx10Header, RawHeader};
 
-use super::{ALPHA_PREMULTIPLIED, TEXTURE_3D, malformed, pixel_format};
+use super::{TEXTURE_3D, malformed, marks, pixel_format};
 use crate::io::layout::Layout;
 use crate::io::{Input, Limits, Opened, unsupported};
 use crate::shape::extent;
@@ -24,7 +24,11 @@ pub(crate) fn open<'a>(
     if ![124, 24].contains(&header.size) {
         return Err(malformed(format!("the header gives its size as {}, not 124", header.size)));
     }
-    let layout = layout(&header, input)?;
+    let mut layout = layout(&header, input)?;
+    if marks::says_srgb(&header) {
+        layout = layout.into_srgb()?;
+    }
+    let metadata = marks::read(&header, layout.format)?;
     let shape = fit_to_data(&header, &layout, length.saturating_sub(input.stream_position()?))?;
     let format = layout.format.wgpu;
     limits.check(shape, format)?;
@@ -36,10 +40,7 @@ pub(crate) fn open<'a>(
                 layout.read(input, chain.level_mut(level, layer)?)?;
             }
         }
-        chain.metadata.premultiplied = match &header.dx10 {
-            Some(dx10) => dx10.misc_flags2 & 7 == ALPHA_PREMULTIPLIED,
-            None => matches!(&header.pixel_format.four_cc.0.to_le_bytes(), b"DXT2" | b"DXT4"),
-        };
+        chain.metadata = metadata;
         Ok(chain)
     };
     Ok(Opened { shape, format, read: Box::new(read) })
@@ -62,7 +63,7 @@ fn layout(header: &RawHeader, input: &mut dyn Input) -> Result<Layout> {
         if entries.iter().all(|entry| entry[3] == 0) {
             entries.iter_mut().for_each(|entry| entry[3] = 255);
         }
-        Layout::palette(&entries)
+        Layout::palette(if format.rgb_bit_count == 16 { 2 } else { 1 }, &entries)
     } else {
         pixel_format::from_masks(format)
     }
