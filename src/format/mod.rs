@@ -118,12 +118,6 @@ impl Format {
         self.wgpu != self.wgpu.remove_srgb_suffix()
     }
 
-    /// Whether this is one of a pair of formats that differ only in being sRGB.
-    #[cfg(feature = "ktx2")]
-    pub fn has_srgb_form(&self) -> bool {
-        self.wgpu.add_srgb_suffix() != self.wgpu.remove_srgb_suffix()
-    }
-
     pub fn is_signed(&self) -> bool {
         matches!(self.encoding, Encoding::Snorm | Encoding::Float)
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::malformed;
 use crate::host::Metadata;
+use crate::io::unsupported;
 use crate::{HostChain, Kind, Result};
 
 const ORIENTATION: &str = "KTXorientation";
@@ -30,7 +31,9 @@ pub(super) fn parse(mut bytes: &[u8], metadata: &mut Metadata) -> Result<()> {
         let key = std::ffi::CStr::from_bytes_until_nul(pair).ok().and_then(|key| key.to_str().ok());
         let key = key.ok_or_else(|| malformed("a key is not terminated UTF-8"))?;
         let value = &pair[key.len() + 1..];
-        if key == ORIENTATION {
+        if key == "KTXcubemapIncomplete" {
+            return Err(unsupported("a cube with fewer than six faces"));
+        } else if key == ORIENTATION {
             metadata.flipped = [0, 1, 2].map(|axis| value.get(axis) == Some(&DIRECTIONS[axis][1]));
         } else if !STALE.contains(&key) {
             metadata.key_values.insert(key.to_owned(), value.to_vec());

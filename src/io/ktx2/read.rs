@@ -41,17 +41,21 @@ pub(crate) fn open<'a>(
     let Some(&[model, primaries, transfer, flags]) = descriptor.get(12..16) else {
         return Err(malformed("the format descriptor is missing"));
     };
-    let layout = layout(&header, ColorModel::new(model))?;
+    let mut layout = layout(&header, ColorModel::new(model))?;
+    let is_srgb = is_srgb(transfer, layout.format)?;
+    if is_srgb {
+        layout = layout.into_srgb()?;
+    }
     let mut metadata = Metadata {
         premultiplied: flags & DataFormatFlags::ALPHA_PREMULTIPLIED.bits() != 0,
         primaries: ColorPrimaries::new(primaries)
             .filter(|&p| p != ColorPrimaries::BT709)
             .map(|p| p.value()),
-        srgb: TransferFunction::new(transfer) == Some(TransferFunction::SRGB)
-            && layout.format.encoding == Encoding::Unorm
-            && !layout.format.has_srgb_form(),
+        srgb: is_srgb && !layout.format.is_srgb(),
         ..Metadata::default()
     };
+    metadata.hints.lacks_space =
+        transfer == 0 && !layout.format.is_srgb() && layout.format.encoding == Encoding::Unorm;
     let pairs = section(input, header.index.kvd_byte_offset, header.index.kvd_byte_length, length)?;
     key_values::parse(&pairs, &mut metadata)?;
     metadata.flipped[2] &= shape.kind() == Kind::D3;
@@ -89,6 +93,17 @@ pub(crate) fn open<'a>(
         Ok(chain)
     };
     Ok(Opened { shape, format, read: Box::new(read) })
+}
+
+/// Whether the transfer function is sRGB. Filtering knows no other but the linear one.
+fn is_srgb(transfer: u8, format: &Format) -> Result<bool> {
+    match TransferFunction::new(transfer) {
+        None | Some(TransferFunction::Linear) => Ok(false),
+        Some(TransferFunction::SRGB) if format.encoding == Encoding::Unorm => Ok(true),
+        Some(other) => {
+            Err(unsupported(format!("the transfer function {other:?} in {}", format.name)))
+        }
+    }
 }
 
 fn read_array<const N: usize>(input: &mut dyn Input) -> Result<[u8; N]> {
@@ -136,10 +151,23 @@ fn layout(header: &Header, model: Option<ColorModel>) -> Result<Layout> {
         return Ok(Layout::native(format));
     }
     match vulkan {
+        1 => Layout::masks(1, [0xf0, 0x0f, 0, 0], false),
         2 => Layout::masks(2, [0xf000, 0x0f00, 0x00f0, 0x000f], false),
+        3 => Layout::masks(2, [0x00f0, 0x0f00, 0xf000, 0x000f], false),
         4 => Layout::masks(2, [0xf800, 0x07e0, 0x001f, 0], false),
+        5 => Layout::masks(2, [0x001f, 0x07e0, 0xf800, 0], false),
         6 => Layout::masks(2, [0xf800, 0x07c0, 0x003e, 0x0001], false),
+        7 => Layout::masks(2, [0x003e, 0x07c0, 0xf800, 0x0001], false),
         8 => Layout::masks(2, [0x7c00, 0x03e0, 0x001f, 0x8000], false),
+        1_000_340_000 => Layout::masks(2, [0x0f00, 0x00f0, 0x000f, 0xf000], false),
+        1_000_340_001 => Layout::masks(2, [0x000f, 0x00f0, 0x0f00, 0xf000], false),
+        1_000_470_000 => Layout::masks(2, [0x001f, 0x03e0, 0x7c00, 0x8000], false),
+        1_000_470_001 => Layout::masks(1, [0, 0, 0, 0xff], false),
+        // Packed as A8B8G8R8, which is the same bytes.
+        51 => Format::of(T::Rgba8Unorm).map(Layout::native),
+        52 => Format::of(T::Rgba8Snorm).map(Layout::native),
+        57 => Format::of(T::Rgba8UnormSrgb).map(Layout::native),
+        58 => Layout::ten_bits(true, true),
         // wgpu has no sRGB form of these. The descriptor says that they are sRGB.
         15 => Format::of(T::R8Unorm).map(Layout::native),
         22 => Format::of(T::Rg8Unorm).map(Layout::native),
@@ -149,6 +177,7 @@ fn layout(header: &Header, model: Option<ColorModel>) -> Result<Layout> {
         30 => Layout::triples(T::Bgra8Unorm),
         36 => Layout::triples(T::Bgra8UnormSrgb),
         84 => Layout::triples(T::Rgba16Unorm),
+        85 => Layout::triples(T::Rgba16Snorm),
         90 => Layout::triples(T::Rgba16Float),
         106 => Layout::triples(T::Rgba32Float),
         _ => Err(unsupported(format!("the KTX2 format {named:?}"))),
