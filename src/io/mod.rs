@@ -25,6 +25,7 @@ mod ktx2;
 #[cfg(any(feature = "dds", feature = "ktx2"))]
 mod layout;
 mod limits;
+mod options;
 mod replace;
 
 use std::fs::File;
@@ -34,15 +35,16 @@ use std::path::Path;
 use wgpu::TextureFormat;
 
 pub use self::limits::Limits;
+pub use self::options::{DdsHeader, WriteOptions};
 use crate::{Error, HostChain, Result, Shape};
 
 /// A kind of file that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Container {
-    /// KTX 2.0, with no supercompression.
+    /// KTX 2.0.
     Ktx2,
-    /// DDS, with the DX10 header unless older readers need the legacy one.
+    /// DDS, with [either header](DdsHeader).
     Dds,
     /// PNG, which holds only a one-level 2D chain of `Rgba8Unorm` or its sRGB form.
     Png,
@@ -124,12 +126,22 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<HostChain> {
 /// # Errors
 /// [`Error::File`] with the path, around an error of [`write`](fn@write).
 pub fn save(path: impl AsRef<Path>, chain: &HostChain) -> Result<()> {
+    save_with(path, chain, &WriteOptions::default())
+}
+
+/// [`save`] with options.
+///
+/// # Errors
+/// As [`save`].
+pub fn save_with(path: impl AsRef<Path>, chain: &HostChain, options: &WriteOptions) -> Result<()> {
     let path = path.as_ref();
     let container = Container::from_path(path);
     let container =
         container.ok_or_else(|| unsupported("writing any extension but .ktx2, .dds and .png"));
     container
-        .and_then(|container| replace::replace(path, |file| write(file, chain, container)))
+        .and_then(|container| {
+            replace::replace(path, |file| write_with(file, chain, container, options))
+        })
         .map_err(|cause| in_file(path, cause))
 }
 
@@ -138,13 +150,26 @@ pub fn save(path: impl AsRef<Path>, chain: &HostChain) -> Result<()> {
 /// # Errors
 /// [`Error::Io`], or [`Error::UnsupportedFile`] if the container cannot hold the chain or its
 /// feature is off.
-#[cfg_attr(not(any(feature = "dds", feature = "image", feature = "ktx2")), expect(unused))]
-pub fn write(mut writer: impl Write, chain: &HostChain, container: Container) -> Result<()> {
+pub fn write(writer: impl Write, chain: &HostChain, container: Container) -> Result<()> {
+    write_with(writer, chain, container, &WriteOptions::default())
+}
+
+/// [`write`](fn@write) with options.
+///
+/// # Errors
+/// As [`write`](fn@write).
+#[cfg_attr(not(any(feature = "dds", feature = "ktx2")), expect(unused))]
+pub fn write_with(
+    mut writer: impl Write,
+    chain: &HostChain,
+    container: Container,
+    options: &WriteOptions,
+) -> Result<()> {
     match container {
         #[cfg(feature = "ktx2")]
-        Container::Ktx2 => ktx2::write(&mut writer, chain),
+        Container::Ktx2 => ktx2::write(&mut writer, chain, options.zstd),
         #[cfg(feature = "dds")]
-        Container::Dds => dds::write(&mut writer, chain),
+        Container::Dds => dds::write(&mut writer, chain, options.dds_header),
         #[cfg(feature = "image")]
         Container::Png => image::write_png(&mut writer, chain),
         #[cfg(not(all(feature = "dds", feature = "image", feature = "ktx2")))]

@@ -1,5 +1,6 @@
 //! DirectDraw Surface files.
 
+mod legacy;
 mod marks;
 mod pixel_format;
 mod read;

@@ -2,82 +2,82 @@
 
 use std::io::Write;
 
-use dds::header::{
-    Caps, Caps2, DdsFlags, FourCC, MiscFlags, PixelFormatFlags, RawDx10Header, RawHeader,
-    RawPixelFormat,
-};
+use dds::header::{Caps, Caps2, DdsFlags, MiscFlags, RawDx10Header, RawHeader};
 
+use super::legacy::{self, Name};
 use super::{ALPHA_PREMULTIPLIED, TEXTURE_2D, TEXTURE_3D};
-use crate::io::unsupported;
+use crate::io::{DdsHeader, unsupported};
 use crate::{HostChain, Kind, Result};
 
-pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
-    let (shape, flipped) = (chain.shape(), chain.flipped_axes());
-    if flipped.contains(&true) && (chain.format.is_compressed() || shape.kind().is_cube()) {
-        return Err(unsupported(
-            "DDS records no orientation, and turning flipped blocks or cube faces round",
-        ));
+pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, form: DdsHeader) -> Result<()> {
+    if chain.flipped_axes().contains(&true) && chain.format.is_compressed() {
+        return Err(unsupported("DDS records no orientation, and turning flipped blocks round"));
     }
-    if chain.is_srgb() && !chain.format.is_srgb() {
-        log::warn!("DDS cannot record that these {} texels are sRGB", chain.format.name);
+    let (chain, shape) = (&*chain.upright()?, chain.shape());
+    let name = legacy_name(chain, form)?;
+    for fact in unsaid(chain, name.as_ref()) {
+        log::warn!("this DDS header cannot record that its {} texels {fact}", chain.format.name);
+    }
+    let mut header = header(chain);
+    if let Some(name) = name {
+        (header.pixel_format, header.dx10) = (name.pixel_format, None);
     }
     writer.write_all(b"DDS ")?;
-    let mut header = header(chain);
-    use_legacy_form(&mut header, chain);
     header.write(&mut &mut *writer)?;
     for layer in 0..shape.layer_count() {
-        for level in 0..shape.level_count() {
-            let data = chain.level(level, layer)?;
-            if flipped.contains(&true) {
-                write_upright(writer, data, shape.layer_dims(level), flipped)?;
-            } else {
-                writer.write_all(data)?;
-            }
+        (0..shape.level_count()).try_for_each(|level| -> Result<()> {
+            Ok(writer.write_all(chain.level(level, layer)?)?)
+        })?;
+    }
+    Ok(())
+}
+
+/// The name for a legacy header, if the file is to have one.
+fn legacy_name(chain: &HostChain, form: DdsHeader) -> Result<Option<Name>> {
+    let is_array = elements(chain) > 1;
+    let name = legacy::name(chain).filter(|_| !is_array);
+    match form {
+        DdsHeader::Dx10 => Ok(None),
+        DdsHeader::Legacy if is_array => Err(unsupported("an array in a legacy DDS header")),
+        DdsHeader::Legacy => {
+            let refused = || unsupported(format!("{} in a legacy DDS header", chain.format.name));
+            name.ok_or_else(refused).map(Some)
+        }
+        DdsHeader::Auto => {
+            let says_as_much = |name: &Name| {
+                let by_dx10 = unsaid(chain, None);
+                !chain.format.is_srgb()
+                    && unsaid(chain, Some(name)).iter().all(|fact| by_dx10.contains(fact))
+            };
+            Ok(name.filter(|name| name.is_well_known && says_as_much(name)))
         }
     }
-    Ok(())
 }
 
-/// OpenImageIO, among others, reads these two formats only by their masks.
-fn use_legacy_form(header: &mut RawHeader, chain: &HostChain) {
-    let needs_dx10 =
-        |dx10: &RawDx10Header| dx10.array_size > 1 || dx10.resource_dimension == TEXTURE_3D;
-    if header.dx10.as_ref().is_some_and(needs_dx10) || chain.is_premultiplied() {
-        return;
-    }
-    let (flags, rgb_bit_count, r_bit_mask, g_bit_mask) = match chain.format() {
-        wgpu::TextureFormat::R8Unorm => (PixelFormatFlags::LUMINANCE, 8, 0xff, 0),
-        wgpu::TextureFormat::Rg16Unorm => (PixelFormatFlags::RGB, 32, 0xffff, 0xffff_0000),
-        _ => return,
-    };
-    header.pixel_format = RawPixelFormat {
-        flags,
-        four_cc: FourCC(0),
-        rgb_bit_count,
-        r_bit_mask,
-        g_bit_mask,
-        ..header.pixel_format
-    };
-    header.dx10 = None;
+/// What is true of the texels and will not be in the header. sRGB formats go into a legacy one only
+/// on request, so they are no news.
+fn unsaid(chain: &HostChain, legacy: Option<&Name>) -> Vec<&'static str> {
+    let is_transparency =
+        chain.metadata.hints.alpha.may_be_transparency() || chain.format.channels() < 4;
+    let facts = [
+        (chain.metadata.srgb, "are sRGB"),
+        (chain.stored_range().is_some(), "are scaled"),
+        (
+            chain.stored_swizzle().is_some() && !legacy.is_some_and(|name| name.says_swizzle),
+            "are swizzled",
+        ),
+        (
+            chain.is_premultiplied() && legacy.is_some_and(|name| !name.says_premultiplied),
+            "are premultiplied",
+        ),
+        (!is_transparency && legacy.is_some(), "have no transparency in alpha"),
+    ];
+    facts.into_iter().filter_map(|(is_unsaid, fact)| is_unsaid.then_some(fact)).collect()
 }
 
-/// DDS texels always run right, down and in.
-fn write_upright(
-    writer: &mut dyn Write,
-    data: &[u8],
-    size: [u32; 3],
-    flipped: [bool; 3],
-) -> Result<()> {
-    let size = size.map(|side| side as usize);
-    let texel = data.len() / size.iter().product::<usize>();
-    let along = |axis: usize| {
-        (0..size[axis]).map(move |i| if flipped[axis] { size[axis] - 1 - i } else { i })
-    };
-    for row in along(2).flat_map(|z| along(1).map(move |y| z * size[1] + y)) {
-        along(0)
-            .try_for_each(|x| writer.write_all(&data[(row * size[0] + x) * texel..][..texel]))?;
-    }
-    Ok(())
+/// How many images or cubes the chain holds.
+fn elements(chain: &HostChain) -> u32 {
+    chain.shape().layer_count() / if chain.shape().kind().is_cube() { 6 } else { 1 }
 }
 
 fn header(chain: &HostChain) -> RawHeader {
@@ -97,6 +97,9 @@ fn header(chain: &HostChain) -> RawHeader {
     let mut caps2 = Caps2::empty();
     caps2.set(Caps2::CUBE_MAP | Caps2::CUBE_MAP_ALL_FACES, cube);
     caps2.set(Caps2::VOLUME, volume);
+    // Tools sign the reserved words.
+    let mut reserved1 = [0; 11];
+    reserved1[..2].copy_from_slice(&[*b"mipc", *b"hain"].map(u32::from_le_bytes));
     RawHeader {
         size: 124,
         flags,
@@ -109,17 +112,8 @@ fn header(chain: &HostChain) -> RawHeader {
         ]) as u32,
         depth,
         mipmap_count: shape.level_count(),
-        reserved1: [0; 11],
-        pixel_format: RawPixelFormat {
-            size: 32,
-            flags: PixelFormatFlags::FOURCC,
-            four_cc: FourCC::DX10,
-            rgb_bit_count: 0,
-            r_bit_mask: 0,
-            g_bit_mask: 0,
-            b_bit_mask: 0,
-            a_bit_mask: 0,
-        },
+        reserved1,
+        pixel_format: legacy::letters(b"DX10"),
         caps,
         caps2,
         caps3: 0,
@@ -129,8 +123,12 @@ fn header(chain: &HostChain) -> RawHeader {
             dxgi_format: format.dxgi,
             resource_dimension: if volume { TEXTURE_3D } else { TEXTURE_2D },
             misc_flag: if cube { MiscFlags::TEXTURE_CUBE } else { MiscFlags::empty() },
-            array_size: shape.layer_count() / if cube { 6 } else { 1 },
-            misc_flags2: if chain.is_premultiplied() { ALPHA_PREMULTIPLIED } else { 0 },
+            array_size: elements(chain),
+            misc_flags2: if chain.is_premultiplied() {
+                ALPHA_PREMULTIPLIED
+            } else {
+                chain.metadata.hints.alpha as u32
+            },
         }),
     }
 }

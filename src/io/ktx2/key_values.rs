@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::malformed;
 use crate::host::Metadata;
+use crate::host::metadata::{RANGE_KEY, SWIZZLE_KEY};
 use crate::io::unsupported;
 use crate::{HostChain, Kind, Result};
 
@@ -50,6 +51,13 @@ pub(super) fn serialize(chain: &HostChain) -> Vec<u8> {
         .zip(chain.flipped_axes())
         .map(|(letters, flipped)| letters[usize::from(flipped)]);
     let mut pairs: BTreeMap<String, Vec<u8>> = chain.metadata.key_values.clone();
+    // The specification reserves these prefixes, and allows each of its keys only where it applies.
+    pairs.retain(|key, _| match key.as_str() {
+        SWIZZLE_KEY => true,
+        RANGE_KEY => chain.format.is_float(),
+        "KTXanimData" => matches!(chain.shape().kind(), Kind::D2Array | Kind::CubeArray),
+        key => !key.starts_with("KTX") && !key.starts_with("ktx"),
+    });
     pairs.insert(ORIENTATION.into(), letters.take(axes).chain([0]).collect());
     pairs.insert(WRITER.into(), concat!("mipchain ", env!("CARGO_PKG_VERSION"), "\0").into());
 

@@ -1,15 +1,24 @@
 //! Writing KTX2.
 
+use std::borrow::Cow;
 use std::io::Write;
 
-use ktx2::dfd::{Basic, Block};
-use ktx2::{ColorPrimaries, Header, Index, LevelIndex, TransferFunction};
+use ktx2::dfd::{Basic, Block, ChannelTypeQualifiers};
+use ktx2::{ColorPrimaries, Header, Index, LevelIndex, SupercompressionScheme, TransferFunction};
+use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use super::key_values;
 use crate::io::unsupported;
 use crate::{HostChain, Kind, Result};
 
-pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
+/// The number of the alpha channel in a descriptor's samples.
+const ALPHA: u8 = 15;
+
+pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, zstd: bool) -> Result<()> {
+    if chain.shape().kind().is_cube() && chain.flipped_axes().contains(&true) {
+        // A cube has only one orientation.
+        return write(writer, &chain.upright()?.convert(chain.format())?, zstd);
+    }
     let shape = chain.shape();
     let (format, type_size, descriptor) = describe(chain)?;
     let pairs = key_values::serialize(chain);
@@ -29,7 +38,7 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
         },
         face_count: faces,
         level_count: shape.level_count(),
-        supercompression_scheme: None,
+        supercompression_scheme: zstd.then_some(SupercompressionScheme::Zstandard),
         index: Index {
             dfd_byte_offset: descriptor_offset as u32,
             dfd_byte_length: descriptor.len() as u32,
@@ -40,13 +49,19 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
         },
     };
 
-    // Levels are stored smallest first, each aligned to its blocks and to four bytes.
-    let alignment = u64::from(chain.format.block_bytes().max(4));
+    // Levels are stored smallest first, each aligned to its blocks and to four bytes unless compressed.
+    let alignment = if zstd { 1 } else { u64::from(chain.format.block_bytes().max(4)) };
     let mut end = (pairs_offset + pairs.len()) as u64;
     let mut placed = Vec::new();
-    for data in chain.levels.iter().rev() {
+    for level in chain.levels.iter().rev() {
+        let data: Cow<'_, [u8]> = if zstd {
+            compress_to_vec(&level[..], CompressionLevel::Fastest).into()
+        } else {
+            level.into()
+        };
         let (byte_offset, byte_length) = (end.next_multiple_of(alignment), data.len() as u64);
-        let index = LevelIndex { byte_offset, byte_length, uncompressed_byte_length: byte_length };
+        let index =
+            LevelIndex { byte_offset, byte_length, uncompressed_byte_length: level.len() as u64 };
         placed.push((index, (byte_offset - end) as usize, data));
         end = byte_offset + byte_length;
     }
@@ -57,7 +72,7 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
     writer.write_all(&pairs)?;
     for (_, padding, data) in placed {
         writer.write_all(&[0; 16][..padding])?;
-        writer.write_all(data)?;
+        writer.write_all(&data)?;
     }
     Ok(())
 }
@@ -72,9 +87,17 @@ fn describe(chain: &HostChain) -> Result<(ktx2::Format, u32, Vec<u8>)> {
     };
     let transfer = chain.is_srgb().then_some(TransferFunction::SRGB);
     let primaries = chain.metadata.primaries.and_then(ColorPrimaries::new);
-    let (basic, type_size) =
+    let (mut basic, type_size) =
         Basic::from_format_with(format, chain.is_premultiplied(), transfer, primaries, None)
             .map_err(|_| refused())?;
+    // The transfer function never applies to alpha.
+    for alpha in basic
+        .sample_information
+        .iter_mut()
+        .filter(|sample| chain.is_srgb() && sample.channel_type == ALPHA)
+    {
+        alpha.channel_type_qualifiers |= ChannelTypeQualifiers::LINEAR;
+    }
     let block = Block::Basic(basic).to_vec();
     Ok((format, type_size, [&(4 + block.len() as u32).to_le_bytes()[..], &block].concat()))
 }
