@@ -36,6 +36,7 @@ use wgpu::TextureFormat;
 
 pub use self::limits::Limits;
 pub use self::options::{DdsHeader, WriteOptions};
+pub use self::replace::cancel_saves;
 use crate::{Error, HostChain, Result, Shape};
 
 /// A kind of file that can be written.
@@ -121,7 +122,7 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<HostChain> {
 /// Writes the container that the path's extension names: `.ktx2`, `.dds` or `.png`.
 ///
 /// The bytes go to a temporary file that is then renamed, so a failure leaves an existing file
-/// as it was.
+/// as it was. A read-only file is refused, and a symbolic link is written through.
 ///
 /// # Errors
 /// [`Error::File`] with the path, around an error of [`write`](fn@write).

@@ -1,20 +1,35 @@
 //! Replacing a file all at once, or not at all.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Error, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::Result;
+use crate::parallel::lock;
+
+/// The temporary files of the saves under way, or `None` once saving is cancelled.
+static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+/// Removes the temporary file of every [`save`](super::save) under way, and makes those and all
+/// later ones fail. Call it when a signal is about to end the process, from an ordinary thread.
+pub fn cancel_saves() {
+    for temporary in lock(&UNFINISHED).take().unwrap_or_default() {
+        let _ = fs::remove_file(temporary);
+    }
+}
 
 pub(super) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    // Follow links, so that the file is replaced and not the link.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let existing = fs::metadata(&path).ok();
+    let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe must not be renamed over. A folder fails to open.
-        return fill(&File::options().write(true).open(&path)?, write);
+        return fill(&File::options().write(true).open(path)?, write);
+    } else if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
+        // Renaming would need only the folder's permission.
+        return Err(Error::new(ErrorKind::PermissionDenied, "the file is read-only").into());
     }
+    let path = follow_links(path)?;
     let (temporary, file) = create_beside(&path)?;
     let outcome = fill(&file, write).and_then(|()| {
         existing.map(|existing| file.set_permissions(existing.permissions())).transpose()?;
@@ -26,7 +41,21 @@ pub(super) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<
         // The first error is the one to report.
         let _ = fs::remove_file(&temporary);
     }
+    if let Some(unfinished) = &mut *lock(&UNFINISHED) {
+        unfinished.retain(|other| *other != temporary);
+    }
     outcome
+}
+
+/// The file that a link leads to, which need not exist yet. That is replaced, and not the link.
+fn follow_links(path: &Path) -> std::io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path = path.parent().unwrap_or(Path::new("")).join(target);
+    }
+    Err(Error::other("its symbolic links go round in a circle"))
 }
 
 fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -38,12 +67,20 @@ fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result
 fn create_beside(path: &Path) -> std::io::Result<(PathBuf, File)> {
     static COUNT: AtomicU64 = AtomicU64::new(0);
     let process = if cfg!(target_family = "wasm") { 0 } else { std::process::id() };
+    let mut unfinished = lock(&UNFINISHED);
+    let unfinished = unfinished
+        .as_mut()
+        .ok_or_else(|| Error::new(ErrorKind::Interrupted, "saving was cancelled"))?;
     loop {
         let name = format!(".mipchain-{process}-{}.tmp", COUNT.fetch_add(1, Ordering::Relaxed));
         let temporary = path.with_file_name(name);
         match File::create_new(&temporary) {
-            Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => {}
-            created => return created.map(|file| (temporary, file)),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+            Err(error) => return Err(error),
+            Ok(file) => {
+                unfinished.push(temporary.clone());
+                return Ok((temporary, file));
+            }
         }
     }
 }
