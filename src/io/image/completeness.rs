@@ -26,6 +26,9 @@ pub(super) fn most_pixels(
         ImageFormat::Tga => Ok(length.saturating_sub(18) / u64::from(start[16]).div_ceil(8)),
         // A run is 127 pixels in eight bytes. The older scheme does better on flat colour.
         ImageFormat::Hdr => Ok(at_most(64)),
+        ImageFormat::Gif => gif(input, start),
+        // A run is 62 pixels in one byte, and eight more end the file.
+        ImageFormat::Qoi => require(length > 14 + 8).map(|()| at_most(62)),
         // No codec of EXR comes near this on a flat picture.
         ImageFormat::OpenExr => exr(input, length).map(|()| at_most(8192)),
         // A flat WebP of any size takes a few bytes, so only its stated length tells anything.
@@ -81,6 +84,29 @@ fn jpeg(input: &mut dyn Input) -> Result<()> {
                 let size = u16::from_be_bytes(take(input)?);
                 input.seek_relative(size.saturating_sub(2).into())?;
             }
+        }
+    }
+}
+
+/// Walks the blocks to the end of the first frame, which is the one that is read.
+fn gif(input: &mut dyn Input, start: &[u8]) -> Result<u64> {
+    let palette = |flags: u8| if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) };
+    input.seek(SeekFrom::Start(13))?;
+    input.seek_relative(start.get(10).map_or(0, |&flags| palette(flags)))?;
+    loop {
+        let [introducer] = take(input)?;
+        let is_frame = introducer == b',';
+        let skipped = if is_frame { palette(take::<9>(input)?[8]) } else { 0 };
+        // With a frame's code size, or an extension's label.
+        input.seek_relative(skipped + 1)?;
+        let mut compressed = 0;
+        while let [size @ 1..=255] = take(input)? {
+            input.seek_relative(size.into())?;
+            compressed += u64::from(size);
+        }
+        if is_frame {
+            // No code of LZW stands for more pixels than its table has entries.
+            return Ok(compressed * 4096);
         }
     }
 }

@@ -1,7 +1,10 @@
 //! Image files, through the `image` crate.
 
 mod completeness;
-mod grey_exr;
+mod marks;
+mod open_exr;
+mod radiance;
+mod tagged;
 
 use std::io::Write;
 
@@ -10,12 +13,50 @@ use image::metadata::Orientation;
 use image::{ImageDecoder, ImageEncoder as _, ImageError, ImageFormat, ImageReader};
 use wgpu::TextureFormat;
 
+use self::marks::Marks;
 use super::{Input, Limits, Opened, unsupported};
-use crate::host::{allocate, format_for_image};
+use crate::host::allocate;
 use crate::{Error, HostChain, Kind, Result, Shape};
 
 /// What a decoder may allocate beyond its picture.
 const DECODER_OVERHEAD: u64 = 64 << 20;
+
+/// What a picture has to pass before it is decoded, and the name that its errors carry.
+struct Gate<'a> {
+    container: &'static str,
+    limits: &'a Limits,
+    most_pixels: u64,
+}
+
+impl Gate<'_> {
+    /// The shape of level 0, if the limits allow it and the file could hold it.
+    fn admit(&self, shape: Shape, format: TextureFormat) -> Result<Shape> {
+        let (shape, most) = (shape.with_levels(1)?, self.most_pixels);
+        self.limits.check(shape, format)?;
+        let [width, height, _] = shape.dims(0);
+        if u64::from(width) * u64::from(height) > most {
+            return Err(self.malformed(format!(
+                "cut short: it claims {width}x{height}, but holds at most {most} pixels"
+            )));
+        }
+        Ok(shape)
+    }
+
+    fn malformed(&self, reason: impl Into<String>) -> Error {
+        Error::Malformed { container: self.container, reason: reason.into() }
+    }
+
+    fn failed(&self, error: ImageError) -> Error {
+        failed(self.container, error)
+    }
+}
+
+fn failed(container: &'static str, error: ImageError) -> Error {
+    match error {
+        ImageError::Unsupported(error) => unsupported(format!("this {container} file ({error})")),
+        error => Error::Malformed { container, reason: error.to_string() },
+    }
+}
 
 pub(super) fn open<'a>(
     input: &'a mut dyn Input,
@@ -24,62 +65,69 @@ pub(super) fn open<'a>(
     limits: &Limits,
 ) -> Result<Opened<'a>> {
     let (kind, container) = recognize(start)?;
-    let failed = move |error: ImageError| match error {
-        ImageError::Unsupported(error) => unsupported(format!("this {container} file ({error})")),
-        error => Error::Malformed { container, reason: error.to_string() },
-    };
-    let malformed = |reason: String| Error::Malformed { container, reason };
-    let most_pixels = completeness::most_pixels(kind, input, start, length).map_err(|error| {
-        match error.kind() {
-            std::io::ErrorKind::UnexpectedEof => malformed("cut short".to_owned()),
-            _ => error.into(),
+    let mut gate = Gate { container, limits, most_pixels: 0 };
+    let marks = if kind == ImageFormat::Tiff {
+        let survey = tagged::survey(input, length)?;
+        gate.most_pixels = survey.most_pixels;
+        if survey.is_grey_float {
+            input.rewind()?;
+            return tagged::open_grey_float(input, &gate);
         }
-    })?;
-    input.rewind()?;
-    let admit = |shape: Shape, format: TextureFormat| -> Result<()> {
-        limits.check(shape, format)?;
-        let [width, height, _] = shape.dims(0);
-        if u64::from(width) * u64::from(height) > most_pixels {
-            return Err(malformed(format!(
-                "cut short: it claims {width}x{height}, but holds at most {most_pixels} pixels"
-            )));
-        }
-        Ok(())
-    };
-    if kind == ImageFormat::OpenExr
-        && let Some(shape) = grey_exr::shape(input)?
-    {
-        let format = TextureFormat::Rgba32Float;
-        admit(shape, format)?;
-        return Ok(Opened { shape, format, read: Box::new(move || grey_exr::read(input, shape)) });
-    }
-
-    let mut reader = ImageReader::with_format(input, kind);
-    let mut decoder_limits = image::Limits::no_limits();
-    decoder_limits.max_alloc = Some(limits.max_bytes.saturating_add(DECODER_OVERHEAD));
-    reader.limits(decoder_limits);
-    let mut decoder = reader.into_decoder().map_err(failed)?;
-    let ((width, height), color) = (decoder.dimensions(), decoder.color_type());
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    // EXIF orientations 5 to 8 turn the picture on its side.
-    let shape = if orientation.to_exif() >= 5 {
-        Shape::d2(height, width)
+        survey.marks
     } else {
-        Shape::d2(width, height)
+        gate.most_pixels =
+            completeness::most_pixels(kind, input, start, length).map_err(|error| {
+                match error.kind() {
+                    std::io::ErrorKind::UnexpectedEof => gate.malformed("cut short"),
+                    _ => error.into(),
+                }
+            })?;
+        Marks::read(kind, input, start, length)?
     };
-    let (shape, format) = (shape?.with_levels(1)?, format_for_image(color));
-    admit(shape, format)?;
+    input.rewind()?;
+    let (decoder, orientation) = match kind {
+        ImageFormat::OpenExr => return open_exr::open(input, &gate),
+        ImageFormat::Hdr => radiance::open(input, &gate)?,
+        _ => decoder(input, kind, &gate)?,
+    };
+    let (size, color) = (decoder.dimensions().into(), decoder.color_type());
+    let format = marks.format(color);
+    let shape = gate.admit(turned_shape(size, orientation)?, format)?;
 
     let read = move || {
         let mut samples: Vec<u8> = allocate(decoder.total_bytes())?;
-        decoder.read_image(&mut samples).map_err(failed)?;
+        decoder.read_image_boxed(&mut samples).map_err(|error| failed(container, error))?;
         if orientation != Orientation::NoTransforms {
-            samples =
-                upright(&samples, [width, height], color.bytes_per_pixel().into(), orientation)?;
+            samples = upright(&samples, size, color.bytes_per_pixel().into(), orientation)?;
         }
-        HostChain::from_samples(shape, color, samples)
+        marks.apply(HostChain::from_samples(shape, color, samples)?)
     };
     Ok(Opened { shape, format, read: Box::new(read) })
+}
+
+fn decoder<'a>(
+    input: &'a mut dyn Input,
+    kind: ImageFormat,
+    gate: &Gate<'_>,
+) -> Result<(Box<dyn ImageDecoder + 'a>, Orientation)> {
+    let mut reader = ImageReader::with_format(input, kind);
+    let mut limits = image::Limits::no_limits();
+    // The TIFF decoder holds a copy of its picture, and of the largest strip.
+    limits.max_alloc = Some(
+        gate.limits
+            .max_bytes
+            .saturating_mul(if kind == ImageFormat::Tiff { 2 } else { 1 })
+            .saturating_add(DECODER_OVERHEAD),
+    );
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder().map_err(|error| gate.failed(error))?;
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    Ok((Box::new(decoder), orientation))
+}
+
+/// EXIF orientations 5 to 8 turn the picture on its side.
+fn turned_shape([width, height]: [u32; 2], orientation: Orientation) -> Result<Shape> {
+    if orientation.to_exif() >= 5 { Shape::d2(height, width) } else { Shape::d2(width, height) }
 }
 
 fn recognize(start: &[u8]) -> Result<(ImageFormat, &'static str)> {
@@ -99,19 +147,24 @@ fn recognize(start: &[u8]) -> Result<(ImageFormat, &'static str)> {
     {
         return Ok((ImageFormat::Tga, "TGA"));
     }
-    let guess = if start.starts_with(b"#?RGBE") {
-        Ok(ImageFormat::Hdr)
-    } else {
-        image::guess_format(start)
+    let kind = match start {
+        [b'#', b'?', ..] => ImageFormat::Hdr,
+        // BigTIFF.
+        [b'I', b'I', 43, 0, ..] | [b'M', b'M', 0, 43, ..] => ImageFormat::Tiff,
+        [b'8', b'B', b'P', b'S', ..] => return Err(unsupported("Photoshop's PSD format")),
+        _ => image::guess_format(start).map_err(|_| {
+            let known = "KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, HDR or EXR";
+            unsupported(format!("this file's format (none of {known})"))
+        })?,
     };
-    let kind = guess.map_err(|_| {
-        unsupported("this file's format (none of KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, HDR or EXR)")
-    })?;
     let name = match kind {
         ImageFormat::Png => "PNG",
         ImageFormat::Jpeg => "JPEG",
         ImageFormat::Bmp => "BMP",
         ImageFormat::WebP => "WebP",
+        ImageFormat::Tiff => "TIFF",
+        ImageFormat::Gif => "GIF",
+        ImageFormat::Qoi => "QOI",
         ImageFormat::Hdr => "Radiance HDR",
         ImageFormat::OpenExr => "EXR",
         other => {

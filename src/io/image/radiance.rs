@@ -1,0 +1,64 @@
+//! The header of Radiance HDR files. The `image` crate reads the scanlines, but knows only one
+//! program's signature and one of the eight orientations.
+
+use std::io::{BufRead as _, Cursor, Read as _};
+
+use image::ImageDecoder;
+use image::codecs::hdr::HdrDecoder;
+use image::metadata::Orientation;
+
+use super::Gate;
+use crate::Result;
+use crate::io::{Input, unsupported};
+
+const MOST_HEADER_BYTES: u64 = 1 << 20;
+
+/// The two axes of a resolution line, in the order of EXIF's orientations.
+const AXES: [[&str; 2]; 8] = [
+    ["-Y", "+X"],
+    ["-Y", "-X"],
+    ["+Y", "-X"],
+    ["+Y", "+X"],
+    ["+X", "-Y"],
+    ["-X", "-Y"],
+    ["-X", "+Y"],
+    ["+X", "+Y"],
+];
+
+pub(super) fn open<'a>(
+    input: &'a mut dyn Input,
+    gate: &Gate<'_>,
+) -> Result<(Box<dyn ImageDecoder + 'a>, Orientation)> {
+    let mut header = (&mut *input).take(MOST_HEADER_BYTES);
+    let mut next_line = || -> Result<String> {
+        let mut line = Vec::new();
+        header.read_until(b'\n', &mut line)?;
+        if line.last() != Some(&b'\n') {
+            return Err(gate.malformed("the header is cut short"));
+        }
+        Ok(String::from_utf8_lossy(&line).trim().to_owned())
+    };
+    loop {
+        let line = next_line()?;
+        match line.strip_prefix("FORMAT=").map(str::trim) {
+            Some(format) if format != "32-bit_rle_rgbe" => {
+                return Err(unsupported(format!("Radiance HDR in the format {format}")));
+            }
+            _ if line.is_empty() => break,
+            _ => {}
+        }
+    }
+    let line = next_line()?;
+    let invalid = || {
+        gate.malformed(format!("{:?} is no resolution", line.chars().take(40).collect::<String>()))
+    };
+    let [outer, rows, inner, columns] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+        return Err(invalid());
+    };
+    let exif = (1..).zip(AXES).find_map(|(exif, axes)| (axes == [outer, inner]).then_some(exif));
+    let orientation = exif.and_then(Orientation::from_exif).ok_or_else(invalid)?;
+    let usual = format!("#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {rows} +X {columns}\n");
+    let decoder =
+        HdrDecoder::new(Cursor::new(usual).chain(input)).map_err(|error| gate.failed(error))?;
+    Ok((Box::new(decoder), orientation))
+}
