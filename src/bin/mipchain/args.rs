@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use mipchain::FormatInfo;
+use mipchain::{FormatInfo, Swizzle};
+
+use crate::sizes::{self, Resize};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -12,7 +14,8 @@ Examples:
   mipchain generate grass.png -o grass.dds --keep-coverage 0.5 --format bc7-rgba-unorm-srgb
   mipchain generate bricks-n.png -o bricks-n.ktx2 --normal-map --filter kaiser --edge wrap
   mipchain generate px.hdr nx.hdr py.hdr ny.hdr pz.hdr nz.hdr --cube --format rgba16float -o sky.ktx2
-  mipchain generate textures/ -o baked/
+  mipchain generate atlas.png --tiles 16x16 --zstd -o tiles.ktx2
+  mipchain generate textures/ -o baked/ --container dds
   mipchain info bricks.ktx2 --json
   mipchain preview sky.ktx2 -o sky.png
   mipchain check
@@ -69,10 +72,10 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct Generate {
-    /// Files or folders: KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, Radiance HDR or EXR
+    /// Files or folders: KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, Radiance HDR or EXR
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// A .ktx2 or .dds file, or a folder to fill with .ktx2 files
+    /// A .ktx2 or .dds file, or a folder to fill
     #[arg(short, long)]
     pub output: PathBuf,
     /// How many levels, counting the first; 0 is the full chain
@@ -84,10 +87,10 @@ pub struct Generate {
     /// What wide filters read past an edge
     #[arg(long, value_enum, default_value_t = Edge::Clamp)]
     pub edge: Edge,
-    /// The input is sRGB colour [default for 8-bit images; a container says for itself]
+    /// The input is sRGB colour [default: what the file says, or else what --format suggests]
     #[arg(long, conflicts_with_all = ["linear", "normal_map"])]
     pub srgb: bool,
-    /// The input is linear [default for 16-bit and float images]
+    /// The input is linear data
     #[arg(long)]
     pub linear: bool,
     /// Whether colour is weighted by alpha [default: straight for sRGB colour, else independent]
@@ -99,7 +102,7 @@ pub struct Generate {
     /// Renormalise each level; implies --linear
     #[arg(long)]
     pub normal_map: bool,
-    /// Stack six inputs as the faces +X -X +Y -Y +Z -Z
+    /// Make a cube from one cross or strip, or from six files: named by face, or as +X -X +Y -Y +Z -Z
     #[arg(long, group = "stack")]
     pub cube: bool,
     /// Stack the inputs as layers
@@ -108,12 +111,30 @@ pub struct Generate {
     /// Stack the inputs as the slices of a volume
     #[arg(long, group = "stack")]
     pub volume: bool,
+    /// Cut each input into array layers of this size, row by row
+    #[arg(long, value_name = "WxH", value_parser = sizes::parse, conflicts_with_all = ["stack", "keep_mips"])]
+    pub tiles: Option<[u32; 2]>,
+    /// Resample level 0 first: to WxH, pow2 (the nearest) or multiple-of-4 (rounded up)
+    #[arg(long, value_name = "SIZE", conflicts_with = "keep_mips")]
+    pub resize: Option<Resize>,
+    /// Where red, green, blue and alpha come from: each of r g b a 0 1, with a capital to invert
+    #[arg(long, value_name = "XXXX")]
+    pub swizzle: Option<Swizzle>,
     /// Convert to this format
     #[arg(long, value_name = "NAME", value_parser = format(), ignore_case = true)]
     pub format: Option<FormatInfo>,
     /// Keep the input's levels, and generate only the missing ones
     #[arg(long)]
     pub keep_mips: bool,
+    /// What a folder is filled with [default: ktx2]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub container: Option<Container>,
+    /// The header of DDS files [default: auto]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub dds_header: Option<DdsHeader>,
+    /// Compress KTX2 files with Zstandard
+    #[arg(long)]
+    pub zstd: bool,
     /// Where to filter
     #[arg(long, value_enum, default_value_t = Device::Auto)]
     pub device: Device,
@@ -152,7 +173,54 @@ pub enum Device {
     Cpu,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Container {
+    Ktx2,
+    Dds,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum DdsHeader {
+    /// Legacy where it can say everything, else DX10
+    Auto,
+    /// For older readers; sRGB formats keep their codes
+    Legacy,
+    Dx10,
+}
+
 impl Generate {
+    pub fn intent(&self) -> mipchain::Intent {
+        use mipchain::{Holds, Intent};
+        let flags = [
+            (self.normal_map, Holds::Normals),
+            (self.srgb, Holds::Color),
+            (self.linear, Holds::Data),
+        ];
+        let mut intent = Intent::default().with_filter(self.filter.into());
+        if let Some((_, holds)) = flags.into_iter().find(|(is_given, _)| *is_given) {
+            intent = intent.with_holds(holds);
+        }
+        if let Some(alpha) = self.alpha {
+            let is_straight = alpha == Alpha::Straight;
+            intent = intent.with_alpha(if is_straight {
+                mipchain::Alpha::Straight
+            } else {
+                mipchain::Alpha::Independent
+            });
+        }
+        self.format.map_or(intent, |info| intent.with_format(info.format))
+    }
+
+    pub fn write_options(&self) -> mipchain::io::WriteOptions {
+        let options =
+            mipchain::io::WriteOptions::default().with_dds_header(match self.dds_header {
+                None | Some(DdsHeader::Auto) => mipchain::io::DdsHeader::Auto,
+                Some(DdsHeader::Legacy) => mipchain::io::DdsHeader::Legacy,
+                Some(DdsHeader::Dx10) => mipchain::io::DdsHeader::Dx10,
+            });
+        if self.zstd { options.with_zstd() } else { options }
+    }
+
     /// What the inputs are stacked into, if anything.
     pub fn stack(&self) -> Option<mipchain::Kind> {
         use mipchain::Kind;

@@ -3,92 +3,151 @@
 use std::path::Path;
 
 use mipchain::wgpu::TextureFormat;
-use mipchain::{Content, FormatInfo, HostChain, Options, Result, io};
+use mipchain::{Content, Error, HostChain, Interpreted, Kind, Note, Options, Result, io};
 
-use crate::args::{Alpha, Generate};
+use crate::args::Generate;
 use crate::device::Filterer;
 use crate::tasks::Task;
 use crate::{Failure, format_info};
 
-pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<(), Failure> {
-    let about = |path: &Path, error: &dyn std::fmt::Display| {
-        Failure::Run(format!("{}: {error}", path.display()))
-    };
-    let mut parts: Vec<HostChain> = Vec::new();
-    for input in &task.inputs {
-        let part = interpret(io::load(input)?, arguments).map_err(|error| about(input, &error))?;
-        if let Some(first) = parts
-            .first()
-            .filter(|first| (first.shape(), first.format()) != (part.shape(), part.format()))
+/// Writes the task's output, and gives the lines to tell the user.
+pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec<String>, Failure> {
+    let about = |path: &Path, error: &dyn std::fmt::Display| format!("{}: {error}", path.display());
+    let (first, mut inputs) = (&task.inputs[0], Vec::new());
+    for path in &task.inputs {
+        let input = Input::new(io::load(path)?, arguments)
+            .map_err(|error| Failure::Run(about(path, &error)))?;
+        if let Some(Input { chain: model, .. }) = inputs.first()
+            && (model.shape(), model.format()) != (input.chain.shape(), input.chain.format())
         {
-            return Err(about(input, &format!("it is a {part}, but the first input is a {first}")));
+            let difference = format!("it is a {}, but the first input is a {model}", input.chain);
+            return Err(Failure::Run(about(path, &difference)));
         }
-        parts.push(part);
+        inputs.push(input);
     }
-    let source = match arguments.stack() {
-        Some(kind) => HostChain::stack(kind, &std::mem::take(&mut parts)),
-        None => Ok(parts.swap_remove(0)),
-    };
-    let chain = source
-        .and_then(|source| bake(source, arguments, filterer))
-        .map_err(|error| about(&task.inputs[0], &error))?;
+    let (options, format) = (inputs[0].options.clone(), inputs[0].format);
+    let mut lines: Vec<String> = inputs[0]
+        .notes
+        .iter()
+        .map(|&note| format!("note: {}{}", about(first, &note), advice(note)))
+        .collect();
+
+    let parts = inputs.into_iter().map(|input| input.chain).collect();
+    let source = arrange(parts, arguments).map_err(|error| match error {
+        Error::Mismatch { .. } if arguments.cube && task.inputs.len() == 1 => {
+            Failure::Usage(about(first, &error))
+        }
+        error => Failure::Run(about(first, &error)),
+    })?;
+    let chain = bake(source, &options, format, arguments, filterer)
+        .map_err(|error| Failure::Run(about(first, &error)))?;
+    let size = chain.shape().size();
+    if size.physical_size(format) != size {
+        let (output, width, height) = (task.output.display(), size.width, size.height);
+        lines.push(format!(
+            "warning: {output}: wgpu refuses blocks at {width}x{height}; --resize multiple-of-4 gives a size that it takes"
+        ));
+    }
     if let Some(folder) = task.output.parent().filter(|_| task.is_in_batch) {
-        std::fs::create_dir_all(folder).map_err(|error| about(folder, &error))?;
+        std::fs::create_dir_all(folder).map_err(|error| Failure::Run(about(folder, &error)))?;
     }
-    Ok(io::save(&task.output, &chain)?)
+    io::save_with(&task.output, &chain, &arguments.write_options())?;
+    Ok(lines)
 }
 
-/// The input as the flags say to take it.
-fn interpret(chain: HostChain, arguments: &Generate) -> Result<HostChain> {
-    let chain = if arguments.keep_mips { chain } else { chain.with_levels(1)? };
-    match (arguments.srgb, arguments.linear || arguments.normal_map) {
-        (true, _) => chain.assume_srgb(),
-        (_, true) => Ok(chain.assume_linear()),
-        _ => Ok(chain),
+/// The flag that changes what a note reports.
+fn advice(note: Note) -> &'static str {
+    match note {
+        Note::TakenAsSrgb => "; pass --linear if it is not",
+        Note::TakenAsLinear | Note::TakenAsData => "; pass --srgb if it is colour",
+        Note::Darkens => "; pass --linear to keep them",
+        Note::Brightens => "; pass --srgb to keep them",
+        Note::Unbiased => "; pass --linear instead of --normal-map to keep the values",
+        _ => "; with no --format or --normal-map they stay",
     }
 }
 
-fn bake(source: HostChain, arguments: &Generate, filterer: &Filterer) -> Result<HostChain> {
-    let from = format_info(source.format());
-    let to = arguments.format.unwrap_or(from);
-    let levels = source.shape().with_levels(arguments.levels)?.level_count();
-    let kept = source.shape().level_count().min(levels);
-    let is_straight = source.is_srgb() && !source.is_premultiplied() || is_bc1(from) || is_bc1(to);
+/// One file, as the flags say to take it.
+struct Input {
+    chain: HostChain,
+    options: Options,
+    notes: Vec<Note>,
+    /// What to write: the flag's format, or else the file's own if that still has every channel.
+    format: TextureFormat,
+}
 
+impl Input {
+    fn new(chain: HostChain, arguments: &Generate) -> Result<Self> {
+        let mut chain = if arguments.keep_mips { chain } else { chain.with_levels(1)? };
+        if arguments.srgb {
+            // Floats are refused, rather than taken as linear colour.
+            chain = chain.assume_srgb()?;
+        }
+        let stored = chain.format();
+        let Interpreted { mut chain, mut options, notes, .. } =
+            chain.interpret(&arguments.intent())?;
+        options = options.with_edge(arguments.edge.into());
+        if let Some(cutoff) = arguments.keep_coverage {
+            options = options.with_coverage(cutoff);
+        }
+        if let Some(swizzle) = arguments.swizzle {
+            chain = chain.swizzle(swizzle, &options)?;
+        }
+        let own = match chain.format() {
+            now if !stored.is_compressed() || now.components() > stored.components() => now,
+            _ if chain.is_srgb() => stored.add_srgb_suffix(),
+            _ => stored.remove_srgb_suffix(),
+        };
+        Ok(Self { chain, options, notes, format: arguments.format.map_or(own, |info| info.format) })
+    }
+}
+
+fn arrange(mut parts: Vec<HostChain>, arguments: &Generate) -> Result<HostChain> {
+    match (arguments.stack(), arguments.tiles, &parts[..]) {
+        (Some(Kind::Cube), _, [one]) if one.shape().kind() == Kind::Cube => {
+            Ok(parts.swap_remove(0))
+        }
+        (Some(Kind::Cube), _, [one]) => one.to_cube(),
+        (Some(kind), ..) => HostChain::stack(kind, &parts),
+        (None, Some([width, height]), _) => parts[0].to_tiles(width, height),
+        (None, None, _) => Ok(parts.swap_remove(0)),
+    }
+}
+
+fn bake(
+    mut chain: HostChain,
+    options: &Options,
+    format: TextureFormat,
+    arguments: &Generate,
+    filterer: &Filterer,
+) -> Result<HostChain> {
+    let size = [chain.shape().size().width, chain.shape().size().height];
+    let mut new_size = arguments.resize.map(|resize| resize.apply(size)).filter(|&new| new != size);
     // New blocks are encoded last, so that each level is compressed only once.
-    let working = if from == to { to.format } else { to.decodes_to.unwrap_or(to.format) };
-    let mut chain = match source {
-        source if from == to => source,
-        source if arguments.normal_map => source.convert_with(working, &Options::normal_map())?,
-        source => source.convert(working)?,
-    }
-    .with_levels(levels)?;
+    let keeps_blocks = chain.format() == format && new_size.is_none();
+    let working = format_info(format).decodes_to.filter(|_| !keeps_blocks).unwrap_or(format);
 
-    let has_alpha = to.format.components() == 4;
-    let is_straight =
-        arguments.alpha.map_or(is_straight && has_alpha && !arguments.picks_values(), |alpha| {
-            alpha == Alpha::Straight
-        });
-    let mut options = if is_straight { Options::color() } else { Options::data() }
-        .with_filter(arguments.filter.into())
-        .with_edge(arguments.edge.into())
-        .with_levels(kept..);
-    if arguments.normal_map {
-        options = options.with_content(Content::Normals);
-    } else if chain.is_srgb() {
-        options = options.with_content(Content::Srgb);
+    // Resampling is done in whichever of the two formats has more to it.
+    let bytes = |format: TextureFormat| {
+        format_info(format).decodes_to.unwrap_or(format).block_copy_size(None)
+    };
+    let is_richer = chain.format().components() == 4 && bytes(chain.format()) > bytes(working);
+    if let Some([width, height]) = new_size.take_if(|_| is_richer) {
+        chain = mipchain::cpu::resize(&chain, width, height, options)?;
     }
-    if let Some(cutoff) = arguments.keep_coverage {
-        options = options.with_coverage(cutoff);
+    if chain.format() != working {
+        chain = chain.convert_with(working, options)?;
     }
-    filterer.generate(&mut chain, &options)?;
+    if let Some([width, height]) = new_size {
+        chain = mipchain::cpu::resize(&chain, width, height, options)?;
+    }
 
-    if working == to.format {
-        return Ok(chain);
+    let levels = chain.shape().with_levels(arguments.levels)?.level_count();
+    let mut missing = options.clone().with_levels(chain.shape().level_count().min(levels)..);
+    if chain.is_srgb() {
+        missing = missing.with_content(Content::Srgb);
     }
-    chain.convert_with(to.format, &options)
-}
-
-fn is_bc1(info: FormatInfo) -> bool {
-    info.format.remove_srgb_suffix() == TextureFormat::Bc1RgbaUnorm
+    let mut chain = chain.with_levels(levels)?;
+    filterer.generate(&mut chain, &missing)?;
+    if working == format { Ok(chain) } else { chain.convert_with(format, options) }
 }

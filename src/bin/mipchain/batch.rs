@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use mipchain::Shape;
 use mipchain::io::Limits;
+use mipchain::wgpu::Extent3d;
 
 use crate::args::Generate;
 use crate::device::Filterer;
@@ -20,7 +22,8 @@ pub fn run(arguments: &Generate) -> Result<(), Failure> {
     let tasks = tasks::plan(arguments)?;
     let filterer = Filterer::new(arguments.device)?;
     if let [task] = &tasks[..] {
-        return bake::run(task, arguments, &filterer);
+        return bake::run(task, arguments, &filterer)
+            .map(|lines| lines.iter().for_each(|line| report(line)));
     }
 
     let bar = progress_bar(tasks.len());
@@ -29,10 +32,11 @@ pub fn run(arguments: &Generate) -> Result<(), Failure> {
         while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
             let _held = budget.hold(estimate(task, arguments));
             bar.set_message(task.inputs[0].display().to_string());
-            if let Err(failure) = bake::run(task, arguments, &filterer) {
+            let lines = bake::run(task, arguments, &filterer).unwrap_or_else(|failure| {
                 failed.fetch_add(1, Ordering::Relaxed);
-                bar.suspend(|| report(&format!("error: {failure}")));
-            }
+                vec![format!("error: {failure}")]
+            });
+            lines.iter().for_each(|line| bar.suspend(|| report(line)));
             bar.inc(1);
         }
     };
@@ -49,10 +53,14 @@ pub fn run(arguments: &Generate) -> Result<(), Failure> {
 fn estimate(task: &Task, arguments: &Generate) -> u64 {
     let bytes = |input| {
         let (shape, format) = mipchain::io::inspect(input, &Limits::default()).ok()?;
+        let size = shape.size();
+        let [width, height] =
+            arguments.resize.map_or([0; 2], |resize| resize.apply([size.width, size.height]));
+        let (width, height) = (width.max(size.width), height.max(size.height));
+        let shape = Shape::new(shape.kind(), Extent3d { width, height, ..size }).ok()?;
         let formats = [crate::format_info(format)].into_iter().chain(arguments.format);
-        let sizes = formats.filter_map(|info| {
-            shape.with_full_chain().chain_bytes(info.decodes_to.unwrap_or(info.format)).ok()
-        });
+        let sizes = formats
+            .filter_map(|info| shape.chain_bytes(info.decodes_to.unwrap_or(info.format)).ok());
         Some(3 * sizes.max()?)
     };
     task.inputs.iter().filter_map(bytes).sum()

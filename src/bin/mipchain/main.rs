@@ -5,8 +5,11 @@ mod bake;
 mod batch;
 mod check;
 mod device;
+mod folders;
 mod info;
 mod preview;
+mod process;
+mod sizes;
 mod tasks;
 
 use std::io::Write as _;
@@ -32,6 +35,8 @@ enum Failure {
 }
 
 fn main() -> ExitCode {
+    process::quiet_wayland();
+    process::clean_up_on_signals();
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("mipchain=warn"))
         .init();
     let outcome = match Cli::parse().command {

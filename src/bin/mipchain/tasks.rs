@@ -1,17 +1,14 @@
 //! From the arguments' paths to which inputs make which output.
 
 use std::collections::HashMap;
-use std::io;
 use std::path::{Path, PathBuf};
 
-use mipchain::io::{Container, Limits};
+use mipchain::CubeFace;
+use mipchain::io::Container;
 
-use crate::args::Generate;
+use crate::args::{self, Generate};
+use crate::folders::{Found, has_texture_extension, is_our_output, is_readable, walk};
 use crate::{Failure, report};
-
-/// In a folder, a file with one of these is an input even if it turns out to be unreadable.
-const TEXTURE_EXTENSIONS: [&str; 10] =
-    ["bmp", "dds", "exr", "hdr", "jpeg", "jpg", "ktx2", "png", "tga", "webp"];
 
 pub struct Task {
     pub inputs: Vec<PathBuf>,
@@ -36,16 +33,26 @@ pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
         )));
     }
 
-    // Each input, and its path within a batch's folder.
-    let mut found: Vec<(PathBuf, PathBuf)> = Vec::new();
+    let container = container(arguments, Container::from_path(output).filter(|_| is_file))?;
+    let mut found: Vec<Found> = Vec::new();
     for input in &arguments.inputs {
         if input.is_dir() {
             let walked =
                 walk(input, Path::new(""), output.canonicalize().ok().as_deref(), &mut found);
             walked.map_err(|error| Failure::Run(format!("{}: {error}", input.display())))?;
         } else {
-            found.push((input.clone(), input.file_name().unwrap_or_default().into()));
+            let relative = input.file_name().unwrap_or_default().into();
+            found.push(Found { path: input.clone(), relative, is_named: true });
         }
+    }
+    // A stack may be written among its own inputs.
+    if let Ok(output) = output.canonicalize()
+        && found.len() > 1
+        && is_our_output(&output)
+    {
+        found.retain(|file| {
+            file.is_named || file.path.canonicalize().ok().as_ref() != Some(&output)
+        });
     }
     if found.is_empty() {
         return Err(Failure::Run(format!(
@@ -53,11 +60,17 @@ pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
             arguments.inputs[0].display()
         )));
     }
-    if arguments.cube && found.len() != 6 {
-        return Err(Failure::Usage(format!("--cube takes six inputs, not {}", found.len())));
+    match found.len() {
+        6 if arguments.cube => order_faces(&mut found)?,
+        count @ 2.. if arguments.cube => {
+            return Err(Failure::Usage(format!(
+                "--cube takes one cross or strip, or six inputs, not {count}"
+            )));
+        }
+        _ => {}
     }
     if !is_file {
-        return spread(found, output);
+        return spread(found, output, container);
     }
     if found.len() > 1 && arguments.stack().is_none() {
         let (count, output) = (found.len(), output.display());
@@ -66,71 +79,116 @@ pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
         )));
     }
     Ok(vec![Task {
-        inputs: found.into_iter().map(|(input, _)| input).collect(),
+        inputs: found.into_iter().map(|file| file.path).collect(),
         output: output.clone(),
         is_in_batch: false,
     }])
 }
 
+/// The container of every output, if the flags suit it.
+fn container(arguments: &Generate, of_file: Option<Container>) -> Result<Container, Failure> {
+    let asked = arguments
+        .container
+        .map(|asked| if asked == args::Container::Dds { Container::Dds } else { Container::Ktx2 });
+    let container = of_file.or(asked).unwrap_or(Container::Ktx2);
+    let conflict = match container {
+        _ if asked.is_some_and(|asked| asked != container) => {
+            "--container differs from the output's extension"
+        }
+        Container::Dds if arguments.zstd => "--zstd is for KTX2, and the output is DDS",
+        Container::Ktx2 if arguments.dds_header.is_some() => {
+            "--dds-header is for DDS; give a .dds output or --container dds"
+        }
+        _ => return Ok(container),
+    };
+    Err(Failure::Usage(conflict.into()))
+}
+
+/// Puts six files in the order of the faces that they are named for, if they are.
+fn order_faces(found: &mut [Found]) -> Result<(), Failure> {
+    let face = |file: &Found| CubeFace::from_path(&file.path);
+    let missing = CubeFace::ALL
+        .into_iter()
+        .filter(|&wanted| !found.iter().any(|file| face(file) == Some(wanted)));
+    let missing: Vec<CubeFace> = missing.collect();
+    if missing.is_empty() {
+        found.sort_by_key(|file| face(file).map(|face| face.layer(0)));
+    } else if found.iter().all(|file| file.is_named) {
+        // They are in the order that was given.
+    } else if missing.len() <= 3 {
+        return Err(Failure::Usage(format!(
+            "some files are named by face, but none for {missing:?}; rename it, or list the six files as +X -X +Y -Y +Z -Z"
+        )));
+    } else {
+        report(
+            "note: the files are not named by face, so --cube takes them in name order as +X -X +Y -Y +Z -Z",
+        );
+    }
+    Ok(())
+}
+
 /// One task per input, each with its own file in `folder`.
-fn spread(found: Vec<(PathBuf, PathBuf)>, folder: &Path) -> Result<Vec<Task>, Failure> {
-    let mut taken: HashMap<std::ffi::OsString, PathBuf> = HashMap::new();
-    let mut tasks = Vec::new();
-    for (input, relative) in found {
-        let output = folder.join(relative.with_extension("ktx2"));
+fn spread(found: Vec<Found>, folder: &Path, container: Container) -> Result<Vec<Task>, Failure> {
+    let extension = if container == Container::Dds { "dds" } else { "ktx2" };
+    let mut tasks: Vec<(Found, PathBuf)> = Vec::new();
+    let mut taken: HashMap<std::ffi::OsString, usize> = HashMap::new();
+    for file in found {
+        let output = folder.join(file.relative.with_extension(extension));
         let ignores_case = cfg!(any(windows, target_os = "macos"));
         let key = if ignores_case {
             output.as_os_str().to_ascii_lowercase()
         } else {
             output.clone().into()
         };
-        if let Some(other) = taken.insert(key, input.clone()) {
-            let (other, input, output) = (other.display(), input.display(), output.display());
-            return Err(Failure::Usage(format!(
-                "{other} and {input} would both be written to {output}"
-            )));
-        }
-        tasks.push(Task { inputs: vec![input], output, is_in_batch: true });
-    }
-    Ok(tasks)
-}
-
-/// Collects a folder's textures in name order. Hidden files and the output folder are left out.
-fn walk(
-    folder: &Path,
-    relative: &Path,
-    output: Option<&Path>,
-    found: &mut Vec<(PathBuf, PathBuf)>,
-) -> io::Result<()> {
-    let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
-    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    entries.sort_by_cached_key(|entry| natural_order(&entry.file_name().to_string_lossy()));
-    for entry in entries {
-        let (path, relative) = (entry.path(), relative.join(entry.file_name()));
-        if entry.file_type()?.is_dir() {
-            if path.canonicalize().ok().as_deref() != output {
-                walk(&path, &relative, output, found)?;
+        let index = *taken.entry(key).or_insert(tasks.len());
+        let Some((other, _)) = tasks.get_mut(index) else {
+            tasks.push((file, output));
+            continue;
+        };
+        match [&*other, &file].map(|file| claim(file, &output)) {
+            // One that cannot be read will fail before it writes.
+            [Claim::Unreadable, _] => {
+                let unreadable = std::mem::replace(other, file);
+                tasks.push((unreadable, output));
             }
-        } else if has_texture_extension(&path)
-            || path.is_file() && mipchain::io::inspect(&path, &Limits::default()).is_ok()
-        {
-            found.push((path, relative));
-        } else {
-            report(&format!("skipping {}: not a texture or image", path.display()));
+            [_, Claim::Unreadable] => tasks.push((file, output)),
+            [old, new] if old < new => *other = file,
+            [old, new] if old > new => {}
+            _ => {
+                let (other, file, output) =
+                    (other.path.display(), file.path.display(), output.display());
+                return Err(Failure::Usage(format!(
+                    "{other} and {file} would both be written to {output}"
+                )));
+            }
         }
     }
-    Ok(())
+    let task = |(file, output): (Found, PathBuf)| Task {
+        inputs: vec![file.path],
+        output,
+        is_in_batch: true,
+    };
+    Ok(tasks.into_iter().map(task).collect())
 }
 
-/// A sort key under which `slice2` comes before `slice10`.
-fn natural_order(name: &str) -> Vec<(usize, Vec<u8>)> {
-    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run.to_vec()))
-        .collect()
+/// How good a claim a file has to an output that another wants too. What an earlier run wrote gives
+/// way to its source.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Claim {
+    Unreadable,
+    ThatOutput,
+    AnotherOutput,
+    Source,
 }
 
-fn has_texture_extension(path: &Path) -> bool {
-    path.extension().is_some_and(|found| {
-        TEXTURE_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known))
-    })
+fn claim(file: &Found, output: &Path) -> Claim {
+    if file.is_named {
+        Claim::Source
+    } else if !is_our_output(&file.path) {
+        if is_readable(&file.path) { Claim::Source } else { Claim::Unreadable }
+    } else if file.path.canonicalize().ok() == output.canonicalize().ok() {
+        Claim::ThatOutput
+    } else {
+        Claim::AnotherOutput
+    }
 }

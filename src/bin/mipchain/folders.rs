@@ -1,0 +1,73 @@
+//! Finding the textures in a folder.
+
+use std::fs::File;
+use std::io::{self, Read as _};
+use std::path::{Path, PathBuf};
+
+use mipchain::io::Limits;
+
+use crate::report;
+
+/// A file with one of these is a picture, and so an input even if it cannot be read.
+const TEXTURE_EXTENSIONS: &str = "astc avif basis bmp dds dng exr gif hdr heic heif ico j2k jfif jp2 jpeg jpg \
+    jxl kra ktx ktx2 pam pbm pcx pfm pgm pkm png ppm psb psd pvr qoi tga tif tiff webp xcf";
+
+pub struct Found {
+    pub path: PathBuf,
+    /// Its path within a batch's folder.
+    pub relative: PathBuf,
+    /// Whether the arguments name it, and not just a folder that it is in.
+    pub is_named: bool,
+}
+
+/// Collects a folder's textures in name order. Hidden files and the output folder are left out.
+pub fn walk(
+    folder: &Path,
+    relative: &Path,
+    output: Option<&Path>,
+    found: &mut Vec<Found>,
+) -> io::Result<()> {
+    let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
+    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    entries.sort_by_cached_key(|entry| natural_order(&entry.file_name().to_string_lossy()));
+    for entry in entries {
+        let (path, relative) = (entry.path(), relative.join(entry.file_name()));
+        if entry.file_type()?.is_dir() {
+            if path.canonicalize().ok().as_deref() != output {
+                walk(&path, &relative, output, found)?;
+            }
+        } else if has_texture_extension(&path) || path.is_file() && is_readable(&path) {
+            found.push(Found { path, relative, is_named: false });
+        } else {
+            report(&format!("skipping {}: not a texture or image", path.display()));
+        }
+    }
+    Ok(())
+}
+
+/// A sort key under which `slice2` comes before `slice10`.
+fn natural_order(name: &str) -> Vec<(usize, Vec<u8>)> {
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run.to_vec()))
+        .collect()
+}
+
+pub fn has_texture_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|found| {
+        TEXTURE_EXTENSIONS.split(' ').any(|known| found.eq_ignore_ascii_case(known))
+    })
+}
+
+pub fn is_readable(path: &Path) -> bool {
+    mipchain::io::inspect(path, &Limits::default()).is_ok()
+}
+
+/// Whether a file has our signature: in the reserved words of DDS, or as KTX2's writer.
+pub fn is_our_output(path: &Path) -> bool {
+    const WRITER: &[u8] = b"KTXwriter\0mipchain ";
+    let mut start = Vec::new();
+    File::open(path).and_then(|file| file.take(64 << 10).read_to_end(&mut start)).is_ok()
+        && (start.starts_with(b"DDS ") && start.get(32..40) == Some(b"mipchain")
+            || start.starts_with(b"\xabKTX")
+                && start.windows(WRITER.len()).any(|text| text == WRITER))
+}
