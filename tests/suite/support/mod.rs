@@ -5,6 +5,8 @@ mod devices;
 mod engines;
 mod inputs;
 mod probe;
+#[cfg(feature = "cli")]
+pub mod sandbox;
 mod sweep;
 
 pub use self::accuracy::*;
