@@ -10,7 +10,9 @@ import OpenImageIO as oiio
 
 
 # OpenImageIO's DDS reader has no signed, float or 64-bit texels, and few two-channel ones.
-UNKNOWN = re.compile(r"snorm|^r.*float|^rg8unorm|^rgba16unorm|^(r8|rg16)unorm_.*(Array|D3)")
+UNKNOWN = re.compile(r"snorm|^r.*float|^rg8unorm|^rgba16unorm|^(r8|rg16)unorm_.*D3")
+# It knows these two only by their masks.
+ONLY_LEGACY = re.compile(r"^(r8|rg16)unorm_.*\.dds")
 
 
 def check(path: Path) -> None:
@@ -37,7 +39,8 @@ def check(path: Path) -> None:
 
 
 def main() -> None:
-    paths = [path for path in sorted(Path(sys.argv[1]).glob("*.dds")) if not UNKNOWN.search(path.name)]
+    paths = sorted(path for path in Path(sys.argv[1]).iterdir() if path.suffix in (".dds", ".legacy"))
+    paths = [path for path in paths if not (UNKNOWN.search(path.name) or ONLY_LEGACY.search(path.name))]
     assert paths
     for path in paths:
         check(path)

@@ -133,3 +133,39 @@ fn blocks_that_a_device_refuses_are_uploaded_decoded() {
         }
     });
 }
+
+#[test]
+fn random_blocks_decode_as_the_adapter_decodes_them() {
+    let mut adapters = 0;
+    each_gpu_of(Tier::Full, |gpu| {
+        for info in
+            mipchain::formats().filter(|info| info.decodes_to.is_some() && gpu.has(info.format))
+        {
+            let (shape, plain) = (d2(128, 128).with_levels(1).unwrap(), info.decodes_to.unwrap());
+            let blocks = random_bytes(shape, info.format, 5);
+            let source = MipTexture::upload(&gpu.device, &gpu.queue, &blocks).unwrap();
+            let target = MipTexture::new(&gpu.device, shape, plain).unwrap();
+            gpu.submit(|encoder| {
+                gpu.generator.generate_from(encoder, source.texture(), &target, &Options::default())
+            })
+            .unwrap();
+            let (theirs, ours) = (gpu.read_back(&target), blocks.convert(plain).unwrap());
+            // Direct3D lets decoders interpolate BC1 to BC5 a little differently.
+            let allowed = if info.name < "bc6" { 2.01 * code(plain, 1.0)[0] } else { 0.0 };
+            for ((position, ours), (_, theirs)) in texels(&ours, 0).zip(texels(&theirs, 0)) {
+                let is_near = |channel: usize| {
+                    ours[channel] == theirs[channel]
+                        || (ours[channel] - theirs[channel]).abs() <= allowed
+                };
+                assert!(
+                    (0..4).all(is_near),
+                    "{}, {}, {position:?}: {ours:?} instead of {theirs:?}",
+                    gpu.name,
+                    info.name
+                );
+            }
+            adapters += 1;
+        }
+    });
+    assert!(adapters > 0, "no adapter decodes blocks");
+}

@@ -21,7 +21,7 @@ fn flags_choose_the_options() {
         ("a.png --linear --format rgba8unorm", linear.clone(), Options::data()),
         ("a.png --format rgba8unorm", srgb.convert(T::Rgba8Unorm).unwrap(), Options::color()),
         ("a.png --format RGBA16float", srgb.convert(T::Rgba16Float).unwrap(), Options::color()),
-        ("a.png --format r8unorm", srgb.convert(T::R8Unorm).unwrap(), Options::data()),
+        ("a.png --format r8unorm", linear.convert(T::R8Unorm).unwrap(), Options::data()),
         ("a.png --filter max", srgb.clone(), Options::depth_pyramid()),
         (
             "a.png --filter kaiser --edge wrap",

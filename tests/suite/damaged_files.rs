@@ -5,7 +5,7 @@ use mipchain::io::{self, Container, Limits};
 use mipchain::wgpu::TextureFormat as T;
 use mipchain::{HostChain, Shape};
 
-use crate::files::{image_files, read, written};
+use crate::files::{image_files, read, written, written_dx10};
 use crate::support::*;
 
 pub fn patched(mut file: Vec<u8>, words: &[(usize, u32)]) -> Vec<u8> {
@@ -16,7 +16,8 @@ pub fn patched(mut file: Vec<u8>, words: &[(usize, u32)]) -> Vec<u8> {
 }
 
 fn small(container: Container) -> Vec<u8> {
-    written(&noise(d2(8, 8).with_levels(1).unwrap(), T::Rgba8Unorm, 1), container)
+    let chain = noise(d2(8, 8).with_levels(1).unwrap(), T::Rgba8Unorm, 1);
+    if container == Container::Dds { written_dx10(&chain) } else { written(&chain, container) }
 }
 
 /// A KTX2 file of `side` x `side` whose one level is `payload`, under a supercompression scheme.
@@ -55,10 +56,15 @@ pub fn boastful_files() -> Vec<Vec<u8>> {
             ImageFormat::Png => {
                 file =
                     patched(file, &[(16, 16_384_u32.swap_bytes()), (20, 16_384_u32.swap_bytes())]);
-                let crc = !file[12..29].iter().fold(!0_u32, |crc, &byte| {
-                    (0..8).fold(crc ^ u32::from(byte), |c, _| (c >> 1) ^ ((c & 1) * 0xedb8_8320))
-                });
+                let crc = crate::inputs::made::crc(&file[12..29]);
                 files.push(patched(file, &[(29, crc.swap_bytes())]));
+            }
+            ImageFormat::Gif => files.push(patched(file, &[(6, 0x4000_4000)])),
+            ImageFormat::Qoi => files.push(patched(file, &[(4, 0x0040_0000), (8, 0x0040_0000)])),
+            ImageFormat::Tiff => {
+                // Width, height, and the rows of a strip: each a tag with one 32-bit number.
+                let value = |tag: u8| crate::files::find(&file, &[tag, 1, 4, 0, 1, 0, 0, 0]) + 8;
+                files.push(patched(file.clone(), &[0, 1, 22].map(|tag| (value(tag), 16_384))));
             }
             ImageFormat::Hdr => files.push(
                 b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 16384 +X 16384\n\x02\x02\x40\x00"
@@ -165,7 +171,7 @@ fn what_we_cannot_read_is_named() {
         UnsupportedFile,
         "UYVY"
     );
-    assert_error!(read(b"GIF89a and so on, for a while longer"), UnsupportedFile, "GIF");
+    assert_error!(read(b"8BPS and so on, for a while longer"), UnsupportedFile, "PSD");
     assert_error!(read(b"\xabKTX 11\xbb\r\n\x1a\n"), UnsupportedFile, "version 1");
     assert_error!(read(b"plain text"), UnsupportedFile, "none of");
     assert_error!(read(b""), UnsupportedFile, "empty");

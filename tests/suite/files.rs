@@ -3,15 +3,24 @@
 use std::io::Cursor;
 
 use mipchain::image::{DynamicImage, ImageFormat, Rgb, Rgb32FImage, RgbImage};
-use mipchain::io::{self, Container, Limits};
+use mipchain::io::{self, Container, DdsHeader, Limits, WriteOptions};
 use mipchain::wgpu::TextureFormat as T;
 use mipchain::{HostChain, Shape};
 
 use crate::support::*;
 
 pub fn written(chain: &HostChain, container: Container) -> Vec<u8> {
+    written_with(chain, container, &WriteOptions::default())
+}
+
+/// With the header that every format can have, at fixed offsets.
+pub fn written_dx10(chain: &HostChain) -> Vec<u8> {
+    written_with(chain, Container::Dds, &WriteOptions::default().with_dds_header(DdsHeader::Dx10))
+}
+
+pub fn written_with(chain: &HostChain, container: Container, options: &WriteOptions) -> Vec<u8> {
     let mut file = Vec::new();
-    io::write(&mut file, chain, container).unwrap();
+    io::write_with(&mut file, chain, container, options).unwrap();
     file
 }
 
@@ -36,10 +45,19 @@ pub fn image_files() -> Vec<(ImageFormat, Vec<u8>, T)> {
         ImageFormat::Tga,
         ImageFormat::Bmp,
         ImageFormat::WebP,
+        ImageFormat::Tiff,
+        ImageFormat::Qoi,
     ]
     .map(|kind| (kind, codes.clone(), T::Rgba8UnormSrgb));
     let deep = [
         (ImageFormat::Png, codes.to_rgb16().into(), T::Rgba16Unorm),
+        (ImageFormat::Tiff, codes.to_rgb16().into(), T::Rgba16Unorm),
+        // Few enough colours for a palette.
+        (
+            ImageFormat::Gif,
+            RgbImage::from_fn(24, 16, |x, y| Rgb([x as u8 / 2 * 16, y as u8 * 8, 128])).into(),
+            T::Rgba8UnormSrgb,
+        ),
         (ImageFormat::Hdr, floats.clone(), T::Rgba32Float),
         (ImageFormat::OpenExr, floats, T::Rgba32Float),
     ];
@@ -100,7 +118,7 @@ fn ktx2_records_srgb_in_formats_that_wgpu_has_no_form_of() {
 
 #[test]
 fn premultiplied_alpha_is_carried_from_one_container_to_the_other() {
-    let mut file = written(&noise(d2(4, 4), T::Rgba8Unorm, 1), Container::Dds);
+    let mut file = written_dx10(&noise(d2(4, 4), T::Rgba8Unorm, 1));
     file[144] = 2;
     let chain = read(&written(&read(&file).unwrap(), Container::Ktx2)).unwrap();
     assert!(chain.is_premultiplied() && written(&chain, Container::Dds) == file);
@@ -123,88 +141,4 @@ fn saving_replaces_a_file_whole_or_not_at_all() {
         (chain, b"before".to_vec())
     );
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
-}
-
-/// The `dds` crate's own parser and decoders, which unlike OpenImageIO's know every format.
-#[test]
-fn the_dds_crate_reads_what_we_write() {
-    for (info, shape) in
-        mipchain::formats().flat_map(|info| every_kind().map(|shape| (info, shape)))
-    {
-        let plain =
-            painted(shape, info.decodes_to.unwrap_or(info.format), |_| [0.5, 0.25, 0.75, 1.0]);
-        let file = written(&plain.convert(info.format).unwrap(), Container::Dds);
-        let mut decoder = dds::Decoder::new(Cursor::new(&file)).unwrap();
-        let layout = dds::DataRegion::data_len(&decoder.layout());
-        assert_eq!(
-            layout + 4 + decoder.header().byte_len() as u64,
-            file.len() as u64,
-            "{}, {shape}",
-            info.name
-        );
-
-        let size = decoder.main_size();
-        let mut texels = vec![[0_f32; 4]; size.pixels() as usize];
-        decoder
-            .read_surface(
-                dds::ImageViewMut::new(
-                    bytemuck::cast_slice_mut(&mut texels),
-                    size,
-                    dds::ColorFormat::RGBA_F32,
-                )
-                .unwrap(),
-            )
-            .unwrap();
-        // It gives signed normalised values from 0 to 1.
-        let red = if info.name.ends_with("snorm") { 0.75 } else { 0.5 };
-        assert!(
-            texels.iter().all(|texel| (texel[0] - red).abs() < 0.02),
-            "{}, {shape}: {:?}",
-            info.name,
-            texels[0]
-        );
-    }
-}
-
-/// Other people's readers: OpenImageIO for DDS and ktx-parse for KTX2.
-#[test]
-#[ignore = "needs the readers that .ci/run installs"]
-fn other_readers_accept_what_we_write() {
-    let folder = tempfile::tempdir().unwrap();
-    for (info, shape) in
-        mipchain::formats().flat_map(|info| every_kind().map(|shape| (info, shape)))
-    {
-        let chain =
-            noise(shape, info.decodes_to.unwrap_or(info.format), 1).convert(info.format).unwrap();
-        let stem = folder.path().join(format!("{}_{:?}", info.name, shape.kind()));
-        for extension in ["ktx2", "dds"] {
-            io::save(stem.with_extension(extension), &chain).unwrap();
-        }
-        let bytes = |chain: &HostChain| {
-            chain.subresources().flat_map(|part| part.data).copied().collect::<Vec<u8>>()
-        };
-        std::fs::write(stem.with_extension("bytes"), bytes(&chain)).unwrap();
-        std::fs::write(
-            stem.with_extension("floats"),
-            bytes(&chain.clone().assume_linear().convert(T::Rgba32Float).unwrap()),
-        )
-        .unwrap();
-        let size = shape.size();
-        let facts = serde_json::json!({ "size": [size.width, size.height, size.depth_or_array_layers], "levels": shape.level_count() });
-        std::fs::write(stem.with_extension("json"), facts.to_string()).unwrap();
-    }
-    let tools = std::path::PathBuf::from(
-        std::env::var_os("MIPCHAIN_READERS").expect("MIPCHAIN_READERS names the readers' folder"),
-    );
-    for (program, script) in
-        [(tools.join("venv/bin/python"), "read_dds.py"), ("node".into(), "read_ktx2.cjs")]
-    {
-        let mut command = std::process::Command::new(program);
-        command
-            .arg(format!("{}/tests/readers/{script}", env!("CARGO_MANIFEST_DIR")))
-            .arg(folder.path());
-        let output = command.env("NODE_PATH", tools.join("node_modules")).output().unwrap();
-        println!("{}", String::from_utf8_lossy(&output.stdout));
-        assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
-    }
 }

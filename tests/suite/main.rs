@@ -15,8 +15,10 @@ mod damaged_files;
 #[cfg(not(wgpu30))]
 mod demo;
 mod depth;
+mod engines;
 mod files;
 mod generation;
+mod inputs;
 mod kinds;
 mod large_levels;
 mod lifecycle;

@@ -251,14 +251,7 @@ fn any_texture_and_options_give_a_right_chain_or_a_typed_error() {
 #[test]
 fn containers_round_trip() {
     check(300, (shapes(), select(mipchain::formats().collect::<Vec<_>>())), |(shape, info)| {
-        let mut chain = HostChain::new(shape, info.format).unwrap();
-        for (level, layer) in (0..shape.level_count())
-            .flat_map(|level| (0..shape.layer_count()).map(move |layer| (level, layer)))
-        {
-            (0..)
-                .zip(chain.level_mut(level, layer).unwrap())
-                .for_each(|(i, byte)| *byte = (random(1, [i, level, layer], 0) * 256.0) as u8);
-        }
+        let chain = random_bytes(shape, info.format, 1);
         for container in [Container::Ktx2, Container::Dds] {
             let mut file = Vec::new();
             io::write(&mut file, &chain, container).unwrap();
@@ -277,6 +270,45 @@ fn containers_round_trip() {
                     .map(|part| part.data)
                     .eq(chain.subresources().map(|part| part.data))
             );
+        }
+    });
+}
+
+#[test]
+fn a_damaged_file_of_any_kind_loads_or_gives_a_typed_error() {
+    use crate::inputs::made;
+    let mut files: Vec<Vec<u8>> =
+        crate::files::image_files().into_iter().map(|(_, file, _)| file).collect();
+    files.extend([
+        made::exr(&[("a.R", 1.0), ("a.G", 1.0), ("Z", 1.0)], 4),
+        made::radiance("#?RGBE", "+X 2 -Y 3"),
+        made::tga([0, 0], 8, Some(0)),
+        made::deep_png(&[&[1, 2, 3]], &[(b"sRGB", &[0])]),
+        made::tiff_of_heights(),
+        made::dxt5nm(),
+        made::ktx2(
+            5,
+            1,
+            6,
+            &[("KTXmapRange", &[0; 8]), ("KTXorientation", b"lu\0"), ("KTXswizzle", b"bgr1\0")],
+            &[7; 48],
+        ),
+    ]);
+    let changes = proptest::collection::vec(
+        (any::<prop::sample::Index>(), select(vec![0, 1, 2, 8, 16, 127, 128, 255])),
+        1..4,
+    );
+    check(4000, (0..files.len(), any::<bool>(), changes), |(index, is_in_header, changes)| {
+        let mut file = files[index].clone();
+        let reach = if is_in_header { file.len().min(160) } else { file.len() };
+        changes.iter().for_each(|(at, byte)| file[at.index(reach)] = *byte);
+        match io::read(&file, &Limits::default().with_max_bytes(1 << 20)) {
+            Ok(chain) => {
+                let input =
+                    chain.interpret(&mipchain::Intent::default().with_format(T::Rg8Unorm)).unwrap();
+                assert!(input.chain.convert_with(T::Rg8Unorm, &input.options).is_ok());
+            }
+            Err(error) => assert!(!matches!(error, mipchain::Error::Io(_)), "{error}"),
         }
     });
 }

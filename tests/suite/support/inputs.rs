@@ -105,3 +105,16 @@ pub fn corpus(path: &str) -> PathBuf {
         std::env::var_os("MIPCHAIN_CORPUS").expect("MIPCHAIN_CORPUS names the corpus folder");
     PathBuf::from(root).join(path)
 }
+
+/// Every byte of every level is random, whatever that makes of the texels or blocks.
+pub fn random_bytes(shape: Shape, format: TextureFormat, seed: u64) -> HostChain {
+    let mut chain = HostChain::new(shape, format).unwrap();
+    for (level, layer) in (0..shape.level_count())
+        .flat_map(|level| (0..shape.layer_count()).map(move |layer| (level, layer)))
+    {
+        for (index, byte) in (0..).zip(chain.level_mut(level, layer).unwrap()) {
+            *byte = (random(seed, [index, level, layer], 0) * 256.0) as u8;
+        }
+    }
+    chain
+}

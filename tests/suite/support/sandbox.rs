@@ -30,6 +30,10 @@ impl Sandbox {
         io::save(self.path(name), chain).unwrap();
     }
 
+    pub fn write(&self, name: &str, bytes: &[u8]) {
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
     pub fn get(&self, name: &str) -> HostChain {
         io::load(self.path(name)).unwrap()
     }

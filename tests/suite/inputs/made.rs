@@ -1,0 +1,175 @@
+//! Small files, made byte by byte or by other crates, as other programs write them.
+
+use std::io::Cursor;
+
+use exr::prelude::{
+    AnyChannel, AnyChannels, Encoding, FlatSamples, Image, IntegerBounds, Layer, LayerAttributes,
+    WritableImage as _,
+};
+
+pub const FOUR_CC: u32 = 0x4;
+
+fn words(words: &[u32]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
+
+/// One level of 4x4, with the pixel format's flags, code, bit count and four masks.
+pub fn dds(pixel_format: [u32; 7], data: &[u8]) -> Vec<u8> {
+    let header =
+        [&[124, 0x1007, 4, 4][..], &[0; 14], &[32], &pixel_format, &[0x1000, 0, 0, 0, 0]].concat();
+    [b"DDS ", &words(&header)[..], data].concat()
+}
+
+pub fn code(letters: &[u8; 4]) -> u32 {
+    u32::from_le_bytes(*letters)
+}
+
+pub fn dds_named(letters: &[u8; 4], data: &[u8]) -> Vec<u8> {
+    dds([FOUR_CC, code(letters), 0, 0, 0, 0, 0], data)
+}
+
+pub fn dds_dx10(dxgi: u32, alpha_mode: u32, data: &[u8]) -> Vec<u8> {
+    dds_named(b"DX10", &[&words(&[dxgi, 3, 0, 1, alpha_mode])[..], data].concat())
+}
+
+/// A BC1 block of the grey 132.
+pub const GREY_BC1: [u8; 8] = [0x10, 0x84, 0x10, 0x84, 0, 0, 0, 0];
+
+/// A BC3 block of (255, 128, 0, 204).
+pub const NORMAL_BC3: [u8; 16] =
+    [204, 204, 0, 0, 0, 0, 0, 0, 0, 0xfc, 0xe0, 0xfb, 0xaa, 0xaa, 0xaa, 0xaa];
+
+pub fn dxt5nm() -> Vec<u8> {
+    dds([0x8000_0000 | FOUR_CC, code(b"DXT5"), 0, 0, 0, 0, 0], &NORMAL_BC3)
+}
+
+/// One level of 2x2, with as much of a descriptor as a reader needs.
+pub fn ktx2(
+    vulkan: u32,
+    transfer: u8,
+    faces: u32,
+    pairs: &[(&str, &[u8])],
+    data: &[u8],
+) -> Vec<u8> {
+    let mut section = Vec::new();
+    for (key, value) in pairs {
+        section.extend(
+            [&words(&[(key.len() + 1 + value.len()) as u32])[..], key.as_bytes(), &[0], value]
+                .concat(),
+        );
+        section.resize(section.len().next_multiple_of(4), 0);
+    }
+    let (pairs, bytes) = (section.len() as u32, data.len() as u32);
+    let header = [
+        vulkan,
+        1,
+        2,
+        2,
+        0,
+        0,
+        faces,
+        1,
+        0,
+        104,
+        28,
+        132,
+        pairs,
+        0,
+        0,
+        0,
+        0,
+        132 + pairs,
+        0,
+        bytes,
+        0,
+        bytes,
+        0,
+    ];
+    let descriptor = [28, 0, 2 | 24 << 16, u32::from_le_bytes([1, 1, transfer, 0]), 0, 0, 0];
+    [b"\xabKTX 20\xbb\r\n\x1a\n", &words(&header)[..], &words(&descriptor), &section, data].concat()
+}
+
+/// 4x4 and 16 bits deep, whose columns take the texels in turn.
+pub fn deep_png(texels: &[&[u16]], chunks: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
+    let samples = texels
+        .iter()
+        .cycle()
+        .take(4)
+        .flat_map(|texel| texel.iter().flat_map(|sample| sample.to_be_bytes()));
+    let row: Vec<u8> = [0].into_iter().chain(samples).collect();
+    let header = [0, 0, 0, 4, 0, 0, 0, 4, 16, [0, 4, 2, 6][texels[0].len() - 1], 0, 0, 0];
+    let pixels = miniz_oxide::deflate::compress_to_vec_zlib(&row.repeat(4), 6);
+    let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
+    for (name, data) in
+        [&[(b"IHDR", &header[..])], chunks, &[(b"IDAT", &pixels[..]), (b"IEND", &[][..])]].concat()
+    {
+        let body = [name, data].concat();
+        file.extend(
+            [&(data.len() as u32).to_be_bytes()[..], &body, &crc(&body).to_be_bytes()].concat(),
+        );
+    }
+    file
+}
+
+pub fn crc(bytes: &[u8]) -> u32 {
+    !bytes.iter().fold(!0_u32, |crc, &byte| {
+        (0..8).fold(crc ^ u32::from(byte), |c, _| (c >> 1) ^ ((c & 1) * 0xedb8_8320))
+    })
+}
+
+/// 2x1 in (200, 100, 50) with these alphas, perhaps with an extension area of an attribute type.
+pub fn tga(alphas: [u8; 2], attribute_bits: u8, attribute_type: Option<u8>) -> Vec<u8> {
+    let mut file = vec![0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 1, 0, 32, attribute_bits];
+    file.extend(alphas.iter().flat_map(|&alpha| [50, 100, 200, alpha]));
+    if let Some(attribute_type) = attribute_type {
+        let footer = words(&[file.len() as u32, 0]);
+        file.extend(
+            [&[0xef, 1][..], &[0; 492], &[attribute_type], &footer, b"TRUEVISION-XFILE.\0"]
+                .concat(),
+        );
+    }
+    file
+}
+
+/// Constant channels in a data window of 2x2 at (1, 1), and a display window of `display` squared
+/// from the same corner or, if larger, from (0, 0).
+pub fn exr(channels: &[(&str, f32)], display: usize) -> Vec<u8> {
+    let channel =
+        |&(name, value): &(&str, f32)| AnyChannel::new(name, FlatSamples::F32(vec![value; 4]));
+    let attributes = LayerAttributes::default().with_position((1, 1).into());
+    let layer = Layer::new(
+        (2, 2),
+        attributes,
+        Encoding::SMALL_LOSSLESS,
+        AnyChannels::sort(channels.iter().map(channel).collect()),
+    );
+    let mut image = Image::from_layer(layer);
+    image.attributes.display_window =
+        IntegerBounds::new(if display > 2 { (0, 0) } else { (1, 1) }, (display, display));
+    let mut file = Cursor::new(Vec::new());
+    image.write().to_buffered(&mut file).unwrap();
+    file.into_inner()
+}
+
+/// Two rows of three, numbered from 1 in red.
+pub fn radiance(start: &str, resolution: &str) -> Vec<u8> {
+    let header = format!("{start}\n# made by hand\nFORMAT=32-bit_rle_rgbe\n\n{resolution}\n");
+    header.bytes().chain((1..=6).flat_map(|red| [red, 200, 0, 136])).collect()
+}
+
+/// 2x2 with a tag for what its fourth channel is.
+pub fn tiff_with_alpha(extra_sample: u16) -> Vec<u8> {
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut file).unwrap();
+    let mut image = encoder.new_image::<tiff::encoder::colortype::RGBA8>(2, 2).unwrap();
+    image.encoder().write_tag(tiff::tags::Tag::ExtraSamples, extra_sample).unwrap();
+    image.write_data(&[40, 30, 20, 60].repeat(4)).unwrap();
+    file.into_inner()
+}
+
+pub fn tiff_of_heights() -> Vec<u8> {
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut file).unwrap();
+    encoder.write_image::<tiff::encoder::colortype::Gray32Float>(2, 1, &[-3.5, 8848.0]).unwrap();
+    file.into_inner()
+}
