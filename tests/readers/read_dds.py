@@ -11,8 +11,8 @@ import OpenImageIO as oiio
 
 # OpenImageIO's DDS reader has no signed, float or 64-bit texels, and few two-channel ones.
 UNKNOWN = re.compile(r"snorm|^r.*float|^rg8unorm|^rgba16unorm|^(r8|rg16)unorm_.*D3")
-# It knows these two only by their masks.
-ONLY_LEGACY = re.compile(r"^(r8|rg16)unorm_.*\.dds")
+# It knows these two only by their masks, and does not swap those of 10:10:10:2 as D3DX did.
+OTHER_HEADER = re.compile(r"^(r8|rg16)unorm_.*\.dds|^rgb10a2unorm_.*\.legacy")
 
 
 def check(path: Path) -> None:
@@ -40,7 +40,7 @@ def check(path: Path) -> None:
 
 def main() -> None:
     paths = sorted(path for path in Path(sys.argv[1]).iterdir() if path.suffix in (".dds", ".legacy"))
-    paths = [path for path in paths if not (UNKNOWN.search(path.name) or ONLY_LEGACY.search(path.name))]
+    paths = [path for path in paths if not (UNKNOWN.search(path.name) or OTHER_HEADER.search(path.name))]
     assert paths
     for path in paths:
         check(path)
