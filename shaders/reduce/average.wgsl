@@ -126,10 +126,9 @@ fn finish(sum: Sum) -> vec4f {
     }
     if HOLDS_RANGE && sum.lowest.x <= sum.highest.x {
         // A mean lies between its inputs, and holding it there keeps a constant exact. Only
-        // ringing may leave that range, and never from above zero to below it.
+        // ringing may leave that range, and only upward.
         let rings = vec4<bool>(SHARP) & (sum.lowest != sum.highest);
-        let low = select(sum.lowest, min(sum.lowest, vec4f(0.0)), rings);
-        let held = clamp(mean, low, select(sum.highest, HIGHEST, rings));
+        let held = clamp(mean, sum.lowest, select(sum.highest, HIGHEST, rings));
         mean = select(held, mean, NORMALS);
     }
     if NORMALS {

@@ -169,13 +169,13 @@ impl Reducer {
         }
     }
 
-    /// Keeps a float constant exact, and ringing from making non-negative input negative.
+    /// Keeps a float constant exact, and ringing from going below the darkest input.
     #[inline(always)]
     fn hold_in_range(&self, sharp: bool, output: &mut [Texel]) {
         let ranges = self.lowest.as_flattened().iter().zip(self.highest.as_flattened());
         for (value, (&low, &high)) in output.as_flattened_mut().iter_mut().zip(ranges) {
             if sharp && low < high {
-                *value = value.max(low.min(0.0));
+                *value = value.max(low);
             } else if low <= high {
                 *value = value.max(low).min(high);
             }

@@ -229,8 +229,9 @@ impl Sum {
             visible.or(ratio(channel, 4)).unwrap_or(0.0)
         });
         if !job.normals {
-            return [0, 1, 2, 3]
-                .map(|channel| mean[channel].max(self.lowest[channel].min(0.0).into()));
+            let has_floor = job.format.is_float() && self.lowest[0].is_finite();
+            let floor = if has_floor { self.lowest } else { [f32::MIN; 4] };
+            return [0, 1, 2, 3].map(|channel| mean[channel].max(floor[channel].into()));
         }
         let [x, y, z, alpha] = mean;
         let length = (x * x + y * y + z * z).sqrt();

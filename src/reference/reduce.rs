@@ -34,8 +34,8 @@ fn average(job: &Job, taps: &[(Texel, f64)]) -> Texel {
         mean[..3].copy_from_slice(&visible[..3]);
     }
     if job.format.is_float() && !job.normals {
-        // Ringing may undershoot as far as zero, or as the lowest input if that is negative.
-        let lowest = extreme(taps, 0.0, f64::min);
+        // The ringing of a bright light would otherwise blacken what is beside it.
+        let lowest = extreme(taps, f64::INFINITY, f64::min);
         mean = [0, 1, 2, 3].map(|channel| mean[channel].max(lowest[channel]));
     }
     mean

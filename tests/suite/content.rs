@@ -365,3 +365,27 @@ fn texels_that_are_not_finite_are_left_out() {
         });
     }
 }
+
+#[test]
+fn a_sun_gets_no_dark_ring() {
+    for (format, filter, shape) in [
+        (T::Rgba16Float, Filter::Lanczos3, d2(64, 48)),
+        (T::Rgba32Float, Filter::Kaiser, d2(45, 31)),
+    ] {
+        let is_sun = |x: u32, y: u32| x.abs_diff(20) < 3 && y.abs_diff(14) < 3;
+        let sky = [0.25, 0.5, 2.0, 1.0];
+        let input = painted(shape, format, |[x, y, _]| if is_sun(x, y) { [900.0; 4] } else { sky });
+        let options = Options::default().with_filter(filter);
+        let check = |chain: &mipchain::HostChain, name: &str| {
+            for level in 0..chain.shape().level_count() {
+                for (p, texel) in texels(chain, level) {
+                    assert!((0..4).all(|c| texel[c] >= sky[c]), "{name}: {level} {p:?} {texel:?}");
+                }
+            }
+        };
+        check(&mipchain::cpu::resize(&input, 100, 17, &options).unwrap(), "resizing");
+        each_main_engine(|engine| {
+            engine.generate(&input, &options).inspect(|chain| check(chain, &engine.to_string()));
+        });
+    }
+}
