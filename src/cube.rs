@@ -12,6 +12,16 @@ const AXES: [[[i64; 3]; 3]; 6] = [
     [[-1, 0, 0], [0, -1, 0], [0, 0, -1]],
 ];
 
+/// A point given along the axes of `face`, along the world's.
+pub(crate) fn from_face(face: u32, point: [f32; 3]) -> [f32; 3] {
+    [0, 1, 2].map(|i| (0..3).map(|axis| point[axis] * AXES[face as usize][axis][i] as f32).sum())
+}
+
+/// The inverse of [`from_face`].
+pub(crate) fn to_face(face: u32, point: [f32; 3]) -> [f32; 3] {
+    AXES[face as usize].map(|axis| (0..3).map(|i| axis[i] as f32 * point[i]).sum())
+}
+
 /// Restates a point given along the axes of face `from` along those of face `to`.
 fn change_face(point: [i64; 3], from: u32, to: u32) -> [i64; 3] {
     let from = AXES[from as usize];

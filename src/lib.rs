@@ -27,6 +27,7 @@
 //! | Hold one in memory, or on the GPU | [`HostChain`], [`MipTexture`] and its [`View`] |
 //! | Build its levels | [`Generator`] with [`Options`]; a [`Plan`] for every frame; [`cpu`] with no adapter |
 //! | Give a one-level texture mips | [`Generator::add_mips`], or [`Generator::generate_from`] into your own |
+//! | Prefilter a sky, or widen roughness by its normals | [`Generator::generate_environment`], [`Generator::generate_split_sum`], [`Generator::generate_roughness`] |
 //! | Sample it with a LOD bias | [`SamplerState`], [`Sampler`], and [`SampleLayout`] or [`wgsl`] |
 //! | Check the result | [`reference`](mod@reference) and [`compare`] |
 //! | Read and write files | [`io`] |
@@ -75,7 +76,10 @@ pub use self::error::{Error, Result};
 pub use self::format::{FormatInfo, formats};
 pub use self::generate::{Cost, Generator, Plan};
 pub use self::host::{Holds, HostChain, Intent, Interpreted, Note, Pixels, Subresource, Swizzle};
-pub use self::options::{Alpha, Content, Edge, Filter, Kernel, Options, Route};
+pub use self::options::{
+    Alpha, Channel, Content, Edge, EnvironmentOptions, Filter, Kernel, Options, RoughnessMapping,
+    Route,
+};
 pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
 pub use self::shape::{CubeFace, Kind, Shape};
 pub use self::texture::{MipTexture, Target, View};

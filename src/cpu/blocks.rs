@@ -3,10 +3,16 @@
 use crate::options::{Bounds, Job};
 use crate::{HostChain, Options, Result};
 
-pub(super) fn generate(job: &Job, chain: &mut HostChain, options: &Options) -> Result<()> {
+/// `filter` generates the decoded chain.
+pub(super) fn generate(
+    job: &Job,
+    chain: &mut HostChain,
+    options: &Options,
+    filter: impl FnOnce(&mut HostChain, &Options) -> Result<()>,
+) -> Result<()> {
     let mut texels = chain.convert(job.format.uncompressed().wgpu)?;
     let options = &options.for_blocks_of(job.format);
-    super::generate(&mut texels, options)?;
+    filter(&mut texels, options)?;
 
     // Nothing is written until every level has been encoded.
     let mut encoded = Vec::new();

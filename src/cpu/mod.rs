@@ -12,6 +12,7 @@ mod extreme;
 mod general;
 mod halve;
 mod lanes;
+mod lighting;
 mod output;
 mod pass;
 mod reduce;
@@ -22,6 +23,10 @@ mod rule;
 mod taps;
 mod wide;
 
+pub use self::lighting::{
+    generate_environment, generate_environment_with_progress, generate_roughness,
+    generate_split_sum,
+};
 pub use self::resize::resize;
 use crate::options::Job;
 use crate::{HostChain, Options, Result};
@@ -59,7 +64,7 @@ fn generate_with(
     if job.is_empty() {
         Ok(())
     } else if job.format.is_compressed() {
-        blocks::generate(&job, chain, options)
+        blocks::generate(&job, chain, options, generate)
     } else if extreme::suits(&job) {
         extreme::generate(simd, &job, chain);
         Ok(())

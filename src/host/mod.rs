@@ -11,6 +11,7 @@ mod cutout;
 #[cfg(feature = "image")]
 mod image;
 mod intent;
+mod lighting;
 mod meaning;
 pub(crate) mod metadata;
 mod pixels;

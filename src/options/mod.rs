@@ -1,15 +1,20 @@
 //! What to generate, and how.
 
 pub(crate) mod coverage;
+pub(crate) mod environment;
 mod job;
 mod region;
+mod roughness;
 
 use std::ops::RangeBounds;
 
 use wgpu::{Extent3d, Origin3d};
 
+pub use self::environment::{EnvironmentOptions, RoughnessMapping};
 pub(crate) use self::job::Job;
 pub(crate) use self::region::Bounds;
+pub use self::roughness::Channel;
+pub(crate) use self::roughness::RoughnessJob;
 use crate::format::Format;
 use crate::shape::OpenRange;
 

@@ -23,7 +23,7 @@ pub(super) fn to_face(face: u32, [x, y, z]: [f64; 3]) -> [f64; 3] {
     }
 }
 
-fn from_face(face: u32, [s, t, out]: [f64; 3]) -> [f64; 3] {
+pub(super) fn from_face(face: u32, [s, t, out]: [f64; 3]) -> [f64; 3] {
     match face {
         0 => [out, -t, -s],
         1 => [-out, -t, s],

@@ -5,13 +5,20 @@
 
 mod coverage;
 mod cube;
+mod environment;
 mod footprint;
 mod generate;
 mod reduce;
+mod roughness;
 mod sample;
+mod sky;
+mod split_sum;
 
+pub use self::environment::generate_environment;
 pub use self::generate::generate;
+pub use self::roughness::generate_roughness;
 pub use self::sample::{Lod, Sampler};
+pub use self::split_sum::generate_split_sum;
 
 /// Red, green, blue and alpha. Colour is in linear light.
 type Texel = [f64; 4];

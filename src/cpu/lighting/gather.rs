@@ -1,0 +1,133 @@
+//! One rough level, from the pyramid: fine cells near each output, and coarser ones farther off.
+//!
+//! Sixteen outputs in a square share one choice of cells, and are the lanes of a vector.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
+
+use super::cells::{Cell, Pyramid};
+use super::{on_face, unit};
+use crate::cpu::rows::Texel;
+use crate::host::allocate;
+use crate::options::environment::{EnvironmentJob, Lobe, OPENED_CELLS};
+use crate::{Result, cube, parallel};
+
+const TILE: u32 = 4;
+
+/// Columns and rows of cells.
+type Cells = [Range<u32>; 2];
+
+pub(super) fn level(
+    pyramid: &Pyramid,
+    job: &EnvironmentJob,
+    lobe: &Lobe,
+    count: &(dyn Fn(usize) + Sync),
+) -> Result<Vec<Texel>> {
+    let (side, simd) = (lobe.side, Level::new());
+    let mut texels: Vec<Texel> = allocate(6 * u64::from(side * side))?;
+    let faces = (0..).zip(texels.chunks_mut((side * side) as usize));
+    let bands = faces.flat_map(|(face, texels): (u32, _)| {
+        (0..)
+            .zip(texels.chunks_mut((TILE * side) as usize))
+            .map(move |(band, texels): (u32, _)| (face, band * TILE, texels))
+    });
+    parallel::for_each(bands, |(face, top, texels)| {
+        for left in (0..side).step_by(TILE as usize) {
+            // Lanes past an edge repeat the last texel.
+            let positions: [[u32; 2]; 16] = std::array::from_fn(|lane| {
+                [left + lane as u32 % TILE, top + lane as u32 / TILE].map(|at| at.min(side - 1))
+            });
+            let spots = positions.map(|p| {
+                let [s, t] = p.map(|at| on_face(at as f32 + 0.5, side));
+                cube::from_face(face, [s, t, 1.0])
+            });
+            let sums = dispatch!(simd, simd => tile(simd, pyramid, job, lobe, &spots));
+            for (lane, [x, y]) in positions.into_iter().enumerate() {
+                let total = sums[3][lane].max(f32::MIN_POSITIVE);
+                texels[((y - top) * side + x) as usize] = sums.map(|sums| sums[lane] / total);
+            }
+        }
+        count(texels.len());
+    });
+    Ok(texels)
+}
+
+/// The weighted sum of each channel, for sixteen spots on the cube's surface.
+#[inline(always)]
+fn tile<S: Simd>(
+    simd: S,
+    pyramid: &Pyramid,
+    job: &EnvironmentJob,
+    lobe: &Lobe,
+    spots: &[[f32; 3]; 16],
+) -> [[f32; 16]; 4] {
+    let (mut sums, sharpness) =
+        ([f32x16::splat(simd, 0.0); 4], f32x16::splat(simd, lobe.sharpness()));
+    let units = spots.map(unit);
+    for face in 0..6 {
+        let corners = [spots[0], spots[15]].map(|spot| cube::to_face(face, spot));
+        let normals = units.map(|normal| cube::to_face(face, normal));
+        let lanes = |axis: usize| normals.map(|normal| normal[axis]);
+        let normals = [
+            f32x16::load_array(simd, lanes(0)),
+            f32x16::load_array(simd, lanes(1)),
+            f32x16::load_array(simd, lanes(2)),
+        ];
+
+        let mut outer: Cells = [0..u32::MAX, 0..u32::MAX];
+        for level in (lobe.finest..=lobe.coarsest).rev() {
+            let count = job.cells(level);
+            let inner = if level > lobe.finest {
+                opened(corners, job.side, level)
+            } else {
+                Cells::default()
+            };
+            let [columns, rows] = outer.map(|range| range.start..range.end.min(count));
+            for y in rows {
+                let row = &pyramid.0[level as usize][((face * count + y) * count) as usize..];
+                let skipped = if inner[1].contains(&y) { inner[0].clone() } else { 0..0 };
+                for x in columns.clone() {
+                    if !skipped.contains(&x) {
+                        add(simd, &row[x as usize], &normals, sharpness, &mut sums);
+                    }
+                }
+            }
+            outer = inner.map(|range| 2 * range.start..2 * range.end);
+        }
+    }
+    [sums[0].to_array(), sums[1].to_array(), sums[2].to_array(), sums[3].to_array()]
+}
+
+/// The cells of a level that are too near to be read whole, from two opposite corners of a tile.
+fn opened([a, b]: [[f32; 3]; 2], side: u32, level: u32) -> Cells {
+    let cell = |at: f32| (((at + 1.0) / 2.0 * side as f32) as u32) >> level;
+    if cell(-a[2].max(b[2])) >= OPENED_CELLS {
+        return Cells::default();
+    }
+    [0, 1].map(|axis| {
+        cell(a[axis].min(b[axis])).saturating_sub(OPENED_CELLS)
+            ..cell(a[axis].max(b[axis])) + OPENED_CELLS + 1
+    })
+}
+
+#[inline(always)]
+fn add<S: Simd>(
+    simd: S,
+    cell: &Cell,
+    normals: &[f32x16<S>; 3],
+    sharpness: f32x16<S>,
+    sums: &mut [f32x16<S>; 4],
+) {
+    let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+    for channel in 0..4 {
+        let [x, y, z, light] = cell[channel];
+        // A difference keeps the precision that a dot product would lose in a sharp lobe.
+        let (x, y, z) = (normals[0] - x, normals[1] - y, normals[2] - z);
+        let square = x.mul_add(x, y.mul_add(y, z * z));
+        let (cosine, spread) =
+            (square.mul_add(-0.5, one).max(zero), square.mul_add(sharpness, one));
+        sums[channel] = (cosine / (spread * spread)).mul_add(light, sums[channel]);
+    }
+}

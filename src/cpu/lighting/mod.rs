@@ -1,0 +1,100 @@
+//! Chains for lighting. Each file has a twin of its name in `shaders/lighting/`.
+
+mod cells;
+mod gather;
+mod panorama;
+mod roughness;
+mod sky;
+mod split_sum;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use self::roughness::generate_roughness;
+pub use self::split_sum::generate_split_sum;
+use super::rows::Texel;
+use crate::{EnvironmentOptions, HostChain, Result};
+
+/// Fills every level of `specular`, and of `diffuse`, from a sky: a panorama, a cube, a cross or a
+/// strip. It is the twin of
+/// [`Generator::generate_environment`](crate::Generator::generate_environment).
+///
+/// ```
+/// use mipchain::{EnvironmentOptions, HostChain, Shape, cpu, wgpu::TextureFormat};
+///
+/// let mut sky = HostChain::new(Shape::d2(2, 1)?, TextureFormat::R8Unorm)?;
+/// sky.write_level(0, 0, &[255, 255])?;
+/// let mut specular = HostChain::new(Shape::specular_cube(32)?, TextureFormat::Rgba16Float)?;
+/// cpu::generate_environment(&sky, &mut specular, None, &EnvironmentOptions::default())?;
+/// assert_eq!(specular.texel(2, [3, 4, 5])?, [1.0, 0.0, 0.0, 1.0]);
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+///
+/// # Errors
+/// Those of [`HostChain::to_sky`]; [`Error::Mismatch`](crate::Error::Mismatch) for an output that
+/// is no cube, [`Error::TooLarge`](crate::Error::TooLarge) for a side above 4,096, and
+/// [`Error::UnsupportedFormat`](crate::Error::UnsupportedFormat) for blocks.
+pub fn generate_environment(
+    sky: &HostChain,
+    specular: &mut HostChain,
+    diffuse: Option<&mut HostChain>,
+    options: &EnvironmentOptions,
+) -> Result<()> {
+    generate_environment_with_progress(sky, specular, diffuse, options, |_| {})
+}
+
+/// As [`generate_environment`], telling `progress` what share is done, from any thread.
+///
+/// # Errors
+/// As [`generate_environment`].
+pub fn generate_environment_with_progress(
+    sky: &HostChain,
+    specular: &mut HostChain,
+    mut diffuse: Option<&mut HostChain>,
+    options: &EnvironmentOptions,
+    progress: impl Fn(f32) + Sync,
+) -> Result<()> {
+    let (sky, job) = sky.environment_job(specular, diffuse.as_deref(), options)?;
+    let sides = job.lobes.iter().map(|lobe| lobe.side).chain([job.side]);
+    let (all, done) =
+        (sides.map(|side| 6 * u64::from(side * side)).sum::<u64>(), AtomicU64::new(0));
+    let count = |texels: usize| {
+        let done = done.fetch_add(texels as u64, Ordering::Relaxed) + texels as u64;
+        progress(done as f32 / all as f32);
+    };
+
+    let top = sky::resample(&sky, &job, &count)?;
+    let pyramid = cells::Pyramid::new(&top, &job)?;
+    let gathered = job.lobes.iter().map(|lobe| gather::level(&pyramid, &job, lobe, &count));
+    // Nothing is written until nothing more can fail.
+    let gathered: Vec<Vec<Texel>> = gathered.collect::<Result<_>>()?;
+    let store = |cube: &mut HostChain, level: u32, texels: &[Texel]| {
+        cube.fill_with_light(level, |index| [0, 1, 2].map(|channel| texels[index][channel].into()));
+    };
+    store(specular, 0, &top);
+    for (lobe, texels) in job.lobes.iter().zip(gathered) {
+        store(
+            diffuse.as_deref_mut().filter(|_| lobe.is_diffuse).unwrap_or(specular),
+            lobe.level,
+            &texels,
+        );
+    }
+    Ok(())
+}
+
+/// Where a position in texels lies on a face that reaches from -1 to 1.
+fn on_face(position: f32, side: u32) -> f32 {
+    (2.0 * position - side as f32) / side as f32
+}
+
+fn unit([x, y, z]: [f32; 3]) -> [f32; 3] {
+    let scale = 1.0 / (x * x + y * y + z * z).sqrt();
+    [x * scale, y * scale, z * scale]
+}
+
+/// The source texels under output `index` when an axis goes from `from` to `to`, with the ends of
+/// each one's part in units of 1 / (from to).
+fn overlaps(from: u32, to: u32, index: u32) -> impl Iterator<Item = (u32, [u32; 2])> + Clone {
+    let (low, high) = (index * from, (index + 1) * from);
+    (low / to..high.div_ceil(to))
+        .map(move |tap| (tap, [low.max(tap * to), high.min((tap + 1) * to)]))
+}

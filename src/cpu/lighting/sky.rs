@@ -1,0 +1,101 @@
+//! Level 0 of the cube: the mean of the sky within each texel.
+
+use super::panorama::Panorama;
+use super::{on_face, overlaps};
+use crate::cpu::rows::Texel;
+use crate::host::allocate;
+use crate::options::environment::EnvironmentJob;
+use crate::{HostChain, Kind, Result, parallel};
+
+/// A mean in progress, over the texels of a sky in `Rgba32Float`.
+pub(super) struct Mean<'a> {
+    sky: &'a [[u8; 16]],
+    color: [f64; 3],
+    finite_area: f64,
+    area: f64,
+}
+
+impl Mean<'_> {
+    pub fn add(&mut self, index: usize, area: f32) {
+        let ([r, g, b, _], area) = (bytemuck::cast::<_, Texel>(self.sky[index]), f64::from(area));
+        if r.is_finite() && g.is_finite() && b.is_finite() {
+            for (sum, value) in self.color.iter_mut().zip([r, g, b]) {
+                *sum += f64::from(value.max(0.0)) * area;
+            }
+            self.finite_area += area;
+        }
+        self.area += area;
+    }
+
+    fn finish(&self) -> Texel {
+        if self.finite_area == 0.0 {
+            return [0.0; 4];
+        }
+        let [r, g, b] = self.color.map(|sum| (sum / self.finite_area) as f32);
+        [r, g, b, (self.finite_area / self.area) as f32]
+    }
+}
+
+/// Alpha is the share of the texel that is finite.
+pub(super) fn resample(
+    sky: &HostChain,
+    job: &EnvironmentJob,
+    count: &(dyn Fn(usize) + Sync),
+) -> Result<Vec<Texel>> {
+    let (side, [width, height, _]) = (job.side, sky.shape().dims(0));
+    let panorama = (sky.shape().kind() != Kind::Cube).then(|| Panorama::new(width, height));
+    let mut texels: Vec<Texel> = allocate(6 * u64::from(side * side))?;
+    parallel::for_each((0..).zip(texels.chunks_mut(side as usize)), |(row, texels): (u32, _)| {
+        for (x, texel) in (0..).zip(texels) {
+            let p = [x, row % side, row / side];
+            let p = if job.mirrors_z { mirrored(p, side) } else { p };
+            let mut mean = Mean {
+                sky: sky.levels[0].as_chunks().0,
+                color: [0.0; 3],
+                finite_area: 0.0,
+                area: 0.0,
+            };
+            match &panorama {
+                Some(panorama) => panorama.add(&mut mean, side, p),
+                None => add_cube(&mut mean, width, side, p),
+            }
+            *texel = mean.finish();
+        }
+        count(side as usize);
+    });
+    Ok(texels)
+}
+
+/// The texel in the same direction with z negated.
+fn mirrored([x, y, face]: [u32; 3], side: u32) -> [u32; 3] {
+    match face {
+        2 | 3 => [x, side - 1 - y, face],
+        _ => [side - 1 - x, y, face ^ (face / 4)],
+    }
+}
+
+fn add_cube(mean: &mut Mean<'_>, from: u32, to: u32, [x, y, face]: [u32; 3]) {
+    let span = |[low, high]: [u32; 2]| {
+        [
+            on_face((low + high) as f32 / 2.0, from * to),
+            2.0 * (high - low) as f32 / (from * to) as f32,
+        ]
+    };
+    for (row, down) in overlaps(from, to, y) {
+        for (column, across) in overlaps(from, to, x) {
+            let index = (face * from + row) as usize * from as usize + column as usize;
+            mean.add(index, solid_angle(span(across), span(down)));
+        }
+    }
+}
+
+/// Of a rectangle on a face, from the middle and length of each side, by two-point Gauss quadrature.
+pub(super) fn solid_angle([s, width]: [f32; 2], [t, height]: [f32; 2]) -> f32 {
+    const NODE: f32 = 0.288_675_13;
+    let density = |[across, down]: [f32; 2]| {
+        let square = 1.0 + (s + across * width).powi(2) + (t + down * height).powi(2);
+        1.0 / (square * square.sqrt())
+    };
+    let nodes = [[-NODE, -NODE], [NODE, -NODE], [-NODE, NODE], [NODE, NODE]];
+    nodes.map(density).iter().sum::<f32>() * width * height / 4.0
+}

@@ -1,0 +1,84 @@
+//! What the host's two implementations of lighting start from and end with. It filters nothing.
+
+use std::borrow::Cow;
+
+use wgpu::TextureFormat;
+
+use super::HostChain;
+use crate::format::{Format, srgb};
+use crate::options::EnvironmentOptions;
+use crate::options::environment::EnvironmentJob;
+use crate::{Error, Kind, Result};
+
+impl HostChain {
+    /// A panorama or a cube as it is, or a [cross or a strip](Self::to_cube) as a cube: upright,
+    /// and in `Rgba32Float` so that no light is lost. Upload it as the sky of
+    /// [`Generator::generate_environment`](crate::Generator::generate_environment).
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`], which says what fits, and those of [`Self::convert`].
+    pub fn to_sky(&self) -> Result<Self> {
+        self.sky()?.into_owned().with_levels(1)
+    }
+
+    fn sky(&self) -> Result<Cow<'_, Self>> {
+        let mut sky = if self.shape.is_panorama() || self.shape.kind() == Kind::Cube {
+            self.upright()?
+        } else {
+            let expected = "a panorama (2:1), a cross (4:3 or 3:4), a strip (6:1 or 1:6) or a cube";
+            Cow::Owned(self.to_cube().map_err(|error| match error {
+                Error::Mismatch { .. } => Error::mismatch(expected, format!("a {}", self.shape)),
+                error => error,
+            })?)
+        };
+        if sky.stored_range().is_some() || sky.stored_swizzle().is_some() {
+            sky = Cow::Owned(sky.with_keys_applied()?);
+        }
+        if sky.format() != TextureFormat::Rgba32Float {
+            sky = Cow::Owned(sky.convert(TextureFormat::Rgba32Float)?);
+        }
+        Ok(sky)
+    }
+
+    /// This chain as a sky, and the job of prefiltering it into the others.
+    pub(crate) fn environment_job(
+        &self,
+        specular: &Self,
+        diffuse: Option<&Self>,
+        options: &EnvironmentOptions,
+    ) -> Result<(Cow<'_, Self>, EnvironmentJob)> {
+        let (sky, describe) = (self.sky()?, |chain: &Self| (chain.shape, chain.format));
+        let job =
+            EnvironmentJob::new(sky.shape, describe(specular), diffuse.map(describe), options)?;
+        Ok((sky, job))
+    }
+
+    /// Stores linear, opaque light in every texel of a level. It saturates at the format's limit.
+    pub(crate) fn fill_with_light(&mut self, level: u32, light: impl Fn(usize) -> [f64; 3] + Sync) {
+        const RUN: usize = 4096;
+        let (format, is_srgb): (&Format, bool) = (self.format, self.is_srgb());
+        let size = format.block_bytes() as usize;
+        let runs = self.levels[level as usize].chunks_mut(RUN * size).enumerate();
+        crate::parallel::for_each(runs, |(run, bytes)| {
+            for (index, bytes) in (run * RUN..).zip(bytes.chunks_exact_mut(size)) {
+                let [r, g, b] = light(index).map(|value| value.min(f32::MAX.into()));
+                format.encode(srgb::encode_if(is_srgb, [r, g, b, 1.0]), bytes);
+            }
+        });
+    }
+
+    /// This chain as a normal map for `roughness`, with any blocks decoded.
+    pub(crate) fn normals_for(&self, roughness: &Self) -> Result<Cow<'_, Self>> {
+        if self.flipped_axes() != roughness.flipped_axes() {
+            return Err(Error::mismatch(
+                "normals and roughness the same way up",
+                "one of them flipped",
+            ));
+        }
+        Ok(if self.format.is_compressed() {
+            Cow::Owned(self.decoded()?)
+        } else {
+            Cow::Borrowed(self)
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! What to make of a sky, checked against the cubes that are to hold it.
+
+use crate::error::check_limit;
+use crate::format::Format;
+use crate::{Error, Kind, Result, Shape};
+
+/// The longest side of a specular or diffuse cube.
+const LONGEST_SIDE: u32 = 4096;
+
+/// With fewer texels along a side, the roughest level cannot hold the light of a sun.
+const ROUGHEST_SIDE: u32 = 8;
+
+/// How many cells on either side of an output are read as their four parts. So a cell that is read
+/// whole is at least twice this many of its own widths away.
+pub(crate) const OPENED_CELLS: u32 = 3;
+
+/// Which roughness each level of a specular cube stands for.
+///
+/// ```
+/// use mipchain::RoughnessMapping;
+///
+/// assert_eq!(RoughnessMapping::Linear.roughness(3, 5), 0.75);
+/// assert_eq!(RoughnessMapping::Filament.roughness(3, 5), 0.5);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RoughnessMapping {
+    /// Level k of n has k / (n - 1) = r, as in glTF's tools and Bevy.
+    #[default]
+    Linear,
+    /// k / (n - 1) = r (2 - r), which gives smooth surfaces more of the levels.
+    Filament,
+}
+
+impl RoughnessMapping {
+    /// The perceptual roughness of `level` in a chain of `levels`, from 0 to 1.
+    pub fn roughness(self, level: u32, levels: u32) -> f64 {
+        let share = (f64::from(level) / f64::from(levels.max(2) - 1)).min(1.0);
+        match self {
+            Self::Linear => share,
+            Self::Filament => 1.0 - (1.0 - share).sqrt(),
+        }
+    }
+}
+
+/// How [`Generator::generate_environment`](crate::Generator::generate_environment) and its host
+/// twins prefilter a sky.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
+pub struct EnvironmentOptions {
+    mapping: RoughnessMapping,
+    mirrors_z: bool,
+}
+
+impl EnvironmentOptions {
+    /// Sets which roughness each level stands for.
+    pub fn with_mapping(self, mapping: RoughnessMapping) -> Self {
+        Self { mapping, ..self }
+    }
+
+    /// Mirrors the sky, for a renderer that negates z when it samples a cube, as Bevy does.
+    pub fn with_mirrored_z(self) -> Self {
+        Self { mirrors_z: true, ..self }
+    }
+}
+
+impl Shape {
+    /// A cube with the levels that suit a specular chain: down to 8x8, and two if it can have them.
+    ///
+    /// # Errors
+    /// As [`Self::cube`], and [`Error::TooLarge`] for a side above 4,096.
+    pub fn specular_cube(side: u32) -> Result<Self> {
+        check_side(side)?;
+        let cube = Self::cube(side)?;
+        cube.with_levels(((side / ROUGHEST_SIDE).max(2).ilog2() + 1).min(cube.level_count()))
+    }
+
+    /// Whether it is one picture about twice as wide as it is high.
+    pub(crate) fn is_panorama(&self) -> bool {
+        let [width, height, _] = self.dims(0);
+        self.kind() == Kind::D2 && width.abs_diff(2 * height) <= (width / 100).max(1)
+    }
+}
+
+fn check_side(side: u32) -> Result<()> {
+    check_limit("the side of an environment cube", side, "mipchain", LONGEST_SIDE)
+}
+
+/// A valid request to prefilter a sky.
+#[derive(Clone, Debug)]
+pub(crate) struct EnvironmentJob {
+    /// The side of the specular cube's level 0, from which every lobe is gathered.
+    pub side: u32,
+    pub mirrors_z: bool,
+    /// The specular cube's levels from 1 on, and then the diffuse cube's.
+    pub lobes: Vec<Lobe>,
+}
+
+/// One level to gather.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lobe {
+    pub is_diffuse: bool,
+    pub level: u32,
+    pub side: u32,
+    /// GGX's alpha. At 1 the distribution is flat, which leaves the cosine.
+    pub alpha: f64,
+    /// The levels of the pyramid that it reads. A cell of level j is 2^j texels wide.
+    pub finest: u32,
+    pub coarsest: u32,
+}
+
+impl EnvironmentJob {
+    pub fn new(
+        sky: Shape,
+        specular: (Shape, &Format),
+        diffuse: Option<(Shape, &Format)>,
+        options: &EnvironmentOptions,
+    ) -> Result<Self> {
+        if !sky.is_panorama() && sky.kind() != Kind::Cube {
+            let expected = "a panorama (2:1) or a cube; HostChain::to_sky takes a cross or a strip";
+            return Err(Error::mismatch(expected, format!("a {sky}")));
+        }
+        let (side, mut lobes) = (specular.0.size().width, Vec::new());
+        for ((shape, format), is_diffuse) in
+            [specular].into_iter().chain(diffuse).zip([false, true])
+        {
+            if shape.kind() != Kind::Cube {
+                return Err(Error::mismatch("a cube to hold the light", format!("a {shape}")));
+            }
+            check_side(shape.size().width)?;
+            format.require_uncompressed("prefilter into texels, and convert those to blocks")?;
+            lobes.extend((u32::from(!is_diffuse)..shape.level_count()).map(|level| {
+                let roughness = options.mapping.roughness(level, shape.level_count());
+                let alpha = if is_diffuse { 1.0 } else { roughness * roughness };
+                let [finest, coarsest] = pyramid_levels(side, alpha);
+                Lobe { is_diffuse, level, side: shape.dims(level)[0], alpha, finest, coarsest }
+            }));
+        }
+        Ok(Self { side, mirrors_z: options.mirrors_z, lobes })
+    }
+
+    /// The first and last level of the pyramid that any lobe reads.
+    pub fn pyramid_levels(&self) -> Option<[u32; 2]> {
+        let finest = self.lobes.iter().map(|lobe| lobe.finest).min()?;
+        Some([finest, self.lobes.iter().map(|lobe| lobe.coarsest).max()?])
+    }
+
+    /// The cells along a side of a face, at one level of the pyramid.
+    pub fn cells(&self, level: u32) -> u32 {
+        self.side.div_ceil(1 << level)
+    }
+}
+
+impl Lobe {
+    /// Light at a squared distance u on the unit sphere weighs (1 - u / 2) / (1 + sharpness u)^2.
+    /// That is N.L times the GGX distribution, over its peak.
+    pub fn sharpness(&self) -> f32 {
+        (0.25 / (self.alpha * self.alpha) - 0.25) as f32
+    }
+}
+
+/// A face is 2 wide, and a lobe falls to a quarter at a distance of 2 alpha.
+fn pyramid_levels(side: u32, alpha: f64) -> [u32; 2] {
+    let within = |width: f64| ((width / 2.0 * f64::from(side)) as u32).max(1).ilog2();
+    // A broad lobe gets much of its light from near its horizon, so its cells stay small there.
+    let broad = within(1.0 / 8.0);
+    if alpha >= 0.25 { [broad; 2] } else { [within(alpha / 2.0), within(1.0 / 4.0)] }
+}
+
+/// Refuses a texture that cannot hold the split-sum table.
+pub(crate) fn check_split_sum(shape: Shape, format: &Format) -> Result<()> {
+    format.require_uncompressed("make the table in texels, and convert those to blocks")?;
+    if shape.kind() != Kind::D2
+        || shape.level_count() > 1
+        || format.channels() < 2
+        || format.is_srgb()
+    {
+        let expected = "a 2D table of one level, with two linear channels or more";
+        return Err(Error::mismatch(expected, format!("a {shape} in {}", format.name)));
+    }
+    let [width, height, _] = shape.dims(0);
+    check_limit("the side of the table", width.max(height), "mipchain", 1024_u32)
+}
