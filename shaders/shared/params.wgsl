@@ -42,6 +42,8 @@ struct Params {
     // The source row at the top of the staging texture, and the rows there from one layer to the next.
     first_staged_row: i32,
     staged_rows: i32,
+    // Where the level starts in a sheet.
+    sheet_origin: vec2i,
     spans: array<Span, 6>,
 }
 

@@ -16,7 +16,8 @@ use crate::shader::Compiled;
 use crate::shape::extent;
 use crate::{Kind, Result};
 
-/// Makes the GPU objects of `schedule`. A `seed` is what the steps that write level 0 read.
+/// Makes the GPU objects of `schedule`. A `seed` is what the steps that write level 0 read, or
+/// the sheet.
 pub(super) fn bind(
     generator: &Generator,
     schedule: &Schedule,
@@ -68,10 +69,7 @@ impl Binder<'_> {
         match pipeline.compiled {
             Compiled::Compute(pipeline) => {
                 let dispatch = Dispatch { pipeline, bindings, workgroups: step.workgroups() };
-                match commands.last_mut() {
-                    Some(Command::Compute(pass)) => pass.push(dispatch),
-                    _ => commands.push(Command::Compute(vec![dispatch])),
-                }
+                Command::dispatch(commands, dispatch);
             }
             Compiled::Render(pipeline) => self.add_draws(step, &pipeline, &bindings, commands),
         }
@@ -103,6 +101,9 @@ impl Binder<'_> {
                 let texture =
                     self.seed.filter(|_| step.spans[0].level == 0).unwrap_or(self.texture);
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));
+            }
+            (Binding::Source, Source::Sheet { .. }) => {
+                return self.seed.map(|sheet| level_view(sheet, 0, Kind::D2Array, 0, sampled));
             }
             (Binding::Source, Source::Staged) => (Part::Staging, stored),
             (Binding::Source, _) => (Part::Counts, sampled),
@@ -236,7 +237,7 @@ impl Binder<'_> {
     }
 }
 
-fn level_view(
+pub(super) fn level_view(
     texture: &Texture,
     level: u32,
     kind: Kind,

@@ -106,7 +106,9 @@ impl Variant {
             (Binding::Source, Source::Staged) => {
                 storage(ReadOnly, (Part::Staging.format(), Kind::D2))
             }
-            (Binding::Carry, _) => texture(TextureSampleType::Uint, Kind::D2Array),
+            (Binding::Carry, _) | (Binding::Source, Source::Sheet { .. }) => {
+                texture(TextureSampleType::Uint, Kind::D2Array)
+            }
             (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),
             (Binding::NearestSampler, _) => {
                 BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering)

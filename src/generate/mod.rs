@@ -5,6 +5,7 @@
 
 mod bind;
 mod bindings;
+mod lighting;
 mod plan;
 mod recipe;
 mod route;
@@ -64,6 +65,7 @@ pub struct Generator {
     pub(crate) device: Device,
     pub(crate) abilities: Abilities,
     pipelines: Pipelines<Variant>,
+    lighting: Pipelines<lighting::Shader>,
     scratch: Mutex<Scratch>,
     /// One for each [`FilterMode`].
     samplers: [OnceLock<wgpu::Sampler>; 2],
@@ -76,6 +78,7 @@ impl Generator {
             device: device.clone(),
             abilities: Abilities::of(device),
             pipelines: Pipelines::default(),
+            lighting: Pipelines::default(),
             scratch: Mutex::default(),
             samplers: Default::default(),
         }
@@ -86,6 +89,7 @@ impl Generator {
     #[must_use]
     pub fn with_pipeline_cache(mut self, cache: &wgpu::PipelineCache) -> Self {
         self.pipelines.cache = Some(cache.clone());
+        self.lighting.cache = Some(cache.clone());
         self
     }
 

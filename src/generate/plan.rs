@@ -25,6 +25,16 @@ pub(super) enum Command {
     ToTexture(BufferCopy),
 }
 
+impl Command {
+    /// Adds a dispatch, to the last pass if it can.
+    pub fn dispatch(commands: &mut Vec<Self>, dispatch: Dispatch) {
+        match commands.last_mut() {
+            Some(Self::Compute(pass)) => pass.push(dispatch),
+            _ => commands.push(Self::Compute(vec![dispatch])),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Dispatch {
     pub pipeline: wgpu::ComputePipeline,
@@ -79,6 +89,21 @@ impl Plan {
                 Command::ToTexture(copy) => deliver(encoder, copy),
             }
         }
+    }
+
+    /// This work, and then that of `next`.
+    pub(super) fn then(mut self, next: Self) -> Self {
+        let (ours, theirs) = (&mut self.cost, next.cost);
+        ours.dispatches += theirs.dispatches;
+        ours.render_passes += theirs.render_passes;
+        ours.copies += theirs.copies;
+        ours.workgroup_barriers += theirs.workgroup_barriers;
+        ours.bytes_read += theirs.bytes_read;
+        ours.bytes_written += theirs.bytes_written;
+        // They share the generator's.
+        ours.scratch_bytes = ours.scratch_bytes.max(theirs.scratch_bytes);
+        self.commands.extend(next.commands);
+        self
     }
 
     /// How results reach the texture.

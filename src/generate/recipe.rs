@@ -39,9 +39,10 @@ impl Variant {
         if self.scaled || self.sink == Sink::Histogram || self.round().is_some() {
             pieces.push(piece!("coverage/step"));
         }
-        if let Some(source) = self.source_piece() {
+        if let Some(source) = self.source.piece() {
             pieces.extend([piece!("shared/srgb"), piece!("shared/cube")]);
-            pieces.extend((self.source != Source::Staged).then_some(piece!("source/load")));
+            let loads_itself = matches!(self.source, Source::Staged | Source::Sheet { .. });
+            pieces.extend((!loads_itself).then_some(piece!("source/load")));
             pieces.extend([source, self.reduce_piece(), self.footprint_piece()]);
             pieces.extend([piece!("format/quantize"), piece!("format/pack")]);
             pieces.push(if self.scaled {
@@ -91,22 +92,6 @@ impl Variant {
                 vec![finding, piece!("coverage/probe"), piece!("coverage/narrow")]
             }
         }
-    }
-
-    fn source_piece(&self) -> Option<Piece> {
-        Some(match self.source {
-            Source::Texture(Kind::D2) => piece!("source/d2"),
-            Source::Texture(Kind::D2Array) => piece!("source/d2_array"),
-            Source::Depth(Kind::Cube) | Source::Texture(Kind::Cube) => piece!("source/cube"),
-            Source::Depth(Kind::CubeArray) | Source::Texture(Kind::CubeArray) => {
-                piece!("source/cube_array")
-            }
-            Source::Texture(Kind::D3) => piece!("source/d3"),
-            Source::Depth(Kind::D2) => piece!("source/depth"),
-            Source::Depth(_) => piece!("source/depth_array"),
-            Source::Staged => piece!("source/staged"),
-            Source::Counts | Source::None => return None,
-        })
     }
 
     fn reduce_piece(&self) -> Piece {
@@ -164,6 +149,7 @@ impl Variant {
             ("ENCODE_SRGB", srgb),
             ("FITTED_SRGB", fitted_srgb),
             ("IS_FLOAT", format.is_float()),
+            ("IS_OPAQUE", self.source == Source::Sheet { is_opaque: true }),
             ("IS_VOLUME", matches!(self.program, Program::Window { volume: true, .. })),
             ("MEASURE", self.round() == Some(Round::Measure) || self.footprint == Footprint::Same),
             ("NORMALS", normals),
@@ -212,5 +198,24 @@ impl Variant {
             .constants(radius)
             .constants(fields)
             .constants(ranges)
+    }
+}
+
+impl Source {
+    pub fn piece(self) -> Option<Piece> {
+        Some(match self {
+            Self::Texture(Kind::D2) => piece!("source/d2"),
+            Self::Texture(Kind::D2Array) => piece!("source/d2_array"),
+            Self::Depth(Kind::Cube) | Self::Texture(Kind::Cube) => piece!("source/cube"),
+            Self::Depth(Kind::CubeArray) | Self::Texture(Kind::CubeArray) => {
+                piece!("source/cube_array")
+            }
+            Self::Texture(Kind::D3) => piece!("source/d3"),
+            Self::Depth(Kind::D2) => piece!("source/depth"),
+            Self::Depth(_) => piece!("source/depth_array"),
+            Self::Staged => piece!("source/staged"),
+            Self::Sheet { .. } => piece!("source/sheet"),
+            Self::Counts | Self::None => return None,
+        })
     }
 }

@@ -62,6 +62,25 @@ impl Schedule {
         Ok(Self { route, steps: planner.steps, needs: planner.needs })
     }
 
+    /// Plans storing finished levels, each from its origin in a sheet.
+    pub fn from_sheet(
+        job: &Job,
+        usage: TextureUsages,
+        binding: Kind,
+        levels: &[(u32, [u32; 2])],
+        is_opaque: bool,
+        abilities: &Abilities,
+    ) -> Result<Self> {
+        let route = abilities.choose_route(job.format, usage, job.route, job.kernel)?;
+        let mut planner = Planner::new(job, route, usage, binding, &[], abilities)?;
+        for &(level, sheet_origin) in levels {
+            let mut step = planner.step(&planner.single(level, Footprint::Same), job.whole(level));
+            step.variant.source = Source::Sheet { is_opaque };
+            planner.push(Step { source_size: job.shape.dims(level), sheet_origin, ..step });
+        }
+        Ok(Self { route, steps: planner.steps, needs: planner.needs })
+    }
+
     pub fn cost(&self) -> Cost {
         let mut cost = Cost { scratch_bytes: self.needs.bytes(), ..Cost::default() };
         self.steps.iter().for_each(|step| cost.add(step));
@@ -247,6 +266,7 @@ impl<'a> Planner<'a> {
             },
             source_level,
             source_size: shape.dims(source_level),
+            sheet_origin: [0; 2],
             spans: (stage.first_level..=stage.last_level()).map(span).collect(),
             slices_per_layer: shape.layer_dims(stage.first_level)[2],
             cutoff: self.job.coverage,

@@ -19,6 +19,8 @@ pub(super) struct Step {
     /// The level that is read, unless a carry is.
     pub source_level: u32,
     pub source_size: [u32; 3],
+    /// Where that is, if the source is a sheet.
+    pub sheet_origin: [u32; 2],
     /// The levels that are written, largest first.
     pub spans: Vec<Span>,
     pub slices_per_layer: u32,
@@ -58,7 +60,7 @@ pub(super) struct Params {
     next_carry_end: u32,
     first_staged_row: u32,
     staged_rows: u32,
-    padding: [u32; 2],
+    sheet_origin: [u32; 2],
     spans: [[[u32; 4]; 3]; MOST_SPANS],
 }
 
@@ -154,6 +156,7 @@ impl Step {
             counters: self.counters(),
             carry_end: if self.reads_carry { self.source_size[2] } else { 0 },
             next_carry_end: if self.writes_carry { self.spans[0].size[2] } else { 0 },
+            sheet_origin: self.sheet_origin,
             ..Params::zeroed()
         };
         if let Some(staging) = self.staging() {
@@ -242,6 +245,7 @@ impl Cost {
         }
         self.bytes_read += match source {
             Source::Counts | Source::None => 0,
+            Source::Sheet { .. } => count(read) * CARRY_BYTES,
             _ if step.reads_carry => count(read) * CARRY_BYTES,
             Source::Texture(_) | Source::Depth(_) | Source::Staged => count(read) * texel_bytes,
         };

@@ -60,6 +60,10 @@ pub(super) enum Source {
     Depth(Kind),
     /// The staging texture.
     Staged,
+    /// Finished texels, from a pass of lighting. An opaque sheet has something else in alpha.
+    Sheet {
+        is_opaque: bool,
+    },
     Counts,
     None,
 }

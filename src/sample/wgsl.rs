@@ -31,6 +31,11 @@ pub fn cube_array_library() -> &'static str {
     &LIBRARY
 }
 
+/// The functions that read a prefiltered sky. They need no other library.
+pub fn lighting_library() -> &'static str {
+    piece!("lighting/library").0
+}
+
 fn functions(kind: Kind) -> String {
     let texels = match kind {
         Kind::D2 | Kind::D2Array => piece!("sample/texels_2d"),

@@ -5,10 +5,14 @@
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece(pub &'static str);
 
-/// The [`Piece`] at a path in `shaders/`, given with no extension.
+/// The [`Piece`] at a path in `shaders/`, given with no extension. A file that is not one folder
+/// deep in `src/` gives its way to the root first.
 macro_rules! piece {
     ($path:literal) => {
-        $crate::shader::Piece(include_str!(concat!("../../shaders/", $path, ".wgsl")))
+        $crate::shader::piece!("../..", $path)
+    };
+    ($root:literal, $path:literal) => {
+        $crate::shader::Piece(include_str!(concat!($root, "/shaders/", $path, ".wgsl")))
     };
 }
 pub(crate) use piece;

@@ -2,7 +2,7 @@
 
 mod bands;
 mod planning;
-mod shaders;
+pub(super) mod shaders;
 
 use wgpu::{AdapterInfo, Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
 
@@ -12,7 +12,7 @@ use crate::format::Format;
 use crate::options::Job;
 use crate::{Options, Shape};
 
-fn hardware() -> Abilities {
+pub(super) fn hardware() -> Abilities {
     Abilities {
         limits: Limits::default(),
         features: Features::empty(),
@@ -26,7 +26,7 @@ fn software(backend: Backend, name: &str) -> Abilities {
     Abilities { quirks: Quirks::of(&info), ..hardware() }
 }
 
-fn webgl2() -> Abilities {
+pub(super) fn webgl2() -> Abilities {
     let info = AdapterInfo::new(DeviceType::Other, Backend::Gl);
     let quirks = Quirks::of(&AdapterInfo { driver_info: "WebGL 2.0".into(), ..info });
     Abilities { limits: Limits::downlevel_webgl2_defaults(), quirks, ..hardware() }

@@ -117,7 +117,10 @@ fn sampling_shader(kind: Kind) -> String {
 
 const KINDS: [Kind; 5] = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3];
 
-fn translate(wgsl: &str, glsl_version: glsl::Version) -> Result<(), Box<dyn std::error::Error>> {
+pub fn translate(
+    wgsl: &str,
+    glsl_version: glsl::Version,
+) -> Result<(), Box<dyn std::error::Error>> {
     let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| error.emit_to_string(wgsl))?;
     let capabilities = Capabilities::default() | Capabilities::STORAGE_TEXTURE_16BIT_NORM_FORMATS;
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;

@@ -1,0 +1,8 @@
+// In place of a piece of `source/`: the floats that the pass before wrote.
+//
+// Needs: earlier
+// Gives: fetch
+
+fn fetch(p: vec3i) -> vec4f {
+    return bitcast<vec4f>(textureLoad(earlier, p.xy, p.z, 0));
+}

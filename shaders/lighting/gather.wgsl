@@ -1,0 +1,71 @@
+// Every rough level at once, from the pyramid: fine cells near each output, and coarser ones farther
+// off. The fourth channel is a sky of 1, which the others are divided by.
+//
+// Needs: earlier, load_cell, Lobe, mipchain_cube_axes, mipchain_cube_direction, params
+// Needs: OPENED_CELLS
+// Gives: texel_at
+
+@group(0) @binding(4) var odd_cells: texture_2d_array<u32>;
+
+// The box of cells that are too near to be read whole. `spot` is on the cube, along the face's axes.
+fn opened(lobe: Lobe, spot: vec3f, level: i32) -> vec4i {
+    let cell = vec3i((spot * vec3f(1.0, 1.0, -1.0) + 1.0) / 2.0 * f32(params.side)) >> vec3u(u32(level));
+    let is_near = level > lobe.finest && cell.z < OPENED_CELLS;
+    return select(vec4i(0), vec4i(cell.xy - OPENED_CELLS, cell.xy + OPENED_CELLS + 1), is_near);
+}
+
+// What the cells of one face and level add: those that the level above opened, and this does not.
+fn ring(cells: texture_2d_array<u32>, lobe: Lobe, spot: vec3f, face: i32, level: i32) -> vec4f {
+    let count = select(((params.side - 1) >> u32(level)) + 1, 0, level < lobe.finest || level > lobe.coarsest);
+    let outer = select(2 * opened(lobe, spot, level + 1), vec4i(0, 0, count, count), level == lobe.coarsest);
+    let bounds = clamp(outer, vec4i(0), vec4i(count));
+    let inner = opened(lobe, spot, level);
+    let normal = normalize(spot);
+    let width = f32(2 << u32(level)) / f32(params.side);
+    // How far a cell's highest corner is above the horizon, less the part that its position gives.
+    let rise = normal.z + dot(max(normal.xy, vec2f(0.0)), vec2f(width));
+    var sum = vec4f(0.0);
+    for (var y = bounds.y; y < bounds.w; y++) {
+        for (var x = bounds.x; x < bounds.z; x++) {
+            let corner = vec2f(vec2i(x, y)) * width - 1.0;
+            if y >= inner.y && y < inner.w && x >= inner.x && x < inner.z {
+                x = inner.z - 1;
+            } else if dot(normal.xy, corner) + rise > 0.0 {
+                let cell = load_cell(cells, level, vec3i(x, y, face));
+                let s = corner.x + cell.x * width;
+                let t = corner.y + cell.y * width;
+                let scale = inverseSqrt(1.0 + s * s + t * t);
+                // A difference keeps the precision that a dot product would lose in a sharp lobe.
+                let dx = s * scale - normal.x;
+                let dy = t * scale - normal.y;
+                let dz = scale - normal.z;
+                let square = dx * dx + dy * dy + dz * dz;
+                let spread = 1.0 + lobe.sharpness * square;
+                sum += cell.light * (max(1.0 - square / 2.0, vec4f(0.0)) / (spread * spread));
+            }
+        }
+    }
+    return sum;
+}
+
+fn texel_at(p: vec3i) -> vec4u {
+    var lobe = Lobe();
+    for (var i = 0; i < 26; i++) {
+        let at = p.xy - params.lobes[i].origin;
+        if all(at >= vec2i(0)) && all(at < vec2i(params.lobes[i].side)) {
+            lobe = params.lobes[i];
+        }
+    }
+    if lobe.side == 0 {
+        return vec4u(0u);
+    }
+    let direction = mipchain_cube_direction(lobe.side, vec3i(p.xy - lobe.origin, p.z)) / f32(lobe.side);
+    var sum = vec4f(0.0);
+    for (var face = 0; face < 6; face++) {
+        let spot = direction * mipchain_cube_axes(face);
+        for (var level = lobe.finest & ~1; level <= lobe.coarsest; level += 2) {
+            sum += ring(earlier, lobe, spot, face, level) + ring(odd_cells, lobe, spot, face, level + 1);
+        }
+    }
+    return bitcast<vec4u>(vec4f(min(sum.rgb / max(sum.a, 1e-37), vec3f(3.4e38)), 1.0));
+}

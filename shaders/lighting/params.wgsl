@@ -1,0 +1,42 @@
+// What one pass of lighting reads and writes. In positions, z is a layer or a face.
+//
+// A pass writes the bits of floats to a scratch texture, since only those can be written on every
+// device. Its program gives texel_at(p), and `compute.wgsl` or `draw.wgsl` calls that.
+//
+// Gives: params, Lobe, earlier
+
+// One rough level, and its place in the sheet.
+struct Lobe {
+    origin: vec2i,
+    side: i32,
+    sharpness: f32,
+    // The levels of the pyramid that it reads.
+    finest: i32,
+    coarsest: i32,
+    padding: vec2i,
+}
+
+struct Params {
+    source_size: vec3i,
+    // The rows that this dispatch writes.
+    first_row: i32,
+    size: vec3i,
+    end_row: i32,
+    // Where position 0 is written.
+    origin: vec2i,
+    // The side of the cube's level 0, and the level of the pyramid that is written.
+    side: i32,
+    level: i32,
+    // Each is 1 or 0.
+    mirrors_z: i32,
+    has_unsigned_normals: i32,
+    derives_z: i32,
+    // The one that holds roughness.
+    channel: i32,
+    // In x, the row at which each level of the pyramid starts.
+    tops: array<vec4i, 16>,
+    lobes: array<Lobe, 26>,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(3) var earlier: texture_2d_array<u32>;

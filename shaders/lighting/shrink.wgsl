@@ -1,0 +1,12 @@
+// Moments from larger ones.
+//
+// Needs: load_moments, mean_moments, Moments, moments_texel
+// Gives: moments_at, texel_at
+
+fn moments_at(p: vec3i) -> Moments {
+    return load_moments(p);
+}
+
+fn texel_at(p: vec3i) -> vec4u {
+    return moments_texel(mean_moments(p));
+}

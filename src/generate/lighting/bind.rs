@@ -1,0 +1,181 @@
+//! From passes to commands, with scratch textures of their own.
+
+use wgpu::{
+    BindGroup, BindingResource, Buffer, Texture, TextureFormat, TextureUsages, TextureView,
+};
+
+use super::pass::{Params, Pass, Passes};
+use super::shader::{BITS, Binding, Shader};
+use crate::device::{catching, descriptor, uniform_buffer};
+use crate::error::check_limit;
+use crate::generate::bind::level_view;
+use crate::generate::plan::{Command, Dispatch, Draw};
+use crate::generate::{Cost, Generator, Plan};
+use crate::shader::Compiled;
+use crate::{Kind, Result, Shape};
+
+const TEXEL_BYTES: u64 = 16;
+
+/// The commands of passes, which are half a plan.
+pub(super) struct Bound {
+    commands: Vec<Command>,
+    cost: Cost,
+}
+
+impl Bound {
+    /// With the commands that store their results.
+    pub fn before(self, stores: Plan) -> Plan {
+        let scratch_bytes = self.cost.scratch_bytes + stores.cost.scratch_bytes;
+        let mut plan =
+            Plan { route: stores.route, cost: self.cost, commands: self.commands }.then(stores);
+        plan.cost.scratch_bytes = scratch_bytes;
+        plan
+    }
+}
+
+/// Also gives the scratch textures. The first of the `inputs` is viewed in `format`.
+pub(super) fn bind(
+    generator: &Generator,
+    passes: &Passes,
+    inputs: [&Texture; 2],
+    format: TextureFormat,
+) -> Result<(Bound, Vec<Texture>)> {
+    let Generator { device, abilities, .. } = generator;
+    let limits = &abilities.limits;
+    let shapes: Vec<Shape> = passes
+        .textures
+        .iter()
+        .map(|&size| Shape::single(Kind::D2Array, abilities.array_size(size)))
+        .collect();
+    for [width, height, layers] in shapes.iter().map(|shape| shape.dims(0)) {
+        check_limit(
+            "the side of a scratch texture",
+            width.max(height),
+            "the device",
+            limits.max_texture_dimension_2d,
+        )?;
+        check_limit("the layer count", layers, "the device", limits.max_texture_array_layers)?;
+    }
+    let mut usage = TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT;
+    usage.set(TextureUsages::STORAGE_BINDING, abilities.has_compute());
+    let create = |&shape: &Shape| {
+        catching(device, || {
+            device.create_texture(&descriptor("mipchain lighting", shape, BITS, usage))
+        })
+    };
+    let textures: Vec<Texture> = shapes.iter().map(create).collect::<Result<_>>()?;
+
+    let stride =
+        size_of::<Params>().next_multiple_of(limits.min_uniform_buffer_offset_alignment as usize);
+    let mut contents: Vec<u8> = vec![0; stride * passes.list.len()];
+    for (pass, bytes) in passes.list.iter().zip(contents.chunks_mut(stride)) {
+        bytes[..size_of::<Params>()].copy_from_slice(bytemuck::bytes_of(&pass.params));
+    }
+    let params = uniform_buffer(device, "mipchain parameters", &contents);
+
+    let scratch_bytes =
+        textures.iter().map(|texture| BITS.theoretical_memory_footprint(texture.size())).sum();
+    let mut bound = Bound { commands: Vec::new(), cost: Cost { scratch_bytes, ..Cost::default() } };
+    let binder = Binder { generator, inputs, format, textures, params };
+    for (index, pass) in passes.list.iter().enumerate() {
+        binder.add(pass, (index * stride) as u64, &mut bound);
+    }
+    Ok((bound, binder.textures))
+}
+
+struct Binder<'a> {
+    generator: &'a Generator,
+    inputs: [&'a Texture; 2],
+    format: TextureFormat,
+    textures: Vec<Texture>,
+    params: Buffer,
+}
+
+impl Binder<'_> {
+    fn add(&self, pass: &Pass, params_offset: u64, Bound { commands, cost }: &mut Bound) {
+        let Params { size: [width, _, layers], origin: [left, top], first_row, end_row, .. } =
+            pass.params;
+        let pipeline =
+            self.generator.lighting.get(&self.generator.device, &pass.shader, Shader::recipe);
+        let bindings = self.bind_group(pass, &pipeline.layout, params_offset);
+        cost.bytes_read += pass.loads() * TEXEL_BYTES;
+        cost.bytes_written += pass.texels() * TEXEL_BYTES;
+        match pipeline.compiled {
+            Compiled::Compute(pipeline) => {
+                let workgroups = [width.div_ceil(8), (end_row - first_row).div_ceil(8), layers];
+                Command::dispatch(commands, Dispatch { pipeline, bindings, workgroups });
+                cost.dispatches += 1;
+            }
+            Compiled::Render(pipeline) => {
+                commands.extend((0..layers).map(|z| {
+                    Command::Draw(Draw {
+                        pipeline: pipeline.clone(),
+                        bindings: bindings.clone(),
+                        attachment: level_view(
+                            &self.textures[pass.output],
+                            0,
+                            Kind::D2,
+                            z,
+                            TextureUsages::RENDER_ATTACHMENT,
+                        ),
+                        depth_slice: None,
+                        load: wgpu::LoadOp::Load,
+                        scissor: [left, top + first_row, width, end_row - first_row],
+                        z,
+                    })
+                }));
+                cost.render_passes += layers;
+            }
+        }
+    }
+
+    fn view(&self, pass: &Pass, binding: Binding) -> Option<TextureView> {
+        let scratch = |index: usize, usage: TextureUsages| {
+            level_view(&self.textures[index], 0, Kind::D2Array, 0, usage)
+        };
+        Some(match binding {
+            Binding::Source(kind) => {
+                self.inputs[pass.source.0].create_view(&wgpu::TextureViewDescriptor {
+                    label: Some("mipchain level"),
+                    format: (pass.source.0 == 0).then_some(self.format),
+                    dimension: Some(kind.view_dimension()),
+                    usage: Some(TextureUsages::TEXTURE_BINDING),
+                    base_mip_level: pass.source.1,
+                    mip_level_count: Some(1),
+                    ..Default::default()
+                })
+            }
+            Binding::Earlier(index) => {
+                scratch(pass.earlier[index as usize], TextureUsages::TEXTURE_BINDING)
+            }
+            Binding::Output => scratch(pass.output, TextureUsages::STORAGE_BINDING),
+            Binding::Params | Binding::Sampler => return None,
+        })
+    }
+
+    fn bind_group(&self, pass: &Pass, layout: &wgpu::BindGroupLayout, offset: u64) -> BindGroup {
+        let views: Vec<_> =
+            pass.shader.bindings().map(|binding| (binding, self.view(pass, binding))).collect();
+        let size = wgpu::BufferSize::new(size_of::<Params>() as u64);
+        let entries = views.iter().map(|(binding, view)| wgpu::BindGroupEntry {
+            binding: binding.number(),
+            resource: match (binding, view) {
+                (_, Some(view)) => BindingResource::TextureView(view),
+                (Binding::Sampler, _) => {
+                    BindingResource::Sampler(self.generator.sampler(wgpu::FilterMode::Nearest))
+                }
+                _ => BindingResource::Buffer(wgpu::BufferBinding {
+                    buffer: &self.params,
+                    offset,
+                    size,
+                }),
+            },
+        });
+        let (label, entries) = (Some("mipchain"), &entries.collect::<Vec<_>>());
+        self.generator.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label,
+            layout,
+            entries,
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! The passes that prefilter a sky: level 0, a pyramid of cells over it, and one gather.
+
+use super::pass::{Input, Params, Pass, Passes, first_size, lay_out};
+use super::shader::Program;
+use crate::device::Abilities;
+use crate::options::environment::{EnvironmentJob, Lobe, OPENED_CELLS};
+
+/// A cell of this level already takes a loop of 64 texels.
+const LAST_FINEST: u32 = 3;
+
+pub(super) struct Work {
+    pub passes: Passes,
+    /// The scratch texture that holds level 0.
+    pub top: usize,
+    /// Where each lobe is in the last scratch texture.
+    pub origins: Vec<[u32; 2]>,
+}
+
+pub(super) fn plan(sky: Input, job: &EnvironmentJob, abilities: &Abilities) -> Work {
+    let mut passes = Passes::new(abilities);
+    let top = resample(&mut passes, sky, job);
+    let Some([finest, coarsest]) = job.pyramid_levels() else {
+        return Work { passes, top, origins: Vec::new() };
+    };
+    // A cell is two texels wide, so the device may have no room for level 0's.
+    let least = u32::from(2 * job.side > abilities.limits.max_texture_dimension_2d);
+    let (finest, cells) =
+        (finest.clamp(least, LAST_FINEST), [passes.texture(6), passes.texture(6)]);
+    let (mut tops, mut ends) = ([[0; 4]; 16], [0; 2]);
+    for level in finest..=coarsest {
+        let (count, parity, is_finest) = (job.cells(level), level as usize % 2, level == finest);
+        tops[level as usize][0] = ends[parity];
+        let (source, side) =
+            if is_finest { (top, job.side) } else { (cells[parity ^ 1], job.cells(level - 1)) };
+        let mut pass =
+            Pass::resampling(Program::Cells { is_finest }, [side, side, 6], [2 * count, count, 6])
+                .after(source);
+        pass.params = Params { side: job.side, level, tops, ..pass.params };
+        passes.add_at(cells[parity], [0, ends[parity]], pass);
+        ends[parity] += count;
+    }
+
+    let origins = lay_out(&job.lobes.iter().map(|lobe| [lobe.side; 2]).collect::<Vec<_>>());
+    let end = |axis: usize| {
+        job.lobes
+            .iter()
+            .zip(&origins)
+            .map(|(lobe, origin)| origin[axis] + lobe.side)
+            .fold(1, u32::max)
+    };
+    let taps = job.lobes.iter().map(|lobe| taps(job, lobe)).fold(1, u64::max);
+    let mut pass =
+        Pass::new(Program::Gather, [end(0), end(1), 6], taps).after(cells[0]).after(cells[1]);
+    pass.params = Params { side: job.side, tops, ..pass.params };
+    for ((lobe, &[x, y]), words) in job.lobes.iter().zip(&origins).zip(&mut pass.params.lobes) {
+        *words = [
+            x,
+            y,
+            lobe.side,
+            lobe.sharpness().to_bits(),
+            lobe.finest.max(least),
+            lobe.coarsest,
+            0,
+            0,
+        ];
+    }
+    passes.add(pass);
+    Work { passes, top, origins }
+}
+
+fn resample(passes: &mut Passes, sky: Input, job: &EnvironmentJob) -> usize {
+    let (to, is_cube) = ([job.side, job.side, 6], sky.size[2] == 6);
+    // From a panorama the side is even. A texel at a pole reads a quarter of each row that it
+    // touches, so the panorama counts as a face of its whole width.
+    let least = if is_cube { job.side } else { job.side << (job.side % 2) };
+    let size = first_size([sky.size[0]; 3], [least, least, 6]);
+    let program = if is_cube { Program::Cube } else { Program::Panorama };
+    let mut pass = Pass::resampling(program, sky.size, size).reading(sky, 0, 0);
+    pass.params.mirrors_z = job.mirrors_z.into();
+    let first = passes.add(pass);
+    passes.shrink(Program::Cube, first, size, to)
+}
+
+/// Two loads for each coarsest cell above the horizon, and for a ring of each finer level.
+fn taps(job: &EnvironmentJob, lobe: &Lobe) -> u64 {
+    let ring = 3 * (2 * OPENED_CELLS + 1).pow(2);
+    (2 * (4 * job.cells(lobe.coarsest).pow(2) + ring * (lobe.coarsest - lobe.finest))).into()
+}

@@ -1,0 +1,223 @@
+//! Chains for lighting on the GPU.
+//!
+//! Each is a list of [`pass`]es, which work in unrounded scratch textures. The last of those is a
+//! sheet of finished levels, which the usual routes round and store.
+
+mod bind;
+mod environment;
+mod pass;
+mod roughness;
+mod shader;
+#[cfg(test)]
+mod tests;
+
+use wgpu::CommandEncoder;
+
+use self::pass::{Input, Pass, Passes};
+use self::shader::Program;
+pub(super) use self::shader::Shader;
+use super::schedule::Schedule;
+use super::{Generator, Plan};
+#[cfg(doc)]
+use crate::Error;
+use crate::format::Format;
+use crate::options::environment::{EnvironmentJob, check_split_sum};
+use crate::options::{Job, RoughnessJob};
+use crate::texture::{Target, require_usage};
+use crate::{Channel, Content, EnvironmentOptions, MipTexture, Options, Result};
+
+impl Generator {
+    /// Records the commands that fill every level of `specular`, and of `diffuse`, from a sky.
+    ///
+    /// The sky is level 0 of a panorama or a cube, which may be `specular` itself. The outputs are
+    /// cubes of any size and uncompressed format. Level 0 of `specular` is the sky resampled by
+    /// area, and each later level is that under the GGX lobe of a greater roughness. `diffuse` is
+    /// the cosine-weighted mean.
+    ///
+    /// [`Self::load`] may round a sky to half floats, which cannot hold a sun. Upload
+    /// [`HostChain::to_sky`](crate::HostChain::to_sky) instead.
+    ///
+    /// ```
+    /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+    /// # let panorama = mipchain::HostChain::new(Shape::d2(64, 32)?, TextureFormat::Rgba32Float)?;
+    /// use mipchain::{EnvironmentOptions, Generator, MipTexture, Shape, wgpu::TextureFormat};
+    ///
+    /// let sky = MipTexture::upload(&device, &queue, &panorama.to_sky()?)?;
+    /// let specular = MipTexture::new(&device, Shape::specular_cube(32)?, TextureFormat::Rgba16Float)?;
+    /// let diffuse = MipTexture::new(&device, Shape::cube(8)?.with_levels(1)?, TextureFormat::Rgba16Float)?;
+    ///
+    /// let (generator, options) = (Generator::new(&device), EnvironmentOptions::default());
+    /// let mut encoder = device.create_command_encoder(&Default::default());
+    /// generator.generate_environment(&mut encoder, &sky, &specular, Some(&diffuse), &options)?;
+    /// queue.submit([encoder.finish()]);
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::generate`]; [`Error::Mismatch`] for a sky or an output of another shape;
+    /// [`Error::TooLarge`] for a side above 4,096; and [`Error::DeviceRefused`] if there is no
+    /// memory for the scratch textures.
+    pub fn generate_environment(
+        &self,
+        encoder: &mut CommandEncoder,
+        sky: &MipTexture,
+        specular: &MipTexture,
+        diffuse: Option<&MipTexture>,
+        options: &EnvironmentOptions,
+    ) -> Result<()> {
+        self.prepare_environment(sky, specular, diffuse, options).map(|plan| plan.encode(encoder))
+    }
+
+    /// Does all of [`Self::generate_environment`] but the recording, for a probe that changes often.
+    ///
+    /// # Errors
+    /// As [`Self::generate_environment`].
+    pub fn prepare_environment(
+        &self,
+        sky: &MipTexture,
+        specular: &MipTexture,
+        diffuse: Option<&MipTexture>,
+        options: &EnvironmentOptions,
+    ) -> Result<Plan> {
+        let describe = |cube: &MipTexture| (cube.shape, cube.format);
+        let job =
+            EnvironmentJob::new(sky.shape, describe(specular), diffuse.map(describe), options)?;
+        if diffuse.is_some_and(|diffuse| diffuse.texture == specular.texture) {
+            return Err(crate::Error::mismatch("two cubes for specular and diffuse light", "one"));
+        }
+        let work = environment::plan(self.input(sky, "reading a sky")?, &job, &self.abilities);
+        let (passes, textures) = bind::bind(self, &work.passes, [&sky.texture; 2], sky.format())?;
+        let mut stores = self.store(specular, &textures[work.top], &[(0, [0; 2])], true)?;
+        for (cube, is_diffuse) in [specular].into_iter().chain(diffuse).zip([false, true]) {
+            let lobes = job
+                .lobes
+                .iter()
+                .zip(&work.origins)
+                .filter(|(lobe, _)| lobe.is_diffuse == is_diffuse);
+            let levels: Vec<_> = lobes.map(|(lobe, &origin)| (lobe.level, origin)).collect();
+            stores = stores.then(self.store(cube, &textures[textures.len() - 1], &levels, true)?);
+        }
+        Ok(passes.before(stores))
+    }
+
+    /// Records the commands that fill `table` with the split-sum approximation's two terms.
+    ///
+    /// Across it runs N.V, and down it perceptual roughness, each from 0 to 1 at the edges. A
+    /// surface reflects f0 times red, plus green, of the specular cube's light. The model is GGX
+    /// with Smith's height-correlated shadowing and Schlick's Fresnel term. 64x64 of `Rg16Float`
+    /// is enough.
+    ///
+    /// # Errors
+    /// As [`Self::generate`], and as [`cpu::generate_split_sum`](crate::cpu::generate_split_sum).
+    pub fn generate_split_sum(
+        &self,
+        encoder: &mut CommandEncoder,
+        table: &impl Target,
+    ) -> Result<()> {
+        let table = self.wrap(table)?;
+        check_split_sum(table.shape, table.format)?;
+        let mut passes = Passes::new(&self.abilities);
+        passes.add(Pass::new(Program::SplitSum, table.shape.dims(0), 1024));
+        let (passes, textures) = bind::bind(self, &passes, [&table.texture; 2], table.format())?;
+        passes.before(self.store(&table, &textures[0], &[(0, [0; 2])], true)?).encode(encoder);
+        Ok(())
+    }
+
+    /// As [`Self::generate`], and then widens the perceptual roughness in `channel` of each level by
+    /// the spread of the normals under it. Far off, bumpy metal then stays as dull as it is.
+    ///
+    /// Only level 0 of `normals` is read. It has two channels or more, any size, and as many layers
+    /// as `texture`, and may be `texture` itself.
+    ///
+    /// # Errors
+    /// As [`Self::generate`]; [`Error::Mismatch`] for a volume or other layers;
+    /// [`Error::InvalidOptions`] for a region, some layers only, or a channel that is missing or
+    /// holds something else; and [`Error::DeviceRefused`] if there is no memory for the scratch
+    /// textures.
+    pub fn generate_roughness(
+        &self,
+        encoder: &mut CommandEncoder,
+        texture: &impl Target,
+        normals: &impl Target,
+        channel: Channel,
+        options: &Options,
+    ) -> Result<()> {
+        self.prepare_roughness(texture, normals, channel, options).map(|plan| plan.encode(encoder))
+    }
+
+    /// Does all of [`Self::generate_roughness`] but the recording.
+    ///
+    /// # Errors
+    /// As [`Self::generate_roughness`].
+    pub fn prepare_roughness(
+        &self,
+        texture: &impl Target,
+        normals: &impl Target,
+        channel: Channel,
+        options: &Options,
+    ) -> Result<Plan> {
+        let (texture, normals) = (self.wrap(texture)?, self.wrap(normals)?);
+        let job = RoughnessJob::new(
+            (texture.shape, texture.format),
+            (normals.shape, normals.format),
+            channel,
+            options,
+        )?;
+        let usual = self.prepare(&texture, options)?;
+        if job.chain.is_empty() {
+            return Ok(usual);
+        }
+        let inputs =
+            [self.input(&normals, "reading normals")?, self.input(&texture, "generating")?];
+        let (passes, levels) = roughness::plan(inputs, &job, &self.abilities);
+        let (passes, textures) =
+            bind::bind(self, &passes, [&normals.texture, &texture.texture], normals.format())?;
+        // Its other channels are read as they are stored, whatever they are viewed as.
+        let stored = MipTexture { format: Format::of(texture.texture.format())?, ..texture };
+        Ok(usual.then(passes.before(self.store(&stored, &textures[0], &levels, false)?)))
+    }
+
+    fn wrap(&self, texture: &impl Target) -> Result<MipTexture> {
+        let (texture, shape, format) = texture.resolve()?;
+        let (device, texture) = (self.device.clone(), texture.clone());
+        Ok(MipTexture { device, texture, shape, format: Format::of(format)?, decoded_from: None })
+    }
+
+    fn input(&self, texture: &MipTexture, operation: &'static str) -> Result<Input> {
+        require_usage(&texture.texture, operation, wgpu::TextureUsages::TEXTURE_BINDING)?;
+        let kind = self.abilities.binding_kind(&texture.texture);
+        self.abilities.check_kind(kind)?;
+        Ok(Input {
+            kind,
+            size: texture.shape.dims(0),
+            is_compressed: texture.format.is_compressed(),
+        })
+    }
+
+    /// Plans rounding levels of `texture` from their origins in a sheet.
+    fn store(
+        &self,
+        texture: &MipTexture,
+        sheet: &wgpu::Texture,
+        levels: &[(u32, [u32; 2])],
+        is_opaque: bool,
+    ) -> Result<Plan> {
+        let content = if texture.format.is_srgb() { Content::Srgb } else { Content::AsFormat };
+        let (shape, texture) = (texture.shape, &texture.texture);
+        let job = Job::new(
+            shape,
+            self.writable(texture.format())?,
+            &Options::default().with_content(content),
+        )?;
+        let binding = self.abilities.binding_kind(texture);
+        let schedule = Schedule::from_sheet(
+            &job,
+            texture.usage(),
+            binding,
+            levels,
+            is_opaque,
+            &self.abilities,
+        )?;
+        super::bind::bind(self, &schedule, texture, Some(sheet))
+    }
+}

@@ -1,0 +1,185 @@
+//! One shader over one box of a scratch texture, described with no GPU object.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::shader::{Program, Shader};
+use crate::Kind;
+use crate::device::Abilities;
+
+/// The most that one pass shrinks an axis by. More would leave few invocations with long loops, and
+/// llvmpipe cuts those off at 65,535 turns.
+const MOST_RATIO: u32 = 16;
+
+/// A texture of the application's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Input {
+    /// What it binds as.
+    pub kind: Kind,
+    pub size: [u32; 3],
+    pub is_compressed: bool,
+}
+
+/// `Params` of `shaders/lighting/params.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub(super) struct Params {
+    pub source_size: [u32; 3],
+    pub first_row: u32,
+    pub size: [u32; 3],
+    pub end_row: u32,
+    pub origin: [u32; 2],
+    pub side: u32,
+    pub level: u32,
+    pub mirrors_z: u32,
+    pub has_unsigned_normals: u32,
+    pub derives_z: u32,
+    pub channel: u32,
+    pub tops: [[u32; 4]; 16],
+    /// Enough for two full chains of 4,096.
+    pub lobes: [[u32; 8]; 26],
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Pass {
+    pub shader: Shader,
+    /// Which of the application's textures it reads, and which level.
+    pub source: (usize, u32),
+    /// The scratch textures that it reads, and the one that it writes.
+    pub earlier: Vec<usize>,
+    pub output: usize,
+    pub params: Params,
+    /// About how many loads each output takes.
+    taps: u64,
+}
+
+impl Pass {
+    pub fn new(program: Program, size: [u32; 3], taps: u64) -> Self {
+        Self {
+            shader: Shader { program, source: None, earlier: 0, draws: false },
+            source: (0, 0),
+            earlier: Vec::new(),
+            output: 0,
+            params: Params { size, end_row: size[1], ..Params::zeroed() },
+            taps,
+        }
+    }
+
+    /// A pass whose outputs each read what lies under them in a source of another size.
+    pub fn resampling(program: Program, from: [u32; 3], size: [u32; 3]) -> Self {
+        let under = |axis: usize| u64::from(from[axis].div_ceil(size[axis]) + 1);
+        let mut pass = Self::new(program, size, under(0) * under(1));
+        pass.params.source_size = from;
+        pass
+    }
+
+    /// Reads `level` of the application's texture number `index`.
+    pub fn reading(mut self, input: Input, index: usize, level: u32) -> Self {
+        (self.shader.source, self.source) = (Some(input.kind), (index, level));
+        // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
+        self.shader.draws = input.is_compressed;
+        self
+    }
+
+    /// Reads a scratch texture too.
+    pub fn after(mut self, texture: usize) -> Self {
+        self.earlier.push(texture);
+        self.shader.earlier += 1;
+        self
+    }
+
+    pub fn texels(&self) -> u64 {
+        let Params { size: [width, _, layers], first_row, end_row, .. } = self.params;
+        u64::from(width) * u64::from(end_row - first_row) * u64::from(layers)
+    }
+
+    pub fn loads(&self) -> u64 {
+        self.texels() * self.taps
+    }
+}
+
+/// Passes in order, and the sizes of the scratch textures that they number.
+#[derive(Debug)]
+pub(super) struct Passes {
+    pub list: Vec<Pass>,
+    pub textures: Vec<[u32; 3]>,
+    has_compute: bool,
+    most_taps: u64,
+}
+
+impl Passes {
+    pub fn new(abilities: &Abilities) -> Self {
+        Self {
+            list: Vec::new(),
+            textures: Vec::new(),
+            has_compute: abilities.has_compute(),
+            most_taps: abilities.most_taps,
+        }
+    }
+
+    /// A scratch texture, which grows to hold what is written to it.
+    pub fn texture(&mut self, layers: u32) -> usize {
+        self.textures.push([1, 1, layers]);
+        self.textures.len() - 1
+    }
+
+    /// Adds a pass that fills a new texture.
+    pub fn add(&mut self, pass: Pass) -> usize {
+        let output = self.texture(pass.params.size[2]);
+        self.add_at(output, [0; 2], pass);
+        output
+    }
+
+    /// Adds a pass that writes at `origin`, in as many bands as the limit on taps requires.
+    pub fn add_at(&mut self, output: usize, origin: [u32; 2], mut pass: Pass) {
+        let size = pass.params.size;
+        for axis in 0..2 {
+            self.textures[output][axis] =
+                self.textures[output][axis].max(origin[axis] + size[axis]);
+        }
+        (pass.output, pass.params.origin) = (output, origin);
+        pass.shader.draws |= !self.has_compute;
+        let rows =
+            (self.most_taps / (pass.loads() / u64::from(size[1]))).clamp(1, size[1].into()) as u32;
+        self.list.extend((0..size[1]).step_by(rows as usize).map(|first_row| Pass {
+            params: Params { first_row, end_row: size[1].min(first_row + rows), ..pass.params },
+            ..pass.clone()
+        }));
+    }
+
+    /// Adds the passes that take a texture of `from` down to `to`, which divides it.
+    pub fn shrink(
+        &mut self,
+        program: Program,
+        mut texture: usize,
+        mut from: [u32; 3],
+        to: [u32; 3],
+    ) -> usize {
+        while from != to {
+            let size = first_size(from, to);
+            (texture, from) =
+                (self.add(Pass::resampling(program, from, size).after(texture)), size);
+        }
+        texture
+    }
+}
+
+/// The size that one pass can resample `from` to, on the way to `to`: that times a power of two.
+pub(super) fn first_size(from: [u32; 3], to: [u32; 3]) -> [u32; 3] {
+    let along =
+        |axis: usize| to[axis] * from[axis].div_ceil(MOST_RATIO * to[axis]).next_power_of_two();
+    [along(0), along(1), to[2]]
+}
+
+/// Where rectangles go in a sheet: in columns, each as high as the highest of them.
+pub(super) fn lay_out(sizes: &[[u32; 2]]) -> Vec<[u32; 2]> {
+    let height = sizes.iter().map(|size| size[1]).max().unwrap_or(0);
+    let ([mut x, mut y], mut right) = ([0; 2], 0);
+    let place = |size: &[u32; 2]| {
+        if y + size[1] > height {
+            [x, y] = [right, 0];
+        }
+        (right, y) = (right.max(x + size[0]), y + size[1]);
+        [x, y - size[1]]
+    };
+    sizes.iter().map(place).collect()
+}

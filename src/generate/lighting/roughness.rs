@@ -1,0 +1,47 @@
+//! The passes that widen roughness: moments for each level, and each level with its channel replaced.
+
+use super::pass::{Input, Pass, Passes, first_size, lay_out};
+use super::shader::Program;
+use crate::device::Abilities;
+use crate::format::Encoding;
+use crate::options::RoughnessJob;
+
+/// The passes, and where each level is in the first scratch texture.
+pub(super) fn plan(
+    [normals, texture]: [Input; 2],
+    job: &RoughnessJob,
+    abilities: &Abilities,
+) -> (Passes, Vec<(u32, [u32; 2])>) {
+    let (shape, written, mut passes) = (job.chain.shape, &job.chain.levels, Passes::new(abilities));
+    let sheet = passes.texture(shape.layer_count());
+    let sizes: Vec<[u32; 2]> =
+        written.clone().map(|level| [0, 1].map(|axis| shape.dims(level)[axis])).collect();
+    let levels: Vec<(u32, [u32; 2])> = written.clone().zip(lay_out(&sizes)).collect();
+    let of_texture = |program: Program, from: u32, level: u32, moments: usize| {
+        let mut pass = Pass::resampling(program, shape.dims(from), shape.dims(level))
+            .reading(texture, 1, from)
+            .after(moments);
+        pass.params.channel = job.channel as u32;
+        pass
+    };
+
+    let size = first_size(normals.size, shape.dims(1));
+    let mut pass = Pass::resampling(Program::Normals, normals.size, size).reading(normals, 0, 0);
+    pass.params.has_unsigned_normals = (job.normals.format.encoding == Encoding::Unorm).into();
+    pass.params.derives_z = (job.normals.format.channels() == 2).into();
+    let mut moments = passes.add(pass);
+    moments = passes.shrink(Program::Shrink, moments, size, shape.dims(1));
+    moments = passes.add(of_texture(Program::Powers, 0, 1, moments));
+    for level in 1..written.end {
+        if level > 1 {
+            moments = passes.add(
+                Pass::resampling(Program::Shrink, shape.dims(level - 1), shape.dims(level))
+                    .after(moments),
+            );
+        }
+        if let Some(&(_, origin)) = levels.iter().find(|place| place.0 == level) {
+            passes.add_at(sheet, origin, of_texture(Program::Widen, level, level, moments));
+        }
+    }
+    (passes, levels)
+}
