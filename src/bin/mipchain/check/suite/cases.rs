@@ -6,8 +6,8 @@ use mipchain::wgpu::TextureFormat as T;
 use mipchain::{Content, Edge, Filter, Kernel, Kind, Options, Result, Route, SampleMode, Shape};
 
 /// The groups of cases, in the order in which they run.
-pub const GROUPS: [&str; 8] =
-    ["formats", "kinds", "routes", "kernels", "options", "sources", "depth", "sampler"];
+pub const GROUPS: [&str; 9] =
+    ["formats", "kinds", "routes", "kernels", "options", "sources", "depth", "lighting", "sampler"];
 
 /// One thing to run against the reference.
 pub enum Case {
@@ -17,6 +17,10 @@ pub enum Case {
     /// Level 0 is drawn, and never copied to.
     Drawn(T),
     Depth(T, Kind),
+    /// A sky of this shape, prefiltered.
+    Environment(Shape),
+    SplitSum,
+    Roughness,
     Sampler(Shape, SampleMode),
 }
 
@@ -131,6 +135,10 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                 .chain([Case::Depth(T::Depth32Float, Kind::D2Array)])
                 .collect());
         }
+        "lighting" => {
+            let skies = [Shape::d2(90, 45)?, Shape::cube(21)?].map(Case::Environment);
+            return Ok(skies.into_iter().chain([Case::SplitSum, Case::Roughness]).collect());
+        }
         _ => {
             let modes = |shape| {
                 [SampleMode::Hardware, SampleMode::Exact].map(|mode| Case::Sampler(shape, mode))
@@ -211,6 +219,9 @@ impl fmt::Display for Case {
             Self::Loaded(format) => write!(f, "loading {format:?}"),
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
+            Self::Environment(sky) => write!(f, "prefiltering a {:?} sky", sky.kind()),
+            Self::SplitSum => write!(f, "the split-sum table"),
+            Self::Roughness => write!(f, "roughness from normals"),
             Self::Sampler(shape, mode) => write!(f, "sampling {:?} in {mode:?} mode", shape.kind()),
         }
     }

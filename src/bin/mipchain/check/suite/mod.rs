@@ -4,6 +4,7 @@
 pub mod cases;
 pub mod chains;
 mod depth;
+mod lighting;
 mod sampler;
 mod sources;
 
@@ -66,6 +67,9 @@ impl Rig {
             Case::Loaded(format) => self.guarded(sources::loaded(self, *format)).await,
             Case::Drawn(format) => self.guarded(sources::drawn(self, *format)).await,
             Case::Depth(format, kind) => self.guarded(depth::run(self, *format, *kind)).await,
+            Case::Environment(sky) => self.guarded(lighting::environment(self, *sky)).await,
+            Case::SplitSum => self.guarded(lighting::split_sum(self)).await,
+            Case::Roughness => self.guarded(lighting::roughness(self)).await,
             Case::Sampler(shape, mode) => self.guarded(sampler::run(self, *shape, *mode)).await,
         }
     }
