@@ -16,6 +16,8 @@ Examples:
   mipchain generate px.hdr nx.hdr py.hdr ny.hdr pz.hdr nz.hdr --cube --format rgba16float -o sky.ktx2
   mipchain generate atlas.png --tiles 16x16 --zstd -o tiles.ktx2
   mipchain generate textures/ -o baked/ --container dds
+  mipchain generate metal-orm.png --roughness-from metal-n.png -o metal-orm.ktx2
+  mipchain environment beach.hdr -o specular.ktx2 --diffuse diffuse.ktx2
   mipchain info bricks.ktx2 --json
   mipchain preview sky.ktx2 -o sky.png
   mipchain check
@@ -35,6 +37,8 @@ pub enum Command {
     /// Build mip chains and write them as KTX2 or DDS
     #[command(after_help = EXAMPLES)]
     Generate(Generate),
+    /// Prefilter a sky into cubes for lighting
+    Environment(crate::environment::Arguments),
     /// Print a file's size, counts, format and bytes
     Info {
         /// A texture or image file
@@ -102,6 +106,12 @@ pub struct Generate {
     /// Renormalise each level; implies --linear
     #[arg(long)]
     pub normal_map: bool,
+    /// Widen roughness at each level by the spread of this normal map; implies --linear
+    #[arg(long, value_name = "NORMALS", conflicts_with = "tiles")]
+    pub roughness_from: Option<PathBuf>,
+    /// The channel that holds roughness [default: g, or r if there is no other]
+    #[arg(long, value_enum, ignore_case = true, requires = "roughness_from")]
+    pub roughness_channel: Option<Channel>,
     /// Make a cube from one cross or strip, or from six files: named by face, or as +X -X +Y -Y +Z -Z
     #[arg(long, group = "stack")]
     pub cube: bool,
@@ -164,6 +174,14 @@ pub enum Alpha {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Channel {
+    R,
+    G,
+    B,
+    A,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Device {
     /// A hardware GPU if there is one, else the CPU
     Auto,
@@ -191,16 +209,18 @@ pub enum DdsHeader {
 impl Generate {
     pub fn intent(&self) -> mipchain::Intent {
         use mipchain::{Holds, Intent};
+        // Roughness in alpha leaves the other channels to be anything.
+        let is_in_alpha = self.roughness_channel == Some(Channel::A);
         let flags = [
             (self.normal_map, Holds::Normals),
             (self.srgb, Holds::Color),
-            (self.linear, Holds::Data),
+            (self.linear || self.roughness_from.is_some() && !is_in_alpha, Holds::Data),
         ];
         let mut intent = Intent::default().with_filter(self.filter.into());
         if let Some((_, holds)) = flags.into_iter().find(|(is_given, _)| *is_given) {
             intent = intent.with_holds(holds);
         }
-        if let Some(alpha) = self.alpha {
+        if let Some(alpha) = self.alpha.or(is_in_alpha.then_some(Alpha::Independent)) {
             let is_straight = alpha == Alpha::Straight;
             intent = intent.with_alpha(if is_straight {
                 mipchain::Alpha::Straight
@@ -219,6 +239,16 @@ impl Generate {
                 Some(DdsHeader::Dx10) => mipchain::io::DdsHeader::Dx10,
             });
         if self.zstd { options.with_zstd() } else { options }
+    }
+
+    pub fn roughness_channel(&self, format: mipchain::wgpu::TextureFormat) -> mipchain::Channel {
+        let usual = if format.components() == 1 { Channel::R } else { Channel::G };
+        match self.roughness_channel.unwrap_or(usual) {
+            Channel::R => mipchain::Channel::Red,
+            Channel::G => mipchain::Channel::Green,
+            Channel::B => mipchain::Channel::Blue,
+            Channel::A => mipchain::Channel::Alpha,
+        }
     }
 
     /// What the inputs are stacked into, if anything.
@@ -281,7 +311,7 @@ fn cutoff(text: &str) -> Result<f32, &'static str> {
     number.ok_or("expected a number above 0 and at most 1, such as 0.5")
 }
 
-fn format() -> impl TypedValueParser<Value = FormatInfo> {
+pub fn format() -> impl TypedValueParser<Value = FormatInfo> {
     PossibleValuesParser::new(mipchain::formats().map(|info| info.name)).try_map(|name: String| {
         mipchain::formats()
             .find(|info| info.name.eq_ignore_ascii_case(&name))

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use mipchain::wgpu::TextureFormat;
-use mipchain::{Content, Error, HostChain, Interpreted, Kind, Note, Options, Result, io};
+use mipchain::{
+    Content, Error, Holds, HostChain, Intent, Interpreted, Kind, Note, Options, Result, io,
+};
 
 use crate::args::Generate;
 use crate::device::Filterer;
@@ -39,7 +41,17 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
         }
         error => Failure::Run(about(first, &error)),
     })?;
-    let chain = bake(source, &options, format, arguments, filterer)
+    let mut normals = None;
+    if let Some(path) = &arguments.roughness_from {
+        let intent = Intent::default().with_holds(Holds::Normals);
+        let read = io::load(path)?
+            .with_levels(1)?
+            .interpret(&intent)
+            .map_err(|error| Failure::Run(about(path, &error)))?;
+        lines.extend(read.notes.iter().map(|note| format!("note: {}", about(path, note))));
+        normals = Some(read.chain);
+    }
+    let chain = bake(source, normals.as_ref(), &options, format, arguments, filterer)
         .map_err(|error| Failure::Run(about(first, &error)))?;
     let size = chain.shape().size();
     if size.physical_size(format) != size {
@@ -56,7 +68,7 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
 }
 
 /// The flag that changes what a note reports.
-fn advice(note: Note) -> &'static str {
+pub fn advice(note: Note) -> &'static str {
     match note {
         Note::TakenAsSrgb => "; pass --linear if it is not",
         Note::TakenAsLinear | Note::TakenAsData => "; pass --srgb if it is colour",
@@ -116,6 +128,7 @@ fn arrange(mut parts: Vec<HostChain>, arguments: &Generate) -> Result<HostChain>
 
 fn bake(
     mut chain: HostChain,
+    normals: Option<&HostChain>,
     options: &Options,
     format: TextureFormat,
     arguments: &Generate,
@@ -148,6 +161,7 @@ fn bake(
         missing = missing.with_content(Content::Srgb);
     }
     let mut chain = chain.with_levels(levels)?;
-    filterer.generate(&mut chain, &missing)?;
+    let roughness = normals.map(|normals| (normals, arguments.roughness_channel(format)));
+    filterer.generate(&mut chain, roughness, &missing)?;
     if working == format { Ok(chain) } else { chain.convert_with(format, options) }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use mipchain::{Generator, HostChain, MipTexture, Options, wgpu};
+use mipchain::{Channel, Generator, HostChain, MipTexture, Options, wgpu};
 
 use crate::Failure;
 use crate::args::Device;
@@ -13,10 +13,10 @@ pub struct Filterer {
     may_use_cpu: bool,
 }
 
-struct Gpu {
-    device: wgpu::Device,
+pub struct Gpu {
+    pub device: wgpu::Device,
     queue: wgpu::Queue,
-    generator: Generator,
+    pub generator: Generator,
 }
 
 impl Filterer {
@@ -35,15 +35,45 @@ impl Filterer {
         Ok(Self { gpu: gpu.map(Mutex::new), may_use_cpu: choice != Device::Gpu })
     }
 
-    /// Blocks are always filtered on the CPU, where they are decoded and encoded.
-    pub fn generate(&self, chain: &mut HostChain, options: &Options) -> mipchain::Result<()> {
-        if let Some(gpu) = self.gpu.as_ref().filter(|_| !chain.format().is_compressed()) {
-            match gpu.lock().unwrap_or_else(PoisonError::into_inner).generate(chain, options) {
-                Err(error) if self.may_use_cpu => log::info!("using the CPU: {error}"),
-                outcome => return outcome,
-            }
+    /// `roughness` is a normal map, and the channel that it widens.
+    pub fn generate(
+        &self,
+        chain: &mut HostChain,
+        roughness: Option<(&HostChain, Channel)>,
+        options: &Options,
+    ) -> mipchain::Result<()> {
+        // Blocks are decoded and encoded on the CPU, and only there is a file's orientation known.
+        let is_turned =
+            roughness.is_some_and(|(normals, _)| normals.flipped_axes() != chain.flipped_axes());
+        if !chain.format().is_compressed()
+            && !is_turned
+            && self.on_gpu(|gpu| gpu.generate(chain, roughness, options))?
+        {
+            return Ok(());
         }
-        mipchain::cpu::generate(chain, options)
+        match roughness {
+            Some((normals, channel)) => {
+                mipchain::cpu::generate_roughness(chain, normals, channel, options)
+            }
+            None => mipchain::cpu::generate(chain, options),
+        }
+    }
+
+    /// Runs `work` on the GPU, and says whether it did. If not, it is for the CPU to do.
+    pub fn on_gpu(
+        &self,
+        work: impl FnOnce(&Gpu) -> mipchain::Result<()>,
+    ) -> mipchain::Result<bool> {
+        let Some(gpu) = &self.gpu else { return Ok(false) };
+        let gpu = gpu.lock().unwrap_or_else(PoisonError::into_inner);
+        // If GPU memory runs out, what follows is invalid. Neither may reach wgpu's panicking handler.
+        let _out_of_memory = gpu.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let _invalid = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        match work(&gpu) {
+            Err(error) if self.may_use_cpu => log::info!("using the CPU: {error}"),
+            outcome => return outcome.map(|()| true),
+        }
+        Ok(false)
     }
 }
 
@@ -63,24 +93,54 @@ impl Gpu {
         Ok(Self { generator: Generator::new(&device), device, queue })
     }
 
-    fn generate(&self, chain: &mut HostChain, options: &Options) -> mipchain::Result<()> {
-        // If GPU memory runs out, what follows is invalid. Neither may reach wgpu's panicking handler.
-        let _out_of_memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let invalid = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let texture = MipTexture::upload(&self.device, &self.queue, chain)?;
-        let mut encoder =
-            self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
-        self.generator.generate(&mut encoder, &texture, options)?;
-        self.queue.submit([encoder.finish()]);
-        if let Some(error) = pollster::block_on(invalid.pop()) {
-            return Err(std::io::Error::other(format!("the GPU failed: {error}")).into());
-        }
+    fn generate(
+        &self,
+        chain: &mut HostChain,
+        roughness: Option<(&HostChain, Channel)>,
+        options: &Options,
+    ) -> mipchain::Result<()> {
+        let texture = self.submit(|encoder| {
+            let texture = self.upload(chain)?;
+            match roughness {
+                Some((normals, channel)) => self.generator.generate_roughness(
+                    encoder,
+                    &texture,
+                    &self.upload(normals)?,
+                    channel,
+                    options,
+                ),
+                None => self.generator.generate(encoder, &texture, options),
+            }?;
+            Ok(texture)
+        })?;
         // Only the texels are taken, so the chain keeps what its file said about them.
-        let generated = pollster::block_on(self.generator.read_back(&self.queue, &texture))?;
-        for part in generated.subresources().filter(|part| part.level > 0) {
+        for part in self.read_back(&texture)?.subresources().filter(|part| part.level > 0) {
             chain.write_level(part.level, part.layer, part.data)?;
         }
         Ok(())
+    }
+
+    pub fn upload(&self, chain: &HostChain) -> mipchain::Result<MipTexture> {
+        MipTexture::upload(&self.device, &self.queue, chain)
+    }
+
+    pub fn submit<T>(
+        &self,
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> mipchain::Result<T>,
+    ) -> mipchain::Result<T> {
+        let invalid = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let mut encoder =
+            self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
+        let result = record(&mut encoder)?;
+        self.queue.submit([encoder.finish()]);
+        match pollster::block_on(invalid.pop()) {
+            Some(error) => Err(std::io::Error::other(format!("the GPU failed: {error}")).into()),
+            None => Ok(result),
+        }
+    }
+
+    pub fn read_back(&self, texture: &MipTexture) -> mipchain::Result<HostChain> {
+        pollster::block_on(self.generator.read_back(&self.queue, texture))
     }
 }
 

@@ -5,6 +5,7 @@ mod bake;
 mod batch;
 mod check;
 mod device;
+mod environment;
 mod folders;
 mod info;
 mod preview;
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
         .init();
     let outcome = match Cli::parse().command {
         Command::Generate(arguments) => batch::run(&arguments),
+        Command::Environment(arguments) => environment::run(&arguments),
         Command::Info { file, json } => info::describe(&file, json).and_then(|text| print(&text)),
         Command::Preview { file, output } => preview::run(&file, &output),
         Command::Check(arguments) => check::run(&arguments),

@@ -1,0 +1,183 @@
+//! `mipchain environment`: from a picture of a sky to the textures that light a scene.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use mipchain::io::{self, Container};
+use mipchain::wgpu::TextureFormat;
+use mipchain::{
+    EnvironmentOptions, FormatInfo, Holds, HostChain, Intent, Kind, MipTexture, RoughnessMapping,
+    Shape, cpu,
+};
+
+use crate::args::{self, Device};
+use crate::device::{Filterer, Gpu};
+use crate::{Failure, bake, progress_bar, report};
+
+const LARGEST_DEFAULT_SIDE: u32 = 1024;
+const DIFFUSE_SIDE: u32 = 32;
+const TABLE_SIDE: u32 = 128;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A panorama (2:1), a cross, a strip or a cube
+    input: PathBuf,
+    /// The specular cube: a .ktx2 or .dds file
+    #[arg(short, long)]
+    output: PathBuf,
+    /// The side of a face [default: a cube's own, or a quarter of a panorama's width, up to 1024]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=4096))]
+    size: Option<u32>,
+    /// How many levels, from mirror to matte; 0 is the full chain [default: down to 8x8]
+    #[arg(long, value_name = "N")]
+    levels: Option<u32>,
+    /// Which roughness each level stands for
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Mapping::Linear)]
+    mapping: Mapping,
+    /// Also write the diffuse cube, of 32x32
+    #[arg(long, value_name = "FILE")]
+    diffuse: Option<PathBuf>,
+    /// Also write the split-sum table, of 128x128 in rg16float
+    #[arg(long, value_name = "FILE")]
+    split_sum: Option<PathBuf>,
+    /// The format of the cubes
+    #[arg(long, value_name = "NAME", value_parser = args::format(), ignore_case = true, default_value = "rgba16float")]
+    format: FormatInfo,
+    /// The input is sRGB colour [default: what the file says]
+    #[arg(long, conflicts_with = "linear")]
+    srgb: bool,
+    /// The input is linear light
+    #[arg(long)]
+    linear: bool,
+    /// Where to filter
+    #[arg(long, value_enum, default_value_t = Device::Auto)]
+    device: Device,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Mapping {
+    /// level / (levels - 1) = roughness, as in glTF's tools and Bevy
+    Linear,
+    /// level / (levels - 1) = roughness (2 - roughness)
+    Filament,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    check_outputs(arguments)?;
+    let sky = read_sky(arguments)?;
+    let own = sky.shape().size().width / if sky.shape().kind() == Kind::Cube { 1 } else { 4 };
+    let mut shape =
+        Shape::specular_cube(arguments.size.unwrap_or(own.clamp(1, LARGEST_DEFAULT_SIDE)))?;
+    if let Some(levels) = arguments.levels {
+        shape = shape
+            .with_levels(levels)
+            .map_err(|error| Failure::Usage(format!("--levels: {error}")))?;
+    }
+    let FormatInfo { format, decodes_to, .. } = arguments.format;
+    let mut cubes = vec![HostChain::new(shape, decodes_to.unwrap_or(format))?];
+    if arguments.diffuse.is_some() {
+        cubes.push(HostChain::new(Shape::cube(DIFFUSE_SIDE)?.with_levels(1)?, cubes[0].format())?);
+    }
+    let options = EnvironmentOptions::default().with_mapping(match arguments.mapping {
+        Mapping::Linear => RoughnessMapping::Linear,
+        Mapping::Filament => RoughnessMapping::Filament,
+    });
+
+    let (filterer, bar) =
+        (Filterer::new(arguments.device)?, progress_bar(100).with_message("prefiltering"));
+    bar.tick();
+    if !filterer.on_gpu(|gpu| prefilter_on(gpu, &sky, &mut cubes, &options))? {
+        let (specular, diffuse) = cubes.split_at_mut(1);
+        let show = |share: f32| bar.set_position((share * 100.0) as u64);
+        cpu::generate_environment_with_progress(
+            &sky,
+            &mut specular[0],
+            diffuse.first_mut(),
+            &options,
+            show,
+        )?;
+    }
+    bar.set_position(100);
+    bar.set_message("encoding");
+    let mut outputs: Vec<HostChain> =
+        cubes.iter().map(|cube| cube.convert(format)).collect::<Result<_, _>>()?;
+    if arguments.split_sum.is_some() {
+        let mut table = HostChain::new(
+            Shape::d2(TABLE_SIDE, TABLE_SIDE)?.with_levels(1)?,
+            TextureFormat::Rg16Float,
+        )?;
+        cpu::generate_split_sum(&mut table)?;
+        outputs.push(table);
+    }
+    bar.finish_and_clear();
+    if shape.size().physical_size(format) != shape.size() {
+        report("warning: wgpu refuses blocks at this size; give a --size that is a multiple of 4");
+    }
+    Ok(arguments.outputs().zip(&outputs).try_for_each(|(path, chain)| io::save(path, chain))?)
+}
+
+impl Arguments {
+    fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.output].into_iter().chain(&self.diffuse).chain(&self.split_sum)
+    }
+}
+
+/// Finds what it can before the work starts, so that one output is not written without the others.
+fn check_outputs(arguments: &Arguments) -> Result<(), Failure> {
+    let mut seen: Vec<PathBuf> = Vec::new();
+    for path in arguments.outputs() {
+        let name = path.display();
+        if !matches!(Container::from_path(path), Some(Container::Ktx2 | Container::Dds)) {
+            return Err(Failure::Usage(format!("{name} must end in .ktx2 or .dds")));
+        } else if path
+            .metadata()
+            .is_ok_and(|found| found.is_dir() || found.permissions().readonly())
+        {
+            return Err(Failure::Run(format!("{name} is read-only or a folder")));
+        }
+        let folder = Path::new(".").join(path).with_file_name("").canonicalize();
+        let folder = folder.map_err(|error| Failure::Run(format!("{name}: {error}")))?;
+        let whole = folder.join(path.file_name().unwrap_or_default());
+        if seen.contains(&whole) {
+            return Err(Failure::Usage(format!("two outputs would both be written to {name}")));
+        }
+        seen.push(whole);
+    }
+    Ok(())
+}
+
+fn read_sky(arguments: &Arguments) -> Result<HostChain, Failure> {
+    let name = arguments.input.display();
+    let flags = [(arguments.srgb, Holds::Color), (arguments.linear, Holds::Data)];
+    let holds = flags.into_iter().filter_map(|(is_given, holds)| is_given.then_some(holds));
+    let input = io::load(&arguments.input)?
+        .with_levels(1)?
+        .interpret(&holds.fold(Intent::default(), Intent::with_holds))?;
+    input
+        .notes
+        .iter()
+        .for_each(|&note| report(&format!("note: {name}: {note}{}", bake::advice(note))));
+    input.chain.to_sky().map_err(|error| Failure::Run(format!("{name}: {error}")))
+}
+
+fn prefilter_on(
+    gpu: &Gpu,
+    sky: &HostChain,
+    cubes: &mut Vec<HostChain>,
+    options: &EnvironmentOptions,
+) -> mipchain::Result<()> {
+    let textures =
+        cubes.iter().map(|cube| MipTexture::new(&gpu.device, cube.shape(), cube.format()));
+    let textures: Vec<MipTexture> = textures.collect::<Result<_, _>>()?;
+    gpu.submit(|encoder| {
+        gpu.generator.generate_environment(
+            encoder,
+            &gpu.upload(sky)?,
+            &textures[0],
+            textures.get(1),
+            options,
+        )
+    })?;
+    *cubes = textures.iter().map(|texture| gpu.read_back(texture)).collect::<Result<_, _>>()?;
+    Ok(())
+}
