@@ -22,6 +22,7 @@ mod inputs;
 mod kinds;
 mod large_levels;
 mod lifecycle;
+mod lighting;
 mod load;
 mod matrix;
 mod properties;
