@@ -139,11 +139,21 @@ fn the_quickstart_fades_to_the_mean_and_is_the_readmes_code() {
 
 #[test]
 fn the_options_picture_in_the_docs_is_current() {
-    let (_, picture) = run(&mut example("options"), "options.png");
-    let documented =
-        image::load_from_memory(include_bytes!("../../docs/images/options.png")).unwrap().to_rgb8();
+    assert_draws("options", include_bytes!("../../docs/images/options.png"), 4);
+}
+
+#[test]
+#[ignore = "takes long with unoptimised shaders"]
+fn the_lighting_picture_in_the_docs_is_current() {
+    // Samplers differ in the sparkle of the bumps.
+    assert_draws("lighting", include_bytes!("../../docs/images/lighting.png"), 16);
+}
+
+fn assert_draws(name: &str, documented: &[u8], codes: u8) {
+    let (_, picture) = run(&mut example(name), &format!("{name}.png"));
+    let documented = image::load_from_memory(documented).unwrap().to_rgb8();
     let differing =
-        picture.iter().zip(documented.iter()).filter(|(a, b)| a.abs_diff(**b) > 4).count();
+        picture.iter().zip(documented.iter()).filter(|(a, b)| a.abs_diff(**b) > codes).count();
     assert!(
         picture.dimensions() == documented.dimensions() && differing < picture.len() / 200,
         "{differing} values differ"
