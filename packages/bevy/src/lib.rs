@@ -8,7 +8,8 @@
 //! ```
 //!
 //! Every image of a `StandardMaterial` then gets the chain that suits its use, and gets it again
-//! when it changes. [`MipchainImages`] adds other images, and leaves any out.
+//! when it changes. [`MipchainImages`] adds other images, and leaves any out. [`PanoramaLight`]
+//! lights a scene with an HDR panorama.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
@@ -16,6 +17,8 @@
 mod chain;
 mod images;
 mod materials;
+mod panorama;
+mod prefilter;
 mod render;
 mod role;
 mod upload;
@@ -26,6 +29,7 @@ pub use mipchain;
 
 pub use self::images::MipchainImages;
 use self::materials::{MaterialImages, Replaced};
+pub use self::panorama::PanoramaLight;
 use self::render::{Chains, Requests};
 
 /// Gives images their mips in the render world, in the frame in which they reach the GPU.
@@ -47,19 +51,28 @@ impl Plugin for MipchainPlugin {
     fn finish(&self, app: &mut App) {
         let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
         let replaced = Replaced::default();
-        let prepare = (render::lend_chains, upload::systems(), render::build_chains).chain();
+        let prepare = (
+            render::lend_chains,
+            prefilter::forget_changed,
+            upload::systems(),
+            render::build_chains,
+            prefilter::fill,
+        )
+            .chain();
         render_app
             .insert_resource(replaced.clone())
             .init_resource::<Requests>()
             .init_gpu_resource::<Chains>()
+            .init_gpu_resource::<prefilter::Skies>()
             .init_gpu_resource::<upload::Postponed>()
-            .add_systems(ExtractSchedule, render::extract_requests)
+            .add_systems(ExtractSchedule, (render::extract_requests, prefilter::extract))
             .add_systems(
                 Render,
                 prepare.after(RenderSystems::ExtractCommands).before(RenderSystems::PrepareAssets),
             );
 
         app.insert_resource(replaced).add_systems(Last, images::forget_unused);
+        app.add_systems(PostUpdate, panorama::attach);
         if app.world().contains_resource::<Assets<StandardMaterial>>() {
             app.add_systems(First, materials::rebind)
                 .add_systems(Last, materials::track.before(images::forget_unused));

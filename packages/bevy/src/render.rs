@@ -43,7 +43,7 @@ pub(crate) fn extract_requests(
 /// What has been done on this device.
 #[derive(Resource)]
 pub(crate) struct Chains {
-    generator: Generator,
+    pub generator: Generator,
     built: HashMap<AssetId<Image>, Chain>,
     /// The last attempt that failed, which is not made again.
     refused: HashMap<AssetId<Image>, (TextureId, Options)>,

@@ -63,12 +63,15 @@ impl Stage {
             ..default()
         });
         world.spawn((Mesh3d(mesh), MeshMaterial3d::<StandardMaterial>(material)));
-        world.spawn((
-            Camera3d::default(),
-            RenderTarget::from(self.target.clone()),
+        self.add_camera(
             Transform::from_xyz(0.0, 1.0, 0.0).looking_at(Vec3::new(0.2, 0.0, -3.0), Vec3::Y),
-            (Msaa::Off, Tonemapping::None, DebandDither::Disabled),
-        ));
+        );
+    }
+
+    pub fn add_camera(&mut self, more: impl Bundle) -> Entity {
+        let plain = (Msaa::Off, Tonemapping::None, DebandDither::Disabled);
+        let target = RenderTarget::from(self.target.clone());
+        self.app.world_mut().spawn((Camera3d::default(), target, plain, more)).id()
     }
 
     /// Runs frames until `asset` has loaded.

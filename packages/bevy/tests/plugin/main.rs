@@ -2,6 +2,7 @@
 
 mod changes;
 mod floor;
+mod panorama;
 mod roles;
 #[path = "../../examples/floor/stage.rs"]
 mod stage;

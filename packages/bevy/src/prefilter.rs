@@ -1,0 +1,83 @@
+//! The render world's side of an environment light: filling its cubes.
+
+use bevy::platform::collections::HashSet;
+use bevy::prelude::*;
+use bevy::render::Extract;
+use bevy::render::render_asset::{ExtractedAssets, RenderAssets};
+use bevy::render::renderer::{RenderDevice, RenderQueue};
+use bevy::render::texture::GpuImage;
+use mipchain::{EnvironmentOptions, Kind, MipTexture, wgpu};
+
+use crate::PanoramaLight;
+use crate::panorama::Cubes;
+use crate::render::Chains;
+
+/// A panorama, and the specular and diffuse cubes to make of it.
+type Request = [AssetId<Image>; 3];
+
+#[derive(Resource, Default)]
+pub(crate) struct Skies {
+    wanted: HashSet<Request>,
+    /// Those that are done or have failed, until one of their images changes.
+    tried: HashSet<Request>,
+}
+
+pub(crate) fn extract(lights: Extract<Query<(&PanoramaLight, &Cubes)>>, mut skies: ResMut<Skies>) {
+    let request = |(light, cubes): (&PanoramaLight, &Cubes)| {
+        [&light.panorama, &cubes.specular, &cubes.diffuse].map(Handle::id)
+    };
+    skies.wanted = lights.iter().map(request).collect();
+}
+
+pub(crate) fn forget_changed(extracted: Res<ExtractedAssets<GpuImage>>, mut skies: ResMut<Skies>) {
+    let Skies { wanted, tried } = &mut *skies;
+    let has_changed =
+        |request: &Request| extracted.extracted.iter().any(|(id, _)| request.contains(id));
+    tried.retain(|request| wanted.contains(request) && !has_changed(request));
+}
+
+pub(crate) fn fill(
+    mut skies: ResMut<Skies>,
+    images: Res<RenderAssets<GpuImage>>,
+    chains: Res<Chains>,
+    (device, queue, assets): (Res<RenderDevice>, Res<RenderQueue>, Res<AssetServer>),
+) {
+    let Skies { wanted, tried } = &mut *skies;
+    for &request in wanted.iter() {
+        let [Some(sky), Some(specular), Some(diffuse)] = request.map(|id| images.get(id)) else {
+            continue;
+        };
+        if !tried.insert(request) {
+            continue;
+        }
+        let wrap = |image: &GpuImage, kind: Kind| {
+            MipTexture::from_texture(
+                device.wgpu_device(),
+                wgpu::Texture::clone(&image.texture),
+                kind,
+            )
+        };
+        let prefilter = || -> mipchain::Result<()> {
+            let (specular, diffuse) = (wrap(specular, Kind::Cube)?, wrap(diffuse, Kind::Cube)?);
+            // Bevy negates z when it samples a cube.
+            let options = EnvironmentOptions::default().with_mirrored_z();
+            let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
+                label: Some("mipchain"),
+            });
+            chains.generator.generate_environment(
+                &mut encoder,
+                &wrap(sky, Kind::D2)?,
+                &specular,
+                Some(&diffuse),
+                &options,
+            )?;
+            queue.submit([encoder.finish()]);
+            Ok(())
+        };
+        if let Err(error) = prefilter() {
+            let name =
+                assets.get_path(request[0]).map_or(request[0].to_string(), |path| path.to_string());
+            warn!("{name} gives no environment light: {error}");
+        }
+    }
+}
