@@ -9,6 +9,7 @@ mod cases;
 mod cpu;
 mod first_use;
 mod gpu;
+mod lighting;
 mod rig;
 mod sampling;
 mod table;
@@ -39,12 +40,14 @@ fn main() -> Outcome {
 
     let (mut table, mut cases) = (Table::new(filters), Cases::default());
     cpu::run(&mut table, &mut cases)?;
+    lighting::run_cpu(&mut table)?;
     let adapters = rig::adapters();
     for adapter in &adapters {
         let rig = Rig::new(adapter)?;
         table.start(&rig.name);
         first_use::run(&rig, &mut table, &mut cases)?;
         gpu::run(&rig, &mut table, &mut cases)?;
+        lighting::run_gpu(&rig, &mut table)?;
         sampling::run(&rig, &mut table, &mut cases)?;
     }
     if let Some(path) = json {

@@ -6,7 +6,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for lavapipe.
-const TARGETS: [(&str, &str, f64); 21] = [
+const TARGETS: [(&str, &str, f64); 22] = [
     ("gpu-unorm", "", 0.70),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -22,6 +22,7 @@ const TARGETS: [(&str, &str, f64); 21] = [
     ("gpu-region", "", 0.05),
     ("cpu-unorm", "", 0.33),
     ("cpu-srgb", "", 0.33),
+    ("cpu-sky", "", 0.25),
     ("cpu-floor", "", 1.50),
     ("cpu-lanczos", "", 0.80),
     ("cpu-options", "straight alpha", 3.0),
