@@ -1,7 +1,7 @@
 // Every rough level at once, from the pyramid: fine cells near each output, and coarser ones farther
 // off. The fourth channel is a sky of 1, which the others are divided by.
 //
-// Needs: earlier, load_cell, Lobe, mipchain_cube_axes, mipchain_cube_direction, params
+// Needs: Cell, earlier, load_cell, Lobe, mipchain_cube_axes, mipchain_cube_direction, params
 // Needs: OPENED_CELLS
 // Gives: texel_at
 
@@ -12,6 +12,23 @@ fn opened(lobe: Lobe, spot: vec3f, level: i32) -> vec4i {
     let cell = vec3i((spot * vec3f(1.0, 1.0, -1.0) + 1.0) / 2.0 * f32(params.side)) >> vec3u(u32(level));
     let is_near = level > lobe.finest && cell.z < OPENED_CELLS;
     return select(vec4i(0), vec4i(cell.xy - OPENED_CELLS, cell.xy + OPENED_CELLS + 1), is_near);
+}
+
+fn light_from(cell: Cell, corner: vec2f, width: f32, normal: vec3f, sharpness: f32) -> vec4f {
+    let s = corner.x + cell.x * width;
+    let t = corner.y + cell.y * width;
+    let scale = inverseSqrt(1.0 + s * s + t * t);
+    // A difference keeps the precision that a dot product would lose in a sharp lobe.
+    let x = s * scale - normal.x;
+    let y = t * scale - normal.y;
+    let z = scale - normal.z;
+    let square = x * x + y * y + z * z;
+    let near = 1.0 / (1.0 + sharpness * square);
+    // Light that is spread out meets the lobe's curvature: its Laplacian, times a quarter of the
+    // variance. On the sphere a cell is smaller by `scale` one way, and by its square the other.
+    let variance = cell.variance * (width * width / 2.0) * scale * scale * (1.0 + scale * scale);
+    let curvature = near * (4.0 - 6.0 * near) * sharpness;
+    return cell.light * (max(1.0 - square / 2.0, vec4f(0.0)) * near * near * (1.0 + curvature * variance));
 }
 
 // What the cells of one face and level add: those that the level above opened, and this does not.
@@ -31,17 +48,7 @@ fn ring(cells: texture_2d_array<u32>, lobe: Lobe, spot: vec3f, face: i32, level:
             if y >= inner.y && y < inner.w && x >= inner.x && x < inner.z {
                 x = inner.z - 1;
             } else if dot(normal.xy, corner) + rise > 0.0 {
-                let cell = load_cell(cells, level, vec3i(x, y, face));
-                let s = corner.x + cell.x * width;
-                let t = corner.y + cell.y * width;
-                let scale = inverseSqrt(1.0 + s * s + t * t);
-                // A difference keeps the precision that a dot product would lose in a sharp lobe.
-                let dx = s * scale - normal.x;
-                let dy = t * scale - normal.y;
-                let dz = scale - normal.z;
-                let square = dx * dx + dy * dy + dz * dz;
-                let spread = 1.0 + lobe.sharpness * square;
-                sum += cell.light * (max(1.0 - square / 2.0, vec4f(0.0)) / (spread * spread));
+                sum += light_from(load_cell(cells, level, vec3i(x, y, face)), corner, width, normal, lobe.sharpness);
             }
         }
     }

@@ -12,7 +12,7 @@ const ROUGHEST_SIDE: u32 = 8;
 
 /// How many cells on either side of an output are read as their four parts. So a cell that is read
 /// whole is at least twice this many of its own widths away.
-pub(crate) const OPENED_CELLS: u32 = 3;
+pub(crate) const OPENED_CELLS: u32 = 2;
 
 /// Which roughness each level of a specular cube stands for.
 ///

@@ -1,4 +1,5 @@
-//! A pyramid over level 0, whose cells know how much light they hold and where its centre is.
+//! A pyramid over level 0, whose cells know how much light they hold, where its centre is, and how
+//! far it is spread.
 //!
 //! Each channel has its own centre, so a lamp stays exactly in place at every level. The fourth
 //! channel is a sky of 1, which the others are divided by in the end.
@@ -12,8 +13,45 @@ use crate::host::allocate;
 use crate::options::environment::EnvironmentJob;
 use crate::{Result, parallel};
 
-/// For each channel: a unit vector along the face's axes, and the light times its share of the sphere.
-pub(super) type Cell = [[f32; 4]; 4];
+pub(super) type Cell = [Lamp; 4];
+
+/// One channel of a cell.
+#[derive(Clone, Copy, Zeroable)]
+pub(super) struct Lamp {
+    /// A unit vector along the face's axes.
+    pub centre: [f32; 3],
+    /// The mean squared distance of the light from there.
+    pub variance: f32,
+    /// Radiance times a share of the sphere.
+    pub light: f32,
+}
+
+/// Sums over lamps, each times its light.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    centre: [f64; 3],
+    square: f64,
+    light: f64,
+}
+
+impl Sums {
+    fn add(&mut self, lamp: Lamp) {
+        let ([x, y, z], light) = (lamp.centre.map(f64::from), f64::from(lamp.light));
+        self.centre =
+            [self.centre[0] + x * light, self.centre[1] + y * light, self.centre[2] + z * light];
+        self.square += (x * x + y * y + z * z + f64::from(lamp.variance)) * light;
+        self.light += light;
+    }
+
+    fn finish(self) -> Lamp {
+        if self.light == 0.0 {
+            return Lamp::zeroed();
+        }
+        let [x, y, z] = self.centre.map(|sum| sum / self.light);
+        let variance = (self.square / self.light - (x * x + y * y + z * z)) as f32;
+        Lamp { centre: unit([x as f32, y as f32, z as f32]), variance, light: self.light as f32 }
+    }
+}
 
 /// By level. Those that no lobe reads are empty.
 pub(super) struct Pyramid(pub Vec<Vec<Cell>>);
@@ -33,10 +71,10 @@ impl Pyramid {
 
 fn cell_of([r, g, b, finite]: Texel, index: u32, side: u32) -> Cell {
     let [s, t] = [index % side, index / side % side].map(|at| on_face(at as f32 + 0.5, side));
-    let ([x, y, z], width) = (unit([s, t, 1.0]), 2.0 / side as f32);
+    let (centre, width) = (unit([s, t, 1.0]), 2.0 / side as f32);
     // Under a sphere's share, sums of the largest floats stay finite.
     let share = finite * solid_angle([s, width], [t, width]) / 16.0;
-    [r, g, b, 1.0].map(|value| [x, y, z, value * share])
+    [r, g, b, 1.0].map(|value| Lamp { centre, variance: 0.0, light: value * share })
 }
 
 /// Joins squares of 2^`shift` parts, of which a face has `side` each way.
@@ -46,26 +84,14 @@ fn merge(side: u32, shift: u32, part: impl Fn(usize) -> Cell + Sync) -> Result<V
     let mut cells: Vec<Cell> = allocate(6 * u64::from(count * count))?;
     parallel::for_each((0..).zip(cells.chunks_mut(count as usize)), |(row, cells): (u32, _)| {
         for (column, cell) in (0..).zip(cells) {
-            let mut sums = <[[f64; 4]; 4]>::zeroed();
+            let mut sums = [Sums::default(); 4];
             for y in parts(row % count) {
                 for x in parts(column) {
                     let part = part(((row / count * side + y) * side + x) as usize);
-                    for (sum, [x, y, z, light]) in
-                        sums.iter_mut().zip(part.map(|channel| channel.map(f64::from)))
-                    {
-                        *sum = [
-                            sum[0] + x * light,
-                            sum[1] + y * light,
-                            sum[2] + z * light,
-                            sum[3] + light,
-                        ];
-                    }
+                    sums.iter_mut().zip(part).for_each(|(sums, lamp)| sums.add(lamp));
                 }
             }
-            *cell = sums.map(|[x, y, z, light]| {
-                let length = (x * x + y * y + z * z).sqrt().max(f64::MIN_POSITIVE);
-                [x / length, y / length, z / length, light].map(|value| value as f32)
-            });
+            *cell = sums.map(Sums::finish);
         }
     });
     Ok(cells)

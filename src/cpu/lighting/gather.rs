@@ -7,7 +7,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use super::cells::{Cell, Pyramid};
+use super::cells::{Cell, Lamp, Pyramid};
 use super::{on_face, unit};
 use crate::cpu::rows::Texel;
 use crate::host::allocate;
@@ -122,12 +122,15 @@ fn add<S: Simd>(
 ) {
     let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
     for channel in 0..4 {
-        let [x, y, z, light] = cell[channel];
+        let Lamp { centre: [x, y, z], variance, light } = cell[channel];
         // A difference keeps the precision that a dot product would lose in a sharp lobe.
         let (x, y, z) = (normals[0] - x, normals[1] - y, normals[2] - z);
         let square = x.mul_add(x, y.mul_add(y, z * z));
-        let (cosine, spread) =
-            (square.mul_add(-0.5, one).max(zero), square.mul_add(sharpness, one));
-        sums[channel] = (cosine / (spread * spread)).mul_add(light, sums[channel]);
+        let cosine = square.mul_add(-0.5, one).max(zero);
+        let near = one / square.mul_add(sharpness, one);
+        // Light that is spread out meets the lobe's curvature: its Laplacian, times a quarter of the variance.
+        let curvature = near * near.mul_add(-6.0, 4.0) * sharpness;
+        let weight = cosine * near * near * curvature.mul_add(variance, one);
+        sums[channel] = weight.mul_add(light, sums[channel]);
     }
 }
