@@ -1,0 +1,42 @@
+//! Cutting a step into parts.
+
+use std::ops::Range;
+
+use super::step::Step;
+use super::variant::Sink;
+use crate::options::Bounds;
+
+/// The two halves of a step, along its slowest axis that can be cut.
+pub(super) fn halves(step: &Step) -> Option<[Step; 2]> {
+    let cut = |range: &Range<u32>| {
+        let middle = range.start.midpoint(range.end);
+        (range.len() > 1).then_some([range.start..middle, middle..range.end])
+    };
+    if step.variant.sink == Sink::Counts {
+        // Each counter's texels lie all over its layer.
+        return cut(&step.columns)
+            .map(|halves| halves.map(|columns| Step { columns, ..step.clone() }));
+    }
+    let Bounds(axes) = &step.last_span().bounds;
+    let (axis, halves) = (0..3).rev().find_map(|axis| Some((axis, cut(&axes[axis])?)))?;
+    Some(halves.map(|half| {
+        let mut band = axes.clone();
+        band[axis] = half;
+        restrict(step.clone(), &Bounds(band))
+    }))
+}
+
+/// Narrows a step to `bounds` of its last level, and to what lies over that in the others.
+pub(super) fn restrict(mut step: Step, bounds: &Bounds) -> Step {
+    let smallest = step.last_span().size;
+    for (doublings, span) in step.spans.iter_mut().rev().enumerate() {
+        // The last texel of an odd level also takes the one that is left over.
+        let grow = |axis: usize, edge: u32| {
+            if edge == smallest[axis] { span.size[axis] } else { edge << doublings }
+        };
+        let [x, y] =
+            [0, 1].map(|axis| grow(axis, bounds.0[axis].start)..grow(axis, bounds.0[axis].end));
+        span.bounds = span.bounds.intersection(&Bounds([x, y, bounds.0[2].clone()]));
+    }
+    step
+}
