@@ -56,6 +56,7 @@ pub(crate) mod compare;
 pub(crate) mod cube;
 pub(crate) mod device;
 pub(crate) mod error;
+pub(crate) mod face;
 pub(crate) mod format;
 pub(crate) mod generate;
 pub(crate) mod host;
@@ -73,6 +74,7 @@ pub use wgpu;
 
 pub use self::compare::{Comparison, Difference, compare};
 pub use self::error::{Error, Result};
+pub use self::face::CubeFace;
 pub use self::format::{FormatInfo, formats};
 pub use self::generate::{Cost, Generator, Plan};
 pub use self::host::{Holds, HostChain, Intent, Interpreted, Note, Pixels, Subresource, Swizzle};
@@ -81,6 +83,6 @@ pub use self::options::{
     Route,
 };
 pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
-pub use self::shape::{CubeFace, Kind, Shape};
+pub use self::shape::{Kind, Shape};
 pub use self::texture::{MipTexture, Target, View};
 pub use self::transfer::{AddedMips, Ineligible, LoadOptions, LoadSource};

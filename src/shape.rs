@@ -17,7 +17,7 @@ pub enum Kind {
     D2,
     /// Layers that never shrink or mix.
     D2Array,
-    /// Six square layers, in the order of [`CubeFace::ALL`].
+    /// Six square layers, in the order of [`CubeFace::ALL`](crate::CubeFace::ALL).
     Cube,
     /// Cubes one after another, six layers each.
     CubeArray,
@@ -52,67 +52,6 @@ impl Kind {
 
     pub(crate) fn is_cube(self) -> bool {
         matches!(self, Self::Cube | Self::CubeArray)
-    }
-}
-
-/// A face of a cube.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[expect(missing_docs, reason = "the names are the axes")]
-pub enum CubeFace {
-    PositiveX,
-    NegativeX,
-    PositiveY,
-    NegativeY,
-    PositiveZ,
-    NegativeZ,
-}
-
-impl CubeFace {
-    /// The faces in layer order.
-    pub const ALL: [Self; 6] = [
-        Self::PositiveX,
-        Self::NegativeX,
-        Self::PositiveY,
-        Self::NegativeY,
-        Self::PositiveZ,
-        Self::NegativeZ,
-    ];
-
-    /// The face that a file's name stands for, in any case and after any prefix: `px`, `posx`,
-    /// `xpos`, `+x` and the like; or `right`, `left`, `top`, `bottom`, `front` (+Z) and `back`.
-    ///
-    /// ```
-    /// use mipchain::CubeFace;
-    ///
-    /// assert_eq!(CubeFace::from_path("skies/Dusk_NegY.png"), Some(CubeFace::NegativeY));
-    /// ```
-    pub fn from_path(path: impl AsRef<std::path::Path>) -> Option<Self> {
-        const NAMES: [&[&str]; 6] = [
-            &["positivex", "posx", "xpos", "right", "px"],
-            &["negativex", "negx", "xneg", "left", "nx"],
-            &["positivey", "posy", "ypos", "top", "up", "py"],
-            &["negativey", "negy", "yneg", "bottom", "down", "ny"],
-            &["positivez", "posz", "zpos", "front", "pz"],
-            &["negativez", "negz", "zneg", "back", "nz"],
-        ];
-        let stem = path.as_ref().file_stem()?.to_string_lossy().to_lowercase();
-        let words: Vec<&str> = stem.split(|letter: char| !letter.is_alphanumeric()).collect();
-        let face = |is_it: &dyn Fn(&str) -> bool| {
-            NAMES.iter().position(|names| names.iter().any(|name| is_it(name)))
-        };
-        let joined = words.concat();
-        // Two letters come last, or `top+x` and `top-x` would both end in `px`.
-        let number = face(&|name| name.len() > 2 && joined.ends_with(name))
-            .or(["+x", "-x", "+y", "-y", "+z", "-z"].iter().position(|name| stem.ends_with(name)))
-            .or_else(|| face(&|name| joined.ends_with(name)))
-            // Something may follow, such as a size.
-            .or_else(|| words.iter().rev().find_map(|word| face(&|name| name == *word)));
-        number.map(|number| Self::ALL[number])
-    }
-
-    /// The layer that holds this face of cube number `cube` (0 unless it is a cube array).
-    pub fn layer(self, cube: u32) -> u32 {
-        cube.saturating_mul(6).saturating_add(self as u32)
     }
 }
 
