@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand};
 use mipchain::{FormatInfo, Swizzle};
 
 use crate::sizes::{self, Resize};
+use crate::values::{Alpha, Channel, Container, DdsHeader, Device, Edge, Filter, cutoff, format};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -150,62 +151,6 @@ pub struct Generate {
     pub device: Device,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Filter {
-    Box,
-    Triangle,
-    Kaiser,
-    Lanczos3,
-    Min,
-    Max,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Edge {
-    Clamp,
-    Wrap,
-    Mirror,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Alpha {
-    Straight,
-    Independent,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Channel {
-    R,
-    G,
-    B,
-    A,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Device {
-    /// A hardware GPU if there is one, else the CPU
-    Auto,
-    /// Any adapter, software ones too; WGPU_BACKEND applies
-    Gpu,
-    /// The CPU
-    Cpu,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Container {
-    Ktx2,
-    Dds,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum DdsHeader {
-    /// Legacy where it can say everything, else DX10
-    Auto,
-    /// For older readers; sRGB formats keep their codes
-    Legacy,
-    Dx10,
-}
-
 impl Generate {
     pub fn intent(&self) -> mipchain::Intent {
         use mipchain::{Holds, Intent};
@@ -281,40 +226,4 @@ impl Generate {
             None
         }
     }
-}
-
-impl From<Filter> for mipchain::Filter {
-    fn from(filter: Filter) -> Self {
-        match filter {
-            Filter::Box => Self::Box,
-            Filter::Triangle => Self::Triangle,
-            Filter::Kaiser => Self::Kaiser,
-            Filter::Lanczos3 => Self::Lanczos3,
-            Filter::Min => Self::Min,
-            Filter::Max => Self::Max,
-        }
-    }
-}
-
-impl From<Edge> for mipchain::Edge {
-    fn from(edge: Edge) -> Self {
-        match edge {
-            Edge::Clamp => Self::Clamp,
-            Edge::Wrap => Self::Wrap,
-            Edge::Mirror => Self::Mirror,
-        }
-    }
-}
-
-fn cutoff(text: &str) -> Result<f32, &'static str> {
-    let number = text.trim().parse().ok().filter(|&cutoff: &f32| cutoff > 0.0 && cutoff <= 1.0);
-    number.ok_or("expected a number above 0 and at most 1, such as 0.5")
-}
-
-pub fn format() -> impl TypedValueParser<Value = FormatInfo> {
-    PossibleValuesParser::new(mipchain::formats().map(|info| info.name)).try_map(|name: String| {
-        mipchain::formats()
-            .find(|info| info.name.eq_ignore_ascii_case(&name))
-            .ok_or("unknown format")
-    })
 }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use mipchain::{Channel, Generator, HostChain, MipTexture, Options, wgpu};
 
 use crate::Failure;
-use crate::args::Device;
+use crate::values::Device;
 
 pub struct Filterer {
     /// One texture at a time, which bounds GPU memory and suits OpenGL.

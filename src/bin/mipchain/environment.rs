@@ -10,8 +10,8 @@ use mipchain::{
     Shape, cpu,
 };
 
-use crate::args::{self, Device};
 use crate::device::{Filterer, Gpu};
+use crate::values::{self, Device};
 use crate::{Failure, bake, progress_bar, report};
 
 const LARGEST_DEFAULT_SIDE: u32 = 1024;
@@ -41,7 +41,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     split_sum: Option<PathBuf>,
     /// The format of the cubes
-    #[arg(long, value_name = "NAME", value_parser = args::format(), ignore_case = true, default_value = "rgba16float")]
+    #[arg(long, value_name = "NAME", value_parser = values::format(), ignore_case = true, default_value = "rgba16float")]
     format: FormatInfo,
     /// The input is sRGB colour [default: what the file says]
     #[arg(long, conflicts_with = "linear")]

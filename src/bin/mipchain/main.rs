@@ -12,6 +12,7 @@ mod preview;
 mod process;
 mod sizes;
 mod tasks;
+mod values;
 
 use std::io::Write as _;
 use std::process::ExitCode;

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use mipchain::CubeFace;
 use mipchain::io::Container;
 
-use crate::args::{self, Generate};
+use crate::args::Generate;
 use crate::folders::{Found, has_texture_extension, is_our_output, is_readable, walk};
-use crate::{Failure, report};
+use crate::{Failure, report, values};
 
 pub struct Task {
     pub inputs: Vec<PathBuf>,
@@ -87,9 +87,9 @@ pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
 
 /// The container of every output, if the flags suit it.
 fn container(arguments: &Generate, of_file: Option<Container>) -> Result<Container, Failure> {
-    let asked = arguments
-        .container
-        .map(|asked| if asked == args::Container::Dds { Container::Dds } else { Container::Ktx2 });
+    let asked = arguments.container.map(|asked| {
+        if asked == values::Container::Dds { Container::Dds } else { Container::Ktx2 }
+    });
     let container = of_file.or(asked).unwrap_or(Container::Ktx2);
     let conflict = match container {
         _ if asked.is_some_and(|asked| asked != container) => {
