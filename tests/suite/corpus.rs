@@ -1,4 +1,4 @@
-//! Files from other projects. `MIPCHAIN_CORPUS` locates them; `docs/architecture.md` lists them.
+//! Files from other projects. `MIPCHAIN_CORPUS` locates them; `docs/ci.md` lists them.
 
 use std::path::{Path, PathBuf};
 
