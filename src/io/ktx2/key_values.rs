@@ -25,6 +25,7 @@ const STALE: [&str; 6] = [
 ];
 
 pub(super) fn parse(mut bytes: &[u8], metadata: &mut Metadata) -> Result<()> {
+    let (mut lacks_faces, mut is_ours) = (false, false);
     while let Some((length, rest)) = bytes.split_first_chunk() {
         let length = u32::from_le_bytes(*length) as usize;
         let pair = rest.get(..length).ok_or_else(|| malformed("a key-value pair is cut short"))?;
@@ -32,13 +33,18 @@ pub(super) fn parse(mut bytes: &[u8], metadata: &mut Metadata) -> Result<()> {
         let key = std::ffi::CStr::from_bytes_until_nul(pair).ok().and_then(|key| key.to_str().ok());
         let key = key.ok_or_else(|| malformed("a key is not terminated UTF-8"))?;
         let value = &pair[key.len() + 1..];
+        is_ours |= key == WRITER && value.starts_with(b"mipchain ");
         if key == "KTXcubemapIncomplete" {
-            return Err(unsupported("a cube with fewer than six faces"));
+            lacks_faces = true;
         } else if key == ORIENTATION {
             metadata.flipped = [0, 1, 2].map(|axis| value.get(axis) == Some(&DIRECTIONS[axis][1]));
         } else if !STALE.contains(&key) {
             metadata.key_values.insert(key.to_owned(), value.to_vec());
         }
+    }
+    // The first release carried that key into the arrays that it wrote, and those have to open.
+    if lacks_faces && !is_ours {
+        return Err(unsupported("a cube with fewer than six faces"));
     }
     Ok(())
 }

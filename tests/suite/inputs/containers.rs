@@ -209,3 +209,10 @@ fn dds_files_of_the_first_release_open_with_the_same_bytes() {
         );
     }
 }
+
+#[test]
+fn what_the_first_release_made_of_an_incomplete_cube_still_opens() {
+    let pairs = [("KTXcubemapIncomplete", &[1][..]), ("KTXwriter", b"mipchain 0.1.0\0")];
+    let chain = read(&made::ktx2(43, 2, 1, &pairs, &[7; 16])).unwrap();
+    assert_eq!(chain.level(0, 0).unwrap(), [7; 16]);
+}
