@@ -60,7 +60,10 @@ fn a_mirror_ball_shows_the_panorama_the_right_way_round_and_follows_it() {
 #[test]
 fn an_image_that_is_no_panorama_gets_one_warning() {
     let mut stage = with_plugin();
-    let square = stage.add(image(8, TextureFormat::Rgba8UnormSrgb, |_, _| [255; 4]));
+    // Every app writes to one log, where their numbered images would have the same names.
+    let square = bevy::asset::uuid_handle!("5c1f0b7e-3a52-4d19-9b64-0e8a7d2c41f3");
+    let white = image(8, TextureFormat::Rgba8UnormSrgb, |_, _| [255; 4]);
+    stage.app.world_mut().resource_mut::<Assets<Image>>().insert(&square, white).unwrap();
     stage.app.world_mut().spawn(PanoramaLight::new(square.clone(), 1.0).with_size(8));
     (0..5).for_each(|_| stage.app.update());
     assert!(matches!(&warnings(&square)[..], [line] if line.contains("a panorama (2:1)")));
