@@ -4,6 +4,7 @@
 mod art;
 #[path = "../shared/headless.rs"]
 mod headless;
+#[cfg(feature = "image")]
 #[path = "../shared/lettering.rs"]
 mod lettering;
 #[path = "../shared/noise.rs"]
@@ -11,8 +12,8 @@ mod noise;
 
 use mipchain::wgpu::{self, TextureFormat, TextureUsages};
 use mipchain::{
-    Channel, EnvironmentOptions, Generator, HostChain, LoadOptions, MipTexture, Options, Result,
-    Sampler, SamplerState, Shape, io,
+    Channel, EnvironmentOptions, Generator, LoadOptions, MipTexture, Options, Result, Sampler,
+    SamplerState, Shape, io,
 };
 
 const SIZE: [u32; 2] = [1260, 720];
@@ -64,7 +65,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     generator.generate(&mut encoder, &canvas, &Options::default())?;
     queue.submit([encoder.finish()]);
 
-    let mut picture = canvas.read_level_blocking(&queue, 1)?.to_image(0, 0)?;
+    let picture = canvas.read_level_blocking(&queue, 1)?;
+    #[cfg(feature = "image")]
+    let picture = captioned(&picture)?;
+    io::save(&out, &picture)?;
+    println!("wrote {}", out.display());
+    Ok(())
+}
+
+#[cfg(feature = "image")]
+fn captioned(picture: &mipchain::HostChain) -> Result<mipchain::HostChain> {
+    let mut picture = picture.to_image(0, 0)?;
     let mut caption = |text: &str, corner: [f32; 2]| {
         lettering::write(&mut picture, text, corner, 12.0, 0.16, [255; 3])
     };
@@ -76,9 +87,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     });
     caption("Plain mips", [12.0, 372.0]);
     caption("Roughness from normals", [644.0, 372.0]);
-    io::save(&out, &HostChain::from_image(picture)?)?;
-    println!("wrote {}", out.display());
-    Ok(())
+    mipchain::HostChain::from_image(picture)
 }
 
 /// `textures` are in the order in which `scene.wgsl` binds them.
