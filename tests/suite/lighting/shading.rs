@@ -72,30 +72,7 @@ fn a_shader_finds_the_level_of_each_roughness() {
         mipchain::wgsl::lighting_library()
     );
     each_gpu(|gpu| {
-        let source = wgpu::ShaderSource::Wgsl(wgsl.as_str().into());
-        let module =
-            &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-        let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout: None,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(T::Rgba8Unorm.into())],
-            }),
-            multiview_mask: None,
-            cache: None,
-        });
+        let pipeline = render_pipeline(gpu, &wgsl, None, &[Some(T::Rgba8Unorm.into())], None);
         let [cube, table] = [&cube, &table].map(|chain| upload(gpu, chain).view().unwrap());
         let state = mipchain::SamplerState::default().with_address_mode(wgpu::AddressMode::Repeat);
         let sampler = mipchain::Sampler::new(&gpu.device, &state).unwrap();
