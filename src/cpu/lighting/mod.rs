@@ -1,4 +1,4 @@
-//! Chains for lighting. Each file has a twin of its name in `shaders/lighting/`.
+//! Chains for lighting. Their twins on the GPU are in `shaders/lighting/`.
 
 mod cells;
 mod gather;
@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub use self::roughness::generate_roughness;
 pub use self::split_sum::generate_split_sum;
 use super::rows::Texel;
-use crate::{EnvironmentOptions, HostChain, Result};
+use crate::{EnvironmentOptions, Filter, HostChain, Result};
 
 /// Fills every level of `specular`, and of `diffuse`, from a sky: a panorama, a cube, a cross or a
 /// strip. It is the twin of
@@ -95,6 +95,6 @@ fn unit([x, y, z]: [f32; 3]) -> [f32; 3] {
 /// each one's part in units of 1 / (from to).
 fn overlaps(from: u32, to: u32, index: u32) -> impl Iterator<Item = (u32, [u32; 2])> + Clone {
     let (low, high) = (index * from, (index + 1) * from);
-    (low / to..high.div_ceil(to))
-        .map(move |tap| (tap, [low.max(tap * to), high.min((tap + 1) * to)]))
+    let taps = Filter::Box.footprint(from, to, index).map(|tap| tap as u32);
+    taps.map(move |tap| (tap, [low.max(tap * to), high.min((tap + 1) * to)]))
 }
