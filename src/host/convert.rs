@@ -2,6 +2,7 @@
 
 use wgpu::TextureFormat;
 
+use super::blocks::{decode, encode};
 use super::metadata::RANGE_KEY;
 use super::{HostChain, allocate};
 use crate::format::{Encoding, Format, srgb};
@@ -129,15 +130,4 @@ fn map_texels(
         }
     });
     Ok(converted)
-}
-
-#[cfg(feature = "bc")]
-use super::bc::{decode, encode};
-#[cfg(not(feature = "bc"))]
-use {needs_feature as decode, needs_feature as encode};
-
-#[cfg(not(feature = "bc"))]
-fn needs_feature(format: &Format, _size: [u32; 3], _data: &[u8]) -> Result<Vec<u8>> {
-    let reason = "block compression needs mipchain's `bc` feature";
-    Err(Error::UnsupportedFormat { format: format.wgpu, reason })
 }

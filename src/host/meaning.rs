@@ -65,7 +65,11 @@ impl HostChain {
             (Some(cutoff), false) => {
                 let texels = chain.convert(plain)?;
                 let mut blocks = texels.convert(format)?;
-                super::cutout::mend(&texels, &mut blocks, (cutoff.passing * 255.0).round() as u8)?;
+                super::blocks::cutout::mend(
+                    &texels,
+                    &mut blocks,
+                    (cutoff.passing * 255.0).round() as u8,
+                )?;
                 Ok(blocks)
             }
             _ => chain.convert(format),

@@ -1,13 +1,8 @@
 //! A chain in host memory.
 
 mod arrange;
-#[cfg(feature = "bc")]
-mod bc;
-#[cfg(feature = "bc")]
-mod bc6h;
+mod blocks;
 mod convert;
-#[cfg(feature = "bc")]
-mod cutout;
 #[cfg(feature = "image")]
 mod image;
 mod intent;

@@ -8,8 +8,9 @@ use dds::{Channels, ColorFormat, ImageView, ImageViewMut, Precision, Size};
 use half::f16;
 use wgpu::TextureFormat;
 
-use super::{allocate, bc6h};
+use super::bc6h;
 use crate::format::{Encoding, Format};
+use crate::host::allocate;
 use crate::{Error, Result, parallel};
 
 /// The rows of texels in one piece of parallel work. A multiple of the block height.

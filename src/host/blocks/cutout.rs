@@ -3,10 +3,9 @@
 //! Keeping coverage leaves many alphas just beside the cutoff, and an encoder's error takes some
 //! across. Blocks where it does are encoded again, with those alphas moved farther from it.
 
-use super::HostChain;
 use super::bc::{decode, encode};
-use crate::Result;
 use crate::format::Format;
+use crate::{HostChain, Result};
 
 type Block = [[u8; 4]; 16];
 
@@ -14,7 +13,7 @@ type Block = [[u8; 4]; 16];
 const MOVES: [u8; 7] = [4, 8, 16, 24, 32, 64, 255];
 
 /// Mends `blocks`, which were encoded from `texels` of RGBA8. An alpha code passes from `least` up.
-pub(super) fn mend(texels: &HostChain, blocks: &mut HostChain, least: u8) -> Result<()> {
+pub(crate) fn mend(texels: &HostChain, blocks: &mut HostChain, least: u8) -> Result<()> {
     let (shape, format) = (blocks.shape, blocks.format);
     for ((level, source), encoded) in (0..).zip(&texels.levels).zip(&mut blocks.levels) {
         let size = shape.dims(level);
