@@ -2,7 +2,7 @@
 
 use wgpu::TextureFormat;
 
-use super::blocks::{decode, encode};
+use super::blocks::{Encoder, decode, encode};
 use super::metadata::RANGE_KEY;
 use super::{HostChain, allocate};
 use crate::format::{Encoding, Format, srgb};
@@ -18,25 +18,33 @@ impl HostChain {
     /// [`Error::UnsupportedFormat`], which a block-compressed format is without the `bc` feature,
     /// or [`Error::OutOfMemory`].
     pub fn convert(&self, format: TextureFormat) -> Result<Self> {
+        self.convert_by(format, Encoder::default())
+    }
+
+    pub(super) fn convert_by(&self, format: TextureFormat, encoder: Encoder) -> Result<Self> {
         let (from, to) = (self.format, Format::of(format)?);
         if from == to {
             return self.map_levels(to, |_, data| copy(data));
         } else if self.stored_range().is_some() && !to.is_float()
             || self.stored_swizzle().is_some() && to.channels() != from.channels()
         {
-            return self.with_keys_applied()?.convert(format);
+            return self.with_keys_applied()?.convert_by(format, encoder);
         } else if from.is_compressed() {
             let decoded = self.decoded()?;
-            return if decoded.format == to { Ok(decoded) } else { decoded.convert(format) };
+            return if decoded.format == to {
+                Ok(decoded)
+            } else {
+                decoded.convert_by(format, encoder)
+            };
         }
         let plain = to.uncompressed();
         let is_ready = from == plain && !self.metadata.srgb;
         let mut converted =
             self.map_levels(to, |size, data| match (to.is_compressed(), is_ready) {
                 (false, _) => convert_texels(from, self.is_srgb(), to, data),
-                (true, true) => encode(to, size, data),
+                (true, true) => encode(to, encoder, size, data),
                 (true, false) => {
-                    encode(to, size, &convert_texels(from, self.is_srgb(), plain, data)?)
+                    encode(to, encoder, size, &convert_texels(from, self.is_srgb(), plain, data)?)
                 }
             })?;
         converted.metadata.srgb = false;

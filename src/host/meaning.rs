@@ -3,6 +3,7 @@
 use wgpu::TextureFormat;
 
 use super::HostChain;
+use super::blocks::{Encoder, cutout};
 use crate::format::Format;
 use crate::options::coverage::Cutoff;
 use crate::{Alpha, Content, Options, Result};
@@ -15,6 +16,8 @@ impl HostChain {
     /// - A cutout stays the same cutout: in blocks, the same texels pass the coverage cutoff.
     /// - Colour stays whole beside an alpha that is independent data. BC1 would blacken what it
     ///   makes transparent, so it is left opaque.
+    ///
+    /// Blocks are encoded at the options' [`Quality`](crate::Quality).
     ///
     /// ```
     /// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
@@ -42,37 +45,29 @@ impl HostChain {
                 self.mapped(TextureFormat::Rgba32Float, |texel| restate_normal(texel, from, to))?;
             chain = &vectors;
         }
+        let encoder = Encoder { quality: options.quality, ..Encoder::default() };
         if from == to || !to.is_compressed() || to.channels() < 4 {
-            return chain.convert(format);
+            return chain.convert_by(format, encoder);
         }
-        let plain = to.uncompressed().wgpu;
         let is_data = options.alpha == Alpha::Independent
             && !(self.is_premultiplied()
                 || options.filter.is_extreme()
                 || from.has_one_bit_alpha());
-        match (
-            options.coverage.map(|cutoff| Cutoff::new(cutoff, to)).transpose()?,
-            to.has_one_bit_alpha(),
-        ) {
-            // The encoder's own cutoff is one half.
-            (Some(cutoff), true) => chain
-                .mapped(plain, |[r, g, b, a]| [r, g, b, f64::from(a as f32 >= cutoff.value)])?
-                .convert(format),
-            (None, true) if is_data => {
-                chain.mapped(plain, |[r, g, b, _]| [r, g, b, 1.0])?.convert(format)
+        let cutoff = options.coverage.map(|cutoff| Cutoff::new(cutoff, to)).transpose()?;
+        match (cutoff.map(|cutoff| cutoff.passing_code()), to.has_one_bit_alpha()) {
+            (Some(least_opaque), true) => {
+                chain.convert_by(format, Encoder { least_opaque, ..encoder })
             }
-            #[cfg(feature = "bc")]
-            (Some(cutoff), false) => {
-                let texels = chain.convert(plain)?;
-                let mut blocks = texels.convert(format)?;
-                super::blocks::cutout::mend(
-                    &texels,
-                    &mut blocks,
-                    (cutoff.passing * 255.0).round() as u8,
-                )?;
+            (None, true) if is_data => {
+                chain.convert_by(format, Encoder { least_opaque: 0, ..encoder })
+            }
+            (Some(least), false) => {
+                let texels = chain.convert(to.uncompressed().wgpu)?;
+                let mut blocks = texels.convert_by(format, encoder)?;
+                cutout::mend(&texels, &mut blocks, options.quality, least)?;
                 Ok(blocks)
             }
-            _ => chain.convert(format),
+            _ => chain.convert_by(format, encoder),
         }
     }
 

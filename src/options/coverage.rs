@@ -41,6 +41,11 @@ impl Cutoff {
         Ok(Self { value, failing, passing })
     }
 
+    /// The least 8-bit code that passes.
+    pub fn passing_code(&self) -> u8 {
+        (self.passing * 255.0).round() as u8
+    }
+
     /// The first step that passes with no scaling.
     #[inline]
     pub fn step(&self) -> u32 {

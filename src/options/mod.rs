@@ -98,6 +98,19 @@ pub enum Content {
     Normals,
 }
 
+/// How long the CPU works on each compressed block. The GPU has one encoder, and ignores this.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Quality {
+    /// Quick enough for loading. It loses about half a decibel in BC1 to BC3, and up to three in BC7.
+    Realtime,
+    /// For baking.
+    #[default]
+    Normal,
+    /// A few tenths of a decibel better than normal, in three to five times as long.
+    Best,
+}
+
 /// How the GPU gets results into the texture. Every route also needs `TEXTURE_BINDING`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -146,6 +159,7 @@ pub struct Options {
     pub(crate) alpha: Alpha,
     pub(crate) content: Content,
     pub(crate) coverage: Option<f32>,
+    pub(crate) quality: Quality,
     levels: OpenRange,
     layers: OpenRange,
     region: Option<(Origin3d, Extent3d)>,
@@ -204,6 +218,11 @@ impl Options {
     /// `alpha >= cutoff` is that of level 0. `cutoff` is above 0 and at most 1.
     pub fn with_coverage(self, cutoff: f32) -> Self {
         Self { coverage: Some(cutoff), ..self }
+    }
+
+    /// Sets how well the CPU encodes compressed blocks.
+    pub fn with_quality(self, quality: Quality) -> Self {
+        Self { quality, ..self }
     }
 
     /// Writes only these levels, building the first from the level before it.

@@ -1,48 +1,72 @@
 //! BC1 to BC7 blocks from and to the texels of [`Format::uncompressed`].
 //!
-//! The `dds` crate does the work, but for encoding BC6H, which it cannot.
+//! The `dds` crate does the work, but for encoding BC6H, which it cannot, and encoding in real time.
 
-use std::sync::{Mutex, PoisonError};
+use std::borrow::Cow;
 
-use dds::{Channels, ColorFormat, ImageView, ImageViewMut, Precision, Size};
+use dds::{Channels, ColorFormat, CompressionQuality, ImageView, ImageViewMut, Precision, Size};
+use fearless_simd::Level;
 use half::f16;
-use wgpu::TextureFormat;
+use wgpu::TextureFormat as T;
 
-use super::bc6h;
+use super::bands::recode;
+use super::realtime::{self, Part};
+use super::{Encoder, bc6h};
 use crate::format::{Encoding, Format};
-use crate::host::allocate;
-use crate::{Error, Result, parallel};
+use crate::{Error, Quality, Result};
 
-/// The rows of texels in one piece of parallel work. A multiple of the block height.
-const BAND: usize = 16;
+pub(super) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> Result<Vec<u8>> {
+    recode([format, format.uncompressed()], size, blocks, |blocks, texels| {
+        decode_band(format, size[0], blocks, texels).ok_or_else(|| refused(format))
+    })
+}
 
-pub(crate) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> Result<Vec<u8>> {
-    let (codec, color) = codec(format)?;
+pub(super) fn encode(
+    format: &'static Format,
+    encoder: Encoder,
+    size: [u32; 3],
+    texels: &[u8],
+) -> Result<Vec<u8>> {
     let plain = format.uncompressed();
-    let mut texels: Vec<u8> = allocate(plain.bytes(size))?;
-    let bands = bands(format, size, blocks).zip(bands_mut(plain, size, &mut texels));
-    each_band(format, bands, |(blocks, texels)| {
-        let size = Size::new(size[0], texels.len() as u32 / plain.row_bytes(size[0]));
-        let options = dds::DecodeOptions::default();
-        if plain.is_rgba8() {
-            let ordered = (codec == dds::Format::BC3_UNORM).then(|| with_ordered_endpoints(blocks));
-            let blocks = ordered.as_deref().unwrap_or(blocks);
-            let image = ImageViewMut::new(texels, size, color)?;
-            return dds::decode(&mut &*blocks, image, codec, &options).ok();
+    recode([plain, format], size, texels, |texels, blocks| {
+        let (texels, size) = pad_to_blocks(plain, size[0], texels);
+        if format.is_float() {
+            let halves = texels.as_chunks().0.iter().map(|&bytes| f16::from_le_bytes(bytes));
+            bc6h::encode(halves.collect(), size.width, format.is_signed(), encoder.quality, blocks);
+        } else if encoder.quality == Quality::Realtime {
+            let (parts, texels) = (parts(format, encoder), four_bytes_each(plain, texels));
+            realtime::encode(Level::new(), &parts, &texels, size.width as usize, blocks);
+        } else {
+            encode_band(format, encoder, size, texels, blocks).ok_or_else(|| refused(format))?;
         }
-        let mut values = vec![[0_f32; 4]; size.pixels() as usize];
-        let image = ImageViewMut::new(bytemuck::cast_slice_mut(&mut values), size, color)?;
-        dds::decode(&mut &*blocks, image, codec, &options).ok()?;
-        for (value, bytes) in
-            values.iter().zip(texels.chunks_exact_mut(plain.block_bytes() as usize))
-        {
-            // The crate gives signed values from 0 to 1.
-            let signed = format.encoding == Encoding::Snorm;
-            plain.encode(value.map(|v| f64::from(if signed { v * 2.0 - 1.0 } else { v })), bytes);
-        }
-        Some(())
-    })?;
-    Ok(texels)
+        Ok(())
+    })
+}
+
+fn decode_band(
+    format: &'static Format,
+    width: u32,
+    blocks: &[u8],
+    texels: &mut [u8],
+) -> Option<()> {
+    let ((codec, color), plain) = (codec(format)?, format.uncompressed());
+    let size = Size::new(width, texels.len() as u32 / plain.row_bytes(width));
+    let options = dds::DecodeOptions::default();
+    if plain.is_rgba8() {
+        let ordered = (codec == dds::Format::BC3_UNORM).then(|| with_ordered_endpoints(blocks));
+        let blocks = ordered.as_deref().unwrap_or(blocks);
+        let image = ImageViewMut::new(texels, size, color)?;
+        return dds::decode(&mut &*blocks, image, codec, &options).ok();
+    }
+    let mut values = vec![[0_f32; 4]; size.pixels() as usize];
+    let image = ImageViewMut::new(bytemuck::cast_slice_mut(&mut values), size, color)?;
+    dds::decode(&mut &*blocks, image, codec, &options).ok()?;
+    for (value, bytes) in values.iter().zip(texels.chunks_exact_mut(plain.block_bytes() as usize)) {
+        // The crate gives signed values from 0 to 1.
+        let signed = format.encoding == Encoding::Snorm;
+        plain.encode(value.map(|v| f64::from(if signed { v * 2.0 - 1.0 } else { v })), bytes);
+    }
+    Some(())
 }
 
 /// BC3 always has four colours, but the crate gives it BC1's three unless the first endpoint is the
@@ -63,94 +87,83 @@ fn with_ordered_endpoints(blocks: &[u8]) -> Vec<u8> {
     ordered
 }
 
-pub(crate) fn encode(format: &'static Format, size: [u32; 3], texels: &[u8]) -> Result<Vec<u8>> {
-    let (codec, color) = codec(format)?;
-    let plain = format.uncompressed();
-    let mut blocks: Vec<u8> = allocate(format.bytes(size))?;
-    let bands = bands(plain, size, texels).zip(bands_mut(format, size, &mut blocks));
-    each_band(format, bands, |(texels, mut blocks)| {
-        let (padded, size) = pad_to_blocks(plain, size[0], texels);
-        if format.is_float() {
-            let halves: Vec<f16> =
-                padded.as_chunks().0.iter().map(|&bytes| f16::from_le_bytes(bytes)).collect();
-            bc6h::encode(halves, size.width, format.encoding == Encoding::Float, blocks);
-            return Some(());
+fn encode_band(
+    format: &'static Format,
+    encoder: Encoder,
+    size: Size,
+    mut texels: Cow<'_, [u8]>,
+    mut blocks: &mut [u8],
+) -> Option<()> {
+    let ((codec, color), plain) = (codec(format)?, format.uncompressed());
+    if format.has_one_bit_alpha() {
+        for [.., alpha] in texels.to_mut().as_chunks_mut::<4>().0 {
+            *alpha = if *alpha >= encoder.least_opaque { 255 } else { 0 };
         }
-        let values: Vec<[f32; 4]>;
-        let data = if plain.is_rgba8() {
-            &padded
-        } else {
-            let signed = format.encoding == Encoding::Snorm;
-            let unsigned = |v: f64| if signed { v / 2.0 + 0.5 } else { v } as f32;
-            let texels = padded.chunks_exact(plain.block_bytes() as usize);
-            values = texels.map(|bytes| plain.decode(bytes).map(unsigned)).collect();
-            bytemuck::cast_slice(&values)
-        };
-        let image = ImageView::new(data, size, color)?;
-        dds::encode(&mut blocks, image, codec, None, &dds::EncodeOptions::default()).ok()
-    })?;
-    Ok(blocks)
+    }
+    let values: Vec<[f32; 4]>;
+    let data: &[u8] = if plain.is_rgba8() {
+        &texels
+    } else {
+        let unsigned = |v: f64| if format.is_signed() { v / 2.0 + 0.5 } else { v } as f32;
+        let texels = texels.chunks_exact(plain.block_bytes() as usize);
+        values = texels.map(|bytes| plain.decode(bytes).map(unsigned)).collect();
+        bytemuck::cast_slice(&values)
+    };
+    let mut options = dds::EncodeOptions::default();
+    if encoder.quality == Quality::Best {
+        options.quality = CompressionQuality::High;
+    }
+    dds::encode(&mut blocks, ImageView::new(data, size, color)?, codec, None, &options).ok()
+}
+
+fn parts(format: &Format, encoder: Encoder) -> Vec<Part> {
+    let channel = if format.is_signed() { Part::SignedChannel } else { Part::Channel };
+    match format.wgpu.remove_srgb_suffix() {
+        T::Bc1RgbaUnorm => vec![Part::Color { least_opaque: encoder.least_opaque }],
+        T::Bc2RgbaUnorm => vec![Part::PlainAlpha, Part::Color { least_opaque: 0 }],
+        T::Bc3RgbaUnorm => vec![Part::Channel(3), Part::Color { least_opaque: 0 }],
+        T::Bc7RgbaUnorm => vec![Part::Bc7],
+        _ => (0..format.channels() as u32).map(channel).collect(),
+    }
+}
+
+/// Widens texels of one or two bytes, and adds 127 to Snorm codes.
+fn four_bytes_each<'a>(plain: &Format, texels: Cow<'a, [u8]>) -> Cow<'a, [u8]> {
+    if plain.is_rgba8() {
+        return texels;
+    }
+    let is_signed = plain.is_signed();
+    let code = |byte: u8| if is_signed { (byte ^ 128).saturating_sub(1) } else { byte };
+    let texels = texels.chunks_exact(plain.channels());
+    let wide: Vec<[u8; 4]> =
+        texels.map(|texel| [code(texel[0]), code(texel[texel.len() - 1]), 0, 0]).collect();
+    wide.into_flattened().into()
 }
 
 /// The crate's name for a format, and the texels to exchange with it.
-fn codec(format: &'static Format) -> Result<(dds::Format, ColorFormat)> {
-    let codec =
-        dds::header::DxgiFormat::try_from(format.dxgi).ok().and_then(dds::Format::from_dxgi);
+fn codec(format: &'static Format) -> Option<(dds::Format, ColorFormat)> {
+    let codec = dds::Format::from_dxgi(format.dxgi.try_into().ok()?)?;
     let precision = if format.uncompressed().is_rgba8() { Precision::U8 } else { Precision::F32 };
-    Ok((codec.ok_or_else(|| refused(format.wgpu))?, ColorFormat::new(Channels::Rgba, precision)))
+    Some((codec, ColorFormat::new(Channels::Rgba, precision)))
 }
 
-fn refused(format: TextureFormat) -> Error {
-    Error::UnsupportedFormat { format, reason: "the block codec refused the data" }
+fn refused(format: &Format) -> Error {
+    Error::UnsupportedFormat { format: format.wgpu, reason: "the block codec refused the data" }
 }
 
 /// Repeats the last column and row up to whole blocks, so that padding adds no colour to fit.
-fn pad_to_blocks(plain: &Format, width: u32, texels: &[u8]) -> (Vec<u8>, Size) {
+fn pad_to_blocks<'a>(plain: &Format, width: u32, texels: &'a [u8]) -> (Cow<'a, [u8]>, Size) {
     let (texel, row_bytes) = (plain.block_bytes() as usize, plain.row_bytes(width) as usize);
     let rows = texels.len() / row_bytes;
     let size = Size::new(width.next_multiple_of(4), rows.next_multiple_of(4) as u32);
+    if size == Size::new(width, rows as u32) {
+        return (texels.into(), size);
+    }
     let mut padded = Vec::with_capacity(size.pixels() as usize * texel);
     for y in 0..size.height as usize {
         let row = &texels[y.min(rows - 1) * row_bytes..][..row_bytes];
         padded.extend_from_slice(row);
         (width..size.width).for_each(|_| padded.extend_from_slice(&row[row_bytes - texel..]));
     }
-    (padded, size)
-}
-
-/// The bytes of one slice, and of one band in it.
-fn strides(format: &Format, [width, height, _]: [u32; 3]) -> (usize, usize) {
-    (format.bytes([width, height, 1]) as usize, format.bytes([width, BAND as u32, 1]) as usize)
-}
-
-fn bands<'a>(
-    format: &Format,
-    size: [u32; 3],
-    data: &'a [u8],
-) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-    let (slice, band) = strides(format, size);
-    data.chunks(slice).flat_map(move |slice| slice.chunks(band))
-}
-
-fn bands_mut<'a>(
-    format: &Format,
-    size: [u32; 3],
-    data: &'a mut [u8],
-) -> impl Iterator<Item = &'a mut [u8]> + use<'a> {
-    let (slice, band) = strides(format, size);
-    data.chunks_mut(slice).flat_map(move |slice| slice.chunks_mut(band))
-}
-
-fn each_band<T: Send>(
-    format: &Format,
-    bands: impl Iterator<Item = T>,
-    work: impl Fn(T) -> Option<()> + Send + Sync,
-) -> Result<()> {
-    let outcome = Mutex::new(Ok(()));
-    parallel::for_each(bands, |band| {
-        if work(band).is_none() {
-            *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Err(refused(format.wgpu));
-        }
-    });
-    outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
+    (padded.into(), size)
 }

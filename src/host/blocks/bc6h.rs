@@ -4,11 +4,19 @@
 use block_compression::{BC6HSettings, CompressionVariant};
 use half::f16;
 
+use crate::Quality;
+
 /// The share of the second endpoint at each four-bit index, in 64ths.
 const WEIGHTS: [i32; 16] = [0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64];
 
 /// Encodes RGBA halves whose width and height are multiples of 4.
-pub(super) fn encode(mut halves: Vec<f16>, width: u32, signed: bool, blocks: &mut [u8]) {
+pub(super) fn encode(
+    mut halves: Vec<f16>,
+    width: u32,
+    signed: bool,
+    quality: Quality,
+    blocks: &mut [u8],
+) {
     let lowest = if signed { f16::MIN } else { f16::ZERO };
     for value in &mut halves {
         // Also turns -0 into 0, whose sign bit would read as a huge unsigned value.
@@ -16,8 +24,13 @@ pub(super) fn encode(mut halves: Vec<f16>, width: u32, signed: bool, blocks: &mu
         *value = if is_nothing { f16::ZERO } else { value.clamp(lowest, f16::MAX) };
     }
     if !signed {
+        let settings = match quality {
+            Quality::Realtime => BC6HSettings::very_fast(),
+            Quality::Normal => BC6HSettings::basic(),
+            Quality::Best => BC6HSettings::slow(),
+        };
         let (variant, height) =
-            (CompressionVariant::BC6H(BC6HSettings::basic()), halves.len() as u32 / (4 * width));
+            (CompressionVariant::BC6H(settings), halves.len() as u32 / (4 * width));
         return block_compression::encode::compress_rgba16(
             variant,
             &halves,

@@ -3,9 +3,9 @@
 //! Keeping coverage leaves many alphas just beside the cutoff, and an encoder's error takes some
 //! across. Blocks where it does are encoded again, with those alphas moved farther from it.
 
-use super::bc::{decode, encode};
+use super::{Encoder, decode, encode};
 use crate::format::Format;
-use crate::{HostChain, Result};
+use crate::{HostChain, Quality, Result};
 
 type Block = [[u8; 4]; 16];
 
@@ -13,8 +13,14 @@ type Block = [[u8; 4]; 16];
 const MOVES: [u8; 7] = [4, 8, 16, 24, 32, 64, 255];
 
 /// Mends `blocks`, which were encoded from `texels` of RGBA8. An alpha code passes from `least` up.
-pub(crate) fn mend(texels: &HostChain, blocks: &mut HostChain, least: u8) -> Result<()> {
+pub(crate) fn mend(
+    texels: &HostChain,
+    blocks: &mut HostChain,
+    quality: Quality,
+    least: u8,
+) -> Result<()> {
     let (shape, format) = (blocks.shape, blocks.format);
+    let encoder = Encoder { quality, ..Encoder::default() };
     for ((level, source), encoded) in (0..).zip(&texels.levels).zip(&mut blocks.levels) {
         let size = shape.dims(level);
         let decoded = decode(format, size, encoded)?;
@@ -31,7 +37,7 @@ pub(crate) fn mend(texels: &HostChain, blocks: &mut HostChain, least: u8) -> Res
                 .iter_mut()
                 .for_each(|attempt| attempt.spread(least, distance, round + 2 >= MOVES.len()));
             for attempts in wrong.chunks_mut(4096) {
-                retry(format, attempts, least, encoded)?;
+                retry(format, encoder, attempts, least, encoded)?;
             }
             wrong.retain(|attempt| attempt.fewest > 0);
         }
@@ -65,13 +71,14 @@ impl Attempt {
 /// Encodes the attempts as one column of blocks, and stores those that came out better.
 fn retry(
     format: &'static Format,
+    encoder: Encoder,
     attempts: &mut [Attempt],
     least: u8,
     encoded: &mut [[u8; 16]],
 ) -> Result<()> {
     let size = [4, 4 * attempts.len() as u32, 1];
     let column: Vec<Block> = attempts.iter().map(|attempt| attempt.wanted).collect();
-    let blocks = encode(format, size, bytemuck::cast_slice(&column))?;
+    let blocks = encode(format, encoder, size, bytemuck::cast_slice(&column))?;
     let decoded = decode(format, size, &blocks)?;
     for (index, (attempt, block)) in attempts.iter_mut().zip(blocks.as_chunks().0).enumerate() {
         attempt.found = gather(&decoded, size, index);

@@ -1,0 +1,165 @@
+//! The best of the three modes of BC7 that treat a block as a whole.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16, mask32x16};
+
+use super::channel;
+use super::line::{Cloud, dot};
+use super::plane::{self, Plane, Texels};
+
+#[inline(always)]
+pub(super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
+    let mut planes =
+        [plane::of(texels, 0), plane::of(texels, 1), plane::of(texels, 2), plane::of(texels, 3)];
+    let cloud = Cloud::new(planes);
+    let (mut best, mut least) = mode_6(&cloud);
+
+    let rotation = rotation(&cloud);
+    let [color @ .., apart] = &mut planes;
+    for (number, plane) in (1_u8..).zip(&mut *color) {
+        let swaps = rotation.simd_eq(f32::from(number));
+        for (value, other) in plane.iter_mut().zip(&mut *apart) {
+            (*value, *other) = (swaps.select(*other, *value), swaps.select(*value, *other));
+        }
+    }
+    let rest = Cloud::new(*color);
+    for is_5 in [true, false] {
+        let (words, error) = mode_4_or_5(&rest, apart, rotation, is_5);
+        for (old, new) in best.iter_mut().zip(words) {
+            *old = error.simd_lt(least).select(new, *old);
+        }
+        least = least.min(error);
+    }
+    best
+}
+
+/// One fine line through all four channels.
+#[inline(always)]
+fn mode_6<S: Simd>(cloud: &Cloud<S, 4>) -> ([i32x16<S>; 4], f32x16<S>) {
+    let (zero, alpha) = (f32x16::splat(cloud.mean[0].simd, 0.0), cloud.mean[3]);
+    let fit = cloud.fit(zero + 15.0, 0.5);
+    let ideal = [fit.ideal(0), fit.ideal(1), fit.ideal(2), fit.ideal(3)];
+    let (mut codes, mut ends, mut parities) = ([[zero; 2]; 4], [[zero; 4]; 2], [zero; 2]);
+    for end in 0..2 {
+        // The channels of an end share their lowest bit. Only odd ends reach 255, and even ones 0.
+        let mut oddness = (alpha - 127.5).abs().simd_eq(127.5).select(alpha - 127.5, zero);
+        for channel in &ideal {
+            oddness += (channel[end] - (channel[end] / 2.0).round_ties_even() * 2.0).abs() - 0.5;
+        }
+        parities[end] = oddness.simd_gt(0.0).select(zero + 1.0, zero);
+        for c in 0..4 {
+            codes[c][end] =
+                ((ideal[c][end] - parities[end]) / 2.0).round_ties_even().max(0.0).min(127.0);
+            ends[end][c] = codes[c][end].mul_add(2.0, parities[end]);
+        }
+    }
+    let (places, error) = cloud.place(ends, zero + 15.0);
+    let (mut block, is_turned) = (Writer::new(zero + 64.0, 7), places[0].simd_gt(7.0));
+    for pair in codes {
+        block.push_ends(pair, 7, is_turned);
+    }
+    block.push_ends(parities, 1, is_turned);
+    block.push_indices(&places, 4, is_turned);
+    (block.words, error)
+}
+
+/// Which channel has a ramp to itself: 0 for alpha if that varies, and otherwise 1 to 3 for the
+/// colour that strays most from the line.
+#[inline(always)]
+fn rotation<S: Simd>(cloud: &Cloud<S, 4>) -> f32x16<S> {
+    let zero = f32x16::splat(cloud.mean[0].simd, 0.0);
+    let (mut rotation, mut most) = (zero, zero);
+    for (number, c) in (1_u8..).zip(0..3) {
+        let (column, part) = (cloud.covariance[c], cloud.axis[c]);
+        let strays = (column[c] - part * dot(column, cloud.axis)) / (-part * part + 1.0).max(1e-3);
+        rotation = strays.simd_gt(most).select(zero + f32::from(number), rotation);
+        most = most.max(strays);
+    }
+    (cloud.mean[3] - 127.5).abs().simd_eq(127.5).select(rotation, zero)
+}
+
+/// A line through three channels and a ramp. Mode 5 has the finer ends, and mode 4 more steps.
+#[inline(always)]
+fn mode_4_or_5<S: Simd>(
+    rest: &Cloud<S, 3>,
+    apart: &Plane<S>,
+    rotation: f32x16<S>,
+    is_5: bool,
+) -> ([i32x16<S>; 4], f32x16<S>) {
+    let zero = f32x16::splat(rotation.simd, 0.0);
+    let [mode, line_bits, ramp_bits, index_bits]: [u32; 4] =
+        if is_5 { [5, 7, 8, 2] } else { [4, 5, 6, 3] };
+    let [line_top, ramp_top, steps] =
+        [line_bits, ramp_bits, index_bits].map(|bits| ((1 << bits) - 1) as f32);
+
+    let fit = rest.fit(zero + 3.0, 128.0 / line_top);
+    let codes = [fit.codes(0, line_top), fit.codes(1, line_top), fit.codes(2, line_top)];
+    let mut ends = [[zero; 3]; 2];
+    let mut ramp_codes = channel::fit(apart, steps, 255.0);
+    let mut ramp_ends = ramp_codes;
+    for end in 0..2 {
+        for c in 0..3 {
+            ends[end][c] = widened(codes[c][end], line_top);
+        }
+        ramp_codes[end] = (ramp_codes[end] * (ramp_top / 255.0)).round_ties_even();
+        ramp_ends[end] = widened(ramp_codes[end], ramp_top);
+    }
+    let (line, line_error) = rest.place(ends, zero + 3.0);
+    let (ramp, ramp_error) = channel::place(apart, ramp_ends, steps);
+
+    let (turns_line, turns_ramp) = (line[0].simd_gt(1.0), ramp[0].simd_gt(steps / 2.0));
+    let mut block = Writer::new(rotation.mul_add(2.0, 1.0) * (1 << mode) as f32, 8);
+    for pair in codes {
+        block.push_ends(pair, line_bits, turns_line);
+    }
+    block.push_ends(ramp_codes, ramp_bits, turns_ramp);
+    block.push_indices(&line, 2, turns_line);
+    block.push_indices(&ramp, index_bits, turns_ramp);
+    (block.words, line_error + ramp_error)
+}
+
+/// A code is widened to 8 bits by repeating its own.
+#[inline(always)]
+fn widened<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
+    (code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0)))).floor()
+}
+
+/// The fields of a block, which run on from word to word.
+///
+/// Texel 0 is stored without the top bit of its index. Where that would be set, a line is turned.
+struct Writer<S: Simd> {
+    words: [i32x16<S>; 4],
+    at: u32,
+}
+
+impl<S: Simd> Writer<S> {
+    #[inline(always)]
+    fn new(header: f32x16<S>, width: u32) -> Self {
+        let none = i32x16::splat(header.simd, 0);
+        Self { words: [header.to_int(), none, none, none], at: width }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: f32x16<S>, width: u32) {
+        let (value, word, bit) = (value.to_int::<i32x16<S>>(), self.at as usize / 32, self.at % 32);
+        self.words[word] |= value << bit;
+        if bit + width > 32 {
+            self.words[word + 1] |= value >> (32 - bit);
+        }
+        self.at += width;
+    }
+
+    #[inline(always)]
+    fn push_ends(&mut self, [first, second]: [f32x16<S>; 2], width: u32, is_turned: mask32x16<S>) {
+        self.push(is_turned.select(second, first), width);
+        self.push(is_turned.select(first, second), width);
+    }
+
+    #[inline(always)]
+    fn push_indices(&mut self, places: &Plane<S>, width: u32, is_turned: mask32x16<S>) {
+        let steps = ((1 << width) - 1) as f32;
+        for (texel, &place) in places.iter().enumerate() {
+            self.push(is_turned.select(-place + steps, place), width - u32::from(texel == 0));
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Fitting a line to the texels of a block, in `N` channels.
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::plane::{Plane, extremes, inner, sum};
+
+/// One value for each channel.
+pub(super) type Point<S, const N: usize> = [f32x16<S>; N];
+
+/// Texels less their mean.
+pub(super) struct Cloud<S: Simd, const N: usize> {
+    offsets: [Plane<S>; N],
+    pub mean: Point<S, N>,
+    pub covariance: [Point<S, N>; N],
+    /// The unit direction in which they spread most, or zero if they do not.
+    pub axis: Point<S, N>,
+}
+
+impl<S: Simd, const N: usize> Cloud<S, N> {
+    #[inline(always)]
+    pub fn new(mut offsets: [Plane<S>; N]) -> Self {
+        let mut mean = [f32x16::splat(offsets[0][0].simd, 0.0); N];
+        let mut covariance = [mean; N];
+        for c in 0..N {
+            mean[c] = sum(&offsets[c]) / 16.0;
+            for value in &mut offsets[c] {
+                *value -= mean[c];
+            }
+            for d in 0..=c {
+                covariance[c][d] = inner(&offsets[c], &offsets[d]);
+                covariance[d][c] = covariance[c][d];
+            }
+        }
+        Self { offsets, mean, covariance, axis: principal_axis(covariance) }
+    }
+
+    /// Places the texels along the axis, on a line of `steps`. Those that are all within `flat`
+    /// codes of each other are best met between two ends, which are coarser than they.
+    #[inline(always)]
+    pub fn fit(&self, steps: f32x16<S>, flat: f32) -> Fit<S, N> {
+        let mut shares = self.along(self.axis);
+        let [least, most] = extremes(&shares);
+        let is_flat = (most - least).simd_lt(flat);
+        let (scale, step) = (steps / (most - least).max(1e-3), steps.recip());
+        for share in &mut shares {
+            *share = is_flat.select(step, ((*share - least) * scale).round_ties_even() * step);
+        }
+        let mut leaning = self.mean;
+        for (leaning, plane) in leaning.iter_mut().zip(&self.offsets) {
+            *leaning = inner(plane, &shares);
+        }
+        Fit { mean: self.mean, leaning, total: sum(&shares), squares: inner(&shares, &shares) }
+    }
+
+    /// How many steps each texel is from the first end, and the sum of the squared errors.
+    #[inline(always)]
+    pub fn place(
+        &self,
+        [first, second]: [Point<S, N>; 2],
+        steps: f32x16<S>,
+    ) -> (Plane<S>, f32x16<S>) {
+        let (mut span, mut offset) = (first, first);
+        for c in 0..N {
+            (span[c], offset[c]) = (second[c] - first[c], self.mean[c] - first[c]);
+        }
+        let (length, start) = (dot(span, span), dot(offset, span));
+        let (scale, step) = (steps / length.max(1e-3), steps.recip());
+        let mut error = dot(offset, offset).mul_add(16.0, trace(&self.covariance));
+        let mut places = self.along(span);
+        for place in &mut places {
+            let position = *place + start;
+            *place = (position * scale).round_ties_even().max(0.0).min(steps);
+            error += *place * step * (*place * step * length - position * 2.0);
+        }
+        (places, error)
+    }
+
+    #[inline(always)]
+    fn along(&self, axis: Point<S, N>) -> Plane<S> {
+        let mut positions = [f32x16::splat(axis[0].simd, 0.0); 16];
+        for (texel, position) in positions.iter_mut().enumerate() {
+            for (plane, &part) in self.offsets.iter().zip(&axis) {
+                *position = plane[texel].mul_add(part, *position);
+            }
+        }
+        positions
+    }
+}
+
+/// The sums of a least-squares fit of two ends, from each texel's share of the second.
+pub(super) struct Fit<S: Simd, const N: usize> {
+    mean: Point<S, N>,
+    /// Of each share times the texel's offset.
+    leaning: Point<S, N>,
+    total: f32x16<S>,
+    squares: f32x16<S>,
+}
+
+impl<S: Simd, const N: usize> Fit<S, N> {
+    /// Both ends of a channel, if they could be anything.
+    #[inline(always)]
+    pub fn ideal(&self, channel: usize) -> [f32x16<S>; 2] {
+        let slope =
+            self.leaning[channel] / (self.squares - self.total * self.total / 16.0).max(1e-3);
+        let first = self.mean[channel] - slope * self.total / 16.0;
+        [first, first + slope]
+    }
+
+    /// Their codes, up to `top`. The first is tried rounded both ways, and the second makes up for it.
+    #[inline(always)]
+    pub fn codes(&self, channel: usize, top: f32) -> [f32x16<S>; 2] {
+        let scale = top / 255.0;
+        let (mean, leaning) = (self.mean[channel] * scale, self.leaning[channel] * scale);
+        let below = (self.ideal(channel)[0] * scale).floor().max(0.0).min(top - 1.0);
+        let (mut best, mut least) = ([below; 2], f32x16::splat(mean.simd, f32::MAX));
+        for first in [below, below + 1.0] {
+            let offset = mean - first;
+            let pull = offset.mul_add(self.total, leaning);
+            let second = (first + pull / self.squares).round_ties_even().max(0.0).min(top);
+            let span = second - first;
+            let error = offset * offset * 16.0 + span * (span * self.squares - pull * 2.0);
+            let is_better = error.simd_lt(least);
+            best = [is_better.select(first, best[0]), is_better.select(second, best[1])];
+            least = least.min(error);
+        }
+        best
+    }
+}
+
+/// Each column of a high power of the covariance lies along it.
+#[inline(always)]
+fn principal_axis<S: Simd, const N: usize>(mut power: [Point<S, N>; N]) -> Point<S, N> {
+    for _ in 0..3 {
+        let (before, size) = (power, trace(&power).max(1e-6));
+        let scale = (size * size).recip();
+        for c in 0..N {
+            for d in 0..=c {
+                power[c][d] = dot(before[c], before[d]) * scale;
+                power[d][c] = power[c][d];
+            }
+        }
+    }
+    let (mut axis, mut most) = (power[0], power[0][0]);
+    for (c, column) in power.iter().enumerate().skip(1) {
+        for (part, &other) in axis.iter_mut().zip(column) {
+            *part = column[c].simd_gt(most).select(other, *part);
+        }
+        most = most.max(column[c]);
+    }
+    let scale = dot(axis, axis).max(1e-12).sqrt().recip();
+    for part in &mut axis {
+        *part *= scale;
+    }
+    axis
+}
+
+#[inline(always)]
+pub(super) fn dot<S: Simd, const N: usize>(left: Point<S, N>, right: Point<S, N>) -> f32x16<S> {
+    let mut total = left[0] * right[0];
+    for c in 1..N {
+        total = left[c].mul_add(right[c], total);
+    }
+    total
+}
+
+#[inline(always)]
+fn trace<S: Simd, const N: usize>(matrix: &[Point<S, N>; N]) -> f32x16<S> {
+    let mut total = matrix[0][0];
+    for (c, column) in matrix.iter().enumerate().skip(1) {
+        total += column[c];
+    }
+    total
+}
