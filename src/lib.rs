@@ -75,7 +75,7 @@ pub use wgpu;
 pub use self::compare::{Comparison, Difference, compare};
 pub use self::error::{Error, Result};
 pub use self::face::CubeFace;
-pub use self::format::{FormatInfo, formats};
+pub use self::format::{FormatInfo, formats, read_only_formats};
 pub use self::generate::{Cost, Generator, Plan};
 pub use self::host::{Holds, HostChain, Intent, Interpreted, Note, Pixels, Subresource, Swizzle};
 pub use self::options::{

@@ -10,6 +10,7 @@ pub(super) fn generate(
     options: &Options,
     filter: impl FnOnce(&mut HostChain, &Options) -> Result<()>,
 ) -> Result<()> {
+    job.format.require_encoder()?;
     let mut texels = chain.convert(job.format.uncompressed().wgpu)?;
     let options = &options.for_blocks_of(job.format);
     filter(&mut texels, options)?;
@@ -36,8 +37,8 @@ pub(super) fn generate(
 fn copy_blocks(job: &Job, level: u32, Bounds([x, y, slices]): &Bounds, from: &[u8], to: &mut [u8]) {
     let ([width, height, _], format) = (job.shape.dims(level), job.format);
     for z in slices.clone() {
-        for row in y.start / 4..format.blocks(y.end) {
-            let row = z as usize * format.blocks(height) as usize + row as usize;
+        for row in y.start / 4..format.rows(y.end) {
+            let row = z as usize * format.rows(height) as usize + row as usize;
             let start = row * format.row_bytes(width) as usize;
             let bytes = start + format.row_bytes(x.start / 4 * 4) as usize
                 ..start + format.row_bytes(x.end) as usize;

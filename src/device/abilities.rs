@@ -107,11 +107,20 @@ impl Abilities {
         self.check_format(format.wgpu)?;
         let size = shape.size();
         if size.physical_size(format.wgpu) != size {
-            let reason = "wgpu needs a compressed texture's sides to be multiples of 4";
+            let reason = match format.wgpu.block_dimensions() {
+                (4, 4) => "wgpu needs a compressed texture's sides to be multiples of 4",
+                _ => "wgpu needs a compressed texture's sides to be multiples of its block's",
+            };
             return Err(Error::InvalidShape { size, reason });
+        } else if !format.is_compressed() || shape.kind() != Kind::D3 {
+            return Ok(());
         }
-        let features = Features::TEXTURE_COMPRESSION_BC_SLICED_3D;
-        if format.is_compressed() && shape.kind() == Kind::D3 && !self.features.contains(features) {
+        let features = match format.wgpu {
+            TextureFormat::Astc { .. } => Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D,
+            bc if bc.is_bcn() => Features::TEXTURE_COMPRESSION_BC_SLICED_3D,
+            _ => return Err(Error::UnsupportedByDevice { what: "hold a volume in ETC2 or EAC" }),
+        };
+        if !self.features.contains(features) {
             return Err(Error::MissingFeature { what: "a compressed volume".into(), features });
         }
         Ok(())

@@ -37,11 +37,11 @@ pub(crate) struct Format {
     pub decodes_to: Option<TextureFormat>,
     /// The `VkFormat` that KTX2 stores.
     pub vulkan: u32,
-    /// The `DXGI_FORMAT` that DDS stores.
+    /// The `DXGI_FORMAT` that DDS stores, or 0 if there is none.
     pub dxgi: u32,
 }
 
-/// A format that the crate handles, from [`formats`].
+/// A format that the crate handles, from [`formats`] or [`read_only_formats`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FormatInfo {
@@ -55,22 +55,30 @@ pub struct FormatInfo {
     pub signed: bool,
 }
 
-/// Every format that the crate handles.
+/// Every format that the crate can both read and write.
 ///
 /// The block-compressed ones can always be stored and uploaded; filtering them needs the `bc`
 /// feature.
 pub fn formats() -> impl Iterator<Item = FormatInfo> {
-    Format::all().map(|row @ &Format { wgpu, name, decodes_to, .. }| FormatInfo {
-        format: wgpu,
-        name,
-        decodes_to,
-        signed: row.is_signed(),
-    })
+    table::FORMATS.iter().map(Format::info)
+}
+
+/// ETC2, EAC and LDR ASTC, which the crate does not encode.
+///
+/// Their blocks can always be stored in KTX2, uploaded and sampled. Decoding them needs the `etc2`
+/// or the `astc` feature.
+pub fn read_only_formats() -> impl Iterator<Item = FormatInfo> {
+    table::READ_ONLY.iter().map(Format::info)
 }
 
 impl Format {
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        table::FORMATS.iter()
+        table::FORMATS.iter().chain(&table::READ_ONLY)
+    }
+
+    fn info(&self) -> FormatInfo {
+        let &Self { wgpu: format, name, decodes_to, .. } = self;
+        FormatInfo { format, name, decodes_to, signed: self.is_signed() }
     }
 
     pub fn of(format: TextureFormat) -> Result<&'static Self> {
@@ -79,7 +87,7 @@ impl Format {
                 "depth and stencil are not filtered in place; \
                  Generator::generate_from_depth builds an R32Float pyramid from depth"
             } else if format.is_compressed() {
-                "there is no ETC2, EAC or ASTC encoder; generate the chain before compressing"
+                "HDR ASTC has no decoder or encoder here; use BC6H or half floats"
             } else if format.is_multi_planar_format() {
                 "video formats have planes of different sizes; convert to RGBA first"
             } else {
@@ -107,6 +115,19 @@ impl Format {
         self.decodes_to.is_some()
     }
 
+    /// Whether it is ETC2, EAC or ASTC.
+    pub fn is_read_only(&self) -> bool {
+        self.is_compressed() && !self.wgpu.is_bcn()
+    }
+
+    pub fn require_encoder(&self) -> Result<()> {
+        if self.is_read_only() {
+            let reason = "there is no ETC2, EAC or ASTC encoder; convert to another format first";
+            return Err(Error::UnsupportedFormat { format: self.wgpu, reason });
+        }
+        Ok(())
+    }
+
     pub fn require_uncompressed(&self, reason: &'static str) -> Result<()> {
         if self.is_compressed() {
             return Err(Error::UnsupportedFormat { format: self.wgpu, reason });
@@ -132,29 +153,37 @@ impl Format {
     }
 
     pub fn has_one_bit_alpha(&self) -> bool {
-        self.wgpu.remove_srgb_suffix() == TextureFormat::Bc1RgbaUnorm
+        matches!(
+            self.wgpu.remove_srgb_suffix(),
+            TextureFormat::Bc1RgbaUnorm | TextureFormat::Etc2Rgb8A1Unorm
+        )
     }
 
     pub fn channels(&self) -> usize {
         self.bits.iter().filter(|&&bits| bits > 0).count()
     }
 
-    /// The bytes of a texel, or of a 4x4 block.
+    /// The bytes of a texel, or of a block.
     pub fn block_bytes(&self) -> u32 {
         self.wgpu.block_copy_size(None).unwrap_or_default()
     }
 
-    /// The number of texels or blocks that cover `texels` along one axis.
-    pub fn blocks(&self, texels: u32) -> u32 {
-        texels.div_ceil(self.wgpu.block_dimensions().0)
+    /// The number of texels or blocks that cover a width.
+    pub fn columns(&self, width: u32) -> u32 {
+        width.div_ceil(self.wgpu.block_dimensions().0)
+    }
+
+    /// The same for a height.
+    pub fn rows(&self, height: u32) -> u32 {
+        height.div_ceil(self.wgpu.block_dimensions().1)
     }
 
     pub fn row_bytes(&self, width: u32) -> u32 {
-        self.blocks(width) * self.block_bytes()
+        self.columns(width) * self.block_bytes()
     }
 
     pub fn bytes(&self, [width, height, depth]: [u32; 3]) -> u64 {
-        u64::from(self.row_bytes(width)) * u64::from(self.blocks(height)) * u64::from(depth)
+        u64::from(self.row_bytes(width)) * u64::from(self.rows(height)) * u64::from(depth)
     }
 
     /// The lowest and highest finite value of a channel.

@@ -1,6 +1,6 @@
 //! The format table. A new uncompressed format with a known encoding is one more row.
 
-use wgpu::TextureFormat as T;
+use wgpu::{AstcBlock as B, AstcChannel, TextureFormat as T};
 
 use super::Encoding::{self, Float, SharedExponent, Snorm, Unorm, UnsignedFloat};
 use super::Format;
@@ -67,4 +67,42 @@ pub(super) static FORMATS: [Format; 38] = [
     row(T::Bc6hRgbFloat,     "bc6h-rgb-float",      Float,          [16, 16, 16,  0], 144, 96).blocks_of(T::Rgba16Float),
     row(T::Bc7RgbaUnorm,     "bc7-rgba-unorm",      Unorm,          [ 8,  8,  8,  8], 145, 98).blocks_of(T::Rgba8Unorm),
     row(T::Bc7RgbaUnormSrgb, "bc7-rgba-unorm-srgb", Unorm,          [ 8,  8,  8,  8], 146, 99).blocks_of(T::Rgba8UnormSrgb),
+];
+
+/// Vulkan numbers each sRGB form after its linear one, and so with an even number.
+const fn astc(block: B, name: &'static str, vulkan: u32) -> Format {
+    let (channel, decoded) = match vulkan % 2 {
+        0 => (AstcChannel::UnormSrgb, T::Rgba8UnormSrgb),
+        _ => (AstcChannel::Unorm, T::Rgba8Unorm),
+    };
+    row(T::Astc { block, channel }, name, Unorm, [8; 4], vulkan, 0).blocks_of(decoded)
+}
+
+/// Blocks that have a decoder and no encoder. DDS has no number for them.
+#[rustfmt::skip]
+pub(super) static READ_ONLY: [Format; 38] = [
+    row(T::Etc2Rgb8Unorm,       "etc2-rgb8unorm",        Unorm, [ 8,  8,  8,  8], 147, 0).blocks_of(T::Rgba8Unorm),
+    row(T::Etc2Rgb8UnormSrgb,   "etc2-rgb8unorm-srgb",   Unorm, [ 8,  8,  8,  8], 148, 0).blocks_of(T::Rgba8UnormSrgb),
+    row(T::Etc2Rgb8A1Unorm,     "etc2-rgb8a1unorm",      Unorm, [ 8,  8,  8,  8], 149, 0).blocks_of(T::Rgba8Unorm),
+    row(T::Etc2Rgb8A1UnormSrgb, "etc2-rgb8a1unorm-srgb", Unorm, [ 8,  8,  8,  8], 150, 0).blocks_of(T::Rgba8UnormSrgb),
+    row(T::Etc2Rgba8Unorm,      "etc2-rgba8unorm",       Unorm, [ 8,  8,  8,  8], 151, 0).blocks_of(T::Rgba8Unorm),
+    row(T::Etc2Rgba8UnormSrgb,  "etc2-rgba8unorm-srgb",  Unorm, [ 8,  8,  8,  8], 152, 0).blocks_of(T::Rgba8UnormSrgb),
+    row(T::EacR11Unorm,         "eac-r11unorm",          Unorm, [16,  0,  0,  0], 153, 0).blocks_of(T::R16Unorm),
+    row(T::EacR11Snorm,         "eac-r11snorm",          Snorm, [16,  0,  0,  0], 154, 0).blocks_of(T::R16Snorm),
+    row(T::EacRg11Unorm,        "eac-rg11unorm",         Unorm, [16, 16,  0,  0], 155, 0).blocks_of(T::Rg16Unorm),
+    row(T::EacRg11Snorm,        "eac-rg11snorm",         Snorm, [16, 16,  0,  0], 156, 0).blocks_of(T::Rg16Snorm),
+    astc(B::B4x4,   "astc-4x4-unorm",   157), astc(B::B4x4,   "astc-4x4-unorm-srgb",   158),
+    astc(B::B5x4,   "astc-5x4-unorm",   159), astc(B::B5x4,   "astc-5x4-unorm-srgb",   160),
+    astc(B::B5x5,   "astc-5x5-unorm",   161), astc(B::B5x5,   "astc-5x5-unorm-srgb",   162),
+    astc(B::B6x5,   "astc-6x5-unorm",   163), astc(B::B6x5,   "astc-6x5-unorm-srgb",   164),
+    astc(B::B6x6,   "astc-6x6-unorm",   165), astc(B::B6x6,   "astc-6x6-unorm-srgb",   166),
+    astc(B::B8x5,   "astc-8x5-unorm",   167), astc(B::B8x5,   "astc-8x5-unorm-srgb",   168),
+    astc(B::B8x6,   "astc-8x6-unorm",   169), astc(B::B8x6,   "astc-8x6-unorm-srgb",   170),
+    astc(B::B8x8,   "astc-8x8-unorm",   171), astc(B::B8x8,   "astc-8x8-unorm-srgb",   172),
+    astc(B::B10x5,  "astc-10x5-unorm",  173), astc(B::B10x5,  "astc-10x5-unorm-srgb",  174),
+    astc(B::B10x6,  "astc-10x6-unorm",  175), astc(B::B10x6,  "astc-10x6-unorm-srgb",  176),
+    astc(B::B10x8,  "astc-10x8-unorm",  177), astc(B::B10x8,  "astc-10x8-unorm-srgb",  178),
+    astc(B::B10x10, "astc-10x10-unorm", 179), astc(B::B10x10, "astc-10x10-unorm-srgb", 180),
+    astc(B::B12x10, "astc-12x10-unorm", 181), astc(B::B12x10, "astc-12x10-unorm-srgb", 182),
+    astc(B::B12x12, "astc-12x12-unorm", 183), astc(B::B12x12, "astc-12x12-unorm-srgb", 184),
 ];

@@ -179,6 +179,7 @@ impl Generator {
 
     fn writable(&self, format: TextureFormat) -> Result<&'static Format> {
         let row = Format::of(format)?;
+        row.require_encoder()?;
         row.require_uncompressed(COMPRESSED)?;
         self.abilities.check_format(format)?;
         Ok(row)

@@ -102,13 +102,14 @@ impl HostChain {
         needs_texels: bool,
     ) -> Result<Self> {
         let ([width, height, _], mut source) = (shape.dims(0), self.upright()?);
-        if source.format.is_compressed() && (needs_texels || width % 4 != 0 || height % 4 != 0) {
+        let splits_blocks = shape.size().physical_size(source.format()) != shape.size();
+        if source.format.is_compressed() && (needs_texels || splits_blocks) {
             source = Cow::Owned(source.decoded()?);
         }
         let format = source.format;
         let [len, rows, pitch] = [
             format.row_bytes(width),
-            format.blocks(height),
+            format.rows(height),
             format.row_bytes(source.shape.size().width),
         ]
         .map(|count| count as usize);

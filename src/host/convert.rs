@@ -15,8 +15,8 @@ impl HostChain {
     /// file's swizzle or range is applied if the new format could not go on recording it.
     ///
     /// # Errors
-    /// [`Error::UnsupportedFormat`], which a block-compressed format is without the `bc` feature,
-    /// or [`Error::OutOfMemory`].
+    /// [`Error::UnsupportedFormat`] to encode ETC2, EAC or ASTC, and for blocks whose feature is off.
+    /// [`Error::Malformed`] for an invalid ASTC block, or [`Error::OutOfMemory`].
     pub fn convert(&self, format: TextureFormat) -> Result<Self> {
         self.convert_by(format, Encoder::default())
     }
@@ -25,7 +25,9 @@ impl HostChain {
         let (from, to) = (self.format, Format::of(format)?);
         if from == to {
             return self.map_levels(to, |_, data| copy(data));
-        } else if self.stored_range().is_some() && !to.is_float()
+        }
+        to.require_encoder()?;
+        if self.stored_range().is_some() && !to.is_float()
             || self.stored_swizzle().is_some() && to.channels() != from.channels()
         {
             return self.with_keys_applied()?.convert_by(format, encoder);

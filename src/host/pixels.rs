@@ -68,7 +68,7 @@ impl<'a> Pixels<'a> {
                 given: pitch.into(),
             });
         }
-        let rows = u64::from(format.blocks(height)) * u64::from(depth);
+        let rows = u64::from(format.rows(height)) * u64::from(depth);
         let needed = (rows - 1) * u64::from(pitch) + u64::from(row);
         let given = self.data.len() as u64;
         if given < needed || given > needed && self.bytes_per_row.is_none() {

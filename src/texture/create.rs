@@ -17,7 +17,7 @@ impl MipTexture {
     /// # Errors
     /// [`Error::TooLarge`] for the device, [`Error::UnsupportedFormat`],
     /// [`Error::MissingFeature`], [`Error::UnsupportedByDevice`], [`Error::DeviceRefused`], or
-    /// [`Error::InvalidShape`] for a compressed texture whose sides are not multiples of 4.
+    /// [`Error::InvalidShape`] for a compressed texture whose sides are not whole blocks.
     pub fn new(device: &Device, shape: Shape, format: TextureFormat) -> Result<Self> {
         Self::with_usage(device, shape, format, TextureUsages::empty())
     }
@@ -99,17 +99,21 @@ impl MipTexture {
 
     /// A texture with every level of `chain`.
     ///
-    /// Blocks that the device cannot take (it has no BC, or the sides are not multiples of 4) are
-    /// decoded, and [`Self::decoded_from`] says so.
+    /// Blocks that the device cannot take (it lacks their feature, or the sides are not whole
+    /// blocks) are decoded, and [`Self::decoded_from`] says so. EAC decodes to 16-bit integers, or
+    /// without their feature to half floats.
     ///
     /// # Errors
     /// As [`Self::new`], and those of [`HostChain::convert`] if blocks have to be decoded.
     pub fn upload(device: &Device, queue: &Queue, chain: &HostChain) -> Result<Self> {
+        let abilities = Abilities::of(device);
         if let Some(decoded) = chain.format.decodes_to
-            && let Err(reason) = Abilities::of(device).check_blocks(chain.shape(), chain.format)
+            && let Err(reason) = abilities.check_blocks(chain.shape(), chain.format)
         {
+            let decoded =
+                if abilities.can_filter(decoded) { decoded } else { chain.format.half_floats() };
             log::warn!("uploading {:?} as {decoded:?}: {reason}", chain.format());
-            Abilities::of(device).check_shape(chain.shape())?;
+            abilities.check_shape(chain.shape())?;
             let texture = Self::upload(device, queue, &chain.convert(decoded)?)?;
             return Ok(Self { decoded_from: Some(chain.format()), ..texture });
         }

@@ -117,7 +117,7 @@ impl MipTexture {
             wgpu::TexelCopyBufferLayout {
                 offset: 0,
                 bytes_per_row: Some(self.format.row_bytes(size[0])),
-                rows_per_image: Some(self.format.blocks(size[1])),
+                rows_per_image: Some(self.format.rows(size[1])),
             },
             extent(size).physical_size(self.format.wgpu),
         );

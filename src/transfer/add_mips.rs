@@ -27,7 +27,7 @@ pub enum Ineligible {
     /// It is one texel or one-dimensional, or its size is invalid.
     #[error("no chain fits its size")]
     Size,
-    /// Its format cannot be filtered.
+    /// Its format cannot be filtered, or has no encoder.
     #[error("mips cannot be generated in {0:?}")]
     Format(TextureFormat),
 }
@@ -64,7 +64,7 @@ impl Generator {
             Ineligible::NotSampled
         } else if descriptor.mip_level_count > 1 {
             Ineligible::HasMips
-        } else if Format::of(format).is_err() {
+        } else if Format::of(format).and_then(Format::require_encoder).is_err() {
             Ineligible::Format(format)
         } else if dimension == TextureDimension::D1 || !shape.is_ok_and(|s| s.level_count() > 1) {
             Ineligible::Size

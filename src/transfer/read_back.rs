@@ -38,7 +38,7 @@ impl Portion {
         let [x, y, z] = self.origin.map(|at| at as usize);
         let [columns, rows, slices] = self.size.map(|length| length as usize);
         let [block, row_bytes, level_rows] =
-            [format.block_bytes(), format.row_bytes(width), format.blocks(height)]
+            [format.block_bytes(), format.row_bytes(width), format.rows(height)]
                 .map(|n| n as usize);
         let level = &mut chain.levels[self.level as usize];
         for (slice, row) in (0..slices).flat_map(|slice| (0..rows).map(move |row| (slice, row))) {
@@ -195,7 +195,7 @@ impl MipTexture {
         index: u32,
     ) -> Result<Vec<Portion>> {
         let [width, height, depth] = self.shape.dims(level);
-        let (columns, rows) = (self.format.blocks(width), self.format.blocks(height));
+        let (columns, rows) = (self.format.columns(width), self.format.rows(height));
         let whole = CopyLayout::new(self.format.block_bytes(), [columns, rows, depth]);
         let largest = generator.abilities.limits.max_buffer_size.min(1 << 30);
         check_limit("one row's size", whole.row_bytes, "the device", largest)?;

@@ -1,17 +1,25 @@
 //! Compressed blocks, from and to the texels of [`Format::uncompressed`].
 
-#[cfg(feature = "bc")]
+#[cfg(feature = "astc")]
+mod astc;
+#[cfg(any(feature = "astc", feature = "basis", feature = "bc", feature = "etc2"))]
 mod bands;
 #[cfg(feature = "bc")]
 mod bc;
 #[cfg(feature = "bc")]
 mod bc6h;
 pub(super) mod cutout;
+#[cfg(any(feature = "astc", feature = "basis"))]
+mod envelope;
+#[cfg(feature = "etc2")]
+mod etc2;
 #[cfg(feature = "bc")]
 mod realtime;
 
+use wgpu::TextureFormat;
+
 use crate::format::Format;
-use crate::{Quality, Result};
+use crate::{Error, Quality, Result};
 
 /// How texels are to become blocks.
 #[derive(Clone, Copy, Debug)]
@@ -28,12 +36,19 @@ impl Default for Encoder {
     }
 }
 
-#[cfg_attr(not(feature = "bc"), expect(unused_variables))]
+#[cfg_attr(not(any(feature = "astc", feature = "bc", feature = "etc2")), expect(unused_variables))]
 pub(super) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> Result<Vec<u8>> {
-    #[cfg(feature = "bc")]
-    return bc::decode(format, size, blocks);
-    #[cfg(not(feature = "bc"))]
-    Err(lacks_codec(format))
+    match format.wgpu {
+        #[cfg(feature = "astc")]
+        TextureFormat::Astc { .. } => astc::decode(format, size, blocks),
+        #[cfg(feature = "bc")]
+        bc if bc.is_bcn() => bc::decode(format, size, blocks),
+        #[cfg(feature = "etc2")]
+        etc2 if etc2.required_features() == wgpu::Features::TEXTURE_COMPRESSION_ETC2 => {
+            etc2::decode(format, size, blocks)
+        }
+        _ => Err(lacks_codec(format)),
+    }
 }
 
 #[cfg_attr(not(feature = "bc"), expect(unused_variables))]
@@ -49,8 +64,11 @@ pub(super) fn encode(
     Err(lacks_codec(format))
 }
 
-#[cfg(not(feature = "bc"))]
-fn lacks_codec(format: &Format) -> crate::Error {
-    let reason = "block compression needs mipchain's `bc` feature";
-    crate::Error::UnsupportedFormat { format: format.wgpu, reason }
+fn lacks_codec(format: &Format) -> Error {
+    let reason = match format.wgpu {
+        TextureFormat::Astc { .. } => "decoding ASTC needs mipchain's `astc` feature",
+        bc if bc.is_bcn() => "block compression needs mipchain's `bc` feature",
+        _ => "decoding ETC2 and EAC needs mipchain's `etc2` feature",
+    };
+    Error::UnsupportedFormat { format: format.wgpu, reason }
 }

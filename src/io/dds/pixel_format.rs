@@ -32,7 +32,7 @@ pub(super) fn is_typeless(dxgi: u32) -> bool {
 pub(super) fn from_dxgi(dxgi: u32) -> Result<Layout> {
     // A typeless format is read as the Unorm one, or for BC6H the unsigned one, that follows it.
     let typed = if dxgi == 90 { 87 } else { dxgi + u32::from(is_typeless(dxgi) && dxgi != 92) };
-    if let Some(format) = Format::all().find(|format| format.dxgi == typed) {
+    if let Some(format) = Format::all().find(|format| format.dxgi == typed && typed != 0) {
         return Ok(Layout::native(format));
     }
     match dxgi {

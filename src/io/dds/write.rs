@@ -10,7 +10,9 @@ use crate::io::{DdsHeader, unsupported};
 use crate::{HostChain, Kind, Result};
 
 pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, form: DdsHeader) -> Result<()> {
-    if chain.flipped_axes().contains(&true) && chain.format.is_compressed() {
+    if chain.format.is_read_only() {
+        return Err(unsupported(format!("{} in DDS", chain.format.name)));
+    } else if chain.flipped_axes().contains(&true) && chain.format.is_compressed() {
         return Err(unsupported("DDS records no orientation, and turning flipped blocks round"));
     }
     let (chain, shape) = (&*chain.upright()?, chain.shape());

@@ -61,7 +61,10 @@ pub(crate) fn open<'a>(
     metadata.flipped[2] &= shape.kind() == Kind::D3;
 
     let format = layout.format.wgpu;
-    limits.check(shape, format)?;
+    // Many devices have to decode these, to as much as 36 times their size.
+    let largest =
+        if layout.format.is_read_only() { layout.format.uncompressed() } else { layout.format };
+    limits.check(shape, largest.wgpu)?;
     for (number, level) in (0..).zip(&levels) {
         if level.byte_offset.saturating_add(level.byte_length) > length {
             return Err(malformed(format!(

@@ -12,7 +12,7 @@ pub use self::source::LoadSource;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::LABEL;
-use crate::{Generator, HostChain, MipTexture, Options, Result};
+use crate::{Generator, HostChain, MipTexture, Options, Result, Shape};
 
 impl Generator {
     /// A texture with its full chain, from a [path, a file's bytes, an image or a chain](LoadSource).
@@ -83,7 +83,8 @@ impl Generator {
         // Shaders write no blocks, and would take unsigned normals in a float for signed ones.
         let needs_host = to.is_compressed() || job.normals && from.is_signed() != to.is_signed();
         if needs_host && !job.is_empty() {
-            let mut whole = chain.into_owned().with_full_chain()?;
+            let levels = if from.is_read_only() { chain.decoded()? } else { chain.into_owned() };
+            let mut whole = levels.with_full_chain()?;
             crate::cpu::generate(&mut whole, &missing)?;
             chain = Cow::Owned(whole);
         }
@@ -100,10 +101,19 @@ impl Generator {
         Ok(texture)
     }
 
+    /// Whether the device takes these levels in this format, and those that they lack can join them.
+    fn keeps_blocks(&self, shape: Shape, format: &Format) -> bool {
+        self.abilities.check_blocks(shape, format).is_ok()
+            && (!format.is_read_only() || shape == shape.with_full_chain())
+    }
+
     /// The format nearest to the chain's in which a sampler gives filtered, linear values.
     fn filterable_form(&self, chain: &HostChain) -> TextureFormat {
-        let takes_blocks = self.abilities.check_blocks(chain.shape(), chain.format).is_ok();
-        let format = if takes_blocks { chain.format } else { chain.format.uncompressed() };
+        let format = if self.keeps_blocks(chain.shape(), chain.format) {
+            chain.format
+        } else {
+            chain.format.uncompressed()
+        };
         if self.abilities.check_copy_to(format).is_err() {
             return if format.is_srgb() {
                 TextureFormat::Rgba8UnormSrgb

@@ -1,0 +1,104 @@
+//! Blocks on their way through the `basisu` crate.
+//!
+//! Its stable interface takes only whole files, trusts their offsets, and knows no volume. So it is
+//! given a small KTX2 file that is made here, around data whose sizes have been checked.
+
+use basisu::{DecodeFlags, TargetFormat, Transcoder, VideoState};
+
+use crate::{Error, Result};
+
+/// What the file says of its one level.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Envelope<'a> {
+    /// For errors.
+    pub name: &'static str,
+    pub vulkan: u32,
+    /// The descriptor's colour model.
+    pub model: u8,
+    pub block: (u32, u32),
+    /// The channel of each of the descriptor's samples.
+    pub samples: &'a [u8],
+    /// BasisLZ's global data, if the level is compressed so.
+    pub globals: &'a [u8],
+}
+
+impl Envelope<'_> {
+    /// Fills `output` with `size[2]` images in `target`.
+    pub fn transcode(
+        &self,
+        size: [u32; 3],
+        level: &[u8],
+        target: TargetFormat,
+        output: &mut [u8],
+    ) -> Result<()> {
+        // As a GPU decodes, with no smoothing across blocks.
+        let flags = DecodeFlags::NO_DEBLOCK_FILTERING;
+        let file = self.around(size, level);
+        let run = || -> Result<(), basisu::Error> {
+            let transcoder = Transcoder::new(&file)?;
+            if size[2] == 1 {
+                return transcoder.transcode_into(0, target, flags, output);
+            }
+            // This also takes layers that are not the frames of a video.
+            let mut state = VideoState::default();
+            for (layer, image) in (0..).zip(output.chunks_mut(output.len() / size[2] as usize)) {
+                image.copy_from_slice(
+                    &transcoder.transcode_video_frame(&mut state, 0, layer, target, flags)?,
+                );
+            }
+            Ok(())
+        };
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
+            Ok(Ok(())) => Ok(()),
+            _ => Err(Error::Malformed {
+                container: self.name,
+                reason: "a block or a codebook does not decode".into(),
+            }),
+        }
+    }
+
+    fn around(&self, [width, height, layers]: [u32; 3], level: &[u8]) -> Vec<u8> {
+        const DESCRIPTOR_START: u32 = 104;
+        let descriptor_bytes = 28 + 16 * self.samples.len() as u32;
+        let is_lz = !self.globals.is_empty();
+        let header = [
+            self.vulkan,
+            1,
+            width,
+            height,
+            0,
+            layers,
+            1,
+            1,
+            is_lz.into(),
+            DESCRIPTOR_START,
+            descriptor_bytes,
+            0,
+            0,
+        ];
+
+        let globals_start = u64::from(DESCRIPTOR_START + descriptor_bytes);
+        let [globals_bytes, level_bytes] =
+            [self.globals.len(), level.len()].map(|bytes| bytes as u64);
+        let index = [
+            globals_start,
+            globals_bytes,
+            globals_start + globals_bytes,
+            level_bytes,
+            if is_lz { 0 } else { level_bytes },
+        ];
+
+        let linear = 1;
+        let model = u32::from_le_bytes([self.model, 1, linear, 0]);
+        let block = (self.block.0 - 1) | (self.block.1 - 1) << 8;
+        let descriptor =
+            [descriptor_bytes, 0, 2 | (descriptor_bytes - 4) << 16, model, block, 0, 0];
+        let samples = self.samples.iter().flat_map(|&channel| [u32::from(channel) << 24, 0, 0, 0]);
+
+        let mut file = b"\xabKTX 20\xbb\r\n\x1a\n".to_vec();
+        file.extend(header.into_iter().flat_map(u32::to_le_bytes));
+        file.extend(index.into_iter().flat_map(u64::to_le_bytes));
+        file.extend(descriptor.into_iter().chain(samples).flat_map(u32::to_le_bytes));
+        [&file, self.globals, level].concat()
+    }
+}
