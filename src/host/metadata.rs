@@ -32,6 +32,8 @@ pub(crate) struct Hints {
     pub lacks_space: bool,
     pub is_normals: bool,
     pub alpha: AlphaUse,
+    /// The kind of Basis Universal that it was transcoded from.
+    pub basis: Option<&'static str>,
 }
 
 impl PartialEq for Hints {

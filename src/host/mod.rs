@@ -1,7 +1,7 @@
 //! A chain in host memory.
 
 mod arrange;
-mod blocks;
+pub(crate) mod blocks;
 mod convert;
 #[cfg(feature = "image")]
 mod image;
@@ -168,6 +168,11 @@ impl HostChain {
     /// usual right, down and in. The texels are as the file stored them.
     pub fn flipped_axes(&self) -> [bool; 3] {
         self.metadata.flipped
+    }
+
+    /// `"ETC1S"` or `"UASTC"`, if the file that this came from held Basis Universal.
+    pub fn transcoded_from(&self) -> Option<&'static str> {
+        self.metadata.hints.basis
     }
 
     /// The bytes of one layer of one level.

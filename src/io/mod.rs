@@ -37,6 +37,7 @@ use wgpu::TextureFormat;
 pub use self::limits::Limits;
 pub use self::options::{DdsHeader, WriteOptions};
 pub use self::replace::cancel_saves;
+use crate::format::Format;
 use crate::{Error, HostChain, Result, Shape};
 
 /// A kind of file that can be written.
@@ -66,7 +67,8 @@ impl Container {
 /// Reads a file with every level, layer, face and slice that it stores, within the default limits.
 ///
 /// An image file gives one level, in the format that
-/// [`HostChain::from_image`](crate::HostChain) describes.
+/// [`HostChain::from_image`](crate::HostChain) describes. Basis Universal (with the `basis` feature)
+/// is decoded to 8-bit texels; [`Generator::load`](crate::Generator::load) transcodes it to blocks.
 ///
 /// # Errors
 /// [`Error::File`] with the path, around an [`Error::Io`] or an error of [`read`].
@@ -79,26 +81,28 @@ pub fn load(path: impl AsRef<Path>) -> Result<HostChain> {
 /// # Errors
 /// As [`load`].
 pub fn load_with(path: impl AsRef<Path>, limits: &Limits) -> Result<HostChain> {
-    load_if(path.as_ref(), limits, |_| Ok(()))
+    load_if(path.as_ref(), limits, &|_, _| false, |_| Ok(()))
 }
 
 /// [`load_with`], refusing before it decodes a shape that `admit` refuses.
 pub(crate) fn load_if(
     path: &Path,
     limits: &Limits,
+    takes: Takes<'_>,
     admit: impl FnOnce(Shape) -> Result<()>,
 ) -> Result<HostChain> {
-    with_file(path, limits, |opened| admit(opened.shape).and_then(|()| (opened.read)()))
+    with_file(path, limits, takes, |opened| admit(opened.shape).and_then(|()| (opened.read)()))
 }
 
 /// [`read`], refusing before it decodes a shape that `admit` refuses.
 pub(crate) fn read_if(
     bytes: &[u8],
     limits: &Limits,
+    takes: Takes<'_>,
     admit: impl FnOnce(Shape) -> Result<()>,
 ) -> Result<HostChain> {
     let mut input = Cursor::new(bytes);
-    let opened = open(&mut input, limits)?;
+    let opened = open(&mut input, limits, takes)?;
     admit(opened.shape).and_then(|()| (opened.read)())
 }
 
@@ -107,7 +111,7 @@ pub(crate) fn read_if(
 /// # Errors
 /// As [`load`], except for damage that only decoding shows.
 pub fn inspect(path: impl AsRef<Path>, limits: &Limits) -> Result<(Shape, TextureFormat)> {
-    with_file(path.as_ref(), limits, |opened| Ok((opened.shape, opened.format)))
+    with_file(path.as_ref(), limits, &|_, _| false, |opened| Ok((opened.shape, opened.format)))
 }
 
 /// Reads a file that is already in memory.
@@ -116,7 +120,7 @@ pub fn inspect(path: impl AsRef<Path>, limits: &Limits) -> Result<(Shape, Textur
 /// [`Error::Malformed`], [`Error::UnsupportedFile`], [`Error::TooLarge`],
 /// [`Error::OutOfMemory`], or one of [`Shape::new`] for an impossible size.
 pub fn read(bytes: &[u8], limits: &Limits) -> Result<HostChain> {
-    read_if(bytes, limits, |_| Ok(()))
+    read_if(bytes, limits, &|_, _| false, |_| Ok(()))
 }
 
 /// Writes the container that the path's extension names: `.ktx2`, `.dds` or `.png`.
@@ -178,6 +182,9 @@ pub fn write_with(
     }
 }
 
+/// Whether a reader can use these levels in these blocks. Basis Universal is decoded if it takes none.
+pub(crate) type Takes<'a> = &'a dyn Fn(Shape, &Format) -> bool;
+
 trait Input: BufRead + Seek {}
 
 impl<T: BufRead + Seek> Input for T {}
@@ -192,15 +199,16 @@ struct Opened<'a> {
 fn with_file<T>(
     path: &Path,
     limits: &Limits,
+    takes: Takes<'_>,
     then: impl FnOnce(Opened<'_>) -> Result<T>,
 ) -> Result<T> {
     let file = File::open(path).map_err(Error::from);
-    file.and_then(|file| then(open(&mut BufReader::new(file), limits)?))
+    file.and_then(|file| then(open(&mut BufReader::new(file), limits, takes)?))
         .map_err(|cause| in_file(path, cause))
 }
 
-#[cfg_attr(not(any(feature = "dds", feature = "image", feature = "ktx2")), expect(unused))]
-fn open<'a>(input: &'a mut dyn Input, limits: &Limits) -> Result<Opened<'a>> {
+#[cfg_attr(not(feature = "ktx2"), expect(unused))]
+fn open<'a>(input: &'a mut dyn Input, limits: &Limits, takes: Takes<'_>) -> Result<Opened<'a>> {
     let mut start = Vec::new();
     input.take(32).read_to_end(&mut start)?;
     let length = input.seek(std::io::SeekFrom::End(0))?;
@@ -211,9 +219,11 @@ fn open<'a>(input: &'a mut dyn Input, limits: &Limits) -> Result<Opened<'a>> {
     match start[..] {
         [] => Err(unsupported("an empty file")),
         [0xab, b'K', b'T', b'X', b' ', b'1', ..] => Err(unsupported("KTX version 1")),
-        [b's', b'B', ..] => Err(unsupported("Basis Universal")),
+        [b's', b'B', ..] => {
+            Err(unsupported("Basis Universal in a .basis file, rather than in KTX2,"))
+        }
         #[cfg(feature = "ktx2")]
-        [0xab, b'K', b'T', b'X', ..] => ktx2::open(input, length, limits),
+        [0xab, b'K', b'T', b'X', ..] => ktx2::open(input, length, limits, takes),
         #[cfg(feature = "dds")]
         [b'D', b'D', b'S', b' ', ..] => dds::open(input, length, limits),
         _ if start.starts_with(b"\xabKTX") => needs("ktx2"),

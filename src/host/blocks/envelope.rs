@@ -8,7 +8,7 @@ use basisu::{DecodeFlags, TargetFormat, Transcoder, VideoState};
 use crate::{Error, Result};
 
 /// What the file says of its one level.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Envelope<'a> {
     /// For errors.
     pub name: &'static str,
@@ -48,6 +48,7 @@ impl Envelope<'_> {
             }
             Ok(())
         };
+        // The crate indexes past the end of some invalid Huffman tables.
         match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
             Ok(Ok(())) => Ok(()),
             _ => Err(Error::Malformed {

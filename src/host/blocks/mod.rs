@@ -4,6 +4,8 @@
 mod astc;
 #[cfg(any(feature = "astc", feature = "basis", feature = "bc", feature = "etc2"))]
 mod bands;
+#[cfg(feature = "basis")]
+pub(crate) mod basis;
 #[cfg(feature = "bc")]
 mod bc;
 #[cfg(feature = "bc")]

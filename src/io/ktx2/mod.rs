@@ -1,5 +1,8 @@
 //! Khronos KTX 2.0 files.
 
+#[cfg(feature = "basis")]
+mod basis;
+mod contents;
 mod key_values;
 mod read;
 mod supercompression;

@@ -1,154 +1,79 @@
 //! Reading KTX2.
 
-use std::io::SeekFrom;
-
-use ktx2::dfd::DataFormatFlags;
-use ktx2::{ColorModel, ColorPrimaries, Header, LevelIndex, TransferFunction};
+use ktx2::ColorModel;
 use wgpu::TextureFormat as T;
 
+use super::contents::Contents;
 use super::supercompression::Scheme;
-use super::{key_values, malformed};
-use crate::error::check_limit;
 use crate::format::{Encoding, Format};
-use crate::host::Metadata;
 use crate::io::layout::Layout;
-use crate::io::{Input, Limits, Opened, unsupported};
-use crate::shape::extent;
-use crate::{HostChain, Kind, Result, Shape};
-
-/// The most bytes of a format descriptor or of key-value pairs.
-const MOST_METADATA: u32 = 16 << 20;
+use crate::io::{Input, Limits, Opened, Takes, unsupported};
+use crate::{HostChain, Result};
 
 /// `VK_FORMAT_BC1_RGB_UNORM_BLOCK` and its sRGB form.
 const OPAQUE_BC1: [u32; 2] = [131, 132];
 
+#[cfg_attr(not(feature = "basis"), expect(unused_variables))]
 pub(crate) fn open<'a>(
     input: &'a mut dyn Input,
     length: u64,
     limits: &Limits,
+    takes: Takes<'_>,
 ) -> Result<Opened<'a>> {
-    let header =
-        Header::from_bytes(&read_array(input)?).map_err(|error| malformed(error.to_string()))?;
-    let scheme = Scheme::of(header.supercompression_scheme)?;
-    let shape = shape(&header)?;
-    let levels = (0..shape.level_count()).map(|_| Ok(LevelIndex::from_bytes(&read_array(input)?)));
-    let levels = levels.collect::<Result<Vec<_>>>()?;
-
-    let descriptor =
-        section(input, header.index.dfd_byte_offset, header.index.dfd_byte_length, length)?;
-    // These four bytes follow the total size and the first block's header. The Vulkan format
-    // implies the rest, on which the `ktx2` crate's parser can overflow.
-    let Some(&[model, primaries, transfer, flags]) = descriptor.get(12..16) else {
-        return Err(malformed("the format descriptor is missing"));
+    let mut contents = Contents::read(input, length)?;
+    let named = match (contents.header.format, contents.model) {
+        (Some(named), _) => named,
+        #[cfg(feature = "basis")]
+        (None, Some(ColorModel::ETC1S | ColorModel::UASTC)) => {
+            return super::basis::open(input, contents, limits, takes);
+        }
+        (None, model) => return Err(unsupported(nameless(model))),
     };
-    let mut layout = layout(&header, ColorModel::new(model))?;
-    let is_srgb = is_srgb(transfer, layout.format)?;
-    if is_srgb {
+    let (shape, scheme) = (contents.shape, Scheme::of(contents.header.supercompression_scheme)?);
+    let mut layout = layout(named)?;
+    if contents.is_srgb(layout.format)? {
         layout = layout.into_srgb()?;
+        contents.metadata.srgb = !layout.format.is_srgb();
     }
-    let mut metadata = Metadata {
-        premultiplied: flags & DataFormatFlags::ALPHA_PREMULTIPLIED.bits() != 0,
-        primaries: ColorPrimaries::new(primaries)
-            .filter(|&p| p != ColorPrimaries::BT709)
-            .map(|p| p.value()),
-        srgb: is_srgb && !layout.format.is_srgb(),
-        ..Metadata::default()
-    };
-    metadata.hints.lacks_space =
-        transfer == 0 && !layout.format.is_srgb() && layout.format.encoding == Encoding::Unorm;
-    let pairs = section(input, header.index.kvd_byte_offset, header.index.kvd_byte_length, length)?;
-    key_values::parse(&pairs, &mut metadata)?;
-    metadata.flipped[2] &= shape.kind() == Kind::D3;
+    contents.metadata.hints.lacks_space = contents.transfer.is_none()
+        && !layout.format.is_srgb()
+        && layout.format.encoding == Encoding::Unorm;
 
     let format = layout.format.wgpu;
     // Many devices have to decode these, to as much as 36 times their size.
     let largest =
         if layout.format.is_read_only() { layout.format.uncompressed() } else { layout.format };
     limits.check(shape, largest.wgpu)?;
-    for (number, level) in (0..).zip(&levels) {
-        if level.byte_offset.saturating_add(level.byte_length) > length {
-            return Err(malformed(format!(
-                "cut short: level {number} ends past the file's {length} bytes"
-            )));
-        }
-        let (needed, holds) = (layout.stored_bytes(shape, number), scheme.capacity(input, level)?);
-        if holds < needed {
-            return Err(malformed(format!(
-                "level {number} needs {needed} bytes, but holds at most {holds}"
-            )));
-        }
-    }
+    contents.check_capacity(input, scheme, &layout)?;
     let read = move || {
         let mut chain = HostChain::new(shape, format)?;
-        for (level, target) in levels.iter().zip(&mut chain.levels) {
+        for (level, target) in contents.levels.iter().zip(&mut chain.levels) {
             scheme.read(input, level, &layout, target)?;
         }
-        let is_opaque_bc1 =
-            header.format.is_some_and(|format| OPAQUE_BC1.contains(&format.value()));
-        if is_opaque_bc1
+        if OPAQUE_BC1.contains(&named.value())
             && chain.levels.iter().flat_map(|level| level.as_chunks().0).any(has_transparent_texel)
         {
             return Err(unsupported(
                 "BC1_RGB with black texels that wgpu's BC1 would show as transparent",
             ));
         }
-        chain.metadata = metadata;
+        chain.metadata = contents.metadata;
         Ok(chain)
     };
     Ok(Opened { shape, format, read: Box::new(read) })
 }
 
-/// Whether the transfer function is sRGB. Filtering knows no other but the linear one.
-fn is_srgb(transfer: u8, format: &Format) -> Result<bool> {
-    match TransferFunction::new(transfer) {
-        None | Some(TransferFunction::Linear) => Ok(false),
-        Some(TransferFunction::SRGB) if format.encoding == Encoding::Unorm => Ok(true),
-        Some(other) => {
-            Err(unsupported(format!("the transfer function {other:?} in {}", format.name)))
-        }
+/// What a file with no Vulkan format holds.
+fn nameless(model: Option<ColorModel>) -> String {
+    match model.map(|model| model.value()) {
+        Some(163 | 166) => "without mipchain's `basis` feature, Basis Universal".into(),
+        Some(167 | 168) => "Basis Universal's UASTC HDR".into(),
+        Some(169) => "Basis Universal's XUASTC".into(),
+        _ => format!("a KTX2 file with no Vulkan format and the colour model {model:?}"),
     }
 }
 
-fn read_array<const N: usize>(input: &mut dyn Input) -> Result<[u8; N]> {
-    let mut bytes = [0; N];
-    input.read_exact(&mut bytes).map_err(|_| malformed("the header is cut short"))?;
-    Ok(bytes)
-}
-
-fn section(input: &mut dyn Input, offset: u32, bytes: u32, file_length: u64) -> Result<Vec<u8>> {
-    if u64::from(offset) + u64::from(bytes) > file_length {
-        return Err(malformed("cut short: its metadata ends past the end of the file"));
-    }
-    check_limit("the metadata's size", bytes, "mipchain", MOST_METADATA)?;
-    let mut section = vec![0; bytes as usize];
-    input.seek(SeekFrom::Start(offset.into()))?;
-    input.read_exact(&mut section)?;
-    Ok(section)
-}
-
-fn shape(header: &Header) -> Result<Shape> {
-    let (kind, third) = match (header.pixel_depth, header.layer_count, header.face_count) {
-        (0, 0, 1) => (Kind::D2, 1),
-        (0, layers, 1) => (Kind::D2Array, layers),
-        (0, 0, 6) => (Kind::Cube, 6),
-        (0, cubes, 6) => (Kind::CubeArray, cubes.saturating_mul(6)),
-        (depth, 0, 1) => (Kind::D3, depth),
-        (_, _, 1) => return Err(unsupported("an array of volumes")),
-        (depth, _, faces) => return Err(malformed(format!("{faces} faces at a depth of {depth}"))),
-    };
-    // A height of 0 is a 1D texture. A level count of 0 stores one level and asks for the rest.
-    let size = extent([header.pixel_width, header.pixel_height.max(1), third]);
-    Shape::new(kind, size)?.with_levels(header.level_count.max(1))
-}
-
-fn layout(header: &Header, model: Option<ColorModel>) -> Result<Layout> {
-    let Some(named) = header.format else {
-        return Err(unsupported(match model {
-            Some(ColorModel::UASTC) => "Basis Universal (UASTC)".to_owned(),
-            Some(ColorModel::ETC1S) => "Basis Universal (ETC1S)".to_owned(),
-            model => format!("a KTX2 file with no Vulkan format and the colour model {model:?}"),
-        }));
-    };
+fn layout(named: ktx2::Format) -> Result<Layout> {
     let vulkan = named.value() + if OPAQUE_BC1.contains(&named.value()) { 2 } else { 0 };
     if let Some(format) = Format::all().find(|format| format.vulkan == vulkan) {
         return Ok(Layout::native(format));

@@ -32,7 +32,7 @@ impl Scheme {
             Some(SupercompressionScheme::Zstandard) => Ok(Self::Zstd),
             Some(SupercompressionScheme::ZLIB) => Ok(Self::Zlib),
             Some(SupercompressionScheme::BasisLZ) => {
-                Err(unsupported("Basis Universal (ETC1S, BasisLZ)"))
+                Err(unsupported("Basis Universal's BasisLZ around anything but ETC1S"))
             }
             Some(other) => {
                 Err(unsupported(format!("KTX2 supercompression scheme {}", other.value())))

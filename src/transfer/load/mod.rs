@@ -59,8 +59,11 @@ impl Generator {
     ) -> Result<MipTexture> {
         let source: LoadSource<'a> = source.into();
         let label = options.label.clone().or(source.name());
-        let chain =
-            source.into_chain(&options.limits, |shape| self.abilities.check_shape(shape))?;
+        let chain = source.into_chain(
+            &options.limits,
+            &|shape, format| self.keeps_blocks(shape, format),
+            |shape| self.abilities.check_shape(shape),
+        )?;
         self.complete(queue, options.interpret(chain)?, label.as_deref().unwrap_or(LABEL), options)
     }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use crate::io::{self, Limits};
+use crate::io::{self, Limits, Takes};
 use crate::{HostChain, Result, Shape};
 
 /// What [`Generator::load`](crate::Generator::load) takes. These convert into it:
@@ -37,11 +37,12 @@ impl<'a> LoadSource<'a> {
     pub(super) fn into_chain(
         self,
         limits: &Limits,
+        takes: Takes<'_>,
         admit: impl FnOnce(Shape) -> Result<()>,
     ) -> Result<Cow<'a, HostChain>> {
         match self.0 {
-            Form::Path(path) => io::load_if(&path, limits, admit).map(Cow::Owned),
-            Form::Bytes(bytes) => io::read_if(bytes, limits, admit).map(Cow::Owned),
+            Form::Path(path) => io::load_if(&path, limits, takes, admit).map(Cow::Owned),
+            Form::Bytes(bytes) => io::read_if(bytes, limits, takes, admit).map(Cow::Owned),
             Form::Chain(chain) => admit(chain.shape()).map(|()| chain),
             #[cfg(feature = "image")]
             Form::Image(image) => {
