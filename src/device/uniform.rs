@@ -1,5 +1,10 @@
 //! Uniform buffers with their first contents.
 
+use std::marker::PhantomData;
+
+use crate::Result;
+use crate::error::check_limit;
+
 /// As wgpu's `create_buffer_init`, which panics on a lost device where every other call does not.
 pub(crate) fn uniform_buffer(device: &wgpu::Device, label: &str, contents: &[u8]) -> wgpu::Buffer {
     let buffer = device.create_buffer(&wgpu::BufferDescriptor {
@@ -14,4 +19,41 @@ pub(crate) fn uniform_buffer(device: &wgpu::Device, label: &str, contents: &[u8]
         buffer.unmap();
     }
     buffer
+}
+
+/// Values in one uniform buffer, each at an offset that can be bound.
+pub(crate) struct UniformArray<T> {
+    buffer: wgpu::Buffer,
+    stride: usize,
+    values: PhantomData<T>,
+}
+
+impl<T: bytemuck::Pod> UniformArray<T> {
+    pub fn new(device: &wgpu::Device, values: impl Iterator<Item = T>) -> Result<Self> {
+        let limits = device.limits();
+        let stride =
+            size_of::<T>().next_multiple_of(limits.min_uniform_buffer_offset_alignment as usize);
+        let mut contents: Vec<u8> = Vec::new();
+        for value in values {
+            contents.extend_from_slice(bytemuck::bytes_of(&value));
+            contents.resize(contents.len().next_multiple_of(stride), 0);
+        }
+        check_limit(
+            "the plan's size",
+            contents.len() as u64,
+            "the device",
+            limits.max_buffer_size,
+        )?;
+        Ok(Self {
+            buffer: uniform_buffer(device, "mipchain parameters", &contents),
+            stride,
+            values: PhantomData,
+        })
+    }
+
+    pub fn binding(&self, index: usize) -> wgpu::BindingResource<'_> {
+        let (offset, size) =
+            ((index * self.stride) as u64, wgpu::BufferSize::new(size_of::<T>() as u64));
+        wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.buffer, offset, size })
+    }
 }

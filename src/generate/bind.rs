@@ -1,6 +1,6 @@
 //! From a schedule's steps to commands with their views and bind groups.
 
-use wgpu::{BindGroup, BindingResource, Buffer, FilterMode, Texture, TextureUsages, TextureView};
+use wgpu::{BindGroup, BindingResource, FilterMode, Texture, TextureUsages, TextureView};
 
 use super::Generator;
 use super::bindings::Binding;
@@ -10,8 +10,7 @@ use super::scratch::{Part, Scratch};
 use super::staging::{Portion, Staging};
 use super::step::{Params, Step};
 use super::variant::{Sink, Source};
-use crate::device::{CopyLayout, uniform_buffer};
-use crate::error::check_limit;
+use crate::device::{CopyLayout, UniformArray};
 use crate::shader::Compiled;
 use crate::shape::extent;
 use crate::{Kind, Result};
@@ -29,21 +28,12 @@ pub(super) fn bind(
         return Ok(plan);
     }
     // Each plan owns its parameters, so plans in one submission cannot disturb each other.
-    let limits = &generator.abilities.limits;
-    let stride =
-        size_of::<Params>().next_multiple_of(limits.min_uniform_buffer_offset_alignment as usize);
-    let bytes = stride * schedule.steps.len();
-    check_limit("the plan's size", bytes as u64, "the device", limits.max_buffer_size)?;
-    let mut contents = vec![0; bytes];
-    for (step, bytes) in schedule.steps.iter().zip(contents.chunks_mut(stride)) {
-        bytes[..size_of::<Params>()].copy_from_slice(bytemuck::bytes_of(&step.params()));
-    }
-    let params = uniform_buffer(&generator.device, "mipchain parameters", &contents);
+    let params = UniformArray::new(&generator.device, schedule.steps.iter().map(Step::params))?;
 
     let scratch = generator.scratch_for(&schedule.needs);
     let binder = Binder { generator, texture, seed, scratch, params };
     for (index, step) in schedule.steps.iter().enumerate() {
-        binder.add(step, (index * stride) as u64, &mut plan.commands);
+        binder.add(step, index, &mut plan.commands);
     }
     Ok(plan)
 }
@@ -53,11 +43,11 @@ struct Binder<'a> {
     texture: &'a Texture,
     seed: Option<&'a Texture>,
     scratch: Scratch,
-    params: Buffer,
+    params: UniformArray<Params>,
 }
 
 impl Binder<'_> {
-    fn add(&self, step: &Step, params_offset: u64, commands: &mut Vec<Command>) {
+    fn add(&self, step: &Step, index: usize, commands: &mut Vec<Command>) {
         self.add_staging(step, commands);
 
         if step.variant.sink == Sink::Histogram && !step.continues {
@@ -65,7 +55,7 @@ impl Binder<'_> {
             commands.push(Command::Clear(histograms.clone()));
         }
         let pipeline = self.generator.pipeline(&step.variant);
-        let bindings = self.bind_group(step, &pipeline.layout, params_offset);
+        let bindings = self.bind_group(step, &pipeline.layout, index);
         match pipeline.compiled {
             Compiled::Compute(pipeline) => {
                 let dispatch = Dispatch { pipeline, bindings, workgroups: step.workgroups() };
@@ -115,7 +105,7 @@ impl Binder<'_> {
         Some(level_view(self.scratch.texture(part), 0, part.kind(), 0, usage))
     }
 
-    fn bind_group(&self, step: &Step, layout: &wgpu::BindGroupLayout, offset: u64) -> BindGroup {
+    fn bind_group(&self, step: &Step, layout: &wgpu::BindGroupLayout, index: usize) -> BindGroup {
         let bindings = step.variant.bindings();
         let views: Vec<_> = bindings.iter().map(|&binding| self.view(step, binding)).collect();
         let entries = bindings.iter().zip(&views).map(|(binding, view)| wgpu::BindGroupEntry {
@@ -130,11 +120,7 @@ impl Binder<'_> {
                 }
                 (Binding::Packed, _) => self.scratch.packed().as_entire_binding(),
                 (Binding::Histograms, _) => self.scratch.histograms().as_entire_binding(),
-                _ => BindingResource::Buffer(wgpu::BufferBinding {
-                    buffer: &self.params,
-                    offset,
-                    size: wgpu::BufferSize::new(size_of::<Params>() as u64),
-                }),
+                _ => self.params.binding(index),
             },
         });
         self.generator.device.create_bind_group(&wgpu::BindGroupDescriptor {
@@ -253,6 +239,24 @@ pub(super) fn level_view(
         base_mip_level: level,
         mip_level_count: Some(1),
         base_array_layer: layer,
+        ..Default::default()
+    })
+}
+
+/// One level of an application's texture, to read in `format` or else in its own.
+pub(super) fn source_view(
+    texture: &Texture,
+    format: Option<wgpu::TextureFormat>,
+    level: u32,
+    kind: Kind,
+) -> TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        label: Some("mipchain level"),
+        format,
+        dimension: Some(kind.view_dimension()),
+        usage: Some(TextureUsages::TEXTURE_BINDING),
+        base_mip_level: level,
+        mip_level_count: Some(1),
         ..Default::default()
     })
 }

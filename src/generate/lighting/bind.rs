@@ -1,14 +1,12 @@
 //! From passes to commands, with scratch textures of their own.
 
-use wgpu::{
-    BindGroup, BindingResource, Buffer, Texture, TextureFormat, TextureUsages, TextureView,
-};
+use wgpu::{BindGroup, BindingResource, Texture, TextureFormat, TextureUsages, TextureView};
 
 use super::pass::{Params, Pass, Passes};
 use super::shader::{BITS, Binding, Shader};
-use crate::device::{catching, descriptor, uniform_buffer};
+use crate::device::{UniformArray, catching, descriptor};
 use crate::error::check_limit;
-use crate::generate::bind::level_view;
+use crate::generate::bind::{level_view, source_view};
 use crate::generate::plan::{Command, Dispatch, Draw};
 use crate::generate::{Cost, Generator, Plan};
 use crate::shader::Compiled;
@@ -65,20 +63,14 @@ pub(super) fn bind(
     };
     let textures: Vec<Texture> = shapes.iter().map(create).collect::<Result<_>>()?;
 
-    let stride =
-        size_of::<Params>().next_multiple_of(limits.min_uniform_buffer_offset_alignment as usize);
-    let mut contents: Vec<u8> = vec![0; stride * passes.list.len()];
-    for (pass, bytes) in passes.list.iter().zip(contents.chunks_mut(stride)) {
-        bytes[..size_of::<Params>()].copy_from_slice(bytemuck::bytes_of(&pass.params));
-    }
-    let params = uniform_buffer(device, "mipchain parameters", &contents);
+    let params = UniformArray::new(device, passes.list.iter().map(|pass| pass.params))?;
 
     let scratch_bytes =
         textures.iter().map(|texture| BITS.theoretical_memory_footprint(texture.size())).sum();
     let mut bound = Bound { commands: Vec::new(), cost: Cost { scratch_bytes, ..Cost::default() } };
     let binder = Binder { generator, inputs, format, textures, params };
     for (index, pass) in passes.list.iter().enumerate() {
-        binder.add(pass, (index * stride) as u64, &mut bound);
+        binder.add(pass, index, &mut bound);
     }
     Ok((bound, binder.textures))
 }
@@ -88,16 +80,16 @@ struct Binder<'a> {
     inputs: [&'a Texture; 2],
     format: TextureFormat,
     textures: Vec<Texture>,
-    params: Buffer,
+    params: UniformArray<Params>,
 }
 
 impl Binder<'_> {
-    fn add(&self, pass: &Pass, params_offset: u64, Bound { commands, cost }: &mut Bound) {
+    fn add(&self, pass: &Pass, index: usize, Bound { commands, cost }: &mut Bound) {
         let Params { size: [width, _, layers], origin: [left, top], first_row, end_row, .. } =
             pass.params;
         let pipeline =
             self.generator.lighting.get(&self.generator.device, &pass.shader, Shader::recipe);
-        let bindings = self.bind_group(pass, &pipeline.layout, params_offset);
+        let bindings = self.bind_group(pass, &pipeline.layout, index);
         cost.bytes_read += pass.loads() * TEXEL_BYTES;
         cost.bytes_written += pass.texels() * TEXEL_BYTES;
         match pipeline.compiled {
@@ -135,15 +127,8 @@ impl Binder<'_> {
         };
         Some(match binding {
             Binding::Source(kind) => {
-                self.inputs[pass.source.0].create_view(&wgpu::TextureViewDescriptor {
-                    label: Some("mipchain level"),
-                    format: (pass.source.0 == 0).then_some(self.format),
-                    dimension: Some(kind.view_dimension()),
-                    usage: Some(TextureUsages::TEXTURE_BINDING),
-                    base_mip_level: pass.source.1,
-                    mip_level_count: Some(1),
-                    ..Default::default()
-                })
+                let (input, level) = pass.source;
+                source_view(self.inputs[input], (input == 0).then_some(self.format), level, kind)
             }
             Binding::Earlier(index) => {
                 scratch(pass.earlier[index as usize], TextureUsages::TEXTURE_BINDING)
@@ -153,10 +138,9 @@ impl Binder<'_> {
         })
     }
 
-    fn bind_group(&self, pass: &Pass, layout: &wgpu::BindGroupLayout, offset: u64) -> BindGroup {
+    fn bind_group(&self, pass: &Pass, layout: &wgpu::BindGroupLayout, index: usize) -> BindGroup {
         let views: Vec<_> =
             pass.shader.bindings().map(|binding| (binding, self.view(pass, binding))).collect();
-        let size = wgpu::BufferSize::new(size_of::<Params>() as u64);
         let entries = views.iter().map(|(binding, view)| wgpu::BindGroupEntry {
             binding: binding.number(),
             resource: match (binding, view) {
@@ -164,11 +148,7 @@ impl Binder<'_> {
                 (Binding::Sampler, _) => {
                     BindingResource::Sampler(self.generator.sampler(wgpu::FilterMode::Nearest))
                 }
-                _ => BindingResource::Buffer(wgpu::BufferBinding {
-                    buffer: &self.params,
-                    offset,
-                    size,
-                }),
+                _ => self.params.binding(index),
             },
         });
         let (label, entries) = (Some("mipchain"), &entries.collect::<Vec<_>>());
