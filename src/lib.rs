@@ -79,8 +79,8 @@ pub use self::format::{FormatInfo, formats, read_only_formats};
 pub use self::generate::{Cost, Generator, Plan};
 pub use self::host::{Holds, HostChain, Intent, Interpreted, Note, Pixels, Subresource, Swizzle};
 pub use self::options::{
-    Alpha, Channel, Content, Edge, EnvironmentOptions, Filter, Kernel, Options, Quality,
-    RoughnessMapping, Route,
+    Alpha, Channel, Compression, Content, Edge, EnvironmentOptions, Filter, Kernel, Options,
+    Quality, RoughnessMapping, Route, Uncompressed,
 };
 pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
 pub use self::shape::{Kind, Shape};

@@ -2,7 +2,7 @@
 
 use wgpu::{Device, Features, Limits, Texture, TextureFormat, TextureUsages};
 
-use super::Quirks;
+use super::{Quirks, version};
 use crate::error::check_limit;
 use crate::format::{Encoding, Format};
 use crate::{Error, Kind, Result, Shape};
@@ -65,6 +65,11 @@ impl Abilities {
         let fits_framebuffer = is_readable && !binding.is_cube();
         usage.contains(TextureUsages::COPY_SRC)
             && (fits_framebuffer || !self.quirks.copies_through_framebuffer)
+    }
+
+    /// Whether a copy command can take compressed blocks from a buffer to a texture.
+    pub fn can_copy_blocks(&self) -> bool {
+        !self.quirks.needs_tight_blocks || version::takes_tight_rows(self.features)
     }
 
     /// Refuses a shape that no texture on this device can have.

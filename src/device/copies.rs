@@ -24,6 +24,12 @@ impl CopyLayout {
         Self { row_bytes, rows, bytes: u64::from(row_bytes) * u64::from(rows) * u64::from(slices) }
     }
 
+    /// With no padding, which takes a device feature.
+    pub fn tight(block_bytes: u32, [columns, rows, slices]: [u32; 3]) -> Self {
+        let row_bytes = columns * block_bytes;
+        Self { row_bytes, rows, bytes: u64::from(row_bytes) * u64::from(rows) * u64::from(slices) }
+    }
+
     pub fn at(&self, offset: u64) -> wgpu::TexelCopyBufferLayout {
         wgpu::TexelCopyBufferLayout {
             offset,

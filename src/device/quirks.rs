@@ -33,6 +33,8 @@ pub(crate) struct Quirks {
     pub ignores_bgra_copies: bool,
     /// wgpu 30 on OpenGL: a copy from one texture to another takes only the first slice.
     pub copies_one_slice: bool,
+    /// OpenGL refuses blocks from a buffer whose rows are padded, as WebGPU requires them to be.
+    pub needs_tight_blocks: bool,
     /// wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
     pub misreads_later_slices: bool,
     /// WebGL2 on SwiftShader takes many minutes to compile nine copies of the mean of floats.
@@ -72,6 +74,7 @@ impl Quirks {
             reads_only_rgba: embedded,
             ignores_bgra_copies: embedded && !driver_info.contains("Mesa"),
             copies_one_slice: opengl && version::OPENGL_COPIES_ONE_SLICE,
+            needs_tight_blocks: opengl,
             misreads_later_slices: opengl,
             slow_to_compile_unrolled: embedded,
             late_errors: browser,

@@ -12,6 +12,17 @@ pub(super) const OPENGL_GUESSES_KINDS: bool = cfg!(wgpu30);
 /// Whether the OpenGL back end copies only the first slice from one texture to another.
 pub(super) const OPENGL_COPIES_ONE_SLICE: bool = cfg!(wgpu30);
 
+/// Whether a copy from a buffer may have rows with no padding.
+#[cfg(not(wgpu30))]
+pub(super) fn takes_tight_rows(features: wgpu::Features) -> bool {
+    features.contains(wgpu::Features::UNRESTRICTED_BYTES_PER_ROW)
+}
+
+#[cfg(wgpu30)]
+pub(super) fn takes_tight_rows(_features: wgpu::Features) -> bool {
+    false
+}
+
 /// A texture of `shape`, which says how it will be bound wherever wgpu can be told.
 pub(crate) fn descriptor(
     label: &str,

@@ -6,6 +6,7 @@
 mod bands;
 mod bind;
 mod bindings;
+mod blocks;
 mod lighting;
 mod plan;
 mod recipe;
@@ -39,7 +40,7 @@ use crate::shader::{Pipeline, Pipelines};
 use crate::texture::Target;
 use crate::{Filter, Options, Result, Shape};
 
-const COMPRESSED: &str = "shaders cannot write blocks; use Generator::add_mips or cpu::generate";
+const COMPRESSED: &str = "blocks are not filtered in place; use Generator::add_mips, Generator::compress or cpu::generate";
 
 /// Builds mip chains on one device. Make one and keep it.
 ///
@@ -67,6 +68,7 @@ pub struct Generator {
     pub(crate) abilities: Abilities,
     pipelines: Pipelines<Variant>,
     lighting: Pipelines<lighting::Shader>,
+    blocks: Pipelines<blocks::Shader>,
     scratch: Mutex<Scratch>,
     /// One for each [`FilterMode`].
     samplers: [OnceLock<wgpu::Sampler>; 2],
@@ -80,6 +82,7 @@ impl Generator {
             abilities: Abilities::of(device),
             pipelines: Pipelines::default(),
             lighting: Pipelines::default(),
+            blocks: Pipelines::default(),
             scratch: Mutex::default(),
             samplers: Default::default(),
         }
@@ -91,6 +94,7 @@ impl Generator {
     pub fn with_pipeline_cache(mut self, cache: &wgpu::PipelineCache) -> Self {
         self.pipelines.cache = Some(cache.clone());
         self.lighting.cache = Some(cache.clone());
+        self.blocks.cache = Some(cache.clone());
         self
     }
 

@@ -1,5 +1,6 @@
 //! What to generate, and how.
 
+mod compression;
 pub(crate) mod coverage;
 pub(crate) mod environment;
 mod job;
@@ -10,6 +11,8 @@ use std::ops::RangeBounds;
 
 use wgpu::{Extent3d, Origin3d};
 
+pub(crate) use self::compression::BlockJob;
+pub use self::compression::{Compression, Uncompressed};
 pub use self::environment::{EnvironmentOptions, RoughnessMapping};
 pub(crate) use self::job::Job;
 pub(crate) use self::region::Bounds;

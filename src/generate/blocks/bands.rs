@@ -1,0 +1,78 @@
+//! Cutting a job into bands of blocks that fit scratch memory.
+
+use crate::Result;
+use crate::device::{Abilities, COPY_OFFSET_ALIGNMENT, CopyLayout};
+use crate::error::check_limit;
+use crate::options::{BlockJob, Bounds};
+
+/// The most scratch memory, which also keeps each dispatch short: BC7 of 2048x2048 texels.
+const BUDGET: u64 = 4 << 20;
+
+/// The blocks of one dispatch, and of one copy.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Band {
+    pub level: u32,
+    /// In blocks.
+    pub origin: [u32; 3],
+    pub size: [u32; 3],
+    pub layout: CopyLayout,
+    /// Its place in scratch memory. Bands share that until one starts again from 0.
+    pub offset: u64,
+}
+
+/// As in `shaders/encode/blocks.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+pub(super) struct Params {
+    origin: [u32; 3],
+    offset: u32,
+    size: [u32; 3],
+    row_words: u32,
+    source_size: [u32; 3],
+    slice_words: u32,
+    passing: f32,
+    padding: [u32; 3],
+}
+
+impl Band {
+    pub fn params(&self, job: &BlockJob) -> Params {
+        let row_words = self.layout.row_bytes / 4;
+        Params {
+            origin: self.origin,
+            offset: (self.offset / 4) as u32,
+            size: self.size,
+            row_words,
+            source_size: job.shape.dims(self.level),
+            slice_words: row_words * self.layout.rows,
+            passing: job.passing.into(),
+            padding: [0; 3],
+        }
+    }
+}
+
+pub(super) fn cut(job: &BlockJob, abilities: &Abilities) -> Result<Vec<Band>> {
+    let budget = BUDGET.min(abilities.largest_buffer());
+    let lay_out =
+        if abilities.quirks.needs_tight_blocks { CopyLayout::tight } else { CopyLayout::new };
+    let lay_out = |size: [u32; 3]| lay_out(job.format.block_bytes(), size);
+    let (mut bands, mut end) = (Vec::new(), 0_u64);
+    for &(level, Bounds([ref x, ref y, ref z])) in &job.parts {
+        let (left, rows) = (x.start / 4, y.start / 4..y.end.div_ceil(4));
+        let columns = x.end.div_ceil(4) - left;
+        let row_bytes = lay_out([columns, 1, 1]).bytes;
+        check_limit("one row's size", row_bytes, "the device", budget)?;
+        let most_rows = (budget / row_bytes) as u32;
+        // A slice may be padded by a row.
+        let most_slices = (most_rows / (rows.len() as u32 + 1)).max(1);
+        for slice in z.clone().step_by(most_slices as usize) {
+            for top in rows.clone().step_by(most_rows as usize) {
+                let size = [columns, most_rows.min(rows.end - top), most_slices.min(z.end - slice)];
+                let (layout, next) = (lay_out(size), end.next_multiple_of(COPY_OFFSET_ALIGNMENT));
+                let offset = if next + layout.bytes <= budget { next } else { 0 };
+                bands.push(Band { level, origin: [left, top, slice], size, layout, offset });
+                end = offset + layout.bytes;
+            }
+        }
+    }
+    Ok(bands)
+}

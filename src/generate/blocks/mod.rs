@@ -1,0 +1,212 @@
+//! Encoding blocks on the GPU: a shader writes them to scratch memory, and a copy takes them on.
+
+mod bands;
+mod shader;
+#[cfg(test)]
+mod tests;
+
+use wgpu::{
+    BindGroup, BindingResource, Buffer, CommandEncoder, Texture, TextureFormat, TextureUsages,
+};
+
+use self::bands::{Band, Params};
+pub(super) use self::shader::Shader;
+use super::bind::source_view;
+use super::bindings::Binding;
+use super::plan::{BufferCopy, Command, Dispatch};
+use super::scratch::Needs;
+use super::{Cost, Generator, Plan};
+use crate::device::UniformArray;
+use crate::format::Format;
+use crate::options::BlockJob;
+use crate::shader::Compiled;
+use crate::shape::extent;
+use crate::texture::{Target, require_usage};
+use crate::{Error, Kind, Options, Result, Route};
+
+impl Generator {
+    /// Records the commands that encode each level of `source` into the same level of `texture`,
+    /// which is BC1, BC3, BC4, BC5 or BC7. Nothing is filtered, and nothing is read back.
+    ///
+    /// `source` is uncompressed, of the same size, and needs `TEXTURE_BINDING`. `texture` needs
+    /// `COPY_DST`. Values are kept as [`HostChain::convert_with`](crate::HostChain::convert_with)
+    /// keeps them, so pass the options that built the levels:
+    ///
+    /// - Levels, layers and a region select blocks. Here level 0 counts too.
+    /// - With a coverage cutoff, the same texels pass it afterwards.
+    /// - BC1 is opaque, unless alpha is straight or has a cutoff.
+    ///
+    /// ```
+    /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+    /// use mipchain::{Generator, MipTexture, Options, Shape, wgpu::TextureFormat};
+    ///
+    /// let (generator, shape) = (Generator::new(&device), Shape::d2(64, 64)?);
+    /// let canvas = MipTexture::new(&device, shape, TextureFormat::Rgba8UnormSrgb)?;
+    /// if let Ok(blocks) = MipTexture::new(&device, shape, TextureFormat::Bc7RgbaUnormSrgb) {
+    ///     let mut encoder = device.create_command_encoder(&Default::default());
+    ///     generator.generate(&mut encoder, &canvas, &Options::color())?;
+    ///     generator.encode_blocks(&mut encoder, &canvas, &blocks, &Options::color())?;
+    ///     queue.submit([encoder.finish()]);
+    /// }
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::generate`], and [`Error::Mismatch`] if the textures do not suit each other.
+    /// [`Error::UnsupportedByDevice`] with no compute shaders, and on
+    /// [some OpenGL devices](crate::Uncompressed::NoCopy).
+    pub fn encode_blocks(
+        &self,
+        encoder: &mut CommandEncoder,
+        source: &impl Target,
+        texture: &impl Target,
+        options: &Options,
+    ) -> Result<()> {
+        self.prepare_blocks(source, texture, options).map(|plan| plan.encode(encoder))
+    }
+
+    /// Does all of [`Self::encode_blocks`] but the recording.
+    ///
+    /// # Errors
+    /// As [`Self::encode_blocks`].
+    pub fn prepare_blocks(
+        &self,
+        source: &impl Target,
+        texture: &impl Target,
+        options: &Options,
+    ) -> Result<Plan> {
+        let ((source, from_shape, from), (texture, shape, format)) =
+            (source.resolve()?, texture.resolve()?);
+        let job =
+            BlockJob::new((from_shape, Format::of(from)?), (shape, Format::of(format)?), options)?;
+        require_usage(source, "encoding its texels", TextureUsages::TEXTURE_BINDING)?;
+        require_usage(texture, "receiving blocks", TextureUsages::COPY_DST)?;
+        if !self.abilities.has_compute() {
+            return Err(Error::UnsupportedByDevice {
+                what: "encode blocks with no compute shaders",
+            });
+        } else if !self.abilities.can_copy_blocks() {
+            let what =
+                "copy blocks from a buffer, which on OpenGL takes UNRESTRICTED_BYTES_PER_ROW";
+            return Err(Error::UnsupportedByDevice { what });
+        }
+        let bands = bands::cut(&job, &self.abilities)?;
+        let mut plan = Plan {
+            route: Route::Copy,
+            cost: cost(&job, Format::of(from)?, &bands),
+            commands: Vec::new(),
+        };
+        if !bands.is_empty() {
+            plan.commands = self.block_commands(
+                &job,
+                &bands,
+                plan.cost.scratch_bytes,
+                (source, from),
+                texture,
+            )?;
+        }
+        Ok(plan)
+    }
+
+    fn block_commands(
+        &self,
+        job: &BlockJob,
+        bands: &[Band],
+        packed: u64,
+        source: (&Texture, TextureFormat),
+        texture: &Texture,
+    ) -> Result<Vec<Command>> {
+        let shader = Shader::new(job, self.abilities.binding_kind(source.0));
+        let pipeline = self.blocks.get(&self.device, &shader, Shader::recipe);
+        let Compiled::Compute(compiled) = &pipeline.compiled else {
+            unreachable!("the recipe has no attachment")
+        };
+        let scratch = self.scratch_for(&Needs { packed, ..Needs::default() });
+        let params =
+            UniformArray::<Params>::new(&self.device, bands.iter().map(|band| band.params(job)))?;
+        let binder = Binder {
+            generator: self,
+            layout: &pipeline.layout,
+            source,
+            kind: shader.source,
+            buffer: scratch.packed(),
+        };
+
+        let (mut commands, mut copies) = (Vec::new(), Vec::new());
+        for (
+            index,
+            &Band { level, origin: [x, y, z], size: [columns, rows, slices], layout, offset },
+        ) in bands.iter().enumerate()
+        {
+            if offset == 0 {
+                commands.append(&mut copies);
+            }
+            let (bindings, workgroups) = (
+                binder.bind(level, params.binding(index)),
+                [columns.div_ceil(8), rows.div_ceil(8), slices],
+            );
+            Command::dispatch(
+                &mut commands,
+                Dispatch { pipeline: compiled.clone(), bindings, workgroups },
+            );
+            copies.push(Command::ToTexture(BufferCopy {
+                buffer: scratch.packed().clone(),
+                layout: layout.at(offset),
+                texture: texture.clone(),
+                level,
+                origin: [4 * x, 4 * y, z],
+                size: extent([4 * columns, 4 * rows, slices]),
+            }));
+        }
+        commands.append(&mut copies);
+        Ok(commands)
+    }
+}
+
+struct Binder<'a> {
+    generator: &'a Generator,
+    layout: &'a wgpu::BindGroupLayout,
+    /// With the format that it is viewed in.
+    source: (&'a Texture, TextureFormat),
+    kind: Kind,
+    buffer: &'a Buffer,
+}
+
+impl Binder<'_> {
+    fn bind(&self, level: u32, params: BindingResource<'_>) -> BindGroup {
+        let view = source_view(self.source.0, Some(self.source.1), level, self.kind);
+        let resources = [
+            (Binding::Params, params),
+            (Binding::Source, BindingResource::TextureView(&view)),
+            (
+                Binding::NearestSampler,
+                BindingResource::Sampler(self.generator.sampler(wgpu::FilterMode::Nearest)),
+            ),
+            (Binding::Packed, self.buffer.as_entire_binding()),
+        ];
+        let entries = &resources.map(|(binding, resource)| wgpu::BindGroupEntry {
+            binding: binding.number(),
+            resource,
+        });
+        self.generator.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("mipchain"),
+            layout: self.layout,
+            entries,
+        })
+    }
+}
+
+fn cost(job: &BlockJob, from: &Format, bands: &[Band]) -> Cost {
+    let blocks: u64 =
+        bands.iter().map(|band| band.size.map(u64::from).iter().product::<u64>()).sum();
+    let block_bytes = blocks * u64::from(job.format.block_bytes());
+    Cost {
+        dispatches: bands.len() as u32,
+        copies: bands.len() as u32,
+        // The blocks are written, and then copied.
+        bytes_read: blocks * 16 * u64::from(from.block_bytes()) + block_bytes,
+        bytes_written: 2 * block_bytes,
+        scratch_bytes: bands.iter().map(|band| band.offset + band.layout.bytes).max().unwrap_or(0),
+        ..Cost::default()
+    }
+}
