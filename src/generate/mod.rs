@@ -7,6 +7,7 @@ mod bands;
 mod bind;
 mod bindings;
 mod blocks;
+mod compress;
 mod lighting;
 mod plan;
 mod recipe;

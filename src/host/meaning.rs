@@ -49,16 +49,12 @@ impl HostChain {
         if from == to || !to.is_compressed() || to.channels() < 4 {
             return chain.convert_by(format, encoder);
         }
-        let is_data = options.alpha == Alpha::Independent
-            && !(self.is_premultiplied()
-                || options.filter.is_extreme()
-                || from.has_one_bit_alpha());
         let cutoff = options.coverage.map(|cutoff| Cutoff::new(cutoff, to)).transpose()?;
         match (cutoff.map(|cutoff| cutoff.passing_code()), to.has_one_bit_alpha()) {
             (Some(least_opaque), true) => {
                 chain.convert_by(format, Encoder { least_opaque, ..encoder })
             }
-            (None, true) if is_data => {
+            (None, true) if !self.has_transparency(options) => {
                 chain.convert_by(format, Encoder { least_opaque: 0, ..encoder })
             }
             (Some(least), false) => {
@@ -69,6 +65,24 @@ impl HostChain {
             }
             _ => chain.convert_by(format, encoder),
         }
+    }
+
+    /// The options with which the GPU encodes this chain's texels in `blocks`, as [`Self::convert_with`] would.
+    pub(crate) fn encoding_options(&self, blocks: &Format, options: &Options) -> Options {
+        if blocks.channels() < 4 || self.format.channels() < 4 {
+            return Options::default();
+        }
+        let plain =
+            if self.has_transparency(options) { Options::color() } else { Options::default() };
+        options.coverage.into_iter().fold(plain, Options::with_coverage)
+    }
+
+    /// Whether BC1 should leave out the texels whose alpha is low.
+    fn has_transparency(&self, options: &Options) -> bool {
+        options.alpha == Alpha::Straight
+            || options.filter.is_extreme()
+            || self.is_premultiplied()
+            || self.format.has_one_bit_alpha()
     }
 
     /// A copy in an uncompressed `format`, with `map` applied to each of its texels.

@@ -79,15 +79,22 @@ impl Compression {
         format.filter(holds).ok_or(Uncompressed::Format(plain.wgpu))
     }
 
-    /// That of a format which the GPU encodes.
-    pub(crate) fn of(format: &Format) -> Option<Self> {
+    /// The same blocks, if the GPU encodes them.
+    pub(crate) fn again(format: &'static Format) -> Result<&'static Format, Uncompressed> {
+        Self::require(format).map(|_| format).map_err(|_| Uncompressed::Format(format.wgpu))
+    }
+
+    /// That of a format, if the GPU encodes it.
+    pub(crate) fn require(format: &Format) -> Result<Self> {
+        format.require_encoder()?;
+        let reason = "the GPU encodes only BC1, BC3, BC4, BC5 and BC7";
         match format.wgpu.remove_srgb_suffix() {
-            T::Bc1RgbaUnorm => Some(Self::Bc1),
-            T::Bc3RgbaUnorm => Some(Self::Bc3),
-            T::Bc4RUnorm | T::Bc4RSnorm => Some(Self::Bc4),
-            T::Bc5RgUnorm | T::Bc5RgSnorm => Some(Self::Bc5),
-            T::Bc7RgbaUnorm => Some(Self::Bc7),
-            _ => None,
+            T::Bc1RgbaUnorm => Ok(Self::Bc1),
+            T::Bc3RgbaUnorm => Ok(Self::Bc3),
+            T::Bc4RUnorm | T::Bc4RSnorm => Ok(Self::Bc4),
+            T::Bc5RgUnorm | T::Bc5RgSnorm => Ok(Self::Bc5),
+            T::Bc7RgbaUnorm => Ok(Self::Bc7),
+            _ => Err(Error::UnsupportedFormat { format: format.wgpu, reason }),
         }
     }
 }
@@ -112,13 +119,10 @@ impl BlockJob {
         (target, format): (Shape, &'static Format),
         options: &Options,
     ) -> Result<Self> {
-        format.require_encoder()?;
+        let compression = Compression::require(format)?;
         from.require_uncompressed(
             "blocks are encoded from texels; Generator::generate_from decodes these",
         )?;
-        let reason = "the GPU encodes only BC1, BC3, BC4, BC5 and BC7";
-        let compression = Compression::of(format)
-            .ok_or(Error::UnsupportedFormat { format: format.wgpu, reason })?;
         let is_volume = |shape: Shape| shape.kind() == Kind::D3;
         if source.size() != target.size()
             || is_volume(source) != is_volume(target)

@@ -94,7 +94,14 @@ impl MipTexture {
             wgpu::TextureDescriptor { view_formats, ..descriptor(label, shape, format, usage) };
         let format = Format::of(viewed)?;
         let texture = catching(device, || device.create_texture(&descriptor))?;
-        Ok(Self { device: device.clone(), texture, shape, format, decoded_from: None })
+        Ok(Self {
+            device: device.clone(),
+            texture,
+            shape,
+            format,
+            decoded_from: None,
+            uncompressed: None,
+        })
     }
 
     /// A texture with every level of `chain`.

@@ -12,7 +12,7 @@ pub use self::view::View;
 use crate::device::Abilities;
 use crate::format::Format;
 use crate::shape::{OpenRange, extent};
-use crate::{Error, Kind, Pixels, Result, Shape};
+use crate::{Error, Kind, Pixels, Result, Shape, Uncompressed};
 
 /// A [`wgpu::Texture`] that knows its [`Shape`]. Clones share the texture.
 ///
@@ -33,6 +33,7 @@ pub struct MipTexture {
     pub(crate) shape: Shape,
     pub(crate) format: &'static Format,
     pub(crate) decoded_from: Option<TextureFormat>,
+    pub(crate) uncompressed: Option<Uncompressed>,
 }
 
 impl MipTexture {
@@ -47,7 +48,14 @@ impl MipTexture {
         let format = Format::of(texture.format())?;
         let shape = shape_of(&texture, Some(kind))?;
         Abilities::of(device).check_binds_as(&texture, shape)?;
-        Ok(Self { device: device.clone(), texture, shape, format, decoded_from: None })
+        Ok(Self {
+            device: device.clone(),
+            texture,
+            shape,
+            format,
+            decoded_from: None,
+            uncompressed: None,
+        })
     }
 
     /// The texture itself.
@@ -68,6 +76,11 @@ impl MipTexture {
     /// The block-compressed format that this texture stands in for, if it had to be decoded.
     pub fn decoded_from(&self) -> Option<TextureFormat> {
         self.decoded_from
+    }
+
+    /// Why this texture is not compressed, if it was asked to be.
+    pub fn uncompressed_because(&self) -> Option<Uncompressed> {
+        self.uncompressed
     }
 
     /// A view of the whole chain, for shaders to sample.

@@ -1,12 +1,14 @@
 //! A copy with a full chain, of a texture that has one level.
 
-use wgpu::{Queue, Texture, TextureDimension, TextureFormat, TextureUsages, TextureView};
+use wgpu::{
+    CommandEncoder, Queue, Texture, TextureDimension, TextureFormat, TextureUsages, TextureView,
+};
 
 use crate::device::descriptor;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::shape_of;
-use crate::{Generator, Kind, MipTexture, Options, Result, Shape};
+use crate::{Compression, Generator, Kind, MipTexture, Options, Result, Shape, Uncompressed};
 
 /// Why a texture is passed through [`Generator::add_mips`] unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -44,6 +46,29 @@ pub struct AddedMips {
     pub unchanged: Option<Ineligible>,
     /// The original's block-compressed format, if the copy holds decoded texels instead.
     pub decoded_from: Option<TextureFormat>,
+    /// Why the copy holds decoded texels, if it is from [`Generator::record_add_mips`].
+    pub uncompressed_because: Option<Uncompressed>,
+}
+
+impl AddedMips {
+    /// The original, if it does not qualify.
+    fn unchanged(texture: &Texture, kind: Kind) -> Option<Self> {
+        let unchanged = Some(Generator::can_add_mips(&describe(texture)).err()?);
+        let (texture, view) = (texture.clone(), plain_view(texture, kind));
+        Some(Self { texture, view, unchanged, decoded_from: None, uncompressed_because: None })
+    }
+
+    fn copy(new: MipTexture, old: &MipTexture) -> Result<Self> {
+        let view = TextureView::clone(&*new.view()?);
+        let decoded_from = (new.format() != old.format()).then_some(old.format());
+        Ok(Self {
+            texture: new.texture,
+            view,
+            unchanged: None,
+            decoded_from,
+            uncompressed_because: new.uncompressed,
+        })
+    }
 }
 
 impl Generator {
@@ -80,6 +105,7 @@ impl Generator {
     /// its own work. It waits only for block-compressed textures, which the host encodes; level 0
     /// then keeps its blocks bit for bit. If those cannot be read (no `COPY_SRC`, OpenGL, or no
     /// `bc` feature), the copy holds decoded texels and [`AddedMips::decoded_from`] says so.
+    /// [`Self::record_add_mips`] never waits.
     ///
     /// ```
     /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
@@ -104,9 +130,8 @@ impl Generator {
         kind: Kind,
         options: &Options,
     ) -> Result<AddedMips> {
-        if let Err(reason) = Self::can_add_mips(&describe(texture)) {
-            let (texture, view) = (texture.clone(), plain_view(texture, kind));
-            return Ok(AddedMips { texture, view, unchanged: Some(reason), decoded_from: None });
+        if let Some(original) = AddedMips::unchanged(texture, kind) {
+            return Ok(original);
         }
         let old = MipTexture::from_texture(&self.device, texture.clone(), kind)?;
         let shape = old.shape.with_full_chain();
@@ -121,9 +146,37 @@ impl Generator {
             self.submit(queue, |encoder| self.generate_from(encoder, texture, &new, options))?;
             new
         };
-        let view = TextureView::clone(&*new.view()?);
-        let decoded_from = (new.format() != old.format()).then_some(old.format());
-        Ok(AddedMips { texture: new.texture, view, unchanged: None, decoded_from })
+        AddedMips::copy(new, &old)
+    }
+
+    /// [`Self::add_mips`] in your encoder. It never waits, because the GPU encodes any blocks.
+    ///
+    /// Level 0 keeps its blocks bit for bit if the texture has `COPY_SRC` and the device is not
+    /// OpenGL. Otherwise they are decoded and encoded again. The copy holds decoded texels for BC2 and
+    /// BC6H, and on a device that cannot encode: [`AddedMips::uncompressed_because`] says which.
+    ///
+    /// # Errors
+    /// As [`Self::add_mips`], but for reading back. Nothing is recorded then.
+    pub fn record_add_mips(
+        &self,
+        encoder: &mut CommandEncoder,
+        texture: &Texture,
+        kind: Kind,
+        options: &Options,
+    ) -> Result<AddedMips> {
+        if let Some(original) = AddedMips::unchanged(texture, kind) {
+            return Ok(original);
+        }
+        let old = MipTexture::from_texture(&self.device, texture.clone(), kind)?;
+        let (shape, format) = (old.shape.with_full_chain(), old.format);
+        let new = if format.is_compressed() {
+            let blocks = self.blocks_for(shape, Compression::again(format));
+            self.chain_from(encoder, (texture, shape, format), blocks, options)?
+        } else {
+            let new = MipTexture::new(&self.device, shape, format.wgpu)?;
+            self.generate_from(encoder, texture, &new, options).map(|()| new)?
+        };
+        AddedMips::copy(new, &old)
     }
 
     /// [`Self::add_mips`], waiting for the result.

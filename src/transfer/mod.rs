@@ -1,7 +1,9 @@
 //! The calls that submit their own work. They sit above the generator, which only records.
 
 mod add_mips;
+mod encode_chain;
 mod load;
+mod portion;
 mod read_back;
 
 pub use self::add_mips::{AddedMips, Ineligible};

@@ -2,52 +2,13 @@
 
 use std::ops::Range;
 
-use wgpu::{Buffer, CommandEncoder, Device, Queue, TextureUsages};
+use wgpu::{CommandEncoder, Queue, TextureUsages};
 
-use crate::device::{CopyLayout, Mapping, scoped};
+use super::portion::{Portion, receive};
+use crate::device::CopyLayout;
 use crate::error::{check_index, check_limit};
-use crate::format::Format;
 use crate::shape::extent;
 use crate::{Error, Generator, HostChain, Kind, MipTexture, Result, Shape};
-
-/// A box of one level on its way through a mappable buffer.
-struct Portion {
-    buffer: Buffer,
-    layout: CopyLayout,
-    /// The level of the host chain.
-    level: u32,
-    /// In texels or blocks.
-    origin: [u32; 3],
-    size: [u32; 3],
-}
-
-impl Portion {
-    fn new(device: &Device, format: &Format, level: u32, origin: [u32; 3], size: [u32; 3]) -> Self {
-        let layout = CopyLayout::new(format.block_bytes(), size);
-        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("mipchain read-back"),
-            size: layout.bytes,
-            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
-        Self { buffer, layout, level, origin, size }
-    }
-
-    fn unpack(&self, mapped: &[u8], chain: &mut HostChain) {
-        let (format, [width, height, _]) = (chain.format, chain.shape().dims(self.level));
-        let [x, y, z] = self.origin.map(|at| at as usize);
-        let [columns, rows, slices] = self.size.map(|length| length as usize);
-        let [block, row_bytes, level_rows] =
-            [format.block_bytes(), format.row_bytes(width), format.rows(height)]
-                .map(|n| n as usize);
-        let level = &mut chain.levels[self.level as usize];
-        for (slice, row) in (0..slices).flat_map(|slice| (0..rows).map(move |row| (slice, row))) {
-            let from = (slice * self.layout.rows as usize + row) * self.layout.row_bytes as usize;
-            let to = ((z + slice) * level_rows + y + row) * row_bytes + x * block;
-            level[to..][..columns * block].copy_from_slice(&mapped[from..][..columns * block]);
-        }
-    }
-}
 
 impl Generator {
     /// [`MipTexture::read_back`], for a texture of this generator's device. Where that takes a
@@ -113,44 +74,33 @@ impl MipTexture {
     ) -> Result<HostChain> {
         let shape = Shape::new(self.shape.kind(), self.shape.extent(levels.start)?)?;
         let mut chain = HostChain::new(shape.with_levels(levels.len() as u32)?, self.format())?;
-
-        // A lost device and a destroyed texture show only as errors, so catch those.
-        let (portions, error) =
-            scoped(&self.device, || self.submit_copies(generator, queue, levels));
-        let failed = |error: &dyn std::fmt::Display| Error::ReadBack { reason: error.to_string() };
-        if let Some(error) = error.await {
-            return Err(failed(&error));
-        }
-        for (mapping, portion) in portions? {
-            mapping.wait(&self.device).await?;
-            let mapped = portion.buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
-            portion.unpack(&mapped, &mut chain);
-        }
+        receive(&self.device, queue, &mut chain, |encoder| {
+            self.record_copies(generator, encoder, levels)
+        })
+        .await?;
         Ok(chain)
     }
 
-    fn submit_copies(
+    fn record_copies(
         &self,
         generator: &Generator,
-        queue: &Queue,
+        encoder: &mut CommandEncoder,
         levels: Range<u32>,
-    ) -> Result<Vec<(Mapping, Portion)>> {
+    ) -> Result<Vec<Portion>> {
         let is_copyable = generator.abilities.can_copy_from(&self.texture);
         if !is_copyable {
             self.check_shader_can_read()?;
         }
-        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain read-back") };
-        let mut encoder = self.device.create_command_encoder(&descriptor);
         let mut portions = Vec::new();
         for (index, level) in (0..).zip(levels) {
             portions.extend(if is_copyable {
-                self.copy_level(generator, &mut encoder, level, index)?
+                self.copy_level(generator, encoder, level, index)?
             } else {
-                self.pack_level(generator, &mut encoder, level, index)?
+                let packing = generator.prepare_read(&self.texture, level)?;
+                Portion::of_plan(&self.device, encoder, &packing, self.format, |_| index)
             });
         }
-        queue.submit([encoder.finish()]);
-        Ok(portions.into_iter().map(|portion| (Mapping::start(&portion.buffer), portion)).collect())
+        Ok(portions)
     }
 
     fn check_shader_can_read(&self) -> Result<()> {
@@ -167,26 +117,8 @@ impl MipTexture {
         Err(Error::MissingUsage { operation: "reading back", has, any_of })
     }
 
-    /// Has a shader pack a level, band by band. `index` is its place in the host chain.
-    fn pack_level(
-        &self,
-        generator: &Generator,
-        encoder: &mut CommandEncoder,
-        level: u32,
-        index: u32,
-    ) -> Result<Vec<Portion>> {
-        let mut portions = Vec::new();
-        generator.prepare_read(&self.texture, level)?.encode_with(encoder, |encoder, band| {
-            let size = [band.size.width, band.size.height, band.size.depth_or_array_layers];
-            let portion = Portion::new(&self.device, self.format, index, band.origin, size);
-            let (offset, bytes) = (band.layout.offset, portion.layout.bytes);
-            encoder.copy_buffer_to_buffer(&band.buffer, offset, &portion.buffer, 0, bytes);
-            portions.push(portion);
-        });
-        Ok(portions)
-    }
-
-    /// Copies a level into as many buffers as the device's limit on their size requires.
+    /// Copies a level into as many buffers as the device's limit on their size requires. `index` is
+    /// its place in the host chain.
     fn copy_level(
         &self,
         generator: &Generator,

@@ -16,13 +16,13 @@ use super::bindings::Binding;
 use super::plan::{BufferCopy, Command, Dispatch};
 use super::scratch::Needs;
 use super::{Cost, Generator, Plan};
-use crate::device::UniformArray;
+use crate::device::{Abilities, UniformArray};
 use crate::format::Format;
 use crate::options::BlockJob;
 use crate::shader::Compiled;
 use crate::shape::extent;
 use crate::texture::{Target, require_usage};
-use crate::{Error, Kind, Options, Result, Route};
+use crate::{Error, Kind, MipTexture, Options, Result, Route};
 
 impl Generator {
     /// Records the commands that encode each level of `source` into the same level of `texture`,
@@ -79,31 +79,51 @@ impl Generator {
             (source.resolve()?, texture.resolve()?);
         let job =
             BlockJob::new((from_shape, Format::of(from)?), (shape, Format::of(format)?), options)?;
-        require_usage(source, "encoding its texels", TextureUsages::TEXTURE_BINDING)?;
         require_usage(texture, "receiving blocks", TextureUsages::COPY_DST)?;
-        if !self.abilities.has_compute() {
-            return Err(Error::UnsupportedByDevice {
-                what: "encode blocks with no compute shaders",
-            });
-        } else if !self.abilities.can_copy_blocks() {
+        if !self.abilities.can_copy_blocks() && self.abilities.has_compute() {
             let what =
                 "copy blocks from a buffer, which on OpenGL takes UNRESTRICTED_BYTES_PER_ROW";
             return Err(Error::UnsupportedByDevice { what });
         }
-        let bands = bands::cut(&job, &self.abilities)?;
+        self.plan_blocks(&job, (source, from), texture, &self.abilities)
+    }
+
+    /// Plans the encoding of every level into scratch memory. The copies that would take the blocks
+    /// on to a texture are for [`Plan::encode_with`] to replace.
+    pub(crate) fn prepare_block_read(
+        &self,
+        source: &MipTexture,
+        format: &'static Format,
+        options: &Options,
+    ) -> Result<Plan> {
+        let job = BlockJob::new((source.shape, source.format), (source.shape, format), options)?;
+        let mut abilities = self.abilities.clone();
+        abilities.quirks.needs_tight_blocks = false;
+        self.plan_blocks(&job, (&source.texture, source.format()), &source.texture, &abilities)
+    }
+
+    fn plan_blocks(
+        &self,
+        job: &BlockJob,
+        source: (&Texture, TextureFormat),
+        texture: &Texture,
+        abilities: &Abilities,
+    ) -> Result<Plan> {
+        require_usage(source.0, "encoding its texels", TextureUsages::TEXTURE_BINDING)?;
+        if !abilities.has_compute() {
+            return Err(Error::UnsupportedByDevice {
+                what: "encode blocks with no compute shaders",
+            });
+        }
+        let bands = bands::cut(job, abilities)?;
         let mut plan = Plan {
             route: Route::Copy,
-            cost: cost(&job, Format::of(from)?, &bands),
+            cost: cost(job, Format::of(source.1)?, &bands),
             commands: Vec::new(),
         };
         if !bands.is_empty() {
-            plan.commands = self.block_commands(
-                &job,
-                &bands,
-                plan.cost.scratch_bytes,
-                (source, from),
-                texture,
-            )?;
+            plan.commands =
+                self.block_commands(job, &bands, plan.cost.scratch_bytes, source, texture)?;
         }
         Ok(plan)
     }

@@ -180,7 +180,14 @@ impl Generator {
     fn wrap(&self, texture: &impl Target) -> Result<MipTexture> {
         let (texture, shape, format) = texture.resolve()?;
         let (device, texture) = (self.device.clone(), texture.clone());
-        Ok(MipTexture { device, texture, shape, format: Format::of(format)?, decoded_from: None })
+        Ok(MipTexture {
+            device,
+            texture,
+            shape,
+            format: Format::of(format)?,
+            decoded_from: None,
+            uncompressed: None,
+        })
     }
 
     fn input(&self, texture: &MipTexture, operation: &'static str) -> Result<Input> {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use wgpu::TextureUsages;
 
 use crate::io::Limits;
-use crate::{Alpha, Edge, Filter, Holds, HostChain, Intent, Options, Result};
+use crate::{Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options, Result, Shape};
 
 /// How [`Generator::load`](crate::Generator::load) takes a texture.
 ///
@@ -24,6 +24,8 @@ pub struct LoadOptions {
     intent: Intent,
     cutoff: Option<f32>,
     edge: Edge,
+    generates: bool,
+    pub(super) compression: Option<Compression>,
     pub(super) label: Option<String>,
     pub(super) usage: TextureUsages,
     pub(super) srgb_view: bool,
@@ -36,6 +38,8 @@ impl Default for LoadOptions {
             intent: Intent::default(),
             cutoff: None,
             edge: Edge::default(),
+            generates: true,
+            compression: None,
             label: None,
             usage: TextureUsages::empty(),
             srgb_view: false,
@@ -83,6 +87,21 @@ impl LoadOptions {
         Self { intent: self.intent.with_alpha(alpha), ..self }
     }
 
+    /// Has the GPU compress the chain, in the same submission. Blocks that the source has and the
+    /// device takes are kept, whatever their format, and the GPU encodes the levels below a lone level 0.
+    ///
+    /// [`MipTexture::uncompressed_because`](crate::MipTexture::uncompressed_because) says if the texture
+    /// had to stay uncompressed.
+    pub fn with_compression(self, compression: Compression) -> Self {
+        Self { compression: Some(compression), ..self }
+    }
+
+    /// Generates nothing, so the texture has only the source's levels. ETC2 and ASTC then stay
+    /// compressed even if their chain is not full.
+    pub fn with_authored_levels_only(self) -> Self {
+        Self { generates: false, ..self }
+    }
+
     /// Sets the texture's label. The default for a file is its path.
     pub fn with_label(self, label: impl Into<String>) -> Self {
         Self { label: Some(label.into()), ..self }
@@ -102,6 +121,11 @@ impl LoadOptions {
     /// Sets how large a file may claim to be. The device's limits apply too.
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// The texture's shape, for a source that has these levels.
+    pub(super) fn shape_for(&self, authored: Shape) -> Shape {
+        if self.generates { authored.with_full_chain() } else { authored }
     }
 
     /// The chain as it is to be taken, and the options that build the levels that it lacks.

@@ -1,0 +1,45 @@
+//! A host chain to blocks and back, by way of the GPU.
+
+use wgpu::{Queue, TextureFormat};
+
+use super::portion::{Portion, receive};
+use crate::format::Format;
+use crate::{Compression, Generator, HostChain, MipTexture, Options, Result};
+
+impl Generator {
+    /// [`HostChain::convert_with`] to BC1, BC3, BC4, BC5 or BC7, by the GPU's encoder.
+    ///
+    /// The blocks never become a texture, so any size will do, and the device needs no BC. It waits
+    /// as [`MipTexture::read_back`] does.
+    ///
+    /// # Errors
+    /// Those of [`HostChain::convert_with`], [`MipTexture::upload`], [`Self::encode_blocks`] and
+    /// [`MipTexture::read_back`].
+    pub async fn encode_chain(
+        &self,
+        queue: &Queue,
+        chain: &HostChain,
+        format: TextureFormat,
+        options: &Options,
+    ) -> Result<HostChain> {
+        let format = Format::of(format)?;
+        Compression::require(format)?;
+        let plain = format.uncompressed().wgpu;
+        let texels = if chain.metadata.srgb {
+            // Converting to its own format would leave the codes sRGB.
+            chain.convert(TextureFormat::Rgba32Float)?.convert(plain)?
+        } else {
+            chain.convert_with(plain, options)?
+        };
+        let source = MipTexture::upload(&self.device, queue, &texels)?;
+        let plan =
+            self.prepare_block_read(&source, format, &chain.encoding_options(format, options))?;
+        let mut blocks = HostChain::new(texels.shape(), format.wgpu)?;
+        blocks.metadata = texels.metadata;
+        receive(&self.device, queue, &mut blocks, |encoder| {
+            Ok(Portion::of_plan(&self.device, encoder, &plan, format, |level| level))
+        })
+        .await?;
+        Ok(blocks)
+    }
+}

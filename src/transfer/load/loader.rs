@@ -1,0 +1,190 @@
+//! The format that a chain is loaded in, and where its missing levels are built.
+
+use std::borrow::Cow;
+
+use wgpu::{Queue, TextureFormat, TextureUsages};
+
+use super::LoadOptions;
+use crate::format::Format;
+use crate::options::Job;
+use crate::{
+    Compression, Generator, HostChain, MipTexture, Options, Quality, Result, Shape, Uncompressed,
+    cpu,
+};
+
+/// One call of [`Generator::load`].
+pub(super) struct Loader<'a> {
+    pub generator: &'a Generator,
+    pub queue: &'a Queue,
+    pub label: &'a str,
+    pub options: &'a LoadOptions,
+}
+
+impl Loader<'_> {
+    /// `missing` builds the levels that the chain lacks.
+    pub fn load(&self, chain: Cow<'_, HostChain>, missing: &Options) -> Result<MipTexture> {
+        let (shape, from) = (self.options.shape_for(chain.shape()), chain.format);
+        Job::new(shape, from, missing)?;
+        let to = Format::of(self.filterable_form(&chain))?;
+        if to.is_compressed() {
+            return self.load_blocks(chain, missing);
+        }
+        let Some(compression) = self.options.compression else {
+            return self.load_texels(chain, to, missing, None);
+        };
+        let wanted = compression.format_for(from.uncompressed(), chain.is_srgb());
+        let bytes = byte_form(&chain).filter(|_| from.bits[0] > 8).unwrap_or(to);
+        match (self.generator.blocks_for(shape, wanted), wanted) {
+            (Ok(blocks), _) => self.load_texels(chain, bytes, missing, Some(blocks)),
+            // The texels are at hand, and the device takes blocks from the host.
+            (Err(Uncompressed::NoCopy), Ok(blocks)) if cfg!(feature = "bc") => {
+                let missing = missing.for_blocks_of(from).with_quality(Quality::Realtime);
+                let mut whole = chain.convert(bytes.wgpu)?.with_levels(shape.level_count())?;
+                cpu::generate(&mut whole, &missing)?;
+                self.upload(&whole.convert_with(blocks.wgpu, &missing)?)
+            }
+            (Err(reason), _) => {
+                log::warn!("{} stays uncompressed: {reason}", self.label);
+                Ok(MipTexture {
+                    uncompressed: Some(reason),
+                    ..self.load_texels(chain, to, missing, None)?
+                })
+            }
+        }
+    }
+
+    /// Whether Basis Universal with these levels should become these blocks.
+    pub fn takes_transcoded(&self, authored: Shape, format: &'static Format) -> bool {
+        let is_whole = self.options.shape_for(authored) == authored;
+        self.keeps_blocks(authored, format)
+            && (is_whole || cfg!(feature = "bc") || self.gpu_completes(authored, format))
+    }
+
+    fn load_blocks(&self, chain: Cow<'_, HostChain>, missing: &Options) -> Result<MipTexture> {
+        let (shape, format) = (self.options.shape_for(chain.shape()), chain.format);
+        let is_in_haste = self.options.compression.is_some() || chain.transcoded_from().is_some();
+        if shape == chain.shape() {
+            self.upload(&chain)
+        } else if is_in_haste && self.gpu_completes(chain.shape(), format) {
+            let texture = self.upload(&chain)?;
+            let source = (&texture.texture, format);
+            self.generator.submit(self.queue, |encoder| {
+                self.generator.fill_blocks(encoder, source, &texture, 1, missing)
+            })?;
+            Ok(texture)
+        } else {
+            let quality = if is_in_haste { Quality::Realtime } else { Quality::Normal };
+            let mut whole = chain.into_owned().with_full_chain()?;
+            cpu::generate(&mut whole, &missing.clone().with_quality(quality))?;
+            self.upload(&whole)
+        }
+    }
+
+    /// Builds the chain in the uncompressed format `to`, and gives that or the `blocks` encoded from it.
+    fn load_texels(
+        &self,
+        mut chain: Cow<'_, HostChain>,
+        to: &'static Format,
+        missing: &Options,
+        blocks: Option<&Format>,
+    ) -> Result<MipTexture> {
+        let Self { generator, queue, label, options } = *self;
+        let (shape, from) = (options.shape_for(chain.shape()), chain.format);
+        let is_kept = blocks.is_none();
+        let stored = if options.srgb_view || !is_kept {
+            generator.abilities.storable_form(to.wgpu)
+        } else {
+            to.wgpu
+        };
+        let usage = if is_kept { options.usage } else { TextureUsages::empty() };
+        let mut texture =
+            MipTexture::labelled(&generator.device, label, shape, [stored, to.wgpu], usage)?;
+        texture.decoded_from = from.is_compressed().then_some(from.wgpu);
+        let compressed = blocks.map(|blocks| self.empty(shape, blocks)).transpose()?;
+
+        // Shaders would take unsigned normals in a float for signed ones.
+        let (job, missing) = (Job::new(shape, from, missing)?, missing.for_blocks_of(from));
+        if job.normals && from.is_signed() != to.is_signed() && !job.is_empty() {
+            let mut whole = chain.decoded()?.with_full_chain()?;
+            cpu::generate(&mut whole, &missing)?;
+            chain = Cow::Owned(whole);
+        }
+        if from != to {
+            log::debug!("loading {label} as {}, from {}", to.name, from.name);
+            chain = Cow::Owned(chain.convert(to.wgpu)?);
+        }
+        generator.submit(queue, |encoder| {
+            if chain.shape() != shape {
+                generator.generate(encoder, &texture, &missing)?;
+            }
+            if let Some(compressed) = &compressed {
+                generator.encode_blocks(
+                    encoder,
+                    &texture,
+                    compressed,
+                    &chain.encoding_options(compressed.format, &missing),
+                )?;
+            }
+            texture.write_chain(queue, &chain)
+        })?;
+        Ok(compressed.unwrap_or(texture))
+    }
+
+    /// The texture, with those of its levels that `chain` has.
+    fn upload(&self, chain: &HostChain) -> Result<MipTexture> {
+        let texture = self.empty(self.options.shape_for(chain.shape()), chain.format)?;
+        self.generator.submit(self.queue, |_| texture.write_chain(self.queue, chain))?;
+        Ok(texture)
+    }
+
+    fn empty(&self, shape: Shape, blocks: &Format) -> Result<MipTexture> {
+        MipTexture::labelled(
+            &self.generator.device,
+            self.label,
+            shape,
+            [blocks.wgpu; 2],
+            self.options.usage,
+        )
+    }
+
+    fn gpu_completes(&self, authored: Shape, format: &'static Format) -> bool {
+        authored.level_count() == 1
+            && self.generator.blocks_for(authored, Compression::again(format)).is_ok()
+    }
+
+    /// Whether the device takes these levels in this format, and any that they lack can join them.
+    fn keeps_blocks(&self, authored: Shape, format: &Format) -> bool {
+        self.generator.abilities.check_blocks(authored, format).is_ok()
+            && (!format.is_read_only() || self.options.shape_for(authored) == authored)
+    }
+
+    /// The format nearest to the chain's in which a sampler gives filtered, linear values.
+    fn filterable_form(&self, chain: &HostChain) -> TextureFormat {
+        let abilities = &self.generator.abilities;
+        let format = if self.keeps_blocks(chain.shape(), chain.format) {
+            chain.format
+        } else {
+            chain.format.uncompressed()
+        };
+        if abilities.check_copy_to(format).is_err() {
+            return if format.is_srgb() {
+                TextureFormat::Rgba8UnormSrgb
+            } else {
+                TextureFormat::Rgba8Unorm
+            };
+        }
+        let shows_its_space = chain.is_srgb() == format.is_srgb();
+        if shows_its_space && abilities.can_filter(format.wgpu) {
+            return format.wgpu;
+        }
+        format.half_floats()
+    }
+}
+
+/// The format with the chain's channels, sign and colour space in a byte each: all that blocks keep.
+fn byte_form(chain: &HostChain) -> Option<&'static Format> {
+    let wanted = (chain.format.encoding, chain.format.channels(), chain.is_srgb());
+    Format::all().find(|format| {
+        format.bits[0] == 8 && (format.encoding, format.channels(), format.is_srgb()) == wanted
+    })
+}
