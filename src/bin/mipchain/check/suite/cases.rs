@@ -6,8 +6,10 @@ use mipchain::wgpu::TextureFormat as T;
 use mipchain::{Content, Edge, Filter, Kernel, Kind, Options, Result, Route, SampleMode, Shape};
 
 /// The groups of cases, in the order in which they run.
-pub const GROUPS: [&str; 9] =
-    ["formats", "kinds", "routes", "kernels", "options", "sources", "depth", "lighting", "sampler"];
+pub const GROUPS: [&str; 10] = [
+    "formats", "kinds", "routes", "kernels", "options", "sources", "depth", "lighting", "blocks",
+    "sampler",
+];
 
 /// One thing to run against the reference.
 pub enum Case {
@@ -21,6 +23,7 @@ pub enum Case {
     Environment(Shape),
     SplitSum,
     Roughness,
+    Blocks(T),
     Sampler(Shape, SampleMode),
 }
 
@@ -139,6 +142,16 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
             let skies = [Shape::d2(90, 45)?, Shape::cube(21)?].map(Case::Environment);
             return Ok(skies.into_iter().chain([Case::SplitSum, Case::Roughness]).collect());
         }
+        "blocks" => {
+            let formats = [
+                T::Bc1RgbaUnormSrgb,
+                T::Bc3RgbaUnorm,
+                T::Bc4RSnorm,
+                T::Bc5RgUnorm,
+                T::Bc7RgbaUnormSrgb,
+            ];
+            return Ok(formats.map(Case::Blocks).into());
+        }
         _ => {
             let modes = |shape| {
                 [SampleMode::Hardware, SampleMode::Exact].map(|mode| Case::Sampler(shape, mode))
@@ -222,6 +235,7 @@ impl fmt::Display for Case {
             Self::Environment(sky) => write!(f, "prefiltering a {:?} sky", sky.kind()),
             Self::SplitSum => write!(f, "the split-sum table"),
             Self::Roughness => write!(f, "roughness from normals"),
+            Self::Blocks(format) => write!(f, "encoding {format:?}"),
             Self::Sampler(shape, mode) => write!(f, "sampling {:?} in {mode:?} mode", shape.kind()),
         }
     }

@@ -1,6 +1,7 @@
 //! Cases that run on any device against the reference. The browser's check shares this module, so
 //! nothing in it blocks or prints.
 
+mod blocks;
 pub mod cases;
 pub mod chains;
 mod depth;
@@ -16,6 +17,7 @@ use self::cases::Case;
 /// The optional features that change what the library does.
 const FEATURES: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
+    .union(Features::TEXTURE_COMPRESSION_BC)
     .union(Features::BGRA8UNORM_STORAGE)
     .union(Features::RG11B10UFLOAT_RENDERABLE);
 
@@ -70,6 +72,7 @@ impl Rig {
             Case::Environment(sky) => self.guarded(lighting::environment(self, *sky)).await,
             Case::SplitSum => self.guarded(lighting::split_sum(self)).await,
             Case::Roughness => self.guarded(lighting::roughness(self)).await,
+            Case::Blocks(format) => self.guarded(blocks::run(self, *format)).await,
             Case::Sampler(shape, mode) => self.guarded(sampler::run(self, *shape, *mode)).await,
         }
     }
