@@ -183,7 +183,7 @@ pub fn write_with(
 }
 
 /// Whether a reader can use these levels in these blocks. Basis Universal is decoded if it takes none.
-pub(crate) type Takes<'a> = &'a dyn Fn(Shape, &Format) -> bool;
+pub(crate) type Takes<'a> = &'a dyn Fn(Shape, &'static Format) -> bool;
 
 trait Input: BufRead + Seek {}
 

@@ -7,7 +7,9 @@ use clap::{Args, Parser, Subcommand};
 use mipchain::{FormatInfo, Swizzle};
 
 use crate::sizes::{self, Resize};
-use crate::values::{Alpha, Channel, Container, DdsHeader, Device, Edge, Filter, cutoff, format};
+use crate::values::{
+    Alpha, Channel, Container, DdsHeader, Device, Edge, Filter, Quality, cutoff, format,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -134,6 +136,9 @@ pub struct Generate {
     /// Convert to this format
     #[arg(long, value_name = "NAME", value_parser = format(), ignore_case = true)]
     pub format: Option<FormatInfo>,
+    /// How long to spend on compressed blocks
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Quality::Normal)]
+    pub quality: Quality,
     /// Keep the input's levels, and generate only the missing ones
     #[arg(long)]
     pub keep_mips: bool,
@@ -146,7 +151,7 @@ pub struct Generate {
     /// Compress KTX2 files with Zstandard
     #[arg(long)]
     pub zstd: bool,
-    /// Where to filter
+    /// Where to filter, and to encode in real time
     #[arg(long, value_enum, default_value_t = Device::Auto)]
     pub device: Device,
 }

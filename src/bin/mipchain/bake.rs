@@ -10,6 +10,7 @@ use mipchain::{
 use crate::args::Generate;
 use crate::device::Filterer;
 use crate::tasks::Task;
+use crate::values::Quality;
 use crate::{Failure, format_info};
 
 /// Writes the task's output, and gives the lines to tell the user.
@@ -17,7 +18,7 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
     let about = |path: &Path, error: &dyn std::fmt::Display| format!("{}: {error}", path.display());
     let (first, mut inputs) = (&task.inputs[0], Vec::new());
     for path in &task.inputs {
-        let input = Input::new(io::load(path)?, arguments)
+        let input = Input::new(io::load(path)?, arguments, &task.output)
             .map_err(|error| Failure::Run(about(path, &error)))?;
         if let Some(Input { chain: model, .. }) = inputs.first()
             && (model.shape(), model.format()) != (input.chain.shape(), input.chain.format())
@@ -33,6 +34,11 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
         .iter()
         .map(|&note| format!("note: {}{}", about(first, &note), advice(note)))
         .collect();
+    if let Some(name) = inputs[0].unwritten {
+        let decoded =
+            format!("mipchain does not encode {name}, so it writes {}", format_info(format).name);
+        lines.push(format!("note: {}; pass --format for another", about(first, &decoded)));
+    }
 
     let parts = inputs.into_iter().map(|input| input.chain).collect();
     let source = arrange(parts, arguments).map_err(|error| match error {
@@ -56,9 +62,11 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
     let size = chain.shape().size();
     if size.physical_size(format) != size {
         let (output, width, height) = (task.output.display(), size.width, size.height);
-        lines.push(format!(
-            "warning: {output}: wgpu refuses blocks at {width}x{height}; --resize multiple-of-4 gives a size that it takes"
-        ));
+        let remedy = match format.is_bcn() {
+            true => "--resize multiple-of-4 gives a size that it takes",
+            false => "a loader has to decode them",
+        };
+        lines.push(format!("warning: {output}: wgpu refuses blocks at {width}x{height}; {remedy}"));
     }
     if let Some(folder) = task.output.parent().filter(|_| task.is_in_batch) {
         std::fs::create_dir_all(folder).map_err(|error| Failure::Run(about(folder, &error)))?;
@@ -84,12 +92,14 @@ struct Input {
     chain: HostChain,
     options: Options,
     notes: Vec<Note>,
+    /// The file's compression, if the output loses it unasked.
+    unwritten: Option<&'static str>,
     /// What to write: the flag's format, or else the file's own if that still has every channel.
     format: TextureFormat,
 }
 
 impl Input {
-    fn new(chain: HostChain, arguments: &Generate) -> Result<Self> {
+    fn new(chain: HostChain, arguments: &Generate, output: &Path) -> Result<Self> {
         let mut chain = if arguments.keep_mips { chain } else { chain.with_levels(1)? };
         if arguments.srgb {
             // Floats are refused, rather than taken as linear colour.
@@ -98,19 +108,42 @@ impl Input {
         let stored = chain.format();
         let Interpreted { mut chain, mut options, notes, .. } =
             chain.interpret(&arguments.intent())?;
-        options = options.with_edge(arguments.edge.into());
+        options = options.with_edge(arguments.edge.into()).with_quality(arguments.quality.into());
         if let Some(cutoff) = arguments.keep_coverage {
             options = options.with_coverage(cutoff);
         }
         if let Some(swizzle) = arguments.swizzle {
             chain = chain.swizzle(swizzle, &options)?;
         }
+        // Blocks that cannot be encoded are written only if none has to be.
+        let is_copied = chain.format().is_compressed()
+            && io::Container::from_path(output) == Some(io::Container::Ktx2)
+            && chain
+                .shape()
+                .with_levels(arguments.levels)
+                .is_ok_and(|shape| shape.level_count() <= chain.shape().level_count())
+            && arguments.resize.is_none()
+            && arguments.tiles.is_none()
+            && arguments.stack().is_none()
+            && arguments.roughness_from.is_none();
+        let is_lost = stored.is_compressed() && !stored.is_bcn() && !is_copied;
         let own = match chain.format() {
+            now if is_lost => format_info(now).decodes_to.unwrap_or(now),
             now if !stored.is_compressed() || now.components() > stored.components() => now,
             _ if chain.is_srgb() => stored.add_srgb_suffix(),
             _ => stored.remove_srgb_suffix(),
         };
-        Ok(Self { chain, options, notes, format: arguments.format.map_or(own, |info| info.format) })
+        let unwritten = chain
+            .transcoded_from()
+            .or(is_lost.then(|| format_info(stored).name))
+            .filter(|_| arguments.format.is_none());
+        Ok(Self {
+            chain,
+            options,
+            notes,
+            unwritten,
+            format: arguments.format.map_or(own, |info| info.format),
+        })
     }
 }
 
@@ -138,7 +171,12 @@ fn bake(
     let mut new_size = arguments.resize.map(|resize| resize.apply(size)).filter(|&new| new != size);
     // New blocks are encoded last, so that each level is compressed only once.
     let keeps_blocks = chain.format() == format && new_size.is_none();
-    let working = format_info(format).decodes_to.filter(|_| !keeps_blocks).unwrap_or(format);
+    let encodes_on_gpu = arguments.quality == Quality::Realtime && filterer.encodes(format);
+    let kept = (keeps_blocks && encodes_on_gpu).then(|| chain.clone());
+    let working = format_info(format)
+        .decodes_to
+        .filter(|_| !keeps_blocks || encodes_on_gpu)
+        .unwrap_or(format);
 
     // Resampling is done in whichever of the two formats has more to it.
     let bytes = |format: TextureFormat| {
@@ -163,5 +201,14 @@ fn bake(
     let mut chain = chain.with_levels(levels)?;
     let roughness = normals.map(|normals| (normals, arguments.roughness_channel(format)));
     filterer.generate(&mut chain, roughness, &missing)?;
-    if working == format { Ok(chain) } else { chain.convert_with(format, options) }
+    if working == format {
+        return Ok(chain);
+    } else if !encodes_on_gpu {
+        return chain.convert_with(format, options);
+    }
+    let mut blocks = filterer.encode(&chain, format, options)?;
+    for part in kept.iter().flat_map(HostChain::subresources).filter(|part| part.level < levels) {
+        blocks.write_level(part.level, part.layer, part.data)?;
+    }
+    Ok(blocks)
 }

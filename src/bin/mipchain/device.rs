@@ -1,4 +1,4 @@
-//! Where filtering runs.
+//! Where filtering runs, and encoding in real time.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -57,6 +57,29 @@ impl Filterer {
             }
             None => mipchain::cpu::generate(chain, options),
         }
+    }
+
+    /// Whether there is a GPU, and its encoder has this format.
+    pub fn encodes(&self, format: wgpu::TextureFormat) -> bool {
+        let name = crate::format_info(format).name;
+        self.gpu.is_some()
+            && ["bc1", "bc3", "bc4", "bc5", "bc7"].iter().any(|family| name.starts_with(family))
+    }
+
+    pub fn encode(
+        &self,
+        chain: &HostChain,
+        format: wgpu::TextureFormat,
+        options: &Options,
+    ) -> mipchain::Result<HostChain> {
+        let mut blocks = None;
+        self.on_gpu(|gpu| {
+            blocks = Some(pollster::block_on(
+                gpu.generator.encode_chain(&gpu.queue, chain, format, options),
+            )?);
+            Ok(())
+        })?;
+        blocks.map_or_else(|| chain.convert_with(format, options), Ok)
     }
 
     /// Runs `work` on the GPU, and says whether it did. If not, it is for the CPU to do.

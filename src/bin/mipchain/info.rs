@@ -11,6 +11,7 @@ pub fn describe(file: &Path, json: bool) -> Result<String, Failure> {
     let (shape, size) = (chain.shape(), chain.shape().size());
     let faces = if matches!(shape.kind(), Kind::Cube | Kind::CubeArray) { 6 } else { 1 };
     let name = format_info(chain.format()).name;
+    let text = |text: &str| if json { format!("\"{text}\"") } else { text.to_owned() };
     let fields = [
         ("width", size.width.to_string()),
         ("height", size.height.to_string()),
@@ -18,12 +19,15 @@ pub fn describe(file: &Path, json: bool) -> Result<String, Failure> {
         ("layers", (shape.layer_count() / faces).to_string()),
         ("faces", faces.to_string()),
         ("levels", shape.level_count().to_string()),
-        ("format", if json { format!("\"{name}\"") } else { name.to_owned() }),
+        ("format", text(name)),
         ("bytes", shape.chain_bytes(chain.format())?.to_string()),
     ];
+    let fields =
+        fields.into_iter().chain(chain.transcoded_from().map(|basis| ("basis", text(basis))));
     Ok(if json {
-        format!("{{{}}}\n", fields.map(|(key, value)| format!("\"{key}\": {value}")).join(", "))
+        let pairs: Vec<String> = fields.map(|(key, value)| format!("\"{key}\": {value}")).collect();
+        format!("{{{}}}\n", pairs.join(", "))
     } else {
-        fields.map(|(key, value)| format!("{key:<7} {value}\n")).concat()
+        fields.map(|(key, value)| format!("{key:<7} {value}\n")).collect()
     })
 }

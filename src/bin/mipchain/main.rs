@@ -74,6 +74,7 @@ fn progress_bar(count: usize) -> ProgressBar {
 
 fn format_info(format: TextureFormat) -> FormatInfo {
     mipchain::formats()
+        .chain(mipchain::read_only_formats())
         .find(|info| info.format == format)
         .expect("a chain's format is in the table")
 }

@@ -1,7 +1,7 @@
 //! The values that flags take.
 
 use clap::ValueEnum;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use mipchain::FormatInfo;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -46,6 +46,15 @@ pub enum Device {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Quality {
+    /// The GPU's encoder where --device has one, else a quick one on the CPU
+    Realtime,
+    Normal,
+    /// A little better, and several times slower
+    Best,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Container {
     Ktx2,
     Dds,
@@ -83,15 +92,28 @@ impl From<Edge> for mipchain::Edge {
     }
 }
 
+impl From<Quality> for mipchain::Quality {
+    fn from(quality: Quality) -> Self {
+        match quality {
+            Quality::Realtime => Self::Realtime,
+            Quality::Normal => Self::Normal,
+            Quality::Best => Self::Best,
+        }
+    }
+}
+
 pub fn cutoff(text: &str) -> Result<f32, &'static str> {
     let number = text.trim().parse().ok().filter(|&cutoff: &f32| cutoff > 0.0 && cutoff <= 1.0);
     number.ok_or("expected a number above 0 and at most 1, such as 0.5")
 }
 
 pub fn format() -> impl TypedValueParser<Value = FormatInfo> {
-    PossibleValuesParser::new(mipchain::formats().map(|info| info.name)).try_map(|name: String| {
+    let written = mipchain::formats().map(|info| PossibleValue::new(info.name));
+    let only_read =
+        mipchain::read_only_formats().map(|info| PossibleValue::new(info.name).hide(true));
+    PossibleValuesParser::new(written.chain(only_read)).try_map(|name: String| {
         mipchain::formats()
             .find(|info| info.name.eq_ignore_ascii_case(&name))
-            .ok_or("unknown format")
+            .ok_or("mipchain reads ETC2, EAC and ASTC, but does not encode them")
     })
 }
