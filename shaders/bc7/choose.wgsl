@@ -5,7 +5,7 @@
 // Gives: encode_block
 
 fn encode_block(texels: Planes) -> vec4u {
-    let cloud = cloud_of(texels, filled(1.0));
+    let cloud = cloud_of(texels, filled(1.0), vec4f(1.0));
     let is_opaque = cloud.mean.a == 255.0;
     var best = mode_6(cloud, texels.a);
 
@@ -27,7 +27,7 @@ fn encode_block(texels: Planes) -> vec4u {
     // Two lines are tried end to end, and side by side.
     for (var turn = 0; is_opaque && turn < 2; turn++) {
         let across = select(axis, principal_axis(rest), turn == 1);
-        best = better(best, mode_1(texels, at_least(positions_along(cloud.offsets, across), 0.0)));
+        best = better(best, mode_1(texels, at_least(positions_along(texels, across), dot(cloud.mean, across))));
     }
     return best.block;
 }

@@ -1,6 +1,6 @@
 // Writing the fields of a BC7 block, which run on from word to word.
 //
-// Needs: filled, plane_bits, Line, Plane
+// Needs: filled, Line
 // Gives: Written, better, with_field, with_indices, anchored
 
 struct Written {
@@ -24,9 +24,9 @@ fn without_bit(value: u32, bit: u32) -> u32 {
     return (value & ((1u << bit) - 1u)) | ((value >> (bit + 1u)) << bit);
 }
 
+// `bits` are the indices of the top two rows, and of the others.
 // Texel 0 is stored without the top bit of its index, and so is `anchor` unless that is 0.
-fn with_indices(block: vec4u, at: u32, places: Plane, width: u32, anchor: u32) -> vec4u {
-    let bits = plane_bits(places, width);
+fn with_indices(block: vec4u, at: u32, bits: vec2u, width: u32, anchor: u32) -> vec4u {
     let is_above = anchor > 0u && anchor < 8u;
     let top_bit = anchor % 8u * width + width - 1u;
     let upper = without_bit(select(bits.x, without_bit(bits.x, top_bit), is_above), width - 1u);

@@ -1,6 +1,6 @@
 // Mode 1 of BC7: an opaque block in two parts, with a line for each.
 //
-// Needs: anchored, cloud_of, filled, fit_line, plane_bits, plane_dot, plane_product, with_field
+// Needs: anchored, cloud_of, fit_line, plane_bits, plane_dot, plane_product, with_field
 // Needs: with_indices, Grid, Plane, Planes, Written
 // Gives: mode_1
 
@@ -41,21 +41,21 @@ fn mode_1(texels: Planes, wanted: Plane) -> Written {
     let chosen = nearest_partition(wanted);
     let anchor = (chosen >> 16u) & 15u;
     var block = vec4u(2u | ((chosen >> 20u) << 2u), 0u, 0u, 0u);
-    var places = filled(0.0);
+    var indices = vec2u(0u);
     var error = 0.0;
     for (var part = 0u; part < 2u; part++) {
         let mask = mask_of(select(~chosen, chosen, part == 1u));
         // Both ends share one lowest bit.
-        let grid = Grid(vec4f(127.0, 127.0, 127.0, 0.0), 7.0, 9u);
-        let fitted = fit_line(cloud_of(Planes(texels.r, texels.g, texels.b, filled(0.0)), mask), grid);
+        let grid = Grid(vec4f(127.0), 7.0, 9u);
+        let fitted = fit_line(cloud_of(texels, mask, vec4f(1.0, 1.0, 1.0, 0.0)), grid);
         let line = anchored(fitted, plane_dot(fitted.places, mask_of(1u << (anchor * part))), 7.0);
         let pairs = (vec3u(line.first.rgb) >> vec3u(1u)) | ((vec3u(line.second.rgb) >> vec3u(1u)) << vec3u(6u));
         block = with_field(block, 8u + 12u * part, pairs.r);
         block = with_field(block, 32u + 12u * part, pairs.g);
         block = with_field(block, 56u + 12u * part, pairs.b);
         block = with_field(block, 80u + part, u32(line.first.r) & 1u);
-        places += plane_product(line.places, mask);
+        indices |= plane_bits(plane_product(line.places, mask), 3u);
         error += line.error;
     }
-    return Written(with_indices(block, 82u, places, 3u, anchor), error);
+    return Written(with_indices(block, 82u, indices, 3u, anchor), error);
 }

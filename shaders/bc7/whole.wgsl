@@ -1,8 +1,8 @@
 // The modes of BC7 that treat a block as a whole.
 //
 // Needs: anchored, at_least, better, cloud_of, filled, fit_line, fit_ramp, params, place_on_ramp
-// Needs: plane_dot, plane_round, positions_along, widened, with_field, with_indices, Cloud, Grid
-// Needs: Line, Plane, Planes, Written
+// Needs: plane_bits, plane_dot, plane_round, positions_along, widened, with_field, with_indices
+// Needs: Cloud, Grid, Line, Plane, Planes, Written
 // Gives: mode_6, modes_4_and_5
 
 // An error that rules a mode out if it takes any texel across the alpha test.
@@ -30,21 +30,19 @@ fn mode_6(cloud: Cloud, alpha: Plane) -> Written {
     var block = with_ends(vec4u(1u << 6u, 0u, 0u, 0u), 7u, first >> vec4u(1u), second >> vec4u(1u), 7u);
     block = with_field(block, 63u, (first.r & 1u) | ((second.r & 1u) << 1u));
     let crossing = crossing_error(alpha, vec2f(line.first.a, line.second.a), line.places, 15.0, params.passing);
-    return Written(with_indices(block, 65u, line.places, 4u, 0u), line.error + crossing);
+    return Written(with_indices(block, 65u, plane_bits(line.places, 4u), 4u, 0u), line.error + crossing);
+}
+
+// Alpha takes the place of the channel that is apart.
+fn rotated(end: vec4f, apart: vec4f) -> vec4u {
+    return vec4u(vec3u(select(end.rgb, end.aaa, apart.rgb > vec3f(0.0))), 0u);
 }
 
 // A line through three channels, and a ramp for the one that is 1 in `apart`. Mode 5 has the finer
 // ends, and can always keep an alpha test. Mode 4 has more steps, for either the ramp or the line.
 fn modes_4_and_5(texels: Planes, apart: vec4f) -> Written {
     let all = filled(1.0);
-    let stays = 1.0 - apart;
-    let single = positions_along(texels, apart);
-    let rest = cloud_of(Planes(
-        texels.r * stays.r + texels.a * apart.r,
-        texels.g * stays.g + texels.a * apart.g,
-        texels.b * stays.b + texels.a * apart.b,
-        filled(0.0),
-    ), all);
+    let rest = cloud_of(texels, all, 1.0 - apart);
     let rotation = u32(dot(apart.rgb, vec3f(1.0, 2.0, 3.0)));
     let passing = params.passing * apart.a;
 
@@ -58,19 +56,22 @@ fn modes_4_and_5(texels: Planes, apart: vec4f) -> Written {
         let top = vec2f((vec2u(1u) << end_bits) - 1u);
         let steps = vec2f((vec2u(1u) << index_bits) - 1u);
 
-        let fitted = fit_line(rest, Grid(vec4f(vec3f(top.x), 0.0), steps.x, 0u));
-        let line = anchored(fitted, fitted.places[0].x, steps.x);
-        let codes = round(fit_ramp(single, all, steps.y, 255.0, passing, 1).ends * top.y / 255.0);
-        let ramp = place_on_ramp(single, all, widened(codes.xyxy, vec4f(top.y)).xy, steps.y, passing);
-        let scalar = anchored(Line(codes.xxxx, codes.yyyy, ramp.places, ramp.error), ramp.places[0].x, steps.y);
-
         let header = select((1u << 4u) | (rotation << 5u) | (u32(swaps) << 7u), (1u << 5u) | (rotation << 6u), is_5);
-        var block = with_ends(vec4u(header, 0u, 0u, 0u), 8u, vec4u(vec3u(line.first.rgb), 0u), vec4u(vec3u(line.second.rgb), 0u), end_bits.x);
-        block = with_field(block, 8u + 6u * end_bits.x, u32(scalar.first.a) | (u32(scalar.second.a) << end_bits.y));
         // The indices of two bits come first.
         let at = 8u + 6u * end_bits.x + 2u * end_bits.y + select(vec2u(0u, 31u), vec2u(31u, 0u), swaps);
-        block = with_indices(block, at.x, line.places, index_bits.x, 0u);
-        block = with_indices(block, at.y, scalar.places, index_bits.y, 0u);
+
+        let fitted = fit_line(rest, Grid(vec4f(top.x), steps.x, 0u));
+        let line = anchored(fitted, fitted.places[0].x, steps.x);
+        var block = with_ends(vec4u(header, 0u, 0u, 0u), 8u, rotated(line.first, apart), rotated(line.second, apart), end_bits.x);
+        block = with_indices(block, at.x, plane_bits(line.places, index_bits.x), index_bits.x, 0u);
+
+        let single = positions_along(texels, apart);
+        let codes = round(fit_ramp(single, all, steps.y, 255.0, passing, 1) * top.y / 255.0);
+        let ramp = place_on_ramp(single, all, widened(codes.xyxy, vec4f(top.y)).xy, steps.y, passing);
+        let scalar = anchored(Line(codes.xxxx, codes.yyyy, ramp.places, ramp.error), ramp.places[0].x, steps.y);
+        block = with_field(block, 8u + 6u * end_bits.x, u32(scalar.first.a) | (u32(scalar.second.a) << end_bits.y));
+        block = with_indices(block, at.y, plane_bits(scalar.places, index_bits.y), index_bits.y, 0u);
+
         let crossing = crossing_error(single, ramp.ends, ramp.places, steps.y, passing);
         best = better(best, Written(block, line.error + ramp.error + crossing));
     }

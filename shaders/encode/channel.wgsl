@@ -1,7 +1,7 @@
 // One channel of BC3, BC4 or BC5: two ends of 8 bits, and three bits for each texel.
 //
-// Needs: at_least, filled, fit_ramp, plane_bits, plane_dot, plane_ends, plane_product, plane_sum
-// Needs: Plane, IS_SIGNED
+// Needs: at_least, filled, fit_ramp, place_on_ramp, plane_bits, plane_dot, plane_ends
+// Needs: plane_product, plane_sum, Plane, IS_SIGNED
 // Gives: channel_half
 
 // Along a ramp, indices run 0, 2, 3 and so on, and end with 1.
@@ -12,9 +12,9 @@ fn ramp_indices(places: Plane, steps: f32) -> Plane {
 fn channel_half(values: Plane, passing: f32) -> vec2u {
     let top = select(255.0, 254.0, IS_SIGNED);
     let all = filled(1.0);
-    let eight = fit_ramp(values, all, 7.0, top, passing, 4);
+    let eight = place_on_ramp(values, all, fit_ramp(values, all, 7.0, top, passing, 4), 7.0, passing);
     var ends = eight.ends.yx;
-    var indices = ramp_indices(filled(7.0) - eight.places, 7.0) * f32(ends.x > ends.y);
+    var bits = plane_bits(ramp_indices(filled(7.0) - eight.places, 7.0), 3u) * u32(ends.x > ends.y);
 
     // With the low end first, a ramp has six values, and indices 6 and 7 are 0 and the top.
     let range = plane_ends(values, all);
@@ -23,14 +23,13 @@ fn channel_half(values: Plane, passing: f32) -> vec2u {
     let summit = at_least(values, max(top - near, passing));
     let inner = all - bottom - summit;
     if plane_sum(inner) < 16.0 {
-        let six = fit_ramp(values, inner, 5.0, top, passing, 4);
+        let six = place_on_ramp(values, inner, fit_ramp(values, inner, 5.0, top, passing, 4), 5.0, passing);
         let misses = plane_product(values, bottom) + plane_product(filled(top) - values, summit);
         if six.error + plane_dot(misses, misses) < eight.error {
             ends = six.ends;
-            indices = ramp_indices(six.places, 5.0) + bottom * 6.0 + summit * 7.0;
+            bits = plane_bits(ramp_indices(six.places, 5.0) + bottom * 6.0 + summit * 7.0, 3u);
         }
     }
     let codes = vec2u(vec2i(ends - select(0.0, 127.0, IS_SIGNED)) & vec2i(255));
-    let bits = plane_bits(indices, 3u);
     return vec2u(codes.x | (codes.y << 8u) | (bits.x << 16u), (bits.x >> 16u) | (bits.y << 8u));
 }

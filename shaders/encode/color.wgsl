@@ -11,8 +11,8 @@ fn packed_565(code: vec4f) -> u32 {
 fn color_half(texels: Planes, opaque: Plane) -> vec2u {
     let has_holes = plane_sum(opaque) < 16.0;
     let steps = select(3.0, 2.0, has_holes);
-    let cloud = cloud_of(Planes(texels.r, texels.g, texels.b, filled(0.0)), opaque);
-    let line = fit_line(cloud, Grid(vec4f(31.0, 63.0, 31.0, 0.0), steps, 0u));
+    let cloud = cloud_of(texels, opaque, vec4f(1.0, 1.0, 1.0, 0.0));
+    let line = fit_line(cloud, Grid(vec4f(31.0, 63.0, 31.0, 255.0), steps, 0u));
 
     // The order of the ends says whether there are three colours or four.
     var ends = vec2u(packed_565(line.first), packed_565(line.second));

@@ -5,10 +5,11 @@
 // Needs: Planes
 // Gives: Cloud, Grid, Line, cloud_of, positions_along, principal_axis, widened, fit_line
 
-// Texels less their mean. Those outside the mask are zero.
+// The texels under a mask, in some of their channels. The sums are zero in the others.
 struct Cloud {
-    offsets: Planes,
+    texels: Planes,
     mask: Plane,
+    channels: vec4f,
     count: f32,
     mean: vec4f,
     covariance: mat4x4f,
@@ -16,7 +17,7 @@ struct Cloud {
 
 // The lines that a block can store.
 struct Grid {
-    // The greatest code of each channel, or 0 where there is none.
+    // The greatest code of each channel.
     top: vec4f,
     // The steps from one end to the other.
     steps: f32,
@@ -43,22 +44,23 @@ fn positions_along(planes: Planes, axis: vec4f) -> Plane {
     return planes.r * axis.r + planes.g * axis.g + planes.b * axis.b + planes.a * axis.a;
 }
 
-fn cloud_of(texels: Planes, mask: Plane) -> Cloud {
+// The weighted sum of each texel's offset from the mean.
+fn leaning_of(texels: Planes, mean: vec4f, weights: Plane) -> vec4f {
+    return channel_dots(texels, weights) - mean * plane_sum(weights);
+}
+
+// `channels` is 1 for each that counts. The texels are left as they are, so that every cloud of a
+// block shares their registers.
+fn cloud_of(texels: Planes, mask: Plane, channels: vec4f) -> Cloud {
     let count = max(plane_sum(mask), 1.0);
-    let mean = channel_dots(texels, mask) / count;
-    let offsets = Planes(
-        plane_product(texels.r - filled(mean.r), mask),
-        plane_product(texels.g - filled(mean.g), mask),
-        plane_product(texels.b - filled(mean.b), mask),
-        plane_product(texels.a - filled(mean.a), mask),
-    );
+    let mean = channel_dots(texels, mask) / count * channels;
     let covariance = mat4x4f(
-        channel_dots(offsets, offsets.r),
-        channel_dots(offsets, offsets.g),
-        channel_dots(offsets, offsets.b),
-        channel_dots(offsets, offsets.a),
+        leaning_of(texels, mean, plane_product(texels.r - filled(mean.r), mask)) * channels * channels.r,
+        leaning_of(texels, mean, plane_product(texels.g - filled(mean.g), mask)) * channels * channels.g,
+        leaning_of(texels, mean, plane_product(texels.b - filled(mean.b), mask)) * channels * channels.b,
+        leaning_of(texels, mean, plane_product(texels.a - filled(mean.a), mask)) * channels * channels.a,
     );
-    return Cloud(offsets, mask, count, mean, covariance);
+    return Cloud(texels, mask, channels, count, mean, covariance);
 }
 
 fn trace_of(m: mat4x4f) -> f32 {
@@ -80,7 +82,7 @@ fn principal_axis(covariance: mat4x4f) -> vec4f {
 
 // A code is widened to 8 bits by repeating its own.
 fn widened(code: vec4f, top: vec4f) -> vec4f {
-    return floor(code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0))) + 1e-3) * sign(top);
+    return floor(code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0))) + 1e-3);
 }
 
 // The best ends for texels that take these shares of the second. Each channel of the first is tried
@@ -88,12 +90,12 @@ fn widened(code: vec4f, top: vec4f) -> vec4f {
 fn fit_ends(cloud: Cloud, shares: Plane, grid: Grid) -> mat2x4f {
     let total = plane_sum(shares);
     let squares = max(plane_dot(shares, shares), 1e-3);
-    let leaning = channel_dots(cloud.offsets, shares);
+    let leaning = leaning_of(cloud.texels, cloud.mean, shares) * cloud.channels;
     let slope = leaning / max(squares - total * total / cloud.count, 1e-3);
     let ideal = (cloud.mean - slope * total / cloud.count) * grid.top / 255.0;
 
     let stride = select(2.0, 1.0, grid.parities == 0u);
-    let last = max(floor(grid.top / stride), vec4f(1.0));
+    let last = floor(grid.top / stride);
     var best: mat2x4f;
     var least = 1e30;
     for (var left = max(grid.parities, 1u); left != 0u; left &= left - 1u) {
@@ -114,7 +116,7 @@ fn fit_ends(cloud: Cloud, shares: Plane, grid: Grid) -> mat2x4f {
             ends = mat2x4f(select(ends[0], first, error < errors), select(ends[1], second, error < errors));
             errors = min(errors, error);
         }
-        let error = dot(errors, vec4f(1.0));
+        let error = dot(errors, cloud.channels);
         if error < least {
             best = ends;
             least = error;
@@ -124,7 +126,7 @@ fn fit_ends(cloud: Cloud, shares: Plane, grid: Grid) -> mat2x4f {
 }
 
 fn fit_line(cloud: Cloud, grid: Grid) -> Line {
-    let positions = positions_along(cloud.offsets, principal_axis(cloud.covariance));
+    let positions = positions_along(cloud.texels, principal_axis(cloud.covariance));
     let ends = plane_ends(positions, cloud.mask);
     let reach = ends.y - ends.x;
     var shares = plane_round((positions - filled(ends.x)) * (grid.steps / max(reach, 1.0))) * (1.0 / grid.steps);
@@ -133,20 +135,19 @@ fn fit_line(cloud: Cloud, grid: Grid) -> Line {
         shares = filled(round(grid.steps / 3.0) / grid.steps);
     }
 
-    var best = Line(vec4f(0.0), vec4f(0.0), filled(0.0), 1e30);
+    var line: Line;
     for (var turn = 0; turn < 2; turn++) {
         let codes = fit_ends(cloud, plane_product(shares, cloud.mask), grid);
-        let start = widened(codes[0], grid.top);
-        let span = widened(codes[1], grid.top) - start;
+        let start = widened(codes[0], grid.top) * cloud.channels;
+        let span = widened(codes[1], grid.top) * cloud.channels - start;
         let offset = cloud.mean - start;
         let length = dot(span, span);
-        let along = plane_product(positions_along(cloud.offsets, span) + filled(dot(offset, span)), cloud.mask);
-        let places = plane_clamp(plane_round(along * (grid.steps / max(length, 1.0))), grid.steps);
-        shares = places * (1.0 / grid.steps);
-        let error = trace_of(cloud.covariance) + cloud.count * dot(offset, offset) + plane_dot(shares, shares * length - along * 2.0);
-        if error < best.error {
-            best = Line(codes[0], codes[1], places, error);
-        }
+        let along = plane_product(positions_along(cloud.texels, span) - filled(dot(start, span)), cloud.mask);
+        shares = plane_clamp(plane_round(along * (grid.steps / max(length, 1.0))), grid.steps) * (1.0 / grid.steps);
+        line.first = codes[0];
+        line.second = codes[1];
+        line.error = trace_of(cloud.covariance) + cloud.count * dot(offset, offset) + plane_dot(shares, shares * length - along * 2.0);
     }
-    return best;
+    line.places = plane_round(shares * grid.steps);
+    return line;
 }

@@ -2,7 +2,7 @@
 //
 // Needs: at_least, filled, plane_clamp, plane_dot, plane_ends, plane_product, plane_round
 // Needs: plane_sum, Plane
-// Gives: Ramp, place_on_ramp, fit_ramp
+// Gives: place_on_ramp, fit_ramp
 
 struct Ramp {
     // The low end, then the high one.
@@ -35,7 +35,7 @@ fn place_on_ramp(values: Plane, mask: Plane, ends: vec2f, steps: f32, passing: f
 
 // Whole-numbered ends from 0 to `top`, for the values under a mask. Least squares finds only the
 // nearest good ramp, so there can be up to four `starts`.
-fn fit_ramp(values: Plane, mask: Plane, steps: f32, top: f32, passing: f32, starts: i32) -> Ramp {
+fn fit_ramp(values: Plane, mask: Plane, steps: f32, top: f32, passing: f32, starts: i32) -> vec2f {
     let range = clamp(plane_ends(values, mask), vec2f(0.0), vec2f(top));
     let outer = vec2f(min(range.x, range.y), range.y);
     // An end stays on its side of the test. One at 0 or the top stays there, so opaque is opaque.
@@ -46,7 +46,8 @@ fn fit_ramp(values: Plane, mask: Plane, steps: f32, top: f32, passing: f32, star
 
     let count = max(plane_sum(mask), 1.0);
     let mean = plane_dot(values, mask) / count;
-    var best = Ramp(outer, filled(0.0), 1e30);
+    var best = outer;
+    var least = 1e30;
     var ends = outer;
     for (var turn = 0; turn < 2 * starts; turn++) {
         if turn % 2 == 0 {
@@ -55,8 +56,9 @@ fn fit_ramp(values: Plane, mask: Plane, steps: f32, top: f32, passing: f32, star
         }
         ends = clamp(round(ends), lowest, highest);
         let ramp = place_on_ramp(values, mask, vec2f(min(ends.x, ends.y), ends.y), steps, passing);
-        if ramp.error < best.error {
-            best = ramp;
+        if ramp.error < least {
+            best = ramp.ends;
+            least = ramp.error;
         }
         let total = plane_sum(ramp.places);
         let slope = (plane_dot(values, ramp.places) - mean * total) / max(plane_dot(ramp.places, ramp.places) - total * total / count, 0.5);

@@ -6,7 +6,7 @@ use wgpu::TextureFormat as T;
 use super::{Shader, bands};
 use crate::format::Format;
 use crate::generate::tests::hardware;
-use crate::generate::tests::shaders::translate;
+use crate::generate::tests::shaders::{export, translate};
 use crate::options::BlockJob;
 use crate::{Kind, Options, Shape};
 
@@ -45,5 +45,15 @@ fn bands_hold_each_block_once_and_fit_scratch_memory() {
             bytes += 16 * band.size.map(u64::from).iter().product::<u64>();
         }
         assert_eq!(bytes, job.shape.chain_bytes(T::Bc7RgbaUnorm).unwrap());
+    }
+}
+
+/// `scripts/amd-stats` compiles these.
+#[test]
+fn hardware_kernels_export() {
+    for format in [T::Bc1RgbaUnormSrgb, T::Bc3RgbaUnormSrgb, T::Bc5RgUnorm, T::Bc7RgbaUnormSrgb] {
+        let job = job(Shape::d2(4096, 4096).unwrap(), format);
+        assert_eq!(job.to_srgb, job.format.is_srgb());
+        export(job.format.name, &Shader::new(&job, Kind::D2).recipe().wgsl);
     }
 }

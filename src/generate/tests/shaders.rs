@@ -224,12 +224,12 @@ fn hardware_kernels_export() {
             plan(shape, format, &options.with_kernel(Kernel::Tiled), &hardware()).unwrap().steps;
         let first = steps.iter().find(|step| step.spans[0].level == 1).unwrap().variant;
         assert!(!first.is_draw(), "{name}");
-        if let Some(folder) = std::env::var_os("MIPCHAIN_KERNELS_OUT") {
-            std::fs::write(
-                std::path::Path::new(&folder).join(format!("{name}.wgsl")),
-                first.wgsl(),
-            )
-            .unwrap();
-        }
+        export(name, &first.wgsl());
+    }
+}
+
+pub fn export(name: &str, wgsl: &str) {
+    if let Some(folder) = std::env::var_os("MIPCHAIN_KERNELS_OUT") {
+        std::fs::write(std::path::Path::new(&folder).join(format!("{name}.wgsl")), wgsl).unwrap();
     }
 }
