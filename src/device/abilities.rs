@@ -122,6 +122,9 @@ impl Abilities {
         }
         let features = match format.wgpu {
             TextureFormat::Astc { .. } => Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D,
+            bc if bc.is_bcn() && self.quirks.lacks_early_bc_volumes && format.name < "bc6" => {
+                return Err(Error::UnsupportedByDevice { what: "hold a volume in BC1 to BC5" });
+            }
             bc if bc.is_bcn() => Features::TEXTURE_COMPRESSION_BC_SLICED_3D,
             _ => return Err(Error::UnsupportedByDevice { what: "hold a volume in ETC2 or EAC" }),
         };

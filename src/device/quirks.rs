@@ -35,6 +35,8 @@ pub(crate) struct Quirks {
     pub copies_one_slice: bool,
     /// OpenGL refuses blocks from a buffer whose rows are padded, as WebGPU requires them to be.
     pub needs_tight_blocks: bool,
+    /// OpenGL has no volumes of BC1 to BC5, although wgpu offers the feature.
+    pub lacks_early_bc_volumes: bool,
     /// wgpu's OpenGL back end misreads a part of a volume that starts past the first slice.
     pub misreads_later_slices: bool,
     /// WebGL2 on SwiftShader takes many minutes to compile nine copies of the mean of floats.
@@ -75,6 +77,7 @@ impl Quirks {
             ignores_bgra_copies: embedded && !driver_info.contains("Mesa"),
             copies_one_slice: opengl && version::OPENGL_COPIES_ONE_SLICE,
             needs_tight_blocks: opengl,
+            lacks_early_bc_volumes: opengl,
             misreads_later_slices: opengl,
             slow_to_compile_unrolled: embedded,
             late_errors: browser,
