@@ -4,7 +4,7 @@ use bevy::render::render_resource::{Texture, TextureId};
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::GpuImage;
 use mipchain::wgpu::{self, CommandEncoder, TextureFormat, TextureUsages, TextureViewDimension};
-use mipchain::{Generator, Ineligible, Kind, MipTexture, Options};
+use mipchain::{Compression, Generator, Ineligible, Kind, MipTexture, Options};
 
 type Descriptor = wgpu::wgt::TextureDescriptor<Option<&'static str>, &'static [TextureFormat]>;
 
@@ -13,7 +13,9 @@ type Descriptor = wgpu::wgt::TextureDescriptor<Option<&'static str>, &'static [T
 pub(crate) enum Refusal {
     #[error(transparent)]
     Ineligible(#[from] Ineligible),
-    #[error("it is compressed; bake its mips into the file, as `mipchain generate` does")]
+    #[error(
+        "it is compressed; turn compression on, or bake its mips into the file as `mipchain generate` does"
+    )]
     Compressed,
     #[error("it has no data, so whatever fills it later would leave its mips behind")]
     NoData,
@@ -25,6 +27,23 @@ impl Refusal {
     /// Whether the image has every level that it should, all the same.
     pub fn is_harmless(&self) -> bool {
         matches!(self, Self::Ineligible(Ineligible::HasMips | Ineligible::Size))
+    }
+}
+
+/// The chain that an image should have.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Wish {
+    pub options: Options,
+    pub compression: Option<Compression>,
+}
+
+impl Wish {
+    /// An image that is viewed in other formats has to stay in its own.
+    fn compression_of(&self, image: &GpuImage) -> Option<Compression> {
+        let names_format =
+            image.texture_view_descriptor.as_ref().is_some_and(|view| view.format.is_some());
+        self.compression
+            .filter(|_| image.texture_descriptor.view_formats.is_empty() && !names_format)
     }
 }
 
@@ -51,10 +70,49 @@ impl Recorder<'_> {
         let texture = self.device.create_texture(&descriptor);
         let target = self.wrap(&texture, image)?;
         self.generator.generate_from(self.encoder(), &image.texture, &target, options)?;
-        let view = image.texture_view_descriptor.clone().unwrap_or_default();
-        image.texture_view = texture.create_view(&view);
-        (image.texture, image.texture_descriptor) = (texture, descriptor);
+        install(image, texture, descriptor);
         Ok(())
+    }
+
+    /// Gives `image` a new chain from its level 0, in blocks if the device can encode them. If it has
+    /// blocks already, the chain has the same ones.
+    fn compress(
+        &mut self,
+        image: &mut GpuImage,
+        compression: Compression,
+        options: &Options,
+    ) -> mipchain::Result<()> {
+        let (generator, source) = (self.generator, self.wrap(&image.texture, image)?);
+        let texture = if !source.format().is_compressed() {
+            generator.compress(self.encoder(), &source, compression, options)?.texture().clone()
+        } else {
+            if source.shape().level_count() > 1 {
+                self.keep_top(image);
+            }
+            generator
+                .record_add_mips(self.encoder(), &image.texture, source.shape().kind(), options)?
+                .texture
+        };
+        let (format, usage, mip_level_count) =
+            (texture.format(), texture.usage(), texture.mip_level_count());
+        install(
+            image,
+            texture.into(),
+            Descriptor { format, usage, mip_level_count, ..image.texture_descriptor.clone() },
+        );
+        Ok(())
+    }
+
+    /// Leaves an image that we compressed with the blocks of level 0 alone.
+    fn keep_top(&mut self, image: &mut GpuImage) {
+        let descriptor = Descriptor { mip_level_count: 1, ..image.texture_descriptor.clone() };
+        let texture = self.device.create_texture(&descriptor);
+        self.encoder().copy_texture_to_texture(
+            image.texture.as_image_copy(),
+            texture.as_image_copy(),
+            descriptor.size,
+        );
+        install(image, texture, descriptor);
     }
 
     /// The texture, as the kind that the image is viewed as.
@@ -71,12 +129,18 @@ impl Recorder<'_> {
     }
 }
 
+fn install(image: &mut GpuImage, texture: Texture, descriptor: Descriptor) {
+    let view = image.texture_view_descriptor.clone().unwrap_or_default();
+    image.texture_view = texture.create_view(&view);
+    (image.texture, image.texture_descriptor) = (texture, descriptor);
+}
+
 pub(crate) struct Chain {
     texture: TextureId,
     /// The image's own descriptor, and the chain's.
     original: Descriptor,
     full: Descriptor,
-    options: Options,
+    wish: Wish,
 }
 
 impl Chain {
@@ -84,27 +148,35 @@ impl Chain {
     pub fn build(
         recorder: &mut Recorder<'_>,
         image: &mut GpuImage,
-        options: &Options,
+        wish: &Wish,
     ) -> Result<Self, Refusal> {
         let original = image.texture_descriptor.clone();
         Generator::can_add_mips(&original)?;
-        if original.format.is_compressed() {
+        if let Some(compression) = wish.compression_of(image).filter(|_| image.had_data) {
+            recorder.compress(image, compression, &wish.options)?;
+        } else if original.format.is_compressed() {
             return Err(Refusal::Compressed);
         } else if !image.had_data {
             return Err(Refusal::NoData);
+        } else {
+            let mut usage = recorder.generator.usage_for(original.format)?;
+            if !original.view_formats.is_empty() {
+                // A view inherits the usage, which an sRGB view cannot have.
+                usage.remove(TextureUsages::STORAGE_BINDING);
+            }
+            let full = Descriptor {
+                mip_level_count: original.size.max_mips(original.dimension),
+                usage: original.usage | usage | TextureUsages::COPY_SRC | TextureUsages::COPY_DST,
+                ..original.clone()
+            };
+            recorder.replace(image, full, &wish.options)?;
         }
-        let mut usage = recorder.generator.usage_for(original.format)?;
-        if !original.view_formats.is_empty() {
-            // A view inherits the usage, which an sRGB view cannot have.
-            usage.remove(TextureUsages::STORAGE_BINDING);
-        }
-        let full = Descriptor {
-            mip_level_count: original.size.max_mips(original.dimension),
-            usage: original.usage | usage | TextureUsages::COPY_SRC | TextureUsages::COPY_DST,
-            ..original.clone()
-        };
-        recorder.replace(image, full.clone(), options)?;
-        Ok(Self { texture: image.texture.id(), original, full, options: options.clone() })
+        Ok(Self {
+            texture: image.texture.id(),
+            original,
+            full: image.texture_descriptor.clone(),
+            wish: wish.clone(),
+        })
     }
 
     /// Whether the image still has this chain. Bevy makes a new texture for a new size or format.
@@ -113,30 +185,49 @@ impl Chain {
     }
 
     /// Bevy writes a changed image into its texture if the descriptor is the image's own. Then
-    /// nothing is allocated, and every bind group stays good.
+    /// nothing is allocated, and every bind group stays good. A compressed chain is built anew.
     pub fn lend(&self, image: &mut GpuImage) {
-        image.texture_descriptor = self.original.clone();
+        if self.full.format == self.original.format && !self.full.format.is_compressed() {
+            image.texture_descriptor = self.original.clone();
+        }
     }
 
-    /// Generates the levels again, if the chain has been lent or the options are new.
+    /// Generates the levels again, if the chain has been lent or the wish is new.
     pub fn refresh(
         &mut self,
         recorder: &mut Recorder<'_>,
         image: &mut GpuImage,
-        options: &Options,
+        wish: &Wish,
     ) -> Result<(), Refusal> {
-        if image.texture_descriptor != self.full || *options != self.options {
-            let target = recorder.wrap(&image.texture, image)?;
-            recorder.generator.generate(recorder.encoder(), &target, options)?;
-            (image.texture_descriptor, self.options) = (self.full.clone(), options.clone());
+        if image.texture_descriptor == self.full && *wish == self.wish {
+            return Ok(());
         }
+        image.texture_descriptor = self.full.clone();
+        let newly =
+            wish.compression_of(image).filter(|_| wish.compression != self.wish.compression);
+        if self.full.format.is_compressed() || newly.is_some() {
+            recorder.compress(image, newly.unwrap_or_default(), &wish.options)?;
+        } else {
+            let target = recorder.wrap(&image.texture, image)?;
+            recorder.generator.generate(recorder.encoder(), &target, &wish.options)?;
+        }
+        (self.texture, self.full, self.wish) =
+            (image.texture.id(), image.texture_descriptor.clone(), wish.clone());
         Ok(())
     }
 
     /// Gives the image a texture of one level again.
     pub fn remove(self, recorder: &mut Recorder<'_>, image: &mut GpuImage) -> Result<(), Refusal> {
-        let usage = self.original.usage | TextureUsages::COPY_DST;
-        recorder.replace(image, Descriptor { usage, ..self.original }, &Options::default())?;
+        if self.full.format.is_compressed() {
+            recorder.keep_top(image);
+        } else {
+            let (usage, format) = (self.original.usage | TextureUsages::COPY_DST, self.full.format);
+            recorder.replace(
+                image,
+                Descriptor { usage, format, ..self.original },
+                &Options::default(),
+            )?;
+        }
         image.had_data = true;
         Ok(())
     }

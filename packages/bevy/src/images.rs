@@ -2,7 +2,7 @@
 
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use mipchain::Options;
+use mipchain::{Compression, Options};
 
 use crate::materials::MaterialImages;
 
@@ -25,6 +25,7 @@ use crate::materials::MaterialImages;
 #[derive(Resource, Debug, Default)]
 pub struct MipchainImages {
     pub(crate) choices: HashMap<AssetId<Image>, Option<Options>>,
+    pub(crate) compression: HashMap<AssetId<Image>, Option<Compression>>,
 }
 
 impl MipchainImages {
@@ -38,9 +39,22 @@ impl MipchainImages {
         self.choices.insert(image.into(), None);
     }
 
-    /// Undoes either choice.
+    /// Sets the blocks that an image's chain is compressed to, or none, whatever the plugin's setting.
+    ///
+    /// The uncompressed texture is not kept. So an image stays compressed until it is next uploaded.
+    pub fn set_compression(
+        &mut self,
+        image: impl Into<AssetId<Image>>,
+        compression: Option<Compression>,
+    ) {
+        self.compression.insert(image.into(), compression);
+    }
+
+    /// Undoes every choice.
     pub fn reset(&mut self, image: impl Into<AssetId<Image>>) {
-        self.choices.remove(&image.into());
+        let image: AssetId<Image> = image.into();
+        self.choices.remove(&image);
+        self.compression.remove(&image);
     }
 }
 

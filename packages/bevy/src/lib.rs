@@ -35,13 +35,24 @@ use self::render::{Chains, Requests};
 /// Gives images their mips in the render world, in the frame in which they reach the GPU.
 ///
 /// Nothing is read back, and the `Image` assets of the main world do not change. An image that has
-/// mips already keeps them. One that cannot have them, such as a render target or a compressed
-/// image, is left as it is, with one warning.
+/// mips already keeps them. One that cannot have them, such as a render target, is left as it is,
+/// with one warning.
 ///
 /// Add it after `DefaultPlugins`. With no renderer it does nothing.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct MipchainPlugin {}
+pub struct MipchainPlugin {
+    compresses: bool,
+}
+
+impl MipchainPlugin {
+    /// Has the GPU compress every image that gets mips: to BC7, or to BC4 or BC5 if it has one or two
+    /// channels. BC images of one level get mips too. [`MipchainImages::set_compression`] overrides this.
+    #[must_use]
+    pub fn with_compression(self) -> Self {
+        Self { compresses: true }
+    }
+}
 
 impl Plugin for MipchainPlugin {
     fn build(&self, app: &mut App) {
@@ -61,7 +72,7 @@ impl Plugin for MipchainPlugin {
             .chain();
         render_app
             .insert_resource(replaced.clone())
-            .init_resource::<Requests>()
+            .insert_resource(Requests::new(self.compresses.then_some(mipchain::Compression::Auto)))
             .init_gpu_resource::<Chains>()
             .init_gpu_resource::<prefilter::Skies>()
             .init_gpu_resource::<upload::Postponed>()

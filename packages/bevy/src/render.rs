@@ -7,16 +7,26 @@ use bevy::render::render_asset::{ExtractedAssets, RenderAssets};
 use bevy::render::render_resource::TextureId;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
-use mipchain::{Generator, Options};
+use mipchain::{Compression, Generator, Options};
 
 use crate::MipchainImages;
-use crate::chain::{Chain, Recorder, Refusal};
+use crate::chain::{Chain, Recorder, Refusal, Wish};
 use crate::materials::{MaterialImages, Replaced};
 use crate::role::Role;
 
 /// The images that should have mips.
-#[derive(Resource, Default)]
-pub(crate) struct Requests(HashMap<AssetId<Image>, Request>);
+#[derive(Resource)]
+pub(crate) struct Requests {
+    images: HashMap<AssetId<Image>, Request>,
+    compression: HashMap<AssetId<Image>, Option<Compression>>,
+    usual_compression: Option<Compression>,
+}
+
+impl Requests {
+    pub fn new(usual_compression: Option<Compression>) -> Self {
+        Self { images: default(), compression: default(), usual_compression }
+    }
+}
 
 enum Request {
     Implied(Role),
@@ -31,11 +41,13 @@ pub(crate) fn extract_requests(
     if !materials.is_changed() && !images.is_changed() {
         return;
     }
-    requests.0 = materials.roles.iter().map(|(&id, &role)| (id, Request::Implied(role))).collect();
+    requests.images =
+        materials.roles.iter().map(|(&id, &role)| (id, Request::Implied(role))).collect();
+    requests.compression.clone_from(&images.compression);
     for (&id, choice) in &images.choices {
         match choice {
-            Some(options) => requests.0.insert(id, Request::Chosen(options.clone())),
-            None => requests.0.remove(&id),
+            Some(options) => requests.images.insert(id, Request::Chosen(options.clone())),
+            None => requests.images.remove(&id),
         };
     }
 }
@@ -46,7 +58,7 @@ pub(crate) struct Chains {
     pub generator: Generator,
     built: HashMap<AssetId<Image>, Chain>,
     /// The last attempt that failed, which is not made again.
-    refused: HashMap<AssetId<Image>, (TextureId, Options)>,
+    refused: HashMap<AssetId<Image>, (TextureId, Wish)>,
     warned: HashSet<AssetId<Image>>,
 }
 
@@ -95,18 +107,24 @@ pub(crate) fn build_chains(
     let lost =
         built.extract_if(|&id, chain| !images.get(id).is_some_and(|image| chain.is_in(image)));
     replaced.lock().extend(lost.map(|(id, _)| id));
-    let mut unwanted: Vec<_> = built.extract_if(|id, _| !requests.0.contains_key(id)).collect();
-    for (&id, request) in &requests.0 {
+    let mut unwanted: Vec<_> =
+        built.extract_if(|id, _| !requests.images.contains_key(id)).collect();
+    for (&id, request) in &requests.images {
         let Some(image) = images.get_mut(id) else { continue };
         let options = match request {
             Request::Implied(role) => role.options(image),
             Request::Chosen(options) => options.clone(),
         };
-        let attempt = (image.texture.id(), options);
+        let compression =
+            requests.compression.get(&id).copied().unwrap_or(requests.usual_compression);
+        let attempt = (image.texture.id(), Wish { options, compression });
         if let Some(chain) = built.get_mut(&id) {
-            if let Err(refusal) = chain.refresh(&mut recorder, image, &attempt.1) {
-                report(id, Err(refusal));
+            let outcome = chain.refresh(&mut recorder, image, &attempt.1);
+            if outcome.is_err() {
                 unwanted.extend(built.remove_entry(&id));
+            }
+            if outcome.is_err() || image.texture.id() != attempt.0 {
+                report(id, outcome);
             }
         } else if refused.get(&id) != Some(&attempt) {
             let outcome = Chain::build(&mut recorder, image, &attempt.1);

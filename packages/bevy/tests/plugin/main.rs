@@ -1,6 +1,7 @@
 //! Real Bevy apps with no window. With no adapter they fail.
 
 mod changes;
+mod compression;
 mod floor;
 mod panorama;
 mod roles;

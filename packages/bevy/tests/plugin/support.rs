@@ -16,8 +16,12 @@ use bevy_mipchain::{MipchainImages, MipchainPlugin};
 pub use crate::stage::Stage;
 
 pub fn with_plugin() -> Stage {
+    with(MipchainPlugin::default())
+}
+
+pub fn with(plugin: MipchainPlugin) -> Stage {
     LazyLock::force(&LOG);
-    Stage::new("", Some(MipchainPlugin::default()))
+    Stage::new("", Some(plugin))
 }
 
 pub fn image(side: u32, format: TextureFormat, texel: impl Fn(u32, u32) -> [u8; 4]) -> Image {

@@ -1,0 +1,83 @@
+//! Chains that the GPU compresses.
+
+use bevy::prelude::*;
+use bevy::render::render_resource::TextureFormat::{
+    Bc1RgbaUnorm, Bc1RgbaUnormSrgb, Bc7RgbaUnorm, Bc7RgbaUnormSrgb, Rgba8Unorm, Rgba8UnormSrgb,
+};
+use bevy_mipchain::MipchainPlugin;
+use bevy_mipchain::mipchain::{Compression, Options};
+
+use crate::support::*;
+
+fn compressing() -> Stage {
+    with(MipchainPlugin::default().with_compression())
+}
+
+/// The first texel of level 1.
+fn decoded(stage: &Stage, image: &Handle<Image>) -> Vec<u8> {
+    let chain = stage.chain(image);
+    let texels = chain.convert(if chain.is_srgb() { Rgba8UnormSrgb } else { Rgba8Unorm });
+    texels.unwrap().level(1, 0).unwrap()[..4].to_vec()
+}
+
+#[test]
+fn material_images_are_compressed_and_follow_changes() {
+    let mut stage = compressing();
+    let black_and_white = || stripes(Rgba8UnormSrgb, [[0, 0, 0, 255], [255; 4]]);
+    let [usual, small, exempt] = [(); 3].map(|()| stage.add(black_and_white()));
+    let odd = stage.add(image(6, Rgba8UnormSrgb, |_, _| [255; 4]));
+    stage.choices().set_compression(&small, Some(Compression::Bc1));
+    stage.choices().set_compression(&exempt, None);
+    let images = [&usual, &small, &exempt, &odd];
+    let _materials = images.map(|image| stage.add(textured(image, AlphaMode::Opaque)));
+    stage.app.update();
+    let formats = images.map(|image| (stage.chain(image).format(), stage.levels(image)));
+    assert_eq!(
+        formats,
+        [Bc7RgbaUnormSrgb, Bc1RgbaUnormSrgb, Rgba8UnormSrgb, Rgba8UnormSrgb]
+            .map(|format| (format, 3))
+    );
+    assert_near(&decoded(&stage, &usual), [188, 188, 188, 255]);
+
+    stage.change(&usual, |image| *image = stripes(Rgba8UnormSrgb, [[255, 0, 0, 255]; 2]));
+    stage.app.update();
+    assert_eq!(stage.chain(&usual).format(), Bc7RgbaUnormSrgb);
+    assert_near(&decoded(&stage, &usual), [255, 0, 0, 255]);
+}
+
+#[test]
+fn choices_can_change_after_compression() {
+    let mut stage = with_plugin();
+    let image = stage.add(stripes(Rgba8Unorm, [[200, 0, 0, 255], [0, 200, 0, 0]]));
+    stage.choices().opt_in(&image, Options::data());
+    stage.app.update();
+    stage.choices().set_compression(&image, Some(Compression::Auto));
+    stage.app.update();
+    assert_eq!(stage.chain(&image).format(), Bc7RgbaUnorm);
+    assert_near(&decoded(&stage, &image), [100, 100, 0, 128]);
+    let top = stage.chain(&image).with_levels(1).unwrap();
+
+    stage.choices().opt_in(&image, Options::color());
+    stage.app.update();
+    assert_near(&decoded(&stage, &image), [200, 0, 0, 128]);
+    stage.choices().opt_out(&image);
+    stage.app.update();
+    assert_eq!((stage.levels(&image), stage.chain(&image)), (1, top));
+}
+
+#[test]
+fn an_image_of_blocks_gets_mips() {
+    let mut stage = compressing();
+    let mut blocks = stripes(Rgba8Unorm, [[0; 4]; 2]);
+    // Columns of white and of black.
+    blocks.data = Some(vec![255, 255, 0, 0, 0x44, 0x44, 0x44, 0x44]);
+    blocks.texture_descriptor.format = Bc1RgbaUnorm;
+    let image = stage.add(blocks.clone());
+    stage.choices().opt_in(&image, Options::data());
+    stage.app.update();
+    assert_eq!(
+        (stage.levels(&image), stage.chain(&image).level(0, 0).unwrap()),
+        (3, &blocks.data.unwrap()[..])
+    );
+    assert!(decoded(&stage, &image)[1].abs_diff(128) <= 2);
+}
