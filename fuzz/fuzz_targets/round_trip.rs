@@ -5,6 +5,8 @@ use mipchain::io::{self, Container, Limits};
 pub fn check(bytes: &[u8], container: Container) {
     let limits = Limits::default().with_max_bytes(1 << 20);
     let Ok(chain) = io::read(bytes, &limits) else { return };
+    // Blocks may be invalid, and a feature may be off.
+    let _ = chain.convert(mipchain::wgpu::TextureFormat::Rgba8Unorm);
     let mut written = Vec::new();
     match io::write(&mut written, &chain, container) {
         // A file of the other container may say things that this one cannot.

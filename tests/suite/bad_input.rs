@@ -61,7 +61,7 @@ fn textures_that_the_device_cannot_make() {
         assert_error!(new(Shape::d3(1, 1, 2049), T::Rgba8Unorm), TooLarge, "2048");
         assert_error!(new(Shape::d2(4, 4), T::Rgba16Unorm), MissingFeature, "16BIT_NORM");
         assert_error!(new(Shape::d2(4, 4), T::Rgba8Uint), UnsupportedFormat, "no average");
-        assert_error!(new(Shape::d2(4, 4), T::Etc2Rgb8Unorm), UnsupportedFormat, "ETC2");
+        assert_error!(new(Shape::d2(4, 4), T::Etc2Rgb8Unorm), MissingFeature, "ETC2");
         assert_error!(
             MipTexture::with_usage(&gpu.device, d2(4, 4), T::Rgba8UnormSrgb, U::STORAGE_BINDING),
             UnsupportedFormat,

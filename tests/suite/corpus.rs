@@ -25,15 +25,11 @@ fn name(path: &Path) -> &str {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn every_file_loads_and_generates_or_is_refused_by_name() {
+fn every_file_loads_and_generates() {
     for path in files(&corpus(""))
         .iter()
         .filter(|path| !name(path).ends_with(".md") && !name(path).ends_with("LICENSE"))
     {
-        if name(path).contains("BLZE") || name(path).contains("UASTC") {
-            assert_error!(io::load(path), File, "Basis Universal", name(path));
-            continue;
-        }
         let chain = io::load(path).unwrap();
         assert_eq!(
             crate::files::read(&crate::files::written(&chain, io::Container::Ktx2)).unwrap(),
@@ -109,10 +105,7 @@ fn legacy_dds_headers_give_what_dx10_ones_do() {
 #[test]
 #[ignore = "needs the corpus"]
 fn ktx2_files_have_the_shape_that_their_name_says() {
-    for path in files(&corpus("ktx2/ktx-cts"))
-        .iter()
-        .filter(|path| !name(path).contains("BLZE") && !name(path).contains("UASTC"))
-    {
+    for path in &files(&corpus("ktx2/ktx-cts")) {
         let (chain, name) = (io::load(path).unwrap(), name(path));
         let kinds = [
             ("CUBE_ARRAY", Kind::CubeArray),

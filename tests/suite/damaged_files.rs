@@ -156,9 +156,9 @@ fn supercompressed_levels_must_be_exactly_their_size() {
 #[test]
 fn what_we_cannot_read_is_named() {
     assert_error!(
-        read(&patched(small(Container::Ktx2), &[(12, 157)])),
+        read(&patched(small(Container::Ktx2), &[(12, 1_000_066_000)])),
         UnsupportedFile,
-        "ASTC_4x4"
+        "ASTC_4x4_SFLOAT"
     );
     assert_error!(
         read(&patched(small(Container::Ktx2), &[(44, 1)])),

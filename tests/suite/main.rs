@@ -8,6 +8,7 @@ mod cases;
 mod check;
 #[cfg(feature = "cli")]
 mod cli;
+mod compressed;
 mod content;
 mod corpus;
 mod coverage;

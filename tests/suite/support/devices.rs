@@ -163,8 +163,17 @@ static GPUS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
     gpus
 });
 
+#[cfg(not(wgpu30))]
+pub const TIGHT_ROWS: Features = Features::UNRESTRICTED_BYTES_PER_ROW;
+#[cfg(wgpu30)]
+pub const TIGHT_ROWS: Features = Features::empty();
+
 pub const USEFUL: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_COMPRESSION_BC)
+    .union(Features::TEXTURE_COMPRESSION_BC_SLICED_3D)
+    .union(Features::TEXTURE_COMPRESSION_ETC2)
+    .union(Features::TEXTURE_COMPRESSION_ASTC)
+    .union(TIGHT_ROWS)
     .union(Features::FLOAT32_FILTERABLE)
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
     .union(Features::BGRA8UNORM_STORAGE)
