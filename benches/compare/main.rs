@@ -5,6 +5,8 @@
 
 #[path = "../../src/bin/mipchain/check/blit.rs"]
 mod blit;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod blocks;
 mod cases;
 mod cpu;
 mod first_use;
@@ -41,6 +43,8 @@ fn main() -> Outcome {
     let (mut table, mut cases) = (Table::new(filters), Cases::default());
     cpu::run(&mut table, &mut cases)?;
     lighting::run_cpu(&mut table)?;
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    blocks::run_cpu(&mut table)?;
     let adapters = rig::adapters();
     for adapter in &adapters {
         let rig = Rig::new(adapter)?;
@@ -48,6 +52,8 @@ fn main() -> Outcome {
         first_use::run(&rig, &mut table, &mut cases)?;
         gpu::run(&rig, &mut table, &mut cases)?;
         lighting::run_gpu(&rig, &mut table)?;
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        blocks::run_gpu(&rig, &mut table)?;
         sampling::run(&rig, &mut table, &mut cases)?;
     }
     if let Some(path) = json {

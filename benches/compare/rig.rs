@@ -24,7 +24,11 @@ pub fn adapters() -> Vec<wgpu::Adapter> {
 
 impl Rig {
     pub fn new(adapter: &wgpu::Adapter) -> Outcome<Self> {
-        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        // OpenGL takes blocks from a buffer only with the last.
+        let useful = wgpu::Features::TIMESTAMP_QUERY
+            | wgpu::Features::TEXTURE_COMPRESSION_BC
+            | wgpu::Features::UNRESTRICTED_BYTES_PER_ROW;
+        let required_features = adapter.features() & useful;
         let required_limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
         let descriptor =
             wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };

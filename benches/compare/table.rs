@@ -6,7 +6,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for lavapipe.
-const TARGETS: [(&str, &str, f64); 22] = [
+const TARGETS: [(&str, &str, f64); 24] = [
     ("gpu-unorm", "", 0.70),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -23,6 +23,8 @@ const TARGETS: [(&str, &str, f64); 22] = [
     ("cpu-unorm", "", 0.33),
     ("cpu-srgb", "", 0.33),
     ("cpu-sky", "", 0.25),
+    ("cpu-blocks", "bc1 realtime", 2.0),
+    ("cpu-blocks", "bc3 realtime", 2.0),
     ("cpu-floor", "", 1.50),
     ("cpu-lanczos", "", 0.80),
     ("cpu-options", "straight alpha", 3.0),
