@@ -48,7 +48,7 @@ impl Envelope<'_> {
             }
             Ok(())
         };
-        // The crate indexes past the end of some invalid Huffman tables.
+        // Where overflow is checked, an absurd run length in ETC1S makes the crate panic.
         match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
             Ok(Ok(())) => Ok(()),
             _ => Err(Error::Malformed {

@@ -7,8 +7,8 @@ use ktx2::{ColorModel, LevelIndex, SupercompressionScheme};
 use wgpu::TextureFormat;
 
 use super::contents::{Contents, section};
-use super::malformed;
 use super::supercompression::Scheme;
+use super::{huffman, malformed};
 use crate::format::Format;
 use crate::host::allocate;
 use crate::host::blocks::basis::{Basis, Channels};
@@ -113,14 +113,14 @@ impl Globals {
     /// The bytes of the header, and also of a record.
     const RECORD: usize = 20;
 
-    /// Refuses codebooks that end past the data, and slices that end past their level.
+    /// Refuses codebooks that end past the data or are unsafe to decode, and slices that end past their level.
     fn check(&self, shape: Shape, levels: &[LevelIndex]) -> Result<()> {
         let start = Self::records(shape, shape.level_count() - 1).end;
-        let ends_at = |[_, endpoints, selectors, tables, _]: [u64; 5]| {
-            start as u64 + endpoints + selectors + tables
-        };
-        if self.0.len() < start || ends_at(self.words(0)) > self.0.len() as u64 {
-            return Err(malformed("the BasisLZ codebooks are cut short"));
+        let codebooks = self
+            .codebooks(start)
+            .ok_or_else(|| malformed("the BasisLZ codebooks are cut short"))?;
+        if !huffman::are_safe(codebooks) {
+            return Err(malformed("the BasisLZ codebooks have an invalid Huffman table"));
         }
         for (number, level) in (0..).zip(levels) {
             for at in Self::records(shape, number).step_by(Self::RECORD) {
@@ -133,6 +133,14 @@ impl Globals {
             }
         }
         Ok(())
+    }
+
+    /// The endpoints, the selectors, and the tables of the slices.
+    fn codebooks(&self, start: usize) -> Option<[&[u8]; 3]> {
+        let mut rest = self.0.get(start..)?;
+        let [_, endpoints, selectors, tables, _] = self.words(0);
+        let mut next = |bytes: u64| rest.split_off(..usize::try_from(bytes).ok()?);
+        Some([next(endpoints)?, next(selectors)?, next(tables)?])
     }
 
     /// What a file of this level alone would have.

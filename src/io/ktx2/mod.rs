@@ -3,6 +3,8 @@
 #[cfg(feature = "basis")]
 mod basis;
 mod contents;
+#[cfg(feature = "basis")]
+mod huffman;
 mod key_values;
 mod read;
 mod supercompression;

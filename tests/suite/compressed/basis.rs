@@ -186,7 +186,7 @@ fn damage_is_a_typed_error() {
     assert_error!(read(&patched(etc1s.file(), &[(globals + 24, 9999)])), Malformed, "slice");
     assert_error!(read(&patched(etc1s.file(), &[(globals, 0)])), Malformed, "ETC1S");
     // A table of one long code leaves most bit patterns with no meaning.
-    assert_error!(read(&etc1s.file_with(|bits| bits.table_of(1, 16))), Malformed, "ETC1S");
+    assert_error!(read(&etc1s.file_with(|bits| bits.table_of(1, 16))), Malformed, "Huffman");
 }
 
 #[test]
