@@ -27,6 +27,7 @@
 //! | Hold one in memory, or on the GPU | [`HostChain`], [`MipTexture`] and its [`View`] |
 //! | Build its levels | [`Generator`] with [`Options`]; a [`Plan`] for every frame; [`cpu`] with no adapter |
 //! | Give a one-level texture mips | [`Generator::add_mips`], or [`Generator::generate_from`] into your own |
+//! | Compress on the GPU | [`LoadOptions::with_compression`], [`Generator::compress`], [`Generator::record_add_mips`], [`Generator::encode_blocks`] |
 //! | Prefilter a sky, or widen roughness by its normals | [`Generator::generate_environment`], [`Generator::generate_split_sum`], [`Generator::generate_roughness`] |
 //! | Sample it with a LOD bias | [`SamplerState`], [`Sampler`], and [`SampleLayout`] or [`wgsl`] |
 //! | Check the result | [`reference`](mod@reference) and [`compare`] |
@@ -40,7 +41,9 @@
 //! | `backends` | yes | wgpu's default back ends; without it, choose them in your own wgpu dependency |
 //! | `image` | yes | `image` buffers, and PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, HDR and EXR files |
 //! | `ktx2`, `dds` | yes | those containers |
-//! | `bc` | yes | decoding and encoding BC1 to BC7 |
+//! | `bc` | yes | decoding and encoding BC1 to BC7 on the CPU |
+//! | `basis` | yes | Basis Universal in KTX2 |
+//! | `etc2`, `astc` | yes | decoding ETC2 and EAC, and LDR ASTC |
 //! | `threads` | yes | rayon, for [`cpu`] and block compression |
 //! | `cli` | no | the `mipchain` command |
 

@@ -105,7 +105,7 @@ pub enum Content {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Quality {
-    /// Quick enough for loading. It loses about half a decibel in BC1 to BC3, and up to three in BC7.
+    /// Quick enough for loading. It loses under half a decibel in BC1 and BC3, and about three in BC7.
     Realtime,
     /// For baking.
     #[default]

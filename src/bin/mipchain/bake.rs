@@ -35,6 +35,12 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
         .map(|&note| format!("note: {}{}", about(first, &note), advice(note)))
         .collect();
     if let Some(name) = inputs[0].unwritten {
+        if crate::is_same_file(first, &task.output) {
+            let loss = format!(
+                "mipchain does not encode {name}, so it replaces this file only with a --format"
+            );
+            return Err(Failure::Run(about(first, &loss)));
+        }
         let decoded =
             format!("mipchain does not encode {name}, so it writes {}", format_info(format).name);
         lines.push(format!("note: {}; pass --format for another", about(first, &decoded)));

@@ -72,6 +72,12 @@ fn progress_bar(count: usize) -> ProgressBar {
     ProgressBar::new(count as u64).with_style(style.unwrap_or(ProgressStyle::default_bar()))
 }
 
+fn is_same_file(first: &std::path::Path, second: &std::path::Path) -> bool {
+    first
+        .canonicalize()
+        .is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
+}
+
 fn format_info(format: TextureFormat) -> FormatInfo {
     mipchain::formats()
         .chain(mipchain::read_only_formats())

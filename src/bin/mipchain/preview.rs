@@ -13,10 +13,7 @@ pub fn run(file: &Path, output: &Path) -> Result<(), Failure> {
             output.display()
         )));
     }
-    if output
-        .canonicalize()
-        .is_ok_and(|output| file.canonicalize().is_ok_and(|file| file == output))
-    {
+    if crate::is_same_file(file, output) {
         return Err(Failure::Usage(format!(
             "the sheet would replace its own input, {}",
             file.display()

@@ -23,6 +23,8 @@ fn basis_is_described_previewed_and_converted() {
     sandbox.run("preview in.ktx2 -o sheet.png", 0);
     assert!(sandbox.run("generate in.ktx2 -o out.ktx2", 0).contains("does not encode ETC1S"));
     assert_eq!(sandbox.get("out.ktx2").with_levels(1).unwrap(), basis.texels());
+    assert!(sandbox.run("generate in.ktx2 -o ./in.ktx2", 1).contains("--format"));
+    assert_eq!(std::fs::read(sandbox.path("in.ktx2")).unwrap(), basis.file());
 }
 
 #[test]
