@@ -110,7 +110,7 @@ pub enum Quality {
     /// For baking.
     #[default]
     Normal,
-    /// A few tenths of a decibel better than normal, in three to five times as long.
+    /// A few tenths of a decibel better than normal, in two to five times as long.
     Best,
 }
 
