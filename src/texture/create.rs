@@ -94,14 +94,7 @@ impl MipTexture {
             wgpu::TextureDescriptor { view_formats, ..descriptor(label, shape, format, usage) };
         let format = Format::of(viewed)?;
         let texture = catching(device, || device.create_texture(&descriptor))?;
-        Ok(Self {
-            device: device.clone(),
-            texture,
-            shape,
-            format,
-            decoded_from: None,
-            uncompressed: None,
-        })
+        Ok(Self::wrap(device, texture, shape, format))
     }
 
     /// A texture with every level of `chain`.

@@ -48,14 +48,23 @@ impl MipTexture {
         let format = Format::of(texture.format())?;
         let shape = shape_of(&texture, Some(kind))?;
         Abilities::of(device).check_binds_as(&texture, shape)?;
-        Ok(Self {
+        Ok(Self::wrap(device, texture, shape, format))
+    }
+
+    pub(crate) fn wrap(
+        device: &Device,
+        texture: Texture,
+        shape: Shape,
+        format: &'static Format,
+    ) -> Self {
+        Self {
             device: device.clone(),
             texture,
             shape,
             format,
             decoded_from: None,
             uncompressed: None,
-        })
+        }
     }
 
     /// The texture itself.

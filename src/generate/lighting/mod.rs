@@ -179,15 +179,7 @@ impl Generator {
 
     fn wrap(&self, texture: &impl Target) -> Result<MipTexture> {
         let (texture, shape, format) = texture.resolve()?;
-        let (device, texture) = (self.device.clone(), texture.clone());
-        Ok(MipTexture {
-            device,
-            texture,
-            shape,
-            format: Format::of(format)?,
-            decoded_from: None,
-            uncompressed: None,
-        })
+        Ok(MipTexture::wrap(&self.device, texture.clone(), shape, Format::of(format)?))
     }
 
     fn input(&self, texture: &MipTexture, operation: &'static str) -> Result<Input> {
