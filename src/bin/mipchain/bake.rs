@@ -121,18 +121,8 @@ impl Input {
         if let Some(swizzle) = arguments.swizzle {
             chain = chain.swizzle(swizzle, &options)?;
         }
-        // Blocks that cannot be encoded are written only if none has to be.
-        let is_copied = chain.format().is_compressed()
-            && io::Container::from_path(output) == Some(io::Container::Ktx2)
-            && chain
-                .shape()
-                .with_levels(arguments.levels)
-                .is_ok_and(|shape| shape.level_count() <= chain.shape().level_count())
-            && arguments.resize.is_none()
-            && arguments.tiles.is_none()
-            && arguments.stack().is_none()
-            && arguments.roughness_from.is_none();
-        let is_lost = stored.is_compressed() && !stored.is_bcn() && !is_copied;
+        let is_lost =
+            stored.is_compressed() && !stored.is_bcn() && !only_copies(&chain, arguments, output);
         let own = match chain.format() {
             now if is_lost => format_info(now).decodes_to.unwrap_or(now),
             now if !stored.is_compressed() || now.components() > stored.components() => now,
@@ -151,6 +141,21 @@ impl Input {
             format: arguments.format.map_or(own, |info| info.format),
         })
     }
+}
+
+/// Whether the output takes the chain's blocks as they are, so that none has to be encoded.
+fn only_copies(chain: &HostChain, arguments: &Generate, output: &Path) -> bool {
+    let has = chain.shape().level_count();
+    let is_reshaped =
+        arguments.resize.is_some() || arguments.tiles.is_some() || arguments.stack().is_some();
+    chain.format().is_compressed()
+        && io::Container::from_path(output) == Some(io::Container::Ktx2)
+        && chain
+            .shape()
+            .with_levels(arguments.levels)
+            .is_ok_and(|wanted| wanted.level_count() <= has)
+        && !is_reshaped
+        && arguments.roughness_from.is_none()
 }
 
 fn arrange(mut parts: Vec<HostChain>, arguments: &Generate) -> Result<HostChain> {
