@@ -56,7 +56,9 @@ impl Loader<'_> {
     /// Whether Basis Universal with these levels should become these blocks.
     pub fn takes_transcoded(&self, authored: Shape, format: &'static Format) -> bool {
         let is_whole = self.options.shape_for(authored) == authored;
+        let written = TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
         self.keeps_blocks(authored, format)
+            && !self.options.usage.intersects(written)
             && (is_whole || cfg!(feature = "bc") || self.gpu_completes(authored, format))
     }
 

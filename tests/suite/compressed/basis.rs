@@ -137,6 +137,9 @@ fn a_device_that_cannot_encode_its_blocks_gets_texels_or_fewer_levels() {
         let (full, short) =
             (load(LoadOptions::color()), load(LoadOptions::color().with_authored_levels_only()));
         assert_eq!((full.shape().level_count(), full.format().is_compressed()), (4, family == 0));
+        let drawable =
+            load(LoadOptions::color().with_usage(mipchain::wgpu::TextureUsages::RENDER_ATTACHMENT));
+        assert_eq!(drawable.format(), T::Rgba8UnormSrgb);
         assert_eq!((short.shape().level_count(), short.format().is_compressed()), (1, true));
     });
 }
