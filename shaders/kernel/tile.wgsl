@@ -11,9 +11,9 @@
 var<workgroup> tile: array<vec4f, GROUP_WIDTH * GROUP_HEIGHT>;
 
 // Invocations lie along a Z curve, so that each square of 2x2, 4x4 ... is a run of indices.
+// One bit at a time: FXC folds the usual merging of pairs of bits to a constant in groups of 64.
 fn even_bits(index: u32) -> i32 {
-    let pairs = (index & 0x11u) | ((index >> 1u) & 0x22u);
-    return i32((pairs & 0x3u) | ((pairs >> 2u) & 0xcu));
+    return i32((index & 1u) | ((index >> 1u) & 2u) | ((index >> 2u) & 4u) | ((index >> 3u) & 8u));
 }
 
 // Builds `span` from the span before. The first invocation of each square keeps the result.
