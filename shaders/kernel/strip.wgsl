@@ -10,12 +10,13 @@ fn filter_row(x: i32, y: i32, z: i32, weights: array<vec3f, 4>) -> array<Sum, 4>
     let first = vec3i(2 * x, min(y, params.source_size.y - 1), z);
     let left = load_four(first);
     let right = load_four(first + vec3i(4, 0, 0));
-    return array(
-        filter_taps(left[0], left[1], left[2], weights[0]),
-        filter_taps(left[2], left[3], right[0], weights[1]),
-        filter_taps(right[0], right[1], right[2], weights[2]),
-        filter_taps(right[2], right[3], load_four(first + vec3i(8, 0, 0))[0], weights[3]),
-    );
+    // Where `Sum` is an alias, naga declares the HLSL constructor of an `array(...)` of it twice.
+    var sums: array<Sum, 4>;
+    sums[0] = filter_taps(left[0], left[1], left[2], weights[0]);
+    sums[1] = filter_taps(left[2], left[3], right[0], weights[1]);
+    sums[2] = filter_taps(right[0], right[1], right[2], weights[2]);
+    sums[3] = filter_taps(right[2], right[3], load_four(first + vec3i(8, 0, 0))[0], weights[3]);
+    return sums;
 }
 
 fn filter_taps(a: vec4f, b: vec4f, c: vec4f, weights: vec3f) -> Sum {
