@@ -12,15 +12,15 @@ fn filter_at(p: vec3i) -> vec4f {
     let first = low / smaller;
     let last = (high - 1) / smaller;
     var sum = begin();
-    for (var z = first.z; z <= last.z; z++) {
-        for (var y = first.y; y <= last.y; y++) {
-            for (var x = first.x; x <= last.x; x++) {
-                let tap = vec3i(x, y, z);
-                let overlap = min(high, (tap + 1) * smaller) - max(low, tap * smaller);
-                let share = vec3f(overlap) / vec3f(size);
-                sum = add(sum, load(tap), share.x * share.y * share.z);
-            }
-        }
+    // One flat loop: after three nested ones, FXC drops the rounding of the result.
+    var tap = first;
+    while tap.z <= last.z {
+        let overlap = min(high, (tap + 1) * smaller) - max(low, tap * smaller);
+        let share = vec3f(overlap) / vec3f(size);
+        sum = add(sum, load(tap), share.x * share.y * share.z);
+        let ends_row = tap.x == last.x;
+        let ends = vec3<bool>(ends_row, ends_row & (tap.y == last.y), false);
+        tap = select(tap + vec3i(1, vec2i(ends.xy)), first, ends);
     }
     return finish(sum);
 }
