@@ -4,12 +4,15 @@
 // Gives: moments_at, texel_at
 
 fn moments_at(p: vec3i) -> Moments {
-    let texel = fetch(p).xyz;
+    // Fast math assumes that what it computes is finite, so test the bits as they were loaded.
+    // Those of positive floats are in their order, with infinity and NaN last.
+    let bits = bitcast<vec3u>(fetch(p).xyz);
+    let is_usable = all((bits & vec3u(0x7fffffffu)) < vec3u(bitcast<u32>(1e6f)));
+    let texel = bitcast<vec3f>(select(vec3u(0u), bits, is_usable));
     var normal = select(texel, texel * 2.0 - 1.0, params.has_unsigned_normals == 1);
     normal.z = select(normal.z, sqrt(max(1.0 - dot(normal.xy, normal.xy), 0.0)), params.derives_z == 1);
-    // The bits of positive floats are in their order, with NaN last.
-    let size = bitcast<u32>(dot(normal, normal));
-    let has_direction = size >= bitcast<u32>(1e-4f) && size < bitcast<u32>(1e12f);
+    let size = dot(normal, normal);
+    let has_direction = is_usable && size >= 1e-4 && size < 1e12;
     return Moments(select(vec3f(0.0, 0.0, 1.0), normalize(normal), has_direction), 0.0, 0.0);
 }
 

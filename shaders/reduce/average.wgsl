@@ -101,12 +101,11 @@ fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
     if !IS_FLOAT {
         return add_built(sum, texel, weight);
     }
-    // One NaN or infinity shows in the sum of the channels, which small floats cannot overflow.
-    let tested = select(vec4f(texel.r + texel.g + texel.b + texel.a), texel, BITS.x == 32u);
-    // Compilers may assume that floats are finite, so look at the bits.
-    let exponent = vec4u(0x7f800000u);
-    let counts = all((bitcast<vec4u>(tested) & exponent) != exponent);
-    return add_built(sum, select(vec4f(0.0), texel, counts), select(0.0, weight, counts));
+    // Fast math assumes that what it computes is finite, so test and drop the bits as they were loaded.
+    let bits = bitcast<vec4u>(texel);
+    let exponents = bits & vec4u(0x7f800000u);
+    let counts = max(max(exponents.r, exponents.g), max(exponents.b, exponents.a)) != 0x7f800000u;
+    return add_built(sum, bitcast<vec4f>(select(vec4u(0u), bits, counts)), select(0.0, weight, counts));
 }
 
 // Adds every tap of `part`, with its weight times this one.
