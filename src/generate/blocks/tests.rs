@@ -5,8 +5,8 @@ use wgpu::TextureFormat as T;
 
 use super::{Shader, bands};
 use crate::format::Format;
+use crate::generate::tests::compilers::{export, translate};
 use crate::generate::tests::hardware;
-use crate::generate::tests::shaders::{export, translate};
 use crate::options::BlockJob;
 use crate::{Kind, Options, Shape};
 

@@ -10,7 +10,7 @@ use super::shader::Program;
 use super::{environment, roughness};
 use crate::device::Abilities;
 use crate::format::Format;
-use crate::generate::tests::shaders::translate;
+use crate::generate::tests::compilers::translate;
 use crate::generate::tests::{hardware, webgl2};
 use crate::options::RoughnessJob;
 use crate::options::environment::EnvironmentJob;

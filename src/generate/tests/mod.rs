@@ -1,8 +1,9 @@
 //! Devices that exist only as their abilities, to plan for.
 
 mod bands;
+pub(super) mod compilers;
 mod planning;
-pub(super) mod shaders;
+mod shaders;
 
 use wgpu::{AdapterInfo, Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
 

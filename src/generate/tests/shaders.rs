@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use naga::back::{glsl, hlsl, msl, spv};
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::back::glsl;
 use wgpu::{Backend, TextureFormat as T, TextureUsages};
 
+use super::compilers::{export, translate};
 use super::{hardware, plan, software, webgl2};
 use crate::format::Format;
 use crate::generate::schedule::{Schedule, Seed};
@@ -117,48 +117,6 @@ fn sampling_shader(kind: Kind) -> String {
 
 const KINDS: [Kind; 5] = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3];
 
-pub fn translate(
-    wgsl: &str,
-    glsl_version: glsl::Version,
-) -> Result<(), Box<dyn std::error::Error>> {
-    let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| error.emit_to_string(wgsl))?;
-    let capabilities = Capabilities::default() | Capabilities::STORAGE_TEXTURE_16BIT_NORM_FORMATS;
-    let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;
-    spv::write_vec(
-        &module,
-        &info,
-        &spv::Options { lang_version: (1, 3), ..Default::default() },
-        None,
-    )?;
-    msl::write_string(
-        &module,
-        &info,
-        &msl::Options { lang_version: (2, 1), ..Default::default() },
-        &Default::default(),
-    )?;
-    let options = hlsl::Options { shader_model: hlsl::ShaderModel::V6_0, ..Default::default() };
-    hlsl::Writer::new(&mut String::new(), &options, &Default::default())
-        .write(&module, &info, None)?;
-    for entry in &module.entry_points {
-        let options = glsl::Options { version: glsl_version, ..Default::default() };
-        let pipeline = glsl::PipelineOptions {
-            shader_stage: entry.stage,
-            entry_point: entry.name.clone(),
-            multiview: None,
-        };
-        glsl::Writer::new(
-            &mut String::new(),
-            &module,
-            &info,
-            &options,
-            &pipeline,
-            Default::default(),
-        )?
-        .write()?;
-    }
-    Ok(())
-}
-
 #[test]
 fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
     let (webgl2, es) =
@@ -225,11 +183,5 @@ fn hardware_kernels_export() {
         let first = steps.iter().find(|step| step.spans[0].level == 1).unwrap().variant;
         assert!(!first.is_draw(), "{name}");
         export(name, &first.wgsl());
-    }
-}
-
-pub fn export(name: &str, wgsl: &str) {
-    if let Some(folder) = std::env::var_os("MIPCHAIN_KERNELS_OUT") {
-        std::fs::write(std::path::Path::new(&folder).join(format!("{name}.wgsl")), wgsl).unwrap();
     }
 }
