@@ -38,7 +38,8 @@ impl Check {
         let rig = Rig::new(instance.request_adapter(&options).await?).await?;
         let mut cases = Vec::new();
         for group in cases::GROUPS {
-            cases.extend(cases::of_group(group, true)?);
+            // Every format at every size takes a browser too long to compile.
+            cases.extend(cases::of_group(group, group != "sizes")?);
         }
         Ok(Self { rig, cases })
     }

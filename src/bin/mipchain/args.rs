@@ -8,7 +8,7 @@ use mipchain::{FormatInfo, Swizzle};
 
 use crate::sizes::{self, Resize};
 use crate::values::{
-    Alpha, Channel, Container, DdsHeader, Device, Edge, Filter, Quality, cutoff, format,
+    Alpha, Channel, Container, DdsHeader, Device, Edge, Filter, Limits, Quality, cutoff, format,
 };
 
 const EXAMPLES: &str = "\
@@ -72,6 +72,15 @@ pub struct Check {
     /// Run only these groups
     #[arg(long, value_name = "GROUP", value_delimiter = ',', value_parser = PossibleValuesParser::new(crate::check::groups()))]
     pub only: Vec<String>,
+    /// Leave out the cases whose names have this text
+    #[arg(long, value_name = "TEXT")]
+    pub skip: Vec<String>,
+    /// Run each option in more formats and sizes, and with both kernels
+    #[arg(long)]
+    pub thorough: bool,
+    /// What the device asks of the adapter
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Limits::Adapter)]
+    pub limits: Limits,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

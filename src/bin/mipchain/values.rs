@@ -36,6 +36,14 @@ pub enum Channel {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Limits {
+    /// Its own limits, and each feature that the library uses
+    Adapter,
+    /// WebGPU's default limits, and no optional feature
+    Default,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Device {
     /// A hardware GPU if there is one, else the CPU
     Auto,

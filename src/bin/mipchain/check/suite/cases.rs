@@ -6,9 +6,9 @@ use mipchain::wgpu::TextureFormat as T;
 use mipchain::{Content, Edge, Filter, Kernel, Kind, Options, Result, Route, SampleMode, Shape};
 
 /// The groups of cases, in the order in which they run.
-pub const GROUPS: [&str; 10] = [
-    "formats", "kinds", "routes", "kernels", "options", "sources", "depth", "lighting", "blocks",
-    "sampler",
+pub const GROUPS: [&str; 11] = [
+    "formats", "kinds", "routes", "kernels", "sizes", "options", "sources", "depth", "lighting",
+    "blocks", "sampler",
 ];
 
 /// One thing to run against the reference.
@@ -38,6 +38,8 @@ pub struct Chain {
     pub way: Way,
     /// For the update of a region, a texel in it that has changed.
     pub changed: Option<[u32; 3]>,
+    /// Whether some texels are NaN or infinite.
+    pub is_flawed: bool,
 }
 
 /// How a chain is built.
@@ -49,7 +51,7 @@ pub enum Way {
 }
 
 /// The cases of a group. With `thorough`, each kind meets every format, and each option meets
-/// more formats, both kernels and a drawn route.
+/// more formats, more sizes, both kernels and a drawn route.
 pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
     let kinds = [
         Shape::d2(21, 12)?,
@@ -100,6 +102,7 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                 ..Chain::plain(Shape::d2(131, 70)?.with_levels(2)?, T::Rgba8UnormSrgb)
             });
         }
+        "sizes" => chains = super::sizes::chains(thorough)?,
         "options" => {
             let forced = [
                 Way::Kernel(Kernel::Tiled),
@@ -162,11 +165,12 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
     Ok(chains.into_iter().map(Case::Chain).collect())
 }
 
-fn formats() -> impl Iterator<Item = T> {
+pub fn formats() -> impl Iterator<Item = T> {
     mipchain::formats().filter(|info| info.decodes_to.is_none()).map(|info| info.format)
 }
 
-fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 12]> {
+fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 13]> {
+    const FLAWED: &str = "NaN and infinity";
     let filter = |filter: Filter| Options::default().with_filter(filter);
     let size = mipchain::wgpu::Extent3d { width: 5, height: 3, depth_or_array_layers: 1 };
     let region =
@@ -177,6 +181,7 @@ fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 12
         ("coverage", Shape::d2(32, 24)?.with_levels(3)?, T::Rgba8Unorm, Options::cutout(0.8), 5.0),
         ("normals", flat, T::Rgba8Unorm, Options::normal_map(), 4.0),
         ("sRGB content", flat, T::Rgba8Unorm, Options::default().with_content(Content::Srgb), 2.0),
+        (FLAWED, flat, T::Rgba16Float, Options::default(), 2.0),
         ("min", flat, T::R32Float, filter(Filter::Min), 0.0),
         ("max", array, T::R8Unorm, filter(Filter::Max), 0.0),
         (
@@ -205,7 +210,8 @@ fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 12
     ];
     Ok(cases.map(|(name, shape, format, options, codes)| {
         let changed = (options == region).then_some([10, 5, 0]);
-        Chain { name, options, codes, changed, ..Chain::plain(shape, format) }
+        let is_flawed = name == FLAWED;
+        Chain { name, options, codes, changed, is_flawed, ..Chain::plain(shape, format) }
     }))
 }
 
@@ -219,6 +225,7 @@ impl Chain {
             codes: 2.0,
             way: Way::Automatic,
             changed: None,
+            is_flawed: false,
         }
     }
 }

@@ -16,7 +16,8 @@ pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
         }
         Way::Route(route) => (TextureUsages::empty(), options.with_route(route)),
     };
-    if !rig.adapter.get_texture_format_features(chain.format).allowed_usages.contains(usage) {
+    let allowed = || rig.adapter.get_texture_format_features(chain.format).allowed_usages;
+    if !usage.is_empty() && !allowed().contains(usage) {
         return Err(Miss::Lacking(format!("the adapter cannot draw to {:?}", chain.format)));
     }
     let texture = MipTexture::with_usage(&rig.device, chain.shape, chain.format, usage)?;
@@ -31,6 +32,9 @@ pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
 /// The input, and what the reference makes of it.
 pub fn input_and_answer(chain: &Chain) -> Result<(HostChain, HostChain)> {
     let mut input = noise(chain.shape, chain.format)?;
+    for (x, flaw) in (4..).zip([f64::NAN, f64::INFINITY]).filter(|_| chain.is_flawed) {
+        input.set_texel(0, [x, x, 0], [0.5, flaw, 0.5, 1.0])?;
+    }
     let mut expected = input.clone();
     if let Some(position) = chain.changed {
         // An update needs the rest of the chain to be current. It changes what it can reach.

@@ -7,6 +7,7 @@ pub mod chains;
 mod depth;
 mod lighting;
 mod sampler;
+mod sizes;
 mod sources;
 
 use mipchain::wgpu::{self, Features};
@@ -44,7 +45,7 @@ impl From<Error> for Miss {
 /// The worst error of a case that passed, in codes.
 pub type Verdict = Result<f64, Miss>;
 
-/// A device with the adapter's own limits.
+/// A device to run cases on.
 pub struct Rig {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
@@ -53,12 +54,19 @@ pub struct Rig {
 }
 
 impl Rig {
+    /// With the adapter's own limits, and each of its features that the library uses.
     pub async fn new(adapter: wgpu::Adapter) -> Result<Self, wgpu::RequestDeviceError> {
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & FEATURES,
-            required_limits: adapter.limits(),
-            ..Default::default()
-        };
+        let (features, limits) = (adapter.features() & FEATURES, adapter.limits());
+        Self::with(adapter, features, limits).await
+    }
+
+    pub async fn with(
+        adapter: wgpu::Adapter,
+        required_features: Features,
+        required_limits: wgpu::Limits,
+    ) -> Result<Self, wgpu::RequestDeviceError> {
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };
         let (device, queue) = adapter.request_device(&descriptor).await?;
         Ok(Self { adapter, generator: Generator::new(&device), device, queue })
     }
