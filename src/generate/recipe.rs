@@ -30,7 +30,7 @@ impl Variant {
             .finish()
     }
 
-    fn pieces(&self) -> Vec<Piece> {
+    pub fn pieces(&self) -> Vec<Piece> {
         let mut pieces = vec![piece!("shared/params")];
         pieces.extend(self.program_pieces());
         if self.is_draw() {

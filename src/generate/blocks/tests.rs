@@ -5,7 +5,7 @@ use wgpu::TextureFormat as T;
 
 use super::{Shader, bands};
 use crate::format::Format;
-use crate::generate::tests::compilers::{export, translate};
+use crate::generate::tests::compilers::{export, export_hlsl, translate};
 use crate::generate::tests::hardware;
 use crate::options::BlockJob;
 use crate::{Kind, Options, Shape};
@@ -23,6 +23,7 @@ fn every_shader_validates_and_translates() {
         formats.into_iter().zip([Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3, Kind::D2])
     {
         let shader = Shader::new(&job(Shape::d2(4, 4).unwrap(), format), kind);
+        export_hlsl(&shader.recipe().label, &shader.recipe().wgsl);
         translate(&shader.recipe().wgsl, Version::new_gles(320))
             .unwrap_or_else(|error| panic!("{shader:?}: {error}"));
     }

@@ -10,7 +10,7 @@ use super::shader::Program;
 use super::{environment, roughness};
 use crate::device::Abilities;
 use crate::format::Format;
-use crate::generate::tests::compilers::translate;
+use crate::generate::tests::compilers::{export_hlsl, translate};
 use crate::generate::tests::{hardware, webgl2};
 use crate::options::RoughnessJob;
 use crate::options::environment::EnvironmentJob;
@@ -54,6 +54,7 @@ fn every_shader_validates_and_translates() {
         } else {
             Version::new_gles(320)
         };
+        export_hlsl(&format!("{shader:?}"), &shader.recipe().wgsl);
         translate(&shader.recipe().wgsl, version)
             .unwrap_or_else(|error| panic!("{shader:?}: {error}"));
     }

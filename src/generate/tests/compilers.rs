@@ -1,15 +1,40 @@
 //! Shaders through naga, and out to the compilers that the scripts run.
 
-use naga::back::{glsl, hlsl, msl, spv};
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use std::collections::HashSet;
+use std::path::Path;
 
-pub fn translate(
-    wgsl: &str,
-    glsl_version: glsl::Version,
-) -> Result<(), Box<dyn std::error::Error>> {
+use naga::back::{glsl, hlsl, msl, spv};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::{Module, ShaderStage};
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+fn validate(wgsl: &str) -> Outcome<(Module, ModuleInfo)> {
     let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| error.emit_to_string(wgsl))?;
     let capabilities = Capabilities::default() | Capabilities::STORAGE_TEXTURE_16BIT_NORM_FORMATS;
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module)?;
+    Ok((module, info))
+}
+
+/// The text, and the name that each entry point has in it.
+fn to_hlsl(
+    module: &Module,
+    info: &ModuleInfo,
+    shader_model: hlsl::ShaderModel,
+) -> Outcome<(String, Vec<String>)> {
+    let (mut text, options) = (String::new(), hlsl::Options { shader_model, ..Default::default() });
+    let written =
+        hlsl::Writer::new(&mut text, &options, &Default::default()).write(module, info, None)?;
+    let mut declared = HashSet::new();
+    let mut types = text.lines().filter(|line| line.starts_with("typedef "));
+    if let Some(line) = types.find(|line| !declared.insert(*line)) {
+        return Err(format!("the HLSL has this twice: {line}").into());
+    }
+    Ok((text, written.entry_point_names.into_iter().collect::<Result<_, _>>()?))
+}
+
+pub fn translate(wgsl: &str, glsl_version: glsl::Version) -> Outcome<()> {
+    let (module, info) = validate(wgsl)?;
     spv::write_vec(
         &module,
         &info,
@@ -22,9 +47,7 @@ pub fn translate(
         &msl::Options { lang_version: (2, 1), ..Default::default() },
         &Default::default(),
     )?;
-    let options = hlsl::Options { shader_model: hlsl::ShaderModel::V6_0, ..Default::default() };
-    hlsl::Writer::new(&mut String::new(), &options, &Default::default())
-        .write(&module, &info, None)?;
+    to_hlsl(&module, &info, hlsl::ShaderModel::V6_0)?;
     for entry in &module.entry_points {
         let options = glsl::Options { version: glsl_version, ..Default::default() };
         let pipeline = glsl::PipelineOptions {
@@ -45,8 +68,29 @@ pub fn translate(
     Ok(())
 }
 
+/// For `scripts/amd-stats`.
 pub fn export(name: &str, wgsl: &str) {
     if let Some(folder) = std::env::var_os("MIPCHAIN_KERNELS_OUT") {
-        std::fs::write(std::path::Path::new(&folder).join(format!("{name}.wgsl")), wgsl).unwrap();
+        std::fs::write(Path::new(&folder).join(format!("{name}.wgsl")), wgsl).unwrap();
+    }
+}
+
+/// For `scripts/test-direct3d`: a file for each entry point, in FXC's shader model and in DXC's.
+pub fn export_hlsl(name: &str, wgsl: &str) {
+    let Some(folder) = std::env::var_os("MIPCHAIN_HLSL_OUT") else { return };
+    let (module, info) = validate(wgsl).unwrap();
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let name = words.collect::<Vec<_>>().join("-");
+    for model in [hlsl::ShaderModel::V5_1, hlsl::ShaderModel::V6_0] {
+        let (text, mains) = to_hlsl(&module, &info, model).unwrap();
+        for (entry, main) in module.entry_points.iter().zip(mains) {
+            let stage = match entry.stage {
+                ShaderStage::Vertex => "vs",
+                ShaderStage::Fragment => "ps",
+                _ => "cs",
+            };
+            let file = format!("{name}.{main}.{stage}_{}.hlsl", model.to_str());
+            std::fs::write(Path::new(&folder).join(file), &text).unwrap();
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! Every shader that the planner can ask for, through naga and out to other compilers.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use naga::back::glsl;
 use wgpu::{Backend, TextureFormat as T, TextureUsages};
 
-use super::compilers::{export, translate};
+use super::compilers::{export, export_hlsl, translate};
 use super::{hardware, plan, software, webgl2};
 use crate::format::Format;
 use crate::generate::schedule::{Schedule, Seed};
@@ -97,6 +97,30 @@ fn variants() -> HashSet<Variant> {
     variants
 }
 
+/// A few of the variants, among which each piece meets every piece that it ever meets.
+fn pairings(variants: &[Variant]) -> Vec<Variant> {
+    let mut numbers = HashMap::new();
+    let mut pairs_of = |variant: &Variant| -> Vec<[usize; 2]> {
+        let mut number = |piece: Piece| {
+            let next = numbers.len();
+            *numbers.entry(piece.0).or_insert(next)
+        };
+        let pieces: Vec<usize> = variant.pieces().into_iter().map(&mut number).collect();
+        pieces.iter().flat_map(|&a| pieces.iter().map(move |&b| [a, b])).collect()
+    };
+    let pairs: Vec<_> = variants.iter().map(&mut pairs_of).collect();
+    let (mut met, mut chosen) = (vec![vec![false; numbers.len()]; numbers.len()], Vec::new());
+    for least in (0..8).rev().map(|power| 1 << power) {
+        for (variant, pairs) in variants.iter().zip(&pairs) {
+            if pairs.iter().filter(|&&[a, b]| !met[a][b]).count() >= least {
+                pairs.iter().for_each(|&[a, b]| met[a][b] = true);
+                chosen.push(*variant);
+            }
+        }
+    }
+    chosen
+}
+
 /// A fragment shader that calls every sampling function of one kind.
 fn sampling_shader(kind: Kind) -> String {
     let template = "
@@ -123,14 +147,23 @@ fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
         (glsl::Version::Embedded { version: 300, is_webgl: true }, glsl::Version::new_gles(320));
     let mut variants: Vec<Variant> = variants().into_iter().collect();
     variants.sort_by_cached_key(|variant| format!("{variant:?}"));
-    println!("{} variants", variants.len());
-    let stride = if std::env::var_os("MIPCHAIN_EXHAUSTIVE").is_some() { 1 } else { 23 };
-    crate::parallel::for_each(variants.into_iter().step_by(stride), |variant| {
-        let needs_es = !variant.is_draw() || variant.source == Source::Texture(Kind::CubeArray);
-        let version = if needs_es { es } else { webgl2 };
-        translate(&variant.wgsl(), version).unwrap_or_else(|error| panic!("{variant:?}: {error}"));
-    });
+    let pairings = pairings(&variants);
+    println!("{} variants, and {} that pair their pieces", variants.len(), pairings.len());
+    for (number, variant) in pairings.iter().enumerate() {
+        export_hlsl(&format!("{} {number}", variant.recipe().label), &variant.wgsl());
+    }
+    let is_exhaustive = std::env::var_os("MIPCHAIN_EXHAUSTIVE").is_some();
+    crate::parallel::for_each(
+        if is_exhaustive { variants } else { pairings }.into_iter(),
+        |variant| {
+            let needs_es = !variant.is_draw() || variant.source == Source::Texture(Kind::CubeArray);
+            let version = if needs_es { es } else { webgl2 };
+            translate(&variant.wgsl(), version)
+                .unwrap_or_else(|error| panic!("{variant:?}: {error}"));
+        },
+    );
     for kind in KINDS {
+        export_hlsl(&format!("sampling {kind:?}"), &sampling_shader(kind));
         translate(&sampling_shader(kind), if kind == Kind::CubeArray { es } else { webgl2 })
             .unwrap_or_else(|error| panic!("{kind:?}: {error}"));
     }
