@@ -72,10 +72,16 @@ pub enum Error {
     #[non_exhaustive]
     UnsupportedByDevice { what: &'static str },
 
-    /// wgpu refused to create a texture, for a reason that could not be known beforehand.
-    #[error("the device refused the texture: {reason}")]
+    /// wgpu refused to create a texture or a buffer, for a reason that could not be known
+    /// beforehand, such as a lack of memory.
+    #[error("the device refused {what}: {reason}")]
     #[non_exhaustive]
-    DeviceRefused { reason: String },
+    DeviceRefused { what: &'static str, reason: String },
+
+    /// The driver's compiler refused one of this crate's shaders. Another route or kernel may work.
+    #[error("the shader \"{name}\" does not compile on this device: {reason}")]
+    #[non_exhaustive]
+    Shader { name: String, reason: String },
 
     /// The texture is multisampled.
     #[error(

@@ -44,11 +44,9 @@ impl<T: bytemuck::Pod> UniformArray<T> {
             "the device",
             limits.max_buffer_size,
         )?;
-        Ok(Self {
-            buffer: uniform_buffer(device, "mipchain parameters", &contents),
-            stride,
-            values: PhantomData,
-        })
+        let create = || uniform_buffer(device, "mipchain parameters", &contents);
+        let buffer = super::allocating(device, "a plan's parameters", create)?;
+        Ok(Self { buffer, stride, values: PhantomData })
     }
 
     pub fn binding(&self, index: usize) -> wgpu::BindingResource<'_> {

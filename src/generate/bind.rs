@@ -30,10 +30,10 @@ pub(super) fn bind(
     // Each plan owns its parameters, so plans in one submission cannot disturb each other.
     let params = UniformArray::new(&generator.device, schedule.steps.iter().map(Step::params))?;
 
-    let scratch = generator.scratch_for(&schedule.needs);
+    let scratch = generator.scratch_for(&schedule.needs)?;
     let binder = Binder { generator, texture, seed, scratch, params };
     for (index, step) in schedule.steps.iter().enumerate() {
-        binder.add(step, index, &mut plan.commands);
+        binder.add(step, index, &mut plan.commands)?;
     }
     Ok(plan)
 }
@@ -47,14 +47,14 @@ struct Binder<'a> {
 }
 
 impl Binder<'_> {
-    fn add(&self, step: &Step, index: usize, commands: &mut Vec<Command>) {
+    fn add(&self, step: &Step, index: usize, commands: &mut Vec<Command>) -> Result<()> {
         self.add_staging(step, commands);
 
         if step.variant.sink == Sink::Histogram && !step.continues {
             let histograms = self.scratch.histograms();
             commands.push(Command::Clear(histograms.clone()));
         }
-        let pipeline = self.generator.pipeline(&step.variant);
+        let pipeline = self.generator.pipeline(&step.variant)?;
         let bindings = self.bind_group(step, &pipeline.layout, index);
         match pipeline.compiled {
             Compiled::Compute(pipeline) => {
@@ -66,6 +66,7 @@ impl Binder<'_> {
         if step.variant.sink == Sink::Packed {
             self.add_copies(step, commands);
         }
+        Ok(())
     }
 
     /// The texture and level that a span is stored or drawn to.

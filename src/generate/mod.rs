@@ -117,7 +117,9 @@ impl Generator {
     /// # Errors
     /// [`Error::MissingUsage`], [`Error::UnsupportedFormat`], [`Error::Multisampled`],
     /// [`Error::InvalidOptions`], [`Error::OutOfRange`], [`Error::RouteUnavailable`] or
-    /// [`Error::TooLarge`]. Nothing is recorded then.
+    /// [`Error::TooLarge`]; [`Error::Shader`], or [`Error::DeviceRefused`] if there is no scratch
+    /// memory. Nothing is recorded then. WebGPU in a browser reports those last two only later, to the
+    /// device's error scopes.
     pub fn generate(
         &self,
         encoder: &mut CommandEncoder,
@@ -150,7 +152,7 @@ impl Generator {
         let job = Job::new(shape, self.writable(format)?, options)?;
         let binding = self.abilities.binding_kind_for(shape);
         for step in Schedule::new(&job, usage, binding, None, &self.abilities)?.steps {
-            self.pipeline(&step.variant);
+            self.pipeline(&step.variant)?;
         }
         Ok(())
     }
@@ -190,14 +192,14 @@ impl Generator {
         Ok(row)
     }
 
-    fn pipeline(&self, variant: &Variant) -> Pipeline {
+    fn pipeline(&self, variant: &Variant) -> Result<Pipeline> {
         self.pipelines.get(&self.device, variant, Variant::recipe)
     }
 
-    fn scratch_for(&self, needs: &Needs) -> Scratch {
+    fn scratch_for(&self, needs: &Needs) -> Result<Scratch> {
         let mut scratch = lock(&self.scratch);
-        scratch.provide(&self.device, &self.abilities, needs);
-        scratch.clone()
+        scratch.provide(&self.device, &self.abilities, needs)?;
+        Ok(scratch.clone())
     }
 
     fn sampler(&self, filter: FilterMode) -> &wgpu::Sampler {

@@ -8,12 +8,15 @@ use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
 use super::stages::Stage;
 use super::step::{Step, counters};
 use super::variant::Sink;
-use crate::device::{Abilities, descriptor};
+use crate::device::{Abilities, allocating, descriptor};
 use crate::error::check_limit;
 use crate::options::Job;
 use crate::options::coverage::ALPHA_STEPS;
 use crate::shape::extent;
 use crate::{Kind, Result, Shape};
+
+/// What an error calls it.
+pub(super) const SCRATCH: &str = "scratch memory";
 
 /// The sizes that a schedule needs. Zero means none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -133,20 +136,21 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    /// Replaces whatever is too small for `needs`.
-    pub fn provide(&mut self, device: &Device, abilities: &Abilities, needs: &Needs) {
+    /// Replaces whatever is too small for `needs`. What the device refuses is not kept.
+    pub fn provide(&mut self, device: &Device, abilities: &Abilities, needs: &Needs) -> Result<()> {
         let compute = abilities.has_compute();
         let storage = if compute { BufferUsages::STORAGE } else { BufferUsages::empty() };
         for (buffer, size) in
             [(&mut self.packed, needs.packed), (&mut self.histograms, needs.histograms)]
         {
             if buffer.as_ref().map_or(0, Buffer::size) < size {
-                *buffer = Some(device.create_buffer(&wgpu::BufferDescriptor {
+                let descriptor = wgpu::BufferDescriptor {
                     label: Some("mipchain scratch"),
                     size,
                     usage: storage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
                     mapped_at_creation: false,
-                }));
+                };
+                *buffer = Some(allocating(device, SCRATCH, || device.create_buffer(&descriptor))?);
             }
         }
         for (part, size) in needs.textures().into_iter().filter(|(_, size)| !size.contains(&0)) {
@@ -168,10 +172,11 @@ impl Scratch {
                 _ => drawn | TextureUsages::TEXTURE_BINDING,
             };
             let shape = Shape::single(part.kind(), size);
-            let texture =
-                device.create_texture(&descriptor("mipchain scratch", shape, part.format(), usage));
+            let descriptor = descriptor("mipchain scratch", shape, part.format(), usage);
+            let texture = allocating(device, SCRATCH, || device.create_texture(&descriptor))?;
             self.textures.push((part, texture));
         }
+        Ok(())
     }
 
     pub fn packed(&self) -> &Buffer {

@@ -7,7 +7,9 @@ use std::sync::Mutex;
 
 use wgpu::{BindingType, Device, PipelineCache, ShaderStages, TextureFormat};
 
+use crate::device::catching;
 use crate::parallel::lock;
+use crate::{Error, Result};
 
 /// All that a pipeline is made from. The entry point is `main`, and a draw also has `vertex`.
 #[derive(Debug)]
@@ -35,15 +37,22 @@ impl<Key> Default for Pipelines<Key> {
 }
 
 impl<Key: Copy + Debug + Eq + Hash> Pipelines<Key> {
-    /// The pipeline of `key`, compiled from `recipe` if this is its first use.
-    pub fn get(&self, device: &Device, key: &Key, recipe: impl FnOnce(&Key) -> Recipe) -> Pipeline {
+    /// The pipeline of `key`, compiled from `recipe` if this is its first use. A failure is not kept.
+    pub fn get(
+        &self,
+        device: &Device,
+        key: &Key,
+        recipe: impl FnOnce(&Key) -> Recipe,
+    ) -> Result<Pipeline> {
         if let Some(pipeline) = lock(&self.compiled).get(key) {
-            return pipeline.clone();
+            return Ok(pipeline.clone());
         }
         // Compiled outside the lock, so that other threads go on with the pipelines they have.
         log::debug!("compiling {key:?}");
-        let pipeline = Pipeline::compile(device, &recipe(key), self.cache.as_ref());
-        lock(&self.compiled).entry(*key).or_insert(pipeline).clone()
+        let recipe = recipe(key);
+        let pipeline = catching(device, || Pipeline::compile(device, &recipe, self.cache.as_ref()))
+            .map_err(|reason| Error::Shader { name: recipe.label, reason })?;
+        Ok(lock(&self.compiled).entry(*key).or_insert(pipeline).clone())
     }
 }
 

@@ -1,9 +1,10 @@
-//! The opening comments of the pieces, checked against their code.
+//! The opening comments of the pieces, checked against their code; and compiling that fails.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{Piece, Wgsl};
+use super::{Piece, Pipelines, Recipe, Wgsl};
+use crate::Error;
 
 type Names = BTreeSet<&'static str>;
 
@@ -67,4 +68,40 @@ fn only_the_constants_that_are_asked_for_are_declared() {
     let piece = Piece("// Needs: WIDE\n// Gives: a_N\nconst a_N = WIDE;\n");
     let wgsl = Wgsl::new(vec![piece]).constants([("WIDE", true), ("TALL", true)]).repeat("N", 2);
     assert_eq!(wgsl.finish(), "const WIDE = true;\nconst a_0 = WIDE;\nconst a_1 = WIDE;\n");
+}
+
+/// Only the translation to GLSL refuses this, which wgpu reports as an internal error.
+#[test]
+fn a_shader_that_a_back_end_refuses_is_an_error_and_is_not_kept() {
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    assert!(!adapters.is_empty());
+    for adapter in adapters {
+        let (device, _queue) =
+            pollster::block_on(adapter.request_device(&Default::default())).unwrap();
+        let depth = wgpu::BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Depth,
+            view_dimension: wgpu::TextureViewDimension::D2,
+            multisampled: false,
+        };
+        let pipelines = Pipelines::default();
+        let compile = |body: &str| {
+            pipelines.get(&device, &(), |()| Recipe {
+                label: "trial".into(),
+                wgsl: format!(
+                    "@group(0) @binding(0) var depth: texture_depth_2d;
+                    @compute @workgroup_size(1) fn main() {{ {body} }}"
+                ),
+                bindings: vec![(0, depth)],
+                attachment: None,
+            })
+        };
+        let is_opengl = adapter.get_info().backend == wgpu::Backend::Gl;
+        let refused = if is_opengl { "_ = textureLoad(depth, vec2i(0), 0);" } else { "nonsense" };
+        let error = compile(refused).unwrap_err();
+        assert!(matches!(&error, Error::Shader { name, .. } if name == "trial"), "{error}");
+        assert!(!is_opengl || error.to_string().contains("Internal"), "{error}");
+        compile("").unwrap();
+    }
 }

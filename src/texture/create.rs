@@ -3,7 +3,7 @@
 use wgpu::{Device, Queue, TextureFormat, TextureUsages};
 
 use super::MipTexture;
-use crate::device::{Abilities, catching, descriptor};
+use crate::device::{Abilities, allocating, descriptor};
 use crate::format::Format;
 use crate::{Error, HostChain, Kind, Result, Shape};
 
@@ -93,7 +93,7 @@ impl MipTexture {
         let descriptor =
             wgpu::TextureDescriptor { view_formats, ..descriptor(label, shape, format, usage) };
         let format = Format::of(viewed)?;
-        let texture = catching(device, || device.create_texture(&descriptor))?;
+        let texture = allocating(device, "the texture", || device.create_texture(&descriptor))?;
         Ok(Self::wrap(device, texture, shape, format))
     }
 

@@ -95,8 +95,8 @@ pub(super) async fn receive(
         Ok(portions.into_iter().map(|portion| (Mapping::start(&portion.buffer), portion)).collect())
     });
     let failed = |error: &dyn std::fmt::Display| Error::ReadBack { reason: error.to_string() };
-    if let Some(error) = error.await {
-        return Err(failed(&error));
+    if let Some(reason) = error.await {
+        return Err(Error::ReadBack { reason });
     }
     for (mapping, portion) in portions? {
         mapping.wait(device).await?;

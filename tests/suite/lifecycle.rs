@@ -135,12 +135,14 @@ fn pipelines_go_through_the_cache_that_is_given() {
         let descriptor =
             wgpu::DeviceDescriptor { required_features: feature, ..Default::default() };
         let (other, _queue) = pollster::block_on(gpu.adapter.request_device(&descriptor)).unwrap();
-        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let stranger = Generator::new(&gpu.device).with_pipeline_cache(&open(&other));
-        stranger
-            .precompile(input.shape(), input.format(), texture.texture().usage(), &options)
-            .unwrap();
-        let error = pollster::block_on(scope.pop()).unwrap().to_string();
-        assert!(error.contains("PipelineCache"), "{error}");
+        let precompile = |generator: &Generator| {
+            generator.precompile(input.shape(), input.format(), texture.texture().usage(), &options)
+        };
+        assert_error!(precompile(&stranger), Shader, "PipelineCache");
+        // The failure is not kept.
+        let mended = stranger.with_pipeline_cache(&open(&gpu.device));
+        gpu.submit(|encoder| mended.generate(encoder, &texture, &options)).unwrap();
+        gpu.assert_generated(&texture, &input, &options);
     });
 }

@@ -137,11 +137,11 @@ impl Generator {
         texture: &Texture,
     ) -> Result<Vec<Command>> {
         let shader = Shader::new(job, self.abilities.binding_kind(source.0));
-        let pipeline = self.blocks.get(&self.device, &shader, Shader::recipe);
+        let pipeline = self.blocks.get(&self.device, &shader, Shader::recipe)?;
         let Compiled::Compute(compiled) = &pipeline.compiled else {
             unreachable!("the recipe has no attachment")
         };
-        let scratch = self.scratch_for(&Needs { packed, ..Needs::default() });
+        let scratch = self.scratch_for(&Needs { packed, ..Needs::default() })?;
         let params =
             UniformArray::<Params>::new(&self.device, bands.iter().map(|band| band.params(job)))?;
         let binder = Binder {

@@ -4,10 +4,11 @@ use wgpu::{BindGroup, BindingResource, Texture, TextureFormat, TextureUsages, Te
 
 use super::pass::{Params, Pass, Passes};
 use super::shader::{BITS, Binding, Shader};
-use crate::device::{UniformArray, catching, descriptor};
+use crate::device::{UniformArray, allocating, descriptor};
 use crate::error::check_limit;
 use crate::generate::bind::{level_view, source_view};
 use crate::generate::plan::{Command, Dispatch, Draw};
+use crate::generate::scratch::SCRATCH;
 use crate::generate::{Cost, Generator, Plan};
 use crate::shader::Compiled;
 use crate::{Kind, Result, Shape};
@@ -57,7 +58,7 @@ pub(super) fn bind(
     let mut usage = TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT;
     usage.set(TextureUsages::STORAGE_BINDING, abilities.has_compute());
     let create = |&shape: &Shape| {
-        catching(device, || {
+        allocating(device, SCRATCH, || {
             device.create_texture(&descriptor("mipchain lighting", shape, BITS, usage))
         })
     };
@@ -70,7 +71,7 @@ pub(super) fn bind(
     let mut bound = Bound { commands: Vec::new(), cost: Cost { scratch_bytes, ..Cost::default() } };
     let binder = Binder { generator, inputs, format, textures, params };
     for (index, pass) in passes.list.iter().enumerate() {
-        binder.add(pass, index, &mut bound);
+        binder.add(pass, index, &mut bound)?;
     }
     Ok((bound, binder.textures))
 }
@@ -84,11 +85,11 @@ struct Binder<'a> {
 }
 
 impl Binder<'_> {
-    fn add(&self, pass: &Pass, index: usize, Bound { commands, cost }: &mut Bound) {
+    fn add(&self, pass: &Pass, index: usize, Bound { commands, cost }: &mut Bound) -> Result<()> {
         let Params { size: [width, _, layers], origin: [left, top], first_row, end_row, .. } =
             pass.params;
         let pipeline =
-            self.generator.lighting.get(&self.generator.device, &pass.shader, Shader::recipe);
+            self.generator.lighting.get(&self.generator.device, &pass.shader, Shader::recipe)?;
         let bindings = self.bind_group(pass, &pipeline.layout, index);
         cost.bytes_read += pass.loads() * TEXEL_BYTES;
         cost.bytes_written += pass.texels() * TEXEL_BYTES;
@@ -119,6 +120,7 @@ impl Binder<'_> {
                 cost.render_passes += layers;
             }
         }
+        Ok(())
     }
 
     fn view(&self, pass: &Pass, binding: Binding) -> Option<TextureView> {

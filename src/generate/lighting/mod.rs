@@ -54,9 +54,8 @@ impl Generator {
     /// ```
     ///
     /// # Errors
-    /// As [`Self::generate`]; [`Error::Mismatch`] for a sky or an output of another shape;
-    /// [`Error::TooLarge`] for a side above 4,096; and [`Error::DeviceRefused`] if there is no
-    /// memory for the scratch textures.
+    /// As [`Self::generate`]; [`Error::Mismatch`] for a sky or an output of another shape; and
+    /// [`Error::TooLarge`] for a side above 4,096.
     pub fn generate_environment(
         &self,
         encoder: &mut CommandEncoder,
@@ -130,10 +129,9 @@ impl Generator {
     /// as `texture`, and may be `texture` itself.
     ///
     /// # Errors
-    /// As [`Self::generate`]; [`Error::Mismatch`] for a volume or other layers;
+    /// As [`Self::generate`]; [`Error::Mismatch`] for a volume or other layers; and
     /// [`Error::InvalidOptions`] for a region, some layers only, or a channel that is missing or
-    /// holds something else; and [`Error::DeviceRefused`] if there is no memory for the scratch
-    /// textures.
+    /// holds something else.
     pub fn generate_roughness(
         &self,
         encoder: &mut CommandEncoder,
