@@ -1,4 +1,4 @@
-// Finds level 0's share. Its passing texels were all counted as opaque.
+// Finds level 0's share. Its passing texels were all counted as opaque, and it leaves that count at zero.
 //
 // Needs: finding_bits, layer_of, new_finding, params, texels_per_layer, ALPHA_STEPS
 // Gives: main
@@ -9,6 +9,8 @@
 @compute @workgroup_size(1)
 fn main(@builtin(workgroup_id) group: vec3u) {
     let layer = layer_of(params.spans[0].start) + i32(group.x);
-    let passing = histograms[u32(layer + 1) * ALPHA_STEPS - 1u];
+    let opaque = u32(layer + 1) * ALPHA_STEPS - 1u;
+    let passing = histograms[opaque];
+    histograms[opaque] = 0u;
     textureStore(next_findings, vec2i(layer, 0), finding_bits(new_finding(f32(passing) / texels_per_layer())));
 }

@@ -1,5 +1,6 @@
 // A workgroup reads one layer's histogram, for the threshold that keeps level 0's share.
-// Each invocation takes a run of thresholds, from the highest down.
+// Each invocation takes a run of thresholds, from the highest down. It leaves their counts at zero for
+// the next level, since a command to clear them would end the pass.
 //
 // Needs: consider, finding_bits, layer_of, new_finding, params, read_finding, ALPHA_STEPS
 // Gives: main
@@ -36,6 +37,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) ru
     var choice = vec2u(0u);
     for (var threshold = highest; threshold > below; threshold--) {
         passing += histograms[first + threshold - 1u];
+        histograms[first + threshold - 1u] = 0u;
         best = consider(best, threshold, passing);
         choice = select(choice, vec2u(threshold, passing), best.threshold == threshold);
     }

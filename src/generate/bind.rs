@@ -32,9 +32,20 @@ pub(super) fn bind(
 
     let scratch = generator.scratch_for(&schedule.needs)?;
     let binder = Binder { generator, texture, seed, scratch, params };
-    for (index, step) in schedule.steps.iter().enumerate() {
-        binder.add(step, index, &mut plan.commands)?;
+    if schedule.needs.histograms > 0 {
+        plan.commands.push(Command::Clear(binder.scratch.histograms().clone()));
     }
+    let mut copies: Vec<Command> = Vec::new();
+    for (index, step) in schedule.steps.iter().enumerate() {
+        if step.follows_copies {
+            plan.commands.append(&mut copies);
+        }
+        binder.add(step, index, &mut plan.commands)?;
+        if step.variant.sink == Sink::Packed {
+            binder.add_copies(step, &mut copies);
+        }
+    }
+    plan.commands.append(&mut copies);
     Ok(plan)
 }
 
@@ -49,11 +60,6 @@ struct Binder<'a> {
 impl Binder<'_> {
     fn add(&self, step: &Step, index: usize, commands: &mut Vec<Command>) -> Result<()> {
         self.add_staging(step, commands);
-
-        if step.variant.sink == Sink::Histogram && !step.continues {
-            let histograms = self.scratch.histograms();
-            commands.push(Command::Clear(histograms.clone()));
-        }
         let pipeline = self.generator.pipeline(&step.variant)?;
         let bindings = self.bind_group(step, &pipeline.layout, index);
         match pipeline.compiled {
@@ -62,9 +68,6 @@ impl Binder<'_> {
                 Command::dispatch(commands, dispatch);
             }
             Compiled::Render(pipeline) => self.add_draws(step, &pipeline, &bindings, commands),
-        }
-        if step.variant.sink == Sink::Packed {
-            self.add_copies(step, commands);
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 //! A job becomes [`stages`], stages become the steps of a [`schedule`], and [`bind`] turns those
 //! into a [`Plan`]. Only the last needs a device.
 
+mod backlog;
 mod bands;
 mod bind;
 mod bindings;

@@ -2,6 +2,7 @@
 
 use wgpu::TextureUsages;
 
+use super::backlog::Backlog;
 use super::bands::{halves, restrict};
 use super::route;
 use super::scratch::Needs;
@@ -103,6 +104,7 @@ struct Planner<'a> {
     budget: Budget,
     steps: Vec<Step>,
     needs: Needs,
+    backlog: Backlog,
     carry: usize,
     findings: usize,
 }
@@ -137,6 +139,7 @@ impl<'a> Planner<'a> {
             budget,
             steps,
             needs,
+            backlog: Backlog::default(),
             carry: 0,
             findings: 0,
         })
@@ -274,6 +277,8 @@ impl<'a> Planner<'a> {
             writes_carry: self.carries_as_it_stores(stage),
             findings: self.findings,
             buffer_budget: self.budget.buffer,
+            offset: 0,
+            follows_copies: false,
             continues: false,
             columns: 0..0,
         };
@@ -298,7 +303,8 @@ impl<'a> Planner<'a> {
             self.push(first);
             return self.push(Step { continues: true, ..second });
         }
-        self.needs = needs;
+        let step = self.backlog.admit(step, self.budget.buffer);
+        self.needs = self.needs.with(&step);
         self.steps.push(step);
     }
 

@@ -33,6 +33,10 @@ pub(super) struct Step {
     pub findings: usize,
     /// The most of the scratch buffer that staging may take.
     pub buffer_budget: u64,
+    /// Where its texels start in the scratch buffer.
+    pub offset: u64,
+    /// Whether the texels that wait in that buffer have to be copied to the texture first.
+    pub follows_copies: bool,
     /// Whether this is a later band of work that an earlier step began.
     pub continues: bool,
     /// For a step that counts alpha by drawing, the columns of counters that it draws.
@@ -71,7 +75,7 @@ impl Step {
 
     /// Where each span lies in the scratch buffer, and how.
     pub fn placements(&self) -> impl Iterator<Item = (u64, CopyLayout)> {
-        self.spans.iter().scan(0_u64, |end, span| {
+        self.spans.iter().scan(self.offset, |end, span| {
             let layout =
                 CopyLayout::new(self.variant.texels.format.block_bytes(), span.bounds.size());
             let offset = end.next_multiple_of(COPY_OFFSET_ALIGNMENT);
@@ -80,6 +84,7 @@ impl Step {
         })
     }
 
+    /// Where the last span ends.
     pub fn packed_bytes(&self) -> u64 {
         self.placements().last().map_or(0, |(offset, layout)| offset + layout.bytes)
     }
