@@ -15,6 +15,7 @@ pub(crate) use self::abilities::Abilities;
 pub(crate) use self::copies::{COPY_OFFSET_ALIGNMENT, CopyLayout};
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::quirks::Quirks;
+pub(crate) use self::routes::Life;
 pub(crate) use self::scopes::{allocating, catching, scoped};
 pub(crate) use self::uniform::{UniformArray, uniform_buffer};
 pub(crate) use self::version::descriptor;

@@ -5,6 +5,9 @@ use wgpu::{AdapterInfo, Backend, DeviceType};
 
 use super::version;
 
+const APPLE: u32 = 0x106b;
+const ARM: u32 = 0x13b5;
+
 /// The default is a hardware device with none.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Quirks {
@@ -41,6 +44,9 @@ pub(crate) struct Quirks {
     pub misreads_later_slices: bool,
     /// WebGL2 on SwiftShader takes many minutes to compile nine copies of the mean of floats.
     pub slow_to_compile_unrolled: bool,
+    /// Arm's and Apple's GPUs compress textures losslessly, but never one that can be stored to, or on
+    /// Vulkan one that has a view format. Every later sample of it then moves more memory.
+    pub storage_stops_compression: bool,
     /// Browsers report an error only after control has returned to them.
     pub late_errors: bool,
     /// llvmpipe decodes sRGB with a cubic that is up to half a code off, always the same way.
@@ -59,12 +65,16 @@ pub(crate) struct Quirks {
 
 impl Quirks {
     pub fn of(info: &AdapterInfo) -> Self {
-        let AdapterInfo { backend, device_type, name, driver_info, .. } = info;
+        let AdapterInfo { backend, device_type, name, driver_info, vendor, .. } = info;
         let (opengl, browser) = (*backend == Backend::Gl, *backend == Backend::BrowserWebGpu);
         let embedded = opengl && ["OpenGL ES", "WebGL"].iter().any(|api| driver_info.contains(api));
         let software = *device_type == DeviceType::Cpu;
         // Mesa's software driver has this name under Vulkan too, where it is known as lavapipe.
         let llvmpipe = name.contains("llvmpipe");
+        // Metal gives no vendor's number.
+        let is_by = |number: u32, names: &[&str]| {
+            *vendor == number || names.iter().any(|known| name.contains(known))
+        };
         Self {
             drops_stores_beside_reads: opengl,
             fixed_binding_kind: opengl,
@@ -80,6 +90,8 @@ impl Quirks {
             lacks_early_bc_volumes: opengl,
             misreads_later_slices: opengl,
             slow_to_compile_unrolled: embedded,
+            storage_stops_compression: is_by(ARM, &["Mali", "Immortalis"])
+                || is_by(APPLE, &["Apple"]),
             late_errors: browser,
             rough_srgb_decode: llvmpipe,
             slow_barriers: software,

@@ -6,6 +6,15 @@ use super::Abilities;
 use crate::format::{Encoding, Format};
 use crate::{Error, Kernel, Result, Route};
 
+/// What matters most in a new texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Life {
+    /// That its levels are quick to build.
+    Rebuilt,
+    /// That it is quick to sample, for they are built once.
+    Sampled,
+}
+
 impl Abilities {
     pub fn default_kernel(&self) -> Kernel {
         if self.quirks.slow_barriers { Kernel::Registers } else { Kernel::Tiled }
@@ -68,27 +77,25 @@ impl Abilities {
         }
     }
 
-    /// The usages of the fastest routes that `format` is sure to have.
-    pub fn best_usage(&self, format: &Format) -> TextureUsages {
-        let first = self.routes().find(|&route| self.allows(format, route));
+    /// The usages of the fastest routes that `format` is sure to have, and that suit its life.
+    /// Without `may_draw` it is no render target.
+    pub fn usage_for(&self, format: &Format, life: Life, may_draw: bool) -> TextureUsages {
+        let may_store = life == Life::Rebuilt || !self.quirks.storage_stops_compression;
+        let first = self
+            .routes()
+            .find(|&route| self.allows(format, route) && (may_store || route != Route::Storage));
         let mut usage = first.unwrap_or(Route::RenderCopy).usage();
         if self.quirks.quick_copies && self.has_compute() && format.is_rgba8() {
             usage |= TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
         }
-        usage
-    }
-
-    /// The usages that let large levels of `format` be drawn, where that would save time.
-    pub fn drawing_usage(&self, format: &Format) -> TextureUsages {
-        let is_copied =
-            self.routes().find(|&route| self.allows(format, route)) == Some(Route::Copy);
-        if is_copied && !self.quirks.ample_bandwidth && self.allows(format, Route::Hybrid) {
-            Route::Hybrid.usage()
-        } else if self.quirks.exact_bilinear && format.is_rgba8() {
-            Route::Render.usage()
-        } else {
-            TextureUsages::empty()
+        // Large levels are drawn, where that saves time.
+        let is_hybrid = first == Some(Route::Copy)
+            && !self.quirks.ample_bandwidth
+            && self.allows(format, Route::Hybrid);
+        if may_draw && (is_hybrid || self.quirks.exact_bilinear && format.is_rgba8()) {
+            usage |= TextureUsages::RENDER_ATTACHMENT;
         }
+        usage
     }
 
     /// The Unorm form of an sRGB format, if shaders can store to it and views can make it sRGB again.
@@ -99,7 +106,8 @@ impl Abilities {
         if has_storage && !self.quirks.lacks_view_formats { plain } else { format }
     }
 
-    fn allows(&self, format: &Format, route: Route) -> bool {
+    /// Whether a texture of `format` is sure to be able to take the route.
+    pub fn allows(&self, format: &Format, route: Route) -> bool {
         let guaranteed = format.wgpu.guaranteed_format_features(self.features).allowed_usages;
         let doubtful = match route {
             Route::Render | Route::Hybrid => {

@@ -3,6 +3,7 @@
 use wgpu::{CommandEncoder, Texture, TextureUsages};
 
 use super::Generator;
+use crate::device::Life;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::{LABEL, Target};
@@ -130,7 +131,14 @@ impl Generator {
         seen: &'static Format,
     ) -> Result<MipTexture> {
         let formats = [Format::of(source.format())?, seen].map(|format| format.uncompressed().wgpu);
-        MipTexture::labelled(&self.device, LABEL, shape, formats, TextureUsages::empty())
+        MipTexture::labelled(
+            &self.device,
+            LABEL,
+            shape,
+            formats,
+            TextureUsages::empty(),
+            Life::Sampled,
+        )
     }
 
     fn fill(

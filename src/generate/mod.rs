@@ -34,7 +34,7 @@ pub use self::step::Cost;
 use self::variant::Variant;
 #[cfg(doc)]
 use crate::Error;
-use crate::device::Abilities;
+use crate::device::{Abilities, Life};
 use crate::format::Format;
 use crate::options::Job;
 use crate::parallel::lock;
@@ -102,11 +102,13 @@ impl Generator {
 
     /// The usages to create a texture of `format` with, for the fastest route on this device.
     ///
+    /// On Arm's and Apple's GPUs `STORAGE_BINDING` makes a texture slower to sample. For one that is
+    /// built once, put `COPY_DST` in its place.
+    ///
     /// # Errors
     /// [`Error::UnsupportedFormat`] or [`Error::MissingFeature`].
     pub fn usage_for(&self, format: TextureFormat) -> Result<TextureUsages> {
-        let format = self.writable(format)?;
-        Ok(self.abilities.best_usage(format) | self.abilities.drawing_usage(format))
+        Ok(self.abilities.usage_for(self.writable(format)?, Life::Rebuilt, true))
     }
 
     /// Records the commands that build `texture`'s levels.

@@ -3,7 +3,7 @@
 use wgpu::{Device, Queue, TextureFormat, TextureUsages};
 
 use super::MipTexture;
-use crate::device::{Abilities, allocating, descriptor};
+use crate::device::{Abilities, Life, allocating, descriptor};
 use crate::format::Format;
 use crate::{Error, HostChain, Kind, Result, Shape};
 
@@ -34,11 +34,13 @@ impl MipTexture {
         format: TextureFormat,
         usage: TextureUsages,
     ) -> Result<Self> {
-        Self::labelled(device, LABEL, shape, [format; 2], usage)
+        Self::labelled(device, LABEL, shape, [format; 2], usage, Life::Rebuilt)
     }
 
     /// As [`Self::with_usage`], but an sRGB texture is created in its Unorm form with an sRGB view
-    /// format. Shaders can store to that, which is the fastest route on hardware.
+    /// format. Shaders can store to that, which builds the levels with the fewest bytes moved. But
+    /// Arm's and Apple's GPUs then cannot compress the texture losslessly, so there it suits only one
+    /// that is rebuilt often.
     ///
     /// [`Self::format`], the views and every call of this crate still take it as sRGB. Only
     /// [`Self::texture`] shows the difference, so name the sRGB format in views of your own. Where
@@ -64,7 +66,7 @@ impl MipTexture {
         usage: TextureUsages,
     ) -> Result<Self> {
         let stored = Abilities::of(device).storable_form(format);
-        Self::labelled(device, LABEL, shape, [stored, format], usage)
+        Self::labelled(device, LABEL, shape, [stored, format], usage, Life::Rebuilt)
     }
 
     /// A texture of `format` whose texels are seen as `viewed`, which may be its sRGB form.
@@ -74,6 +76,7 @@ impl MipTexture {
         shape: Shape,
         [format, viewed]: [TextureFormat; 2],
         usage: TextureUsages,
+        life: Life,
     ) -> Result<Self> {
         let (abilities, row) = (Abilities::of(device), Format::of(format)?);
         abilities.check_shape(shape)?;
@@ -84,11 +87,9 @@ impl MipTexture {
             let reason = "the device does not guarantee it every usage that was asked for";
             return Err(Error::UnsupportedFormat { format, reason });
         }
-        let mut usage = usage | ALWAYS | abilities.best_usage(row);
         // Only a chain has levels to draw, and `add_mips` would pass over a render target.
-        if shape.level_count() > 1 && shape.kind() != Kind::D3 {
-            usage |= abilities.drawing_usage(row);
-        }
+        let may_draw = shape.level_count() > 1 && shape.kind() != Kind::D3;
+        let usage = usage | ALWAYS | abilities.usage_for(row, life, may_draw);
         let view_formats: &[TextureFormat] = if viewed == format { &[] } else { &[viewed] };
         let descriptor =
             wgpu::TextureDescriptor { view_formats, ..descriptor(label, shape, format, usage) };

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use wgpu::{Backend, Limits, TextureFormat as T, TextureUsages};
 
 use super::{hardware, plan, software, webgl2};
-use crate::device::Abilities;
+use crate::device::{Abilities, Life};
 use crate::format::Format;
 use crate::generate::schedule::Schedule;
 use crate::generate::variant::Source;
@@ -121,7 +121,7 @@ fn formats_with_no_storage_move_about_as_much_as_a_blit_loop() {
     let shape = Shape::d2(4096, 4096).unwrap();
     for (format, percent) in [(T::Rgba8UnormSrgb, 127), (T::R8Unorm, 132)] {
         let row = Format::of(format).unwrap();
-        let usage = hardware().best_usage(row) | hardware().drawing_usage(row);
+        let usage = hardware().usage_for(row, Life::Rebuilt, true);
         let job = Job::new(shape, row, &Options::default()).unwrap();
         let schedule = Schedule::new(&job, usage, Kind::D2, None, &hardware()).unwrap();
         let (cost, floor) = (schedule.cost(), shape.chain_bytes(format).unwrap());

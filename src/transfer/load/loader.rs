@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use wgpu::{Queue, TextureFormat, TextureUsages};
 
 use super::LoadOptions;
+use crate::device::Life;
 use crate::format::Format;
 use crate::options::Job;
 use crate::{
@@ -98,9 +99,10 @@ impl Loader<'_> {
         } else {
             to.wgpu
         };
+        let life = if is_kept && stored == to.wgpu { Life::Sampled } else { Life::Rebuilt };
         let usage = if is_kept { options.usage } else { TextureUsages::empty() };
         let mut texture =
-            MipTexture::labelled(&generator.device, label, shape, [stored, to.wgpu], usage)?;
+            MipTexture::labelled(&generator.device, label, shape, [stored, to.wgpu], usage, life)?;
         texture.decoded_from = from.is_compressed().then_some(from.wgpu);
         let compressed = blocks.map(|blocks| self.empty(shape, blocks)).transpose()?;
 
@@ -146,6 +148,7 @@ impl Loader<'_> {
             shape,
             [blocks.wgpu; 2],
             self.options.usage,
+            Life::Sampled,
         )
     }
 

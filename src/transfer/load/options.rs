@@ -107,13 +107,14 @@ impl LoadOptions {
         Self { label: Some(label.into()), ..self }
     }
 
-    /// Sets usages to add to those of [`MipTexture::new`](crate::MipTexture::new).
+    /// Sets usages to add to those of [`MipTexture::new`](crate::MipTexture::new). On Arm's and Apple's
+    /// GPUs, where it makes sampling slower, `STORAGE_BINDING` is only there if it is asked for.
     pub fn with_usage(self, usage: TextureUsages) -> Self {
         Self { usage, ..self }
     }
 
     /// Creates an sRGB texture as [`MipTexture::with_srgb_view`](crate::MipTexture::with_srgb_view)
-    /// does, for the fastest route on hardware.
+    /// does, for one whose levels will be rebuilt often.
     pub fn with_srgb_view(self) -> Self {
         Self { srgb_view: true, ..self }
     }
