@@ -118,7 +118,7 @@ impl Generator {
             texture,
             &options.for_blocks_of(format).with_levels(first..),
         )?;
-        self.fill(encoder, source, &plain, options)?;
+        self.fill(encoder, source, &plain, &options.for_encoding())?;
         encoding.encode(encoder);
         Ok(())
     }

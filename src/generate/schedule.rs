@@ -119,7 +119,9 @@ impl<'a> Planner<'a> {
         abilities: &'a Abilities,
     ) -> Result<Self> {
         let needs = Needs::besides_bands(job, stages, abilities)?;
-        let spare = (job.format.bytes(job.shape.dims(0)) / 2).saturating_sub(needs.bytes());
+        let spare = (job.format.bytes(job.shape.dims(0)) / 2)
+            .saturating_sub(needs.bytes())
+            .min(job.most_scratch);
         let may_stage = route == Route::Copy && staging::suits(job, usage, binding, abilities);
         let [buffer, texture] = match route {
             _ if may_stage => {

@@ -8,6 +8,10 @@ use crate::error::check_range;
 use crate::format::{Encoding, Format};
 use crate::{Error, Kind, Result, Shape};
 
+/// Compressing takes 4 MiB in all. The encoder's buffer is 2 MiB, and serves the chain too. That leaves
+/// room for the chain's staging texture and its canvas, which are three quarters and half of this.
+const SCRATCH_BEFORE_ENCODING: u64 = 3 << 19;
+
 /// A valid request to generate.
 #[derive(Clone, Debug)]
 pub(crate) struct Job {
@@ -28,6 +32,8 @@ pub(crate) struct Job {
     pub region: Option<Bounds>,
     pub route: Option<Route>,
     pub kernel: Option<Kernel>,
+    /// The most bytes of scratch memory for bands, whatever the texture's size.
+    pub most_scratch: u64,
 }
 
 impl Job {
@@ -48,6 +54,7 @@ impl Job {
             region: None,
             route: options.route,
             kernel: options.kernel,
+            most_scratch: if options.is_for_encoding { SCRATCH_BEFORE_ENCODING } else { u64::MAX },
         };
         if job.crosses_faces() && (job.layers.start % 6, job.layers.end % 6) != (0, 0) {
             return Err(Error::options(format!(

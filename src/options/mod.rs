@@ -168,6 +168,7 @@ pub struct Options {
     region: Option<(Origin3d, Extent3d)>,
     route: Option<Route>,
     kernel: Option<Kernel>,
+    is_for_encoding: bool,
 }
 
 impl Options {
@@ -255,6 +256,11 @@ impl Options {
     /// Forces a compute kernel, and with it a compute route. Host generators ignore it.
     pub fn with_kernel(self, kernel: Kernel) -> Self {
         Self { kernel: Some(kernel), ..self }
+    }
+
+    /// The options for a chain that exists only to be encoded, and keeps to an encoder's memory.
+    pub(crate) fn for_encoding(&self) -> Self {
+        Self { is_for_encoding: true, ..self.clone() }
     }
 
     /// The options for what blocks of `format` decode to. BC1's transparent texels decode to

@@ -5,8 +5,8 @@ use crate::device::{Abilities, COPY_OFFSET_ALIGNMENT, CopyLayout};
 use crate::error::check_limit;
 use crate::options::{BlockJob, Bounds};
 
-/// The most scratch memory, which also keeps each dispatch short: BC7 of 2048x2048 texels.
-const BUDGET: u64 = 4 << 20;
+/// The most scratch memory, which also keeps each dispatch short: BC7 of 2048x1024 texels.
+const BUDGET: u64 = 2 << 20;
 
 /// The blocks of one dispatch, and of one copy.
 #[derive(Clone, Copy, Debug)]

@@ -42,7 +42,7 @@ fn bands_hold_each_block_once_and_fit_scratch_memory() {
         for band in bands::cut(&job, &hardware()).unwrap() {
             assert!(band.offset % 512 == 0 && (band.offset == 0 || band.offset >= end), "{band:?}");
             end = band.offset + band.layout.bytes;
-            assert!(end <= 4 << 20, "{band:?}");
+            assert!(end <= 2 << 20, "{band:?}");
             bytes += 16 * band.size.map(u64::from).iter().product::<u64>();
         }
         assert_eq!(bytes, job.shape.chain_bytes(T::Bc7RgbaUnorm).unwrap());
