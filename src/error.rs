@@ -37,6 +37,14 @@ pub enum Error {
     #[non_exhaustive]
     TooLarge { what: &'static str, value: u64, limit: u64, limit_name: &'static str },
 
+    /// The work has more passes than Metal can hold unsubmitted, and would lose the device.
+    #[error(
+        "the work takes {needed} command buffers, but this device holds at most {limit} until they \
+         are submitted; generate fewer layers at a time, or give a drawn texture COPY_DST"
+    )]
+    #[non_exhaustive]
+    TooManyCommandBuffers { needed: u32, limit: u32 },
+
     /// A level, layer or texel does not exist.
     #[error("the {what} range {range:?} does not fit in 0..{count}")]
     #[non_exhaustive]

@@ -11,6 +11,9 @@ use crate::{Error, Kind, Result, Shape};
 /// texels a second takes about a quarter of a second over this many.
 const MOST_TAPS: u64 = 1 << 28;
 
+/// Metal's 4,096, less the four that wgpu may add to a submission.
+const FEW_COMMAND_BUFFERS: u32 = 4092;
+
 /// Everything that planning needs to know of a device.
 #[derive(Clone, Debug)]
 pub(crate) struct Abilities {
@@ -19,16 +22,30 @@ pub(crate) struct Abilities {
     pub quirks: Quirks,
     /// The most texels that one dispatch or draw may load.
     pub most_taps: u64,
+    /// The most command buffers that may be waiting to be submitted.
+    pub most_command_buffers: u32,
 }
 
 impl Abilities {
     pub fn of(device: &Device) -> Self {
-        Self {
-            limits: device.limits(),
-            features: device.features(),
-            quirks: Quirks::of(&device.adapter_info()),
-            most_taps: MOST_TAPS,
-        }
+        Self::new(device.limits(), device.features(), Quirks::of(&device.adapter_info()))
+    }
+
+    pub fn new(limits: Limits, features: Features, quirks: Quirks) -> Self {
+        let most_command_buffers =
+            if quirks.few_command_buffers { FEW_COMMAND_BUFFERS } else { u32::MAX };
+        Self { limits, features, quirks, most_taps: MOST_TAPS, most_command_buffers }
+    }
+
+    /// Refuses work that would lose the device, even in an encoder of its own.
+    pub fn check_command_buffers(&self, needed: u32) -> Result<()> {
+        let limit = self.most_command_buffers;
+        if needed > limit { Err(Error::TooManyCommandBuffers { needed, limit }) } else { Ok(()) }
+    }
+
+    /// The command buffers that we spend by our own choice. The application may be holding the rest.
+    pub fn our_command_buffers(&self) -> u32 {
+        self.most_command_buffers / 16
     }
 
     pub fn has_compute(&self) -> bool {

@@ -8,6 +8,7 @@ mod mapping;
 mod quirks;
 mod routes;
 mod scopes;
+mod temporaries;
 mod uniform;
 mod version;
 
@@ -17,5 +18,6 @@ pub(crate) use self::mapping::Mapping;
 pub(crate) use self::quirks::Quirks;
 pub(crate) use self::routes::Life;
 pub(crate) use self::scopes::{allocating, catching, scoped};
+pub(crate) use self::temporaries::Temporaries;
 pub(crate) use self::uniform::{UniformArray, uniform_buffer};
 pub(crate) use self::version::descriptor;

@@ -44,6 +44,8 @@ pub(crate) struct Quirks {
     pub misreads_later_slices: bool,
     /// WebGL2 on SwiftShader takes many minutes to compile nine copies of the mean of floats.
     pub slow_to_compile_unrolled: bool,
+    /// Metal: wgpu loses the device once 4,096 command buffers are waiting to be submitted.
+    pub few_command_buffers: bool,
     /// Arm's and Apple's GPUs compress textures losslessly, but never one that can be stored to, or on
     /// Vulkan one that has a view format. Every later sample of it then moves more memory.
     pub storage_stops_compression: bool,
@@ -90,6 +92,7 @@ impl Quirks {
             lacks_early_bc_volumes: opengl,
             misreads_later_slices: opengl,
             slow_to_compile_unrolled: embedded,
+            few_command_buffers: *backend == Backend::Metal,
             storage_stops_compression: is_by(ARM, &["Mali", "Immortalis"])
                 || is_by(APPLE, &["Apple"]),
             late_errors: browser,

@@ -23,7 +23,7 @@ pub(crate) fn uniform_buffer(device: &wgpu::Device, label: &str, contents: &[u8]
 
 /// Values in one uniform buffer, each at an offset that can be bound.
 pub(crate) struct UniformArray<T> {
-    buffer: wgpu::Buffer,
+    pub buffer: wgpu::Buffer,
     stride: usize,
     values: PhantomData<T>,
 }

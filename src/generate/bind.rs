@@ -10,7 +10,7 @@ use super::scratch::{Part, Scratch};
 use super::staging::{Portion, Staging};
 use super::step::{Params, Step};
 use super::variant::{Sink, Source};
-use crate::device::{CopyLayout, UniformArray};
+use crate::device::{CopyLayout, Temporaries, UniformArray};
 use crate::shader::Compiled;
 use crate::shape::extent;
 use crate::{Kind, Result};
@@ -23,30 +23,31 @@ pub(super) fn bind(
     texture: &Texture,
     seed: Option<&Texture>,
 ) -> Result<Plan> {
-    let mut plan = Plan { route: schedule.route, cost: schedule.cost(), commands: Vec::new() };
+    let (cost, mut commands) = (schedule.cost(), Vec::new());
     if schedule.steps.is_empty() {
-        return Ok(plan);
+        return Ok(Plan::new(schedule.route, cost, commands, Temporaries::default()));
     }
+    let (scratch, mut temporaries) = generator.scratch_for(&schedule.needs, cost)?;
     // Each plan owns its parameters, so plans in one submission cannot disturb each other.
     let params = UniformArray::new(&generator.device, schedule.steps.iter().map(Step::params))?;
+    temporaries.buffers.push(params.buffer.clone());
 
-    let scratch = generator.scratch_for(&schedule.needs)?;
     let binder = Binder { generator, texture, seed, scratch, params };
     if schedule.needs.histograms > 0 {
-        plan.commands.push(Command::Clear(binder.scratch.histograms().clone()));
+        commands.push(Command::Clear(binder.scratch.histograms().clone()));
     }
     let mut copies: Vec<Command> = Vec::new();
     for (index, step) in schedule.steps.iter().enumerate() {
         if step.follows_copies {
-            plan.commands.append(&mut copies);
+            commands.append(&mut copies);
         }
-        binder.add(step, index, &mut plan.commands)?;
+        binder.add(step, index, &mut commands)?;
         if step.variant.sink == Sink::Packed {
             binder.add_copies(step, &mut copies);
         }
     }
-    plan.commands.append(&mut copies);
-    Ok(plan)
+    commands.append(&mut copies);
+    Ok(Plan::new(schedule.route, cost, commands, temporaries))
 }
 
 struct Binder<'a> {

@@ -1,21 +1,22 @@
 //! A new chain of blocks from level 0 of a texture, in the caller's encoder.
 
-use wgpu::{CommandEncoder, Texture, TextureUsages};
+use wgpu::{CommandEncoder, Texture, TextureFormat, TextureUsages};
 
-use super::Generator;
+use super::route::has_large_layers;
+use super::{Generator, Plan};
 use crate::device::Life;
 use crate::format::Format;
 use crate::options::Job;
-use crate::texture::{LABEL, Target};
-use crate::{Compression, Content, Error, MipTexture, Options, Result, Shape, Uncompressed};
+use crate::texture::{LABEL, TEMPORARY, Target};
+use crate::{Compression, Content, Error, MipTexture, Options, Result, Route, Shape, Uncompressed};
 
 impl Generator {
     /// A new compressed texture with a full chain. This records the commands that build it from
     /// level 0 of `source`, which may be drawn earlier in the same encoder.
     ///
-    /// Where there can be no such blocks the chain is uncompressed, and
-    /// [`MipTexture::uncompressed_because`] says why. `source` needs `TEXTURE_BINDING`. If it has those
-    /// blocks already, and `COPY_SRC`, level 0 keeps them bit for bit.
+    /// Where there can be no such blocks the chain is uncompressed, though sRGB if they would have
+    /// been, and [`MipTexture::uncompressed_because`] says why. `source` needs `TEXTURE_BINDING`. If it
+    /// has those blocks already, and `COPY_SRC`, level 0 keeps them bit for bit.
     ///
     /// An uncompressed chain exists until the commands have run. To compress every frame, keep one
     /// of your own, and use [`Self::prepare`] and [`Self::prepare_blocks`].
@@ -48,12 +49,9 @@ impl Generator {
         let (shape, format) = (shape.with_full_chain(), Format::of(format)?);
         let plain = format.uncompressed();
         let is_srgb = plain.is_srgb() || options.content == Content::Srgb;
-        self.chain_from(
-            encoder,
-            (source, shape, format),
-            self.blocks_for(shape, compression.format_for(plain, is_srgb)),
-            options,
-        )
+        let wanted = compression.format_for(plain, is_srgb);
+        let (texture, plans) = self.plan_compressed((source, shape, format), wanted, options)?;
+        self.record(encoder, &plans).map(|()| texture)
     }
 
     /// `blocks`, if this device can encode a chain of `shape` in them.
@@ -71,87 +69,80 @@ impl Generator {
         }
     }
 
-    /// As [`Self::compress`], for a source with the chain's shape and the format that it is seen in.
-    pub(crate) fn chain_from(
+    /// Plans [`Self::compress`], for a source with the chain's shape and the format that it is seen in.
+    pub(crate) fn plan_compressed(
         &self,
-        encoder: &mut CommandEncoder,
         (source, shape, format): (&Texture, Shape, &'static Format),
-        blocks: Result<&'static Format, Uncompressed>,
+        wanted: Result<&'static Format, Uncompressed>,
         options: &Options,
-    ) -> Result<MipTexture> {
+    ) -> Result<(MipTexture, Vec<Plan>)> {
         Job::new(shape, format, options)?.require_whole()?;
-        let blocks = match blocks {
+        let blocks = match self.blocks_for(shape, wanted) {
             Ok(blocks) => blocks,
             Err(reason) => {
                 log::warn!("a {shape} in {} gets an uncompressed chain: {reason}", format.name);
-                let plain = self.plain_chain(source, shape, format)?;
-                self.fill(encoder, source, &plain, options)?;
+                let stand_in = format.uncompressed();
+                let (plain, plans) = self.plan_copy(source, shape, stand_in, options)?;
                 let decoded_from = format.is_compressed().then_some(format.wgpu);
-                return Ok(MipTexture { decoded_from, uncompressed: Some(reason), ..plain });
+                return Ok((
+                    MipTexture { decoded_from, uncompressed: Some(reason), ..plain },
+                    plans,
+                ));
             }
         };
         let texture = MipTexture::new(&self.device, shape, blocks.wgpu)?;
         let is_copied = format == blocks && self.abilities.can_copy_from(source);
-        self.fill_blocks(encoder, (source, format), &texture, is_copied.into(), options)?;
-        if is_copied {
-            encoder.copy_texture_to_texture(
-                source.as_image_copy(),
-                texture.texture.as_image_copy(),
-                source.size(),
-            );
-        }
-        Ok(texture)
+        let mut plans = self.plan_filling((source, format), &texture, is_copied.into(), options)?;
+        plans.extend(is_copied.then(|| Plan::copying(source, &texture.texture)));
+        Ok((texture, plans))
     }
 
-    /// Builds a chain from level 0 of `source`, and encodes its levels from `first` on.
-    pub(crate) fn fill_blocks(
+    /// Plans a new chain in an uncompressed `format`, from level 0 of `source`.
+    pub(crate) fn plan_copy(
         &self,
-        encoder: &mut CommandEncoder,
+        source: &Texture,
+        shape: Shape,
+        format: &'static Format,
+        options: &Options,
+    ) -> Result<(MipTexture, Vec<Plan>)> {
+        let (formats, usage) = ([format.wgpu; 2], TextureUsages::empty());
+        let texture =
+            MipTexture::labelled(&self.device, LABEL, shape, formats, usage, Life::Sampled)?;
+        let job = Job::new(shape, format, &options.for_blocks_of(Format::of(source.format())?))?;
+        self.plan_from(source, &texture.texture, job).map(|plans| (texture, plans))
+    }
+
+    /// Plans a chain from level 0 of `source`, and the encoding of its levels from `first` on.
+    pub(crate) fn plan_filling(
+        &self,
         (source, format): (&Texture, &'static Format),
         texture: &MipTexture,
         first: u32,
         options: &Options,
-    ) -> Result<()> {
-        let plain = self.plain_chain(source, texture.shape, format)?;
-        let encoding = self.prepare_blocks(
-            &plain,
-            texture,
-            &options.for_blocks_of(format).with_levels(first..),
-        )?;
-        self.fill(encoder, source, &plain, &options.for_encoding())?;
-        encoding.encode(encoder);
-        Ok(())
-    }
-
-    /// An empty chain for the texels of `source`, stored and seen as they are.
-    fn plain_chain(
-        &self,
-        source: &Texture,
-        shape: Shape,
-        seen: &'static Format,
-    ) -> Result<MipTexture> {
-        let formats = [Format::of(source.format())?, seen].map(|format| format.uncompressed().wgpu);
-        MipTexture::labelled(
+    ) -> Result<Vec<Plan>> {
+        let [stored, seen] = [Format::of(source.format())?, format].map(Format::uncompressed);
+        // Blocks are decoded by a draw, which needs no scratch memory if it can go to the texture.
+        let is_drawn = format.is_compressed()
+            && has_large_layers(texture.shape, 0)
+            && self.abilities.allows(stored, Route::Render);
+        let usage =
+            if is_drawn { TextureUsages::RENDER_ATTACHMENT } else { TextureUsages::empty() };
+        let formats = [stored.wgpu, seen.wgpu];
+        let plain = MipTexture::labelled(
             &self.device,
-            LABEL,
-            shape,
+            TEMPORARY,
+            texture.shape,
             formats,
-            TextureUsages::empty(),
-            Life::Sampled,
-        )
-    }
+            usage,
+            Life::Rebuilt,
+        )?;
 
-    fn fill(
-        &self,
-        encoder: &mut CommandEncoder,
-        source: &Texture,
-        plain: &MipTexture,
-        options: &Options,
-    ) -> Result<()> {
-        if plain.format() == plain.texture.format() {
-            return self.generate_from(encoder, source, plain, options);
-        }
-        let stored = MipTexture { format: Format::of(source.format())?, ..plain.clone() };
-        self.generate_from(encoder, source, &stored, &options.clone().with_content(Content::Srgb))
+        let options = options.for_blocks_of(format).for_encoding();
+        let mut plans =
+            self.plan_from(source, &plain.texture, Job::new(plain.shape, seen, &options)?)?;
+        let mut encoding = self.plan_encoding(&plain, texture, &options.with_levels(first..))?;
+        encoding.temporaries.textures.push(plain.texture);
+        plans.push(encoding);
+        Ok(plans)
     }
 }

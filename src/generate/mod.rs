@@ -28,19 +28,20 @@ use std::sync::{Mutex, OnceLock};
 use wgpu::{CommandEncoder, Device, FilterMode, Texture, TextureFormat, TextureUsages};
 
 pub use self::plan::Plan;
+pub(crate) use self::plan::{BufferCopy, Delivery, Dispatch, ToTextures};
 use self::schedule::Schedule;
 use self::scratch::{Needs, Scratch};
 pub use self::step::Cost;
 use self::variant::Variant;
 #[cfg(doc)]
 use crate::Error;
-use crate::device::{Abilities, Life};
+use crate::device::{Abilities, Life, Temporaries};
 use crate::format::Format;
 use crate::options::Job;
 use crate::parallel::lock;
 use crate::shader::{Pipeline, Pipelines};
 use crate::texture::Target;
-use crate::{Filter, Options, Result, Shape};
+use crate::{Options, Result, Shape};
 
 const COMPRESSED: &str = "blocks are not filtered in place; use Generator::add_mips, Generator::compress or cpu::generate";
 
@@ -71,6 +72,8 @@ pub struct Generator {
     pipelines: Pipelines<Variant>,
     lighting: Pipelines<lighting::Shader>,
     blocks: Pipelines<blocks::Shader>,
+    /// That which proves to a read-back that a pass has run.
+    pub(crate) tally: Pipelines<()>,
     scratch: Mutex<Scratch>,
     /// One for each [`FilterMode`].
     samplers: [OnceLock<wgpu::Sampler>; 2],
@@ -85,6 +88,7 @@ impl Generator {
             pipelines: Pipelines::default(),
             lighting: Pipelines::default(),
             blocks: Pipelines::default(),
+            tally: Pipelines::default(),
             scratch: Mutex::default(),
             samplers: Default::default(),
         }
@@ -97,6 +101,7 @@ impl Generator {
         self.pipelines.cache = Some(cache.clone());
         self.lighting.cache = Some(cache.clone());
         self.blocks.cache = Some(cache.clone());
+        self.tally.cache = Some(cache.clone());
         self
     }
 
@@ -119,10 +124,10 @@ impl Generator {
     ///
     /// # Errors
     /// [`Error::MissingUsage`], [`Error::UnsupportedFormat`], [`Error::Multisampled`],
-    /// [`Error::InvalidOptions`], [`Error::OutOfRange`], [`Error::RouteUnavailable`] or
-    /// [`Error::TooLarge`]; [`Error::Shader`], or [`Error::DeviceRefused`] if there is no scratch
-    /// memory. Nothing is recorded then. WebGPU in a browser reports those last two only later, to the
-    /// device's error scopes.
+    /// [`Error::InvalidOptions`], [`Error::OutOfRange`], [`Error::RouteUnavailable`],
+    /// [`Error::TooLarge`] or [`Error::TooManyCommandBuffers`]; [`Error::Shader`], or
+    /// [`Error::DeviceRefused`] if there is no scratch memory. Nothing is recorded then. WebGPU in a
+    /// browser reports those last two only later, to the device's error scopes.
     pub fn generate(
         &self,
         encoder: &mut CommandEncoder,
@@ -137,8 +142,7 @@ impl Generator {
     /// # Errors
     /// As [`Self::generate`].
     pub fn prepare(&self, texture: &impl Target, options: &Options) -> Result<Plan> {
-        let (texture, shape, format) = texture.resolve()?;
-        self.plan_chain(Job::new(shape, self.writable(format)?, options)?, texture)
+        self.admit(self.plan_levels(texture, options)?)
     }
 
     /// Compiles now what generating such a texture will need, so that the first frame does not.
@@ -170,21 +174,35 @@ impl Generator {
         *lock(&self.scratch) = Scratch::default();
     }
 
-    /// Shaders see the texture's own format, even where the job was checked against its sRGB view.
-    fn plan_chain(&self, job: Job, texture: &Texture) -> Result<Plan> {
-        self.plan(&Job { format: Format::of(texture.format())?, ..job }, texture, None)
+    /// For a generator that no plan outlives.
+    pub(crate) fn destroy_scratch(&self) {
+        lock(&self.scratch).temporaries().destroy();
     }
 
-    fn plan(
-        &self,
-        job: &Job,
-        texture: &Texture,
-        seed: Option<(&Texture, Option<Filter>)>,
-    ) -> Result<Plan> {
-        let first = seed.map(|(source, filter)| self.seed(source, 0, filter));
+    /// Refuses a plan that no encoder of the application's could hold.
+    fn admit(&self, plan: Plan) -> Result<Plan> {
+        self.abilities.check_command_buffers(plan.cost.command_buffers).map(|()| plan)
+    }
+
+    /// Records plans in the application's encoder, if it can hold them all.
+    pub(crate) fn record(&self, encoder: &mut CommandEncoder, plans: &[Plan]) -> Result<()> {
+        let needed = plans.iter().map(|plan| plan.cost.command_buffers).sum();
+        self.abilities.check_command_buffers(needed)?;
+        plans.iter().for_each(|plan| plan.encode(encoder));
+        Ok(())
+    }
+
+    pub(crate) fn plan_levels(&self, texture: &impl Target, options: &Options) -> Result<Plan> {
+        let (texture, shape, format) = texture.resolve()?;
+        self.plan_chain(Job::new(shape, self.writable(format)?, options)?, texture)
+    }
+
+    /// Shaders see the texture's own format, even where the job was checked against its sRGB view.
+    fn plan_chain(&self, job: Job, texture: &Texture) -> Result<Plan> {
+        let job = Job { format: Format::of(texture.format())?, ..job };
         let binding = self.abilities.binding_kind(texture);
-        let schedule = Schedule::new(job, texture.usage(), binding, first, &self.abilities)?;
-        bind::bind(self, &schedule, texture, seed.map(|(source, _)| source))
+        let schedule = Schedule::new(&job, texture.usage(), binding, None, &self.abilities)?;
+        bind::bind(self, &schedule, texture, None)
     }
 
     fn writable(&self, format: TextureFormat) -> Result<&'static Format> {
@@ -199,10 +217,18 @@ impl Generator {
         self.pipelines.get(&self.device, variant, Variant::recipe)
     }
 
-    fn scratch_for(&self, needs: &Needs) -> Result<Scratch> {
-        let mut scratch = lock(&self.scratch);
-        scratch.provide(&self.device, &self.abilities, needs)?;
-        Ok(scratch.clone())
+    /// Scratch memory for work of this cost, and what of it is that work's alone.
+    fn scratch_for(&self, needs: &Needs, cost: Cost) -> Result<(Scratch, Temporaries)> {
+        let at_most = 2 * (cost.dispatches + cost.render_passes) + cost.copies + 1;
+        if at_most > self.abilities.our_command_buffers() {
+            // Another thread's plan could be submitted between its parts.
+            let mut own = Scratch::default();
+            own.provide(&self.device, &self.abilities, needs)?;
+            return Ok((own.clone(), own.temporaries()));
+        }
+        let mut shared = lock(&self.scratch);
+        shared.provide(&self.device, &self.abilities, needs)?;
+        Ok((shared.clone(), Temporaries::default()))
     }
 
     fn sampler(&self, filter: FilterMode) -> &wgpu::Sampler {

@@ -1,19 +1,40 @@
 //! Commands that are ready to record.
 
-use wgpu::{BindGroup, Buffer, CommandEncoder, Texture, TextureView};
+use wgpu::{BindGroup, Buffer, CommandEncoder, ComputePass, Texture, TextureView};
 
 use super::step::Cost;
 use crate::Route;
+use crate::device::Temporaries;
 
 /// The prepared work for one texture, from [`Generator::prepare`](crate::Generator::prepare).
 ///
 /// It keeps the texture and its scratch memory alive.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(super) route: Route,
+    route: Route,
     pub(super) cost: Cost,
-    pub(super) commands: Vec<Command>,
+    commands: Vec<Command>,
+    pub(crate) temporaries: Temporaries,
 }
+
+/// Commands of a plan that go into one encoder.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch<'a>(&'a [Command]);
+
+/// Where the texels of a plan go from scratch memory.
+pub(crate) trait Delivery {
+    fn deliver(&mut self, encoder: &mut CommandEncoder, copy: &BufferCopy) {
+        encoder.copy_buffer_to_texture(copy.buffer(), copy.texture(), copy.size);
+    }
+
+    /// Has the last word in each compute pass.
+    fn end_pass(&mut self, _pass: &mut ComputePass<'_>) {}
+}
+
+/// The usual delivery.
+pub(crate) struct ToTextures;
+
+impl Delivery for ToTextures {}
 
 #[derive(Clone, Debug)]
 pub(super) enum Command {
@@ -23,9 +44,20 @@ pub(super) enum Command {
     Clear(Buffer),
     ToBuffer(BufferCopy),
     ToTexture(BufferCopy),
+    /// All of level 0, from the first texture to the second.
+    Between([Texture; 2]),
 }
 
 impl Command {
+    fn is_pass(&self) -> bool {
+        matches!(self, Self::Compute(_) | Self::Draw(_))
+    }
+
+    /// wgpu gives a pass one, and the barriers before it another. Other commands share one.
+    fn command_buffers(&self, before: Option<&Self>) -> u32 {
+        if self.is_pass() { 2 } else { before.is_none_or(Self::is_pass).into() }
+    }
+
     /// Adds a dispatch, to the last pass if it can.
     pub fn dispatch(commands: &mut Vec<Self>, dispatch: Dispatch) {
         match commands.last_mut() {
@@ -36,7 +68,7 @@ impl Command {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Dispatch {
+pub(crate) struct Dispatch {
     pub pipeline: wgpu::ComputePipeline,
     pub bindings: BindGroup,
     pub workgroups: [u32; 3],
@@ -65,30 +97,37 @@ pub(crate) struct BufferCopy {
 }
 
 impl Plan {
-    /// Records the work. This creates no GPU object, so call it every frame.
-    pub fn encode(&self, encoder: &mut CommandEncoder) {
-        self.encode_with(encoder, |encoder, copy| {
-            encoder.copy_buffer_to_texture(copy.buffer(), copy.texture(), copy.size);
-        });
+    /// Counts the command buffers itself.
+    pub(super) fn new(
+        route: Route,
+        cost: Cost,
+        commands: Vec<Command>,
+        temporaries: Temporaries,
+    ) -> Self {
+        let command_buffers = Stretch(&commands).command_buffers();
+        Self { route, cost: Cost { command_buffers, ..cost }, commands, temporaries }
     }
 
-    /// Records the work, with `deliver` in place of each copy from scratch memory to the texture.
-    pub(crate) fn encode_with(
-        &self,
-        encoder: &mut CommandEncoder,
-        mut deliver: impl FnMut(&mut CommandEncoder, &BufferCopy),
-    ) {
-        for command in &self.commands {
-            match command {
-                Command::Compute(dispatches) => dispatch(encoder, dispatches),
-                Command::Draw(draw) => draw.encode(encoder),
-                Command::Clear(buffer) => encoder.clear_buffer(buffer, 0, None),
-                Command::ToBuffer(copy) => {
-                    encoder.copy_texture_to_buffer(copy.texture(), copy.buffer(), copy.size);
-                }
-                Command::ToTexture(copy) => deliver(encoder, copy),
-            }
-        }
+    /// Copies level 0 of one texture to another.
+    pub(super) fn copying(from: &Texture, to: &Texture) -> Self {
+        let bytes = from.format().theoretical_memory_footprint(from.size());
+        let cost = Cost { copies: 1, bytes_read: bytes, bytes_written: bytes, ..Cost::default() };
+        let commands = vec![Command::Between([from.clone(), to.clone()])];
+        Self::new(Route::Copy, cost, commands, Temporaries::default())
+    }
+
+    /// Records the work. This creates no GPU object, so call it every frame.
+    pub fn encode(&self, encoder: &mut CommandEncoder) {
+        Stretch(&self.commands).encode(encoder, &mut ToTextures);
+    }
+
+    /// The work, cut into stretches of at most this many command buffers.
+    pub(crate) fn stretches(&self, most: u32) -> impl Iterator<Item = Stretch<'_>> {
+        let mut rest: &[Command] = &self.commands;
+        std::iter::from_fn(move || {
+            let fitting = Stretch(rest).totals().take_while(|&total| total <= most).count();
+            rest.split_off(..fitting.max(1)).map(Stretch)
+        })
     }
 
     /// This work, and then that of `next`.
@@ -103,7 +142,8 @@ impl Plan {
         // They share the generator's.
         ours.scratch_bytes = ours.scratch_bytes.max(theirs.scratch_bytes);
         self.commands.extend(next.commands);
-        self
+        self.temporaries.append(next.temporaries);
+        Self::new(self.route, self.cost, self.commands, self.temporaries)
     }
 
     /// How results reach the texture.
@@ -117,14 +157,55 @@ impl Plan {
     }
 }
 
-fn dispatch(encoder: &mut CommandEncoder, dispatches: &[Dispatch]) {
-    let descriptor =
-        wgpu::ComputePassDescriptor { label: Some("mipchain"), timestamp_writes: None };
-    let mut pass = encoder.begin_compute_pass(&descriptor);
-    for Dispatch { pipeline, bindings, workgroups: [x, y, z] } in dispatches {
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, bindings, &[]);
-        pass.dispatch_workgroups(*x, *y, *z);
+impl Stretch<'_> {
+    pub fn command_buffers(self) -> u32 {
+        self.totals().last().unwrap_or(0)
+    }
+
+    /// The command buffers so far, after each command.
+    fn totals(self) -> impl Iterator<Item = u32> {
+        self.0.iter().scan((0, None), |(total, before), command| {
+            *total += command.command_buffers(before.replace(command));
+            Some(*total)
+        })
+    }
+
+    pub fn encode(self, encoder: &mut CommandEncoder, delivery: &mut impl Delivery) {
+        for command in self.0 {
+            match command {
+                Command::Compute(dispatches) => {
+                    let descriptor = wgpu::ComputePassDescriptor {
+                        label: Some("mipchain"),
+                        timestamp_writes: None,
+                    };
+                    let mut pass = encoder.begin_compute_pass(&descriptor);
+                    dispatches.iter().for_each(|dispatch| dispatch.encode(&mut pass));
+                    delivery.end_pass(&mut pass);
+                }
+                Command::Draw(draw) => draw.encode(encoder),
+                Command::Clear(buffer) => encoder.clear_buffer(buffer, 0, None),
+                Command::ToBuffer(copy) => {
+                    encoder.copy_texture_to_buffer(copy.texture(), copy.buffer(), copy.size);
+                }
+                Command::ToTexture(copy) => delivery.deliver(encoder, copy),
+                Command::Between([from, to]) => {
+                    encoder.copy_texture_to_texture(
+                        from.as_image_copy(),
+                        to.as_image_copy(),
+                        from.size(),
+                    );
+                }
+            }
+        }
+    }
+}
+
+impl Dispatch {
+    pub fn encode(&self, pass: &mut ComputePass<'_>) {
+        let [x, y, z] = self.workgroups;
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &self.bindings, &[]);
+        pass.dispatch_workgroups(x, y, z);
     }
 }
 

@@ -2,11 +2,11 @@
 
 use wgpu::TextureUsages;
 
-use super::stages::suits_bilinear;
+use super::stages::{DRAWN_LEVELS, suits_bilinear};
 use super::staging;
 use crate::device::Abilities;
 use crate::options::Job;
-use crate::{Kind, Result, Route};
+use crate::{Kind, Result, Route, Shape};
 
 /// Below this many texels, what a route saves on each is less than its extra commands cost.
 const LARGE: u64 = 256 * 256;
@@ -32,9 +32,8 @@ pub(super) fn choose(
         return Ok(within(Some(Route::Render)).unwrap_or(first));
     }
     // Each layer takes its own passes, and a draw cannot share the taps of a wide filter.
-    let [width, height, _] = job.shape.dims(job.levels.start - 1);
-    let is_worth_drawing = u64::from(width) * u64::from(height) >= 4 * LARGE
-        && job.shape.kind() != Kind::D3
+    let is_worth_drawing = has_large_layers(job.shape, job.levels.start - 1)
+        && 2 * DRAWN_LEVELS as u32 * job.layers.len() as u32 <= abilities.our_command_buffers()
         && job.filter.radius().is_none()
         && job.region.is_none()
         && job.kernel.is_none();
@@ -42,4 +41,10 @@ pub(super) fn choose(
         return Ok(within(Some(Route::Hybrid)).unwrap_or(first));
     }
     Ok(first)
+}
+
+/// Whether each layer of a level is flat, and worth a pass of its own.
+pub(super) fn has_large_layers(shape: Shape, level: u32) -> bool {
+    let [width, height, _] = shape.dims(level);
+    shape.kind() != Kind::D3 && u64::from(width) * u64::from(height) >= 4 * LARGE
 }

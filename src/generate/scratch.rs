@@ -1,14 +1,14 @@
 //! Working memory on the device, shared by every plan of a generator.
 //!
-//! Sharing is safe because a plan's commands lie together in one command buffer, and keep nothing
-//! in scratch memory from one encoding to the next.
+//! Sharing is safe because a plan's commands lie together in one encoder, and keep nothing in
+//! scratch memory from one encoding to the next. A plan that may be submitted in parts has its own.
 
 use wgpu::{Buffer, BufferUsages, Device, Texture, TextureFormat, TextureUsages};
 
 use super::stages::Stage;
 use super::step::{Step, counters};
 use super::variant::Sink;
-use crate::device::{Abilities, allocating, descriptor};
+use crate::device::{Abilities, Temporaries, allocating, descriptor};
 use crate::error::check_limit;
 use crate::options::Job;
 use crate::options::coverage::ALPHA_STEPS;
@@ -190,6 +190,13 @@ impl Scratch {
     pub fn texture(&self, part: Part) -> &Texture {
         let found = self.textures.iter().find(|(old, _)| *old == part);
         &found.expect("a schedule needs every texture that its steps name").1
+    }
+
+    pub fn temporaries(&self) -> Temporaries {
+        Temporaries {
+            buffers: self.packed.iter().chain(&self.histograms).cloned().collect(),
+            textures: self.textures.iter().map(|(_, texture)| texture.clone()).collect(),
+        }
     }
 
     pub fn bytes(&self) -> u64 {

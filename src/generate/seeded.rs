@@ -3,7 +3,7 @@
 use wgpu::{CommandEncoder, Texture, TextureFormat, TextureUsages};
 
 use super::schedule::{Schedule, Seed};
-use super::{Generator, Plan, bind};
+use super::{Generator, Plan, bind, route};
 use crate::error::size_text;
 use crate::format::Format;
 use crate::options::Job;
@@ -38,20 +38,49 @@ impl Generator {
             let expected = format!("a source of {}", describe(shape.size(), format));
             return Err(Error::mismatch(expected, describe(size, from)));
         }
-        require_usage(source, "copying level 0", TextureUsages::TEXTURE_BINDING)?;
         let job = Job::new(shape, format, &options.for_blocks_of(from))?;
-        job.require_whole()?;
-        let plan = self.plan_chain(job, texture)?;
+        self.record(encoder, &self.plan_from(source, texture, job)?)
+    }
 
-        let is_cut_short = self.abilities.quirks.copies_one_slice && size.depth_or_array_layers > 1;
-        let is_writable = texture.usage().contains(TextureUsages::COPY_DST);
-        if from == format && self.abilities.can_copy_from(source) && is_writable && !is_cut_short {
-            encoder.copy_texture_to_texture(source.as_image_copy(), texture.as_image_copy(), size);
+    /// Plans filling level 0 of `texture` from `source`, and then the job.
+    pub(super) fn plan_from(
+        &self,
+        source: &Texture,
+        texture: &Texture,
+        job: Job,
+    ) -> Result<Vec<Plan>> {
+        require_usage(source, "copying level 0", TextureUsages::TEXTURE_BINDING)?;
+        job.require_whole()?;
+        let most_scratch = job.most_scratch;
+        let chain = self.plan_chain(job, texture)?;
+        Ok(vec![self.plan_top(source, texture, most_scratch)?, chain])
+    }
+
+    /// Colour keeps its codes, even if only one of the two textures calls them sRGB.
+    fn plan_top(&self, source: &Texture, texture: &Texture, most_scratch: u64) -> Result<Plan> {
+        let (from, to, quirks) = (source.format(), texture.format(), self.abilities.quirks);
+        let alike = if from == from.remove_srgb_suffix() {
+            to.remove_srgb_suffix()
         } else {
-            self.plan(&copying(source, 0, format)?, texture, Some((source, None)))?.encode(encoder);
+            to.add_srgb_suffix()
+        };
+        let is_refused = quirks.copies_one_slice && source.depth_or_array_layers() > 1
+            || quirks.lacks_view_formats && alike != to;
+        let mut usage = texture.usage();
+        if from == alike
+            && self.abilities.can_copy_from(source)
+            && usage.contains(TextureUsages::COPY_DST)
+            && !is_refused
+        {
+            return Ok(Plan::copying(source, texture));
+        } else if alike != to {
+            // Only packed bytes get past the texture's own idea of them.
+            usage &= TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
         }
-        plan.encode(encoder);
-        Ok(())
+        let job = Job { most_scratch, ..copying(source, 0, Format::of(alike)?, usage)? };
+        let (binding, seed) = (self.abilities.binding_kind(texture), self.seed(source, 0, None));
+        let schedule = Schedule::new(&job, usage, binding, Some(seed), &self.abilities)?;
+        bind::bind(self, &schedule, texture, Some(source))
     }
 
     /// Records the commands that fill every level of `pyramid` from a depth texture.
@@ -99,14 +128,17 @@ impl Generator {
             let reason = "a depth pyramid is built whole from level 0, with Min, Max or Box";
             return Err(Error::options(reason));
         }
-        self.plan(&job, pyramid, Some((depth, Some(job.filter))))
+        let (binding, seed) =
+            (self.abilities.binding_kind(pyramid), self.seed(depth, 0, Some(job.filter)));
+        let schedule = Schedule::new(&job, pyramid.usage(), binding, Some(seed), &self.abilities)?;
+        self.admit(bind::bind(self, &schedule, pyramid, Some(depth))?)
     }
 
     /// Plans a shader's packing of one level of `source` into scratch memory. The copies that
-    /// would take it on to a texture are for [`Plan::encode_with`] to replace.
+    /// would take it on to a texture are for a [`Delivery`](super::Delivery) to replace.
     pub(crate) fn prepare_read(&self, source: &Texture, level: u32) -> Result<Plan> {
-        let job = copying(source, level, Format::of(source.format())?)?;
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+        let job = copying(source, level, Format::of(source.format())?, usage)?;
         let seed = self.seed(source, level, None);
         // Nothing is copied to a texture, so it is no matter which formats could be.
         let mut abilities = self.abilities.clone();
@@ -115,7 +147,7 @@ impl Generator {
         bind::bind(self, &schedule, source, Some(source))
     }
 
-    pub(super) fn seed(&self, source: &Texture, level: u32, filter: Option<Filter>) -> Seed {
+    fn seed(&self, source: &Texture, level: u32, filter: Option<Filter>) -> Seed {
         let size = source.size().mip_level_size(level, source.dimension());
         Seed {
             kind: self.abilities.binding_kind(source),
@@ -127,12 +159,19 @@ impl Generator {
     }
 }
 
-/// The job of copying one level of `source` by shader, into the bytes of `format`.
-fn copying(source: &Texture, level: u32, format: &'static Format) -> Result<Job> {
+/// The job of copying one level of `source` by shader, into a texture of `format` with `usage`.
+fn copying(
+    source: &Texture,
+    level: u32,
+    format: &'static Format,
+    usage: TextureUsages,
+) -> Result<Job> {
     let shape = shape_of(source, None)?;
     let shape = Shape::single(shape.kind(), shape.dims(level));
-    let mut job = Job::new(shape, format, &Options::default())?;
+    let is_drawn = usage.contains(TextureUsages::RENDER_ATTACHMENT)
+        && (route::has_large_layers(shape, 0) || !usage.contains(TextureUsages::COPY_DST));
     // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
-    job.route = source.format().is_compressed().then_some(Route::RenderCopy);
-    Ok(job)
+    let drawing = if is_drawn { Route::Render } else { Route::RenderCopy };
+    let route = source.format().is_compressed().then_some(drawing);
+    Ok(Job { route, ..Job::new(shape, format, &Options::default())? })
 }

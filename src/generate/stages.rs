@@ -16,7 +16,7 @@ const ROUNDED_HAND_OVERS: usize = 4;
 const SMALL: u64 = 64 * 64;
 
 /// How many levels the hybrid route draws. What is left to copy is a sixteenth of the chain.
-const DRAWN_LEVELS: usize = 2;
+pub(super) const DRAWN_LEVELS: usize = 2;
 
 /// For kernels whose invocations build many texels each, so that a small level still has a
 /// workgroup for each of a software adapter's threads.

@@ -203,6 +203,9 @@ pub struct Cost {
     pub render_passes: u32,
     /// Copies between scratch memory and a texture.
     pub copies: u32,
+    /// The command buffers that wgpu records: two for each pass, and one for each run of copies.
+    /// On Metal, those that are not yet submitted must add up to less than 4,096.
+    pub command_buffers: u32,
     /// The barriers that a workgroup waits at, added up over the dispatches.
     pub workgroup_barriers: u32,
     /// Texel bytes read. A texel that neighbouring outputs share counts once per dispatch, but

@@ -8,6 +8,8 @@ use crate::format::Format;
 use crate::{Error, HostChain, Kind, Result, Shape};
 
 pub(crate) const LABEL: &str = "mipchain texture";
+/// The label of one that the application never sees.
+pub(crate) const TEMPORARY: &str = "mipchain temporary";
 const ALWAYS: TextureUsages =
     TextureUsages::TEXTURE_BINDING.union(TextureUsages::COPY_SRC).union(TextureUsages::COPY_DST);
 

@@ -7,7 +7,7 @@ use std::ops::RangeBounds;
 
 use wgpu::{Device, Queue, Texture, TextureDimension, TextureFormat, TextureUsages};
 
-pub(crate) use self::create::LABEL;
+pub(crate) use self::create::{LABEL, TEMPORARY};
 pub use self::view::View;
 use crate::device::Abilities;
 use crate::format::Format;

@@ -4,6 +4,7 @@ use wgpu::{
     CommandEncoder, Queue, Texture, TextureDimension, TextureFormat, TextureUsages, TextureView,
 };
 
+use super::submission::Submission;
 use crate::device::descriptor;
 use crate::format::Format;
 use crate::options::Job;
@@ -142,8 +143,9 @@ impl Generator {
             crate::cpu::generate(&mut chain, options)?;
             MipTexture::upload(&self.device, queue, &chain)?
         } else {
-            let new = MipTexture::new(&self.device, shape, old.format.uncompressed().wgpu)?;
-            self.submit(queue, |encoder| self.generate_from(encoder, texture, &new, options))?;
+            let (new, plans) =
+                self.plan_copy(texture, shape, old.format.uncompressed(), options)?;
+            Submission::new(self, queue).finish_with(plans);
             new
         };
         AddedMips::copy(new, &old)
@@ -169,13 +171,12 @@ impl Generator {
         }
         let old = MipTexture::from_texture(&self.device, texture.clone(), kind)?;
         let (shape, format) = (old.shape.with_full_chain(), old.format);
-        let new = if format.is_compressed() {
-            let blocks = self.blocks_for(shape, Compression::again(format));
-            self.chain_from(encoder, (texture, shape, format), blocks, options)?
+        let (new, plans) = if format.is_compressed() {
+            self.plan_compressed((texture, shape, format), Compression::again(format), options)?
         } else {
-            let new = MipTexture::new(&self.device, shape, format.wgpu)?;
-            self.generate_from(encoder, texture, &new, options).map(|()| new)?
+            self.plan_copy(texture, shape, format, options)?
         };
+        self.record(encoder, &plans)?;
         AddedMips::copy(new, &old)
     }
 

@@ -2,7 +2,7 @@
 
 use wgpu::{Queue, TextureFormat};
 
-use super::portion::{Portion, receive};
+use super::download::Download;
 use crate::format::Format;
 use crate::{Compression, Generator, HostChain, MipTexture, Options, Result};
 
@@ -31,15 +31,15 @@ impl Generator {
         } else {
             chain.convert_with(plain, options)?
         };
-        let source = MipTexture::upload(&self.device, queue, &texels)?;
-        let plan =
-            self.prepare_block_read(&source, format, &chain.encoding_options(format, options))?;
+        let options = chain.encoding_options(format, options);
         let mut blocks = HostChain::new(texels.shape(), format.wgpu)?;
+        let source = MipTexture::upload(&self.device, queue, &texels)?;
         blocks.metadata = texels.metadata;
-        receive(&self.device, queue, &mut blocks, |encoder| {
-            Ok(Portion::of_plan(&self.device, encoder, &plan, format, |level| level))
-        })
-        .await?;
+        let record = |download: &mut Download<'_>| {
+            download.submission.temporaries.textures.push(source.texture.clone());
+            download.add_plan(self.prepare_block_read(&source, format, &options)?, 0)
+        };
+        Download::run(self, queue, &mut blocks, record).await?;
         Ok(blocks)
     }
 }

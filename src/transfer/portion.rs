@@ -1,76 +1,89 @@
-//! Mappable buffers, and their way into a host chain.
+//! A box of one level, on its way through a mappable buffer into a host chain.
 
 use wgpu::{Buffer, CommandEncoder, Device, Queue};
 
-use crate::device::{CopyLayout, Mapping, scoped};
+use super::tally::{TALLY_BYTES, Tally};
+use crate::device::{CopyLayout, Mapping};
 use crate::format::Format;
-use crate::generate::Plan;
 use crate::{Error, HostChain, Result};
 
-/// A box of one level on its way through a mappable buffer.
-pub(super) struct Portion {
-    pub buffer: Buffer,
-    pub layout: CopyLayout,
-    /// The level of the host chain.
-    level: u32,
+/// Where a portion belongs in the host chain.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub level: u32,
     /// In texels or blocks.
-    origin: [u32; 3],
-    size: [u32; 3],
+    pub origin: [u32; 3],
+    pub size: [u32; 3],
+}
+
+pub(super) struct Portion {
+    place: Place,
+    layout: CopyLayout,
+    /// The texels, and then the tally as it stood after their copy.
+    buffers: [Buffer; 2],
+    tally: [u8; 4],
 }
 
 impl Portion {
-    pub fn new(
-        device: &Device,
-        format: &Format,
-        level: u32,
-        origin: [u32; 3],
-        size: [u32; 3],
-    ) -> Self {
-        let layout = CopyLayout::new(format.block_bytes(), size);
-        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("mipchain read-back"),
-            size: layout.bytes,
-            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
-        Self { buffer, layout, level, origin, size }
-    }
-
-    /// Records a plan, with a portion in place of each of its copies. `level` maps theirs to the chain's.
-    pub fn of_plan(
+    /// `copy` records the command that fills the buffer.
+    pub fn record(
         device: &Device,
         encoder: &mut CommandEncoder,
-        plan: &Plan,
-        format: &Format,
-        level: impl Fn(u32) -> u32,
-    ) -> Vec<Self> {
-        let mut portions = Vec::new();
-        plan.encode_with(encoder, |encoder, band| {
-            let in_blocks = |[x, y, z]: [u32; 3]| [format.columns(x), format.rows(y), z];
-            let size =
-                in_blocks([band.size.width, band.size.height, band.size.depth_or_array_layers]);
-            let portion =
-                Self::new(device, format, level(band.level), in_blocks(band.origin), size);
-            encoder.copy_buffer_to_buffer(
-                &band.buffer,
-                band.layout.offset,
-                &portion.buffer,
-                0,
-                portion.layout.bytes,
-            );
-            portions.push(portion);
+        (format, place): (&Format, Place),
+        tally: &Tally,
+        copy: impl FnOnce(&mut CommandEncoder, &Buffer, CopyLayout),
+    ) -> Self {
+        let layout = CopyLayout::new(format.block_bytes(), place.size);
+        let buffers = [layout.bytes, TALLY_BYTES].map(|size| {
+            device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some("mipchain read-back"),
+                size,
+                usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+                mapped_at_creation: false,
+            })
         });
-        portions
+        copy(encoder, &buffers[0], layout);
+        let tally = tally.copy_to(encoder, &buffers[1]);
+        Self { place, layout, buffers, tally }
+    }
+
+    pub fn start_mapping(&self) -> [Mapping; 2] {
+        self.buffers.each_ref().map(Mapping::start)
+    }
+
+    /// Waits for the texels, and puts them in their place if they are what the work gave.
+    pub async fn receive(
+        self,
+        (device, _queue): (&Device, &Queue),
+        mappings: [Mapping; 2],
+        chain: &mut HostChain,
+    ) -> Result<()> {
+        for mapping in mappings {
+            mapping.wait(device).await?;
+        }
+        let [texels, tally] = self.buffers.each_ref().map(|buffer| {
+            buffer
+                .get_mapped_range(..)
+                .map_err(|error| Error::ReadBack { reason: error.to_string() })
+        });
+        if tally?[..] != self.tally {
+            let reason =
+                "the driver gave up some of the work and did not say so; it may be out of memory";
+            return Err(Error::ReadBack { reason: reason.into() });
+        }
+        self.unpack(&texels?, chain);
+        Ok(())
     }
 
     fn unpack(&self, mapped: &[u8], chain: &mut HostChain) {
-        let (format, [width, height, _]) = (chain.format, chain.shape().dims(self.level));
-        let [x, y, z] = self.origin.map(|at| at as usize);
-        let [columns, rows, slices] = self.size.map(|length| length as usize);
+        let Place { level, origin, size } = self.place;
+        let (format, [width, height, _]) = (chain.format, chain.shape().dims(level));
+        let [x, y, z] = origin.map(|at| at as usize);
+        let [columns, rows, slices] = size.map(|length| length as usize);
         let [block, row_bytes, level_rows] =
             [format.block_bytes(), format.row_bytes(width), format.rows(height)]
                 .map(|n| n as usize);
-        let level = &mut chain.levels[self.level as usize];
+        let level = &mut chain.levels[level as usize];
         for (slice, row) in (0..slices).flat_map(|slice| (0..rows).map(move |row| (slice, row))) {
             let from = (slice * self.layout.rows as usize + row) * self.layout.row_bytes as usize;
             let to = ((z + slice) * level_rows + y + row) * row_bytes + x * block;
@@ -79,29 +92,8 @@ impl Portion {
     }
 }
 
-/// Submits what `record` records, and fills `chain` from the portions that it gives.
-pub(super) async fn receive(
-    device: &Device,
-    queue: &Queue,
-    chain: &mut HostChain,
-    record: impl FnOnce(&mut CommandEncoder) -> Result<Vec<Portion>>,
-) -> Result<()> {
-    // A lost device and a destroyed texture show only as errors, so catch those.
-    let (portions, error) = scoped(device, || -> Result<Vec<(Mapping, Portion)>> {
-        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain read-back") };
-        let mut encoder = device.create_command_encoder(&descriptor);
-        let portions = record(&mut encoder)?;
-        queue.submit([encoder.finish()]);
-        Ok(portions.into_iter().map(|portion| (Mapping::start(&portion.buffer), portion)).collect())
-    });
-    let failed = |error: &dyn std::fmt::Display| Error::ReadBack { reason: error.to_string() };
-    if let Some(reason) = error.await {
-        return Err(Error::ReadBack { reason });
+impl Drop for Portion {
+    fn drop(&mut self) {
+        self.buffers.iter().for_each(Buffer::destroy);
     }
-    for (mapping, portion) in portions? {
-        mapping.wait(device).await?;
-        let mapped = portion.buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
-        portion.unpack(&mapped, chain);
-    }
-    Ok(())
 }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use wgpu::{CommandEncoder, Queue, TextureUsages};
+use wgpu::{Queue, TextureUsages};
 
-use super::portion::{Portion, receive};
+use super::download::Download;
+use super::portion::Place;
 use crate::device::CopyLayout;
 use crate::error::{check_index, check_limit};
 use crate::shape::extent;
@@ -25,7 +26,7 @@ impl MipTexture {
     /// Reads the whole chain, as it is after all work submitted so far.
     ///
     /// In a browser the future yields until the texels arrive. On native, where wgpu makes
-    /// progress only when the device is polled, it waits for the device when first polled. On
+    /// progress only when it is called, it waits for the device when first polled. On
     /// WebGL the application must go on submitting or polling.
     ///
     /// The texture needs `COPY_SRC` or `TEXTURE_BINDING`. Where a copy command cannot do it, a
@@ -33,10 +34,10 @@ impl MipTexture {
     /// the other. [`Generator::read_back`] keeps that shader for the next time.
     ///
     /// # Errors
-    /// [`Error::ReadBack`] if the device is lost or the texture destroyed, [`Error::MissingUsage`],
-    /// [`Error::OutOfMemory`], or [`Error::UnsupportedByDevice`] for blocks on OpenGL.
+    /// [`Error::ReadBack`] if the device is lost, the texture destroyed, or the read-back's own
+    /// commands dropped by the driver; [`Error::MissingUsage`], [`Error::OutOfMemory`], or [`Error::UnsupportedByDevice`] for blocks on OpenGL.
     pub async fn read_back(&self, queue: &Queue) -> Result<HostChain> {
-        Generator::new(&self.device).read_back(queue, self).await
+        self.read_alone(queue, 0..self.shape.level_count()).await
     }
 
     /// Reads one level with all its layers, as level 0 of a one-level chain.
@@ -45,7 +46,7 @@ impl MipTexture {
     /// As [`Self::read_back`], and [`Error::OutOfRange`].
     pub async fn read_level(&self, queue: &Queue, level: u32) -> Result<HostChain> {
         check_index("level", level, self.shape.level_count())?;
-        self.read(&Generator::new(&self.device), queue, level..level + 1).await
+        self.read_alone(queue, level..level + 1).await
     }
 
     /// [`Self::read_back`], waiting for the result.
@@ -66,6 +67,13 @@ impl MipTexture {
         pollster::block_on(self.read_level(queue, level))
     }
 
+    async fn read_alone(&self, queue: &Queue, levels: Range<u32>) -> Result<HostChain> {
+        let generator = Generator::new(&self.device);
+        let chain = self.read(&generator, queue, levels).await;
+        generator.destroy_scratch();
+        chain
+    }
+
     async fn read(
         &self,
         generator: &Generator,
@@ -74,33 +82,21 @@ impl MipTexture {
     ) -> Result<HostChain> {
         let shape = Shape::new(self.shape.kind(), self.shape.extent(levels.start)?)?;
         let mut chain = HostChain::new(shape.with_levels(levels.len() as u32)?, self.format())?;
-        receive(&self.device, queue, &mut chain, |encoder| {
-            self.record_copies(generator, encoder, levels)
-        })
-        .await?;
-        Ok(chain)
-    }
-
-    fn record_copies(
-        &self,
-        generator: &Generator,
-        encoder: &mut CommandEncoder,
-        levels: Range<u32>,
-    ) -> Result<Vec<Portion>> {
         let is_copyable = generator.abilities.can_copy_from(&self.texture);
         if !is_copyable {
             self.check_shader_can_read()?;
         }
-        let mut portions = Vec::new();
-        for (index, level) in (0..).zip(levels) {
-            portions.extend(if is_copyable {
-                self.copy_level(generator, encoder, level, index)?
-            } else {
-                let packing = generator.prepare_read(&self.texture, level)?;
-                Portion::of_plan(&self.device, encoder, &packing, self.format, |_| index)
-            });
-        }
-        Ok(portions)
+        let record = |download: &mut Download<'_>| {
+            (0..).zip(levels).try_for_each(|(index, level)| {
+                if is_copyable {
+                    self.copy_level(generator, download, level, index)
+                } else {
+                    download.add_plan(generator.prepare_read(&self.texture, level)?, index)
+                }
+            })
+        };
+        Download::run(generator, queue, &mut chain, record).await?;
+        Ok(chain)
     }
 
     fn check_shader_can_read(&self) -> Result<()> {
@@ -122,10 +118,10 @@ impl MipTexture {
     fn copy_level(
         &self,
         generator: &Generator,
-        encoder: &mut CommandEncoder,
+        download: &mut Download<'_>,
         level: u32,
         index: u32,
-    ) -> Result<Vec<Portion>> {
+    ) -> Result<()> {
         let [width, height, depth] = self.shape.dims(level);
         let (columns, rows) = (self.format.columns(width), self.format.rows(height));
         let whole = CopyLayout::new(self.format.block_bytes(), [columns, rows, depth]);
@@ -138,27 +134,24 @@ impl MipTexture {
         let most_slices = (most_rows / whole.rows).max(1);
         let (block_width, block_height) = self.format.wgpu.block_dimensions();
 
-        let mut portions = Vec::new();
         for z in (0..depth).step_by(most_slices as usize) {
             for row in (0..rows).step_by(most_rows as usize) {
                 let size = [columns, most_rows.min(rows - row), most_slices.min(depth - z)];
-                let portion = Portion::new(&self.device, self.format, index, [0, row, z], size);
                 let origin = wgpu::Origin3d { x: 0, y: row * block_height, z };
-                encoder.copy_texture_to_buffer(
-                    wgpu::TexelCopyTextureInfo {
-                        mip_level: level,
-                        origin,
-                        ..self.texture.as_image_copy()
-                    },
-                    wgpu::TexelCopyBufferInfo {
-                        buffer: &portion.buffer,
-                        layout: portion.layout.at(0),
-                    },
-                    extent([columns * block_width, size[1] * block_height, size[2]]),
-                );
-                portions.push(portion);
+                let place = Place { level: index, origin: [0, row, z], size };
+                download.add_copy(place, |encoder, buffer, layout| {
+                    encoder.copy_texture_to_buffer(
+                        wgpu::TexelCopyTextureInfo {
+                            mip_level: level,
+                            origin,
+                            ..self.texture.as_image_copy()
+                        },
+                        wgpu::TexelCopyBufferInfo { buffer, layout: layout.at(0) },
+                        extent([columns * block_width, size[1] * block_height, size[2]]),
+                    );
+                });
             }
         }
-        Ok(portions)
+        Ok(())
     }
 }

@@ -16,7 +16,7 @@ use super::bindings::Binding;
 use super::plan::{BufferCopy, Command, Dispatch};
 use super::scratch::Needs;
 use super::{Cost, Generator, Plan};
-use crate::device::{Abilities, UniformArray};
+use crate::device::{Abilities, Temporaries, UniformArray};
 use crate::format::Format;
 use crate::options::BlockJob;
 use crate::shader::Compiled;
@@ -75,6 +75,15 @@ impl Generator {
         texture: &impl Target,
         options: &Options,
     ) -> Result<Plan> {
+        self.admit(self.plan_encoding(source, texture, options)?)
+    }
+
+    pub(crate) fn plan_encoding(
+        &self,
+        source: &impl Target,
+        texture: &impl Target,
+        options: &Options,
+    ) -> Result<Plan> {
         let ((source, from_shape, from), (texture, shape, format)) =
             (source.resolve()?, texture.resolve()?);
         let job =
@@ -89,7 +98,7 @@ impl Generator {
     }
 
     /// Plans the encoding of every level into scratch memory. The copies that would take the blocks
-    /// on to a texture are for [`Plan::encode_with`] to replace.
+    /// on to a texture are for a [`Delivery`](super::Delivery) to replace.
     pub(crate) fn prepare_block_read(
         &self,
         source: &MipTexture,
@@ -116,34 +125,31 @@ impl Generator {
             });
         }
         let bands = bands::cut(job, abilities)?;
-        let mut plan = Plan {
-            route: Route::Copy,
-            cost: cost(job, Format::of(source.1)?, &bands),
-            commands: Vec::new(),
-        };
-        if !bands.is_empty() {
-            plan.commands =
-                self.block_commands(job, &bands, plan.cost.scratch_bytes, source, texture)?;
+        let cost = cost(job, Format::of(source.1)?, &bands);
+        if bands.is_empty() {
+            return Ok(Plan::new(Route::Copy, cost, Vec::new(), Temporaries::default()));
         }
-        Ok(plan)
+        self.bind_blocks(job, &bands, cost, source, texture)
     }
 
-    fn block_commands(
+    fn bind_blocks(
         &self,
         job: &BlockJob,
         bands: &[Band],
-        packed: u64,
+        cost: Cost,
         source: (&Texture, TextureFormat),
         texture: &Texture,
-    ) -> Result<Vec<Command>> {
+    ) -> Result<Plan> {
         let shader = Shader::new(job, self.abilities.binding_kind(source.0));
         let pipeline = self.blocks.get(&self.device, &shader, Shader::recipe)?;
         let Compiled::Compute(compiled) = &pipeline.compiled else {
             unreachable!("the recipe has no attachment")
         };
-        let scratch = self.scratch_for(&Needs { packed, ..Needs::default() })?;
+        let needs = Needs { packed: cost.scratch_bytes, ..Needs::default() };
+        let (scratch, mut temporaries) = self.scratch_for(&needs, cost)?;
         let params =
             UniformArray::<Params>::new(&self.device, bands.iter().map(|band| band.params(job)))?;
+        temporaries.buffers.push(params.buffer.clone());
         let binder = Binder {
             generator: self,
             layout: &pipeline.layout,
@@ -179,7 +185,7 @@ impl Generator {
             }));
         }
         commands.append(&mut copies);
-        Ok(commands)
+        Ok(Plan::new(Route::Copy, cost, commands, temporaries))
     }
 }
 

@@ -4,7 +4,7 @@ use wgpu::{BindGroup, BindingResource, Texture, TextureFormat, TextureUsages, Te
 
 use super::pass::{Params, Pass, Passes};
 use super::shader::{BITS, Binding, Shader};
-use crate::device::{UniformArray, allocating, descriptor};
+use crate::device::{Temporaries, UniformArray, allocating, descriptor};
 use crate::error::check_limit;
 use crate::generate::bind::{level_view, source_view};
 use crate::generate::plan::{Command, Dispatch, Draw};
@@ -25,8 +25,8 @@ impl Bound {
     /// With the commands that store their results.
     pub fn before(self, stores: Plan) -> Plan {
         let scratch_bytes = self.cost.scratch_bytes + stores.cost.scratch_bytes;
-        let mut plan =
-            Plan { route: stores.route, cost: self.cost, commands: self.commands }.then(stores);
+        let own = Plan::new(stores.route(), self.cost, self.commands, Temporaries::default());
+        let mut plan = own.then(stores);
         plan.cost.scratch_bytes = scratch_bytes;
         plan
     }

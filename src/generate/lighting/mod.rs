@@ -96,7 +96,7 @@ impl Generator {
             let levels: Vec<_> = lobes.map(|(lobe, &origin)| (lobe.level, origin)).collect();
             stores = stores.then(self.store(cube, &textures[textures.len() - 1], &levels, true)?);
         }
-        Ok(passes.before(stores))
+        self.admit(passes.before(stores))
     }
 
     /// Records the commands that fill `table` with the split-sum approximation's two terms.
@@ -118,8 +118,10 @@ impl Generator {
         let mut passes = Passes::new(&self.abilities);
         passes.add(Pass::new(Program::SplitSum, table.shape.dims(0), 1024));
         let (passes, textures) = bind::bind(self, &passes, [&table.texture; 2], table.format())?;
-        passes.before(self.store(&table, &textures[0], &[(0, [0; 2])], true)?).encode(encoder);
-        Ok(())
+        self.record(
+            encoder,
+            &[passes.before(self.store(&table, &textures[0], &[(0, [0; 2])], true)?)],
+        )
     }
 
     /// As [`Self::generate`], and then widens the perceptual roughness in `channel` of each level by
@@ -172,7 +174,7 @@ impl Generator {
             bind::bind(self, &passes, [&normals.texture, &texture.texture], normals.format())?;
         // Its other channels are read as they are stored, whatever they are viewed as.
         let stored = MipTexture { format: Format::of(texture.texture.format())?, ..texture };
-        Ok(usual.then(passes.before(self.store(&stored, &textures[0], &levels, false)?)))
+        self.admit(usual.then(passes.before(self.store(&stored, &textures[0], &levels, false)?)))
     }
 
     fn wrap(&self, texture: &impl Target) -> Result<MipTexture> {

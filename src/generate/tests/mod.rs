@@ -14,12 +14,13 @@ use crate::options::Job;
 use crate::{Options, Shape};
 
 pub(super) fn hardware() -> Abilities {
-    Abilities {
-        limits: Limits::default(),
-        features: Features::empty(),
-        quirks: Quirks::default(),
-        most_taps: 1 << 28,
-    }
+    Abilities::new(Limits::default(), Features::empty(), Quirks::default())
+}
+
+fn apple() -> Abilities {
+    let info = AdapterInfo::new(DeviceType::IntegratedGpu, Backend::Metal);
+    let quirks = Quirks::of(&AdapterInfo { name: "Apple M2".into(), ..info });
+    Abilities::new(Limits::default(), Features::empty(), quirks)
 }
 
 fn software(backend: Backend, name: &str) -> Abilities {

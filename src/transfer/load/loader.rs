@@ -8,6 +8,8 @@ use super::LoadOptions;
 use crate::device::Life;
 use crate::format::Format;
 use crate::options::Job;
+use crate::texture::TEMPORARY;
+use crate::transfer::submission::Submission;
 use crate::{
     Compression, Generator, HostChain, MipTexture, Options, Quality, Result, Shape, Uncompressed,
     cpu,
@@ -70,10 +72,9 @@ impl Loader<'_> {
             self.upload(&chain)
         } else if is_in_haste && self.gpu_completes(chain.shape(), format) {
             let texture = self.upload(&chain)?;
-            let source = (&texture.texture, format);
-            self.generator.submit(self.queue, |encoder| {
-                self.generator.fill_blocks(encoder, source, &texture, 1, missing)
-            })?;
+            let plans =
+                self.generator.plan_filling((&texture.texture, format), &texture, 1, missing)?;
+            Submission::new(self.generator, self.queue).finish_with(plans);
             Ok(texture)
         } else {
             let quality = if is_in_haste { Quality::Realtime } else { Quality::Normal };
@@ -93,16 +94,18 @@ impl Loader<'_> {
     ) -> Result<MipTexture> {
         let Self { generator, queue, label, options } = *self;
         let (shape, from) = (options.shape_for(chain.shape()), chain.format);
-        let is_kept = blocks.is_none();
-        let stored = if options.srgb_view || !is_kept {
-            generator.abilities.storable_form(to.wgpu)
-        } else {
-            to.wgpu
+        let mut submission = Submission::new(generator, queue);
+        let storable = [generator.abilities.storable_form(to.wgpu), to.wgpu];
+        let (name, formats, usage, life) = match blocks {
+            Some(_) => (TEMPORARY, storable, TextureUsages::empty(), Life::Rebuilt),
+            None if options.srgb_view && to.is_srgb() => {
+                (label, storable, options.usage, Life::Rebuilt)
+            }
+            None => (label, [to.wgpu; 2], options.usage, Life::Sampled),
         };
-        let life = if is_kept && stored == to.wgpu { Life::Sampled } else { Life::Rebuilt };
-        let usage = if is_kept { options.usage } else { TextureUsages::empty() };
         let mut texture =
-            MipTexture::labelled(&generator.device, label, shape, [stored, to.wgpu], usage, life)?;
+            MipTexture::labelled(&generator.device, name, shape, formats, usage, life)?;
+        submission.temporaries.textures.extend(blocks.map(|_| texture.texture.clone()));
         texture.decoded_from = from.is_compressed().then_some(from.wgpu);
         let compressed = blocks.map(|blocks| self.empty(shape, blocks)).transpose()?;
 
@@ -117,27 +120,25 @@ impl Loader<'_> {
             log::debug!("loading {label} as {}, from {}", to.name, from.name);
             chain = Cow::Owned(chain.convert(to.wgpu)?);
         }
-        generator.submit(queue, |encoder| {
-            if chain.shape() != shape {
-                generator.generate(encoder, &texture, &missing)?;
-            }
-            if let Some(compressed) = &compressed {
-                generator.encode_blocks(
-                    encoder,
-                    &texture,
-                    compressed,
-                    &chain.encoding_options(compressed.format, &missing),
-                )?;
-            }
-            texture.write_chain(queue, &chain)
-        })?;
+        let mut plans = Vec::new();
+        if chain.shape() != shape {
+            let options = if blocks.is_some() { &missing.for_encoding() } else { &missing };
+            plans.push(generator.plan_levels(&texture, options)?);
+        }
+        if let Some(compressed) = &compressed {
+            let options = chain.encoding_options(compressed.format, &missing);
+            plans.push(generator.plan_encoding(&texture, compressed, &options)?);
+        }
+        texture.write_chain(queue, &chain)?;
+        submission.finish_with(plans);
         Ok(compressed.unwrap_or(texture))
     }
 
     /// The texture, with those of its levels that `chain` has.
     fn upload(&self, chain: &HostChain) -> Result<MipTexture> {
         let texture = self.empty(self.options.shape_for(chain.shape()), chain.format)?;
-        self.generator.submit(self.queue, |_| texture.write_chain(self.queue, chain))?;
+        texture.write_chain(self.queue, chain)?;
+        self.queue.submit([]);
         Ok(texture)
     }
 

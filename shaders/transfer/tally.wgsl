@@ -1,0 +1,10 @@
+// Ends each compute pass of a read-back, to prove that the pass has run.
+//
+// Gives: main
+
+@group(0) @binding(0) var<storage, read_write> tally: u32;
+
+@compute @workgroup_size(1)
+fn main() {
+    tally += 1u;
+}

@@ -1,0 +1,117 @@
+//! Work whose results go to the host, with proof that it ran.
+
+use wgpu::{Buffer, CommandEncoder, ComputePass, Device, Queue};
+
+use super::portion::{Place, Portion};
+use super::submission::Submission;
+use super::tally::Tally;
+use crate::device::{CopyLayout, scoped};
+use crate::format::Format;
+use crate::generate::{BufferCopy, Delivery};
+use crate::{Error, Generator, HostChain, Plan, Result};
+
+pub(super) struct Download<'a> {
+    pub submission: Submission<'a>,
+    receiver: Receiver<'a>,
+}
+
+/// Takes a portion in place of each of a plan's copies.
+struct Receiver<'a> {
+    device: &'a Device,
+    format: &'static Format,
+    /// Where the plan's level 0 is in the host chain.
+    first_level: u32,
+    tally: Tally,
+    portions: Vec<Portion>,
+}
+
+impl Download<'_> {
+    /// Submits what `record` adds, and fills `chain` from that.
+    pub async fn run(
+        generator: &Generator,
+        queue: &Queue,
+        chain: &mut HostChain,
+        record: impl FnOnce(&mut Download<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (device, format) = (&generator.device, chain.format);
+        // A lost device and a destroyed texture show only as errors, so catch those.
+        let (portions, error) = scoped(device, || -> Result<Vec<_>> {
+            let (mut submission, tally) =
+                (Submission::new(generator, queue), Tally::new(generator, queue));
+            submission.temporaries.buffers.push(tally.buffer.clone());
+            let receiver = Receiver { device, format, first_level: 0, tally, portions: Vec::new() };
+            let mut download = Download { submission, receiver };
+            record(&mut download)?;
+            download.submission.flush();
+            let portions = download.receiver.portions.into_iter();
+            Ok(portions.map(|portion| (portion.start_mapping(), portion)).collect())
+        });
+        if let Some(reason) = error.await {
+            return Err(Error::ReadBack { reason });
+        }
+        for (mappings, portion) in portions? {
+            portion.receive((device, queue), mappings, chain).await?;
+        }
+        Ok(())
+    }
+
+    /// Adds a portion that `copy` fills.
+    pub fn add_copy(
+        &mut self,
+        place: Place,
+        copy: impl FnOnce(&mut CommandEncoder, &Buffer, CopyLayout),
+    ) {
+        self.receiver.record(self.submission.encoder(1), place, copy);
+    }
+
+    /// Adds a plan, whose levels are the host chain's from `first_level` on.
+    pub fn add_plan(&mut self, plan: Plan, first_level: u32) -> Result<()> {
+        if plan.cost().dispatches > 0 {
+            self.receiver.tally.prepare(self.submission.generator)?;
+        }
+        self.receiver.first_level = first_level;
+        self.submission.add(plan, &mut self.receiver);
+        Ok(())
+    }
+}
+
+impl Receiver<'_> {
+    fn record(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        place: Place,
+        copy: impl FnOnce(&mut CommandEncoder, &Buffer, CopyLayout),
+    ) {
+        self.portions.push(Portion::record(
+            self.device,
+            encoder,
+            (self.format, place),
+            &self.tally,
+            copy,
+        ));
+    }
+}
+
+impl Delivery for Receiver<'_> {
+    fn deliver(&mut self, encoder: &mut CommandEncoder, band: &BufferCopy) {
+        let in_blocks = |[x, y, z]: [u32; 3]| [self.format.columns(x), self.format.rows(y), z];
+        let place = Place {
+            level: self.first_level + band.level,
+            origin: in_blocks(band.origin),
+            size: in_blocks([band.size.width, band.size.height, band.size.depth_or_array_layers]),
+        };
+        self.record(encoder, place, |encoder, buffer, layout| {
+            encoder.copy_buffer_to_buffer(
+                &band.buffer,
+                band.layout.offset,
+                buffer,
+                0,
+                layout.bytes,
+            );
+        });
+    }
+
+    fn end_pass(&mut self, pass: &mut ComputePass<'_>) {
+        self.tally.end_pass(pass);
+    }
+}

@@ -1,0 +1,83 @@
+//! Proof that the work of a read-back has run.
+//!
+//! Metal can abort a command buffer, as when memory runs out, and wgpu reports it as done. So a number
+//! is written beside the queue's uploads, each compute pass ends by adding one to it, and it is copied
+//! out after each portion. Whichever command buffer is lost, some copy has the wrong number.
+
+use wgpu::{Buffer, BufferUsages, CommandEncoder, ComputePass, Queue};
+
+use crate::generate::Dispatch;
+use crate::shader::{Compiled, Recipe, Wgsl, piece};
+use crate::{Generator, Result};
+
+/// Far from the zero of a new buffer.
+const START: u32 = 0x4d49_0000;
+
+pub(super) const TALLY_BYTES: u64 = 4;
+
+pub(super) struct Tally {
+    pub buffer: Buffer,
+    /// What it holds once all that is recorded has run.
+    count: u32,
+    increment: Option<Dispatch>,
+}
+
+impl Tally {
+    pub fn new(generator: &Generator, queue: &Queue) -> Self {
+        let mut usage = BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+        usage.set(BufferUsages::STORAGE, generator.abilities.has_compute());
+        let buffer = generator.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("mipchain read-back"),
+            size: TALLY_BYTES,
+            usage,
+            mapped_at_creation: false,
+        });
+        queue.write_buffer(&buffer, 0, &START.to_le_bytes());
+        Self { buffer, count: START, increment: None }
+    }
+
+    /// Readies it for compute passes, which most read-backs do not have.
+    pub fn prepare(&mut self, generator: &Generator) -> Result<()> {
+        if self.increment.is_some() {
+            return Ok(());
+        }
+        let pipeline = generator.tally.get(&generator.device, &(), |()| recipe())?;
+        let Compiled::Compute(compiled) = pipeline.compiled else {
+            unreachable!("the recipe has no attachment")
+        };
+        let bindings = generator.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("mipchain"),
+            layout: &pipeline.layout,
+            entries: &[wgpu::BindGroupEntry {
+                binding: 0,
+                resource: self.buffer.as_entire_binding(),
+            }],
+        });
+        self.increment = Some(Dispatch { pipeline: compiled, bindings, workgroups: [1; 3] });
+        Ok(())
+    }
+
+    pub fn end_pass(&mut self, pass: &mut ComputePass<'_>) {
+        self.increment.iter().for_each(|increment| increment.encode(pass));
+        self.count += 1;
+    }
+
+    /// Records its copy to `seal`, and gives the bytes that have to arrive there.
+    pub fn copy_to(&self, encoder: &mut CommandEncoder, seal: &Buffer) -> [u8; 4] {
+        encoder.copy_buffer_to_buffer(&self.buffer, 0, seal, 0, TALLY_BYTES);
+        self.count.to_le_bytes()
+    }
+}
+
+fn recipe() -> Recipe {
+    let ty = wgpu::BufferBindingType::Storage { read_only: false };
+    Recipe {
+        label: "mipchain tally".into(),
+        wgsl: Wgsl::new(vec![piece!("transfer/tally")]).finish(),
+        bindings: vec![(
+            0,
+            wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+        )],
+        attachment: None,
+    }
+}
