@@ -81,7 +81,7 @@ impl Generator {
             Ok(blocks) => blocks,
             Err(reason) => {
                 log::warn!("a {shape} in {} gets an uncompressed chain: {reason}", format.name);
-                let stand_in = format.uncompressed();
+                let stand_in = self.stand_in(source, format.uncompressed(), wanted.ok())?;
                 let (plain, plans) = self.plan_copy(source, shape, stand_in, options)?;
                 let decoded_from = format.is_compressed().then_some(format.wgpu);
                 return Ok((
@@ -95,6 +95,24 @@ impl Generator {
         let mut plans = self.plan_filling((source, format), &texture, is_copied.into(), options)?;
         plans.extend(is_copied.then(|| Plan::copying(source, &texture.texture)));
         Ok((texture, plans))
+    }
+
+    /// The format in which a sampler gives what it would have given from `blocks`.
+    fn stand_in(
+        &self,
+        source: &Texture,
+        plain: &'static Format,
+        blocks: Option<&'static Format>,
+    ) -> Result<&'static Format> {
+        if source.format() == plain.wgpu && plain.is_srgb()
+            || !(plain.is_srgb() || blocks.is_some_and(Format::is_srgb))
+        {
+            return Ok(plain);
+        }
+        // The codes will arrive by a copy.
+        let own = Format::of(plain.wgpu.add_srgb_suffix())?;
+        let is_usable = own.is_srgb() && self.abilities.check_copy_to(own).is_ok();
+        if is_usable { Ok(own) } else { Format::of(TextureFormat::Rgba8UnormSrgb) }
     }
 
     /// Plans a new chain in an uncompressed `format`, from level 0 of `source`.
