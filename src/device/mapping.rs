@@ -2,10 +2,15 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Poll, Waker};
+use std::time::{Duration, Instant};
 
-use wgpu::{Buffer, Device, PollType};
+use wgpu::{Buffer, Device, PollType, Queue};
 
+use super::scoped;
 use crate::{Error, Result};
+
+const SHORTEST_SLEEP: Duration = Duration::from_micros(50);
+const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 
 /// A `map_async` in flight.
 #[derive(Default)]
@@ -31,21 +36,39 @@ impl Mapping {
         mapping
     }
 
-    pub async fn wait(self, device: &Device) -> Result<()> {
+    pub async fn wait(self, device: &Device, queue: &Queue) -> Result<()> {
         let outcome = std::future::poll_fn(|context| {
             if let Some(outcome) = self.outcome(context.waker()) {
                 return Poll::Ready(outcome);
+            } else if !cfg!(target_family = "wasm") {
+                return Poll::Ready(self.block(device, queue));
             }
             // A browser cannot wait. WebGPU calls back by itself, and WebGL at the next submission.
-            let web = cfg!(target_family = "wasm");
-            if let Err(error) =
-                device.poll(if web { PollType::Poll } else { PollType::wait_indefinitely() })
-            {
+            if let Err(error) = device.poll(PollType::Poll) {
                 return Poll::Ready(Err(error.to_string()));
             }
             self.outcome(context.waker()).map_or(Poll::Pending, Poll::Ready)
         });
         outcome.await.map_err(|reason| Error::ReadBack { reason })
+    }
+
+    /// `Device::poll` panics if the device is lost meanwhile, and on OpenGL it gives up after two
+    /// seconds. An empty submission runs the same callbacks, so this makes one after each short sleep.
+    fn block(&self, device: &Device, queue: &Queue) -> Result<(), String> {
+        let start = Instant::now();
+        loop {
+            let (is_lost, _ignored) = scoped(device, || {
+                queue.submit([]);
+                is_lost(device)
+            });
+            match self.outcome(Waker::noop()) {
+                Some(outcome) => return outcome,
+                None if is_lost => return Err("the device is lost".into()),
+                None => {
+                    std::thread::sleep((start.elapsed() / 16).clamp(SHORTEST_SLEEP, LONGEST_SLEEP))
+                }
+            }
+        }
     }
 
     /// Takes the outcome, or leaves `waker` to hear of it.
@@ -55,4 +78,15 @@ impl Mapping {
         let lost = |_| "the device is lost, or could not map a buffer".to_owned();
         state.outcome.take().map(|outcome| outcome.map_err(lost))
     }
+}
+
+/// The callback for a lost device is the application's. But such a device refuses a mapping at once.
+fn is_lost(device: &Device) -> bool {
+    let probe = device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some("mipchain probe"),
+        size: wgpu::MAP_ALIGNMENT,
+        usage: wgpu::BufferUsages::MAP_READ,
+        mapped_at_creation: false,
+    });
+    Mapping::start(&probe).outcome(Waker::noop()).is_some_and(|outcome| outcome.is_err())
 }

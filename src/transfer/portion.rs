@@ -54,12 +54,12 @@ impl Portion {
     /// Waits for the texels, and puts them in their place if they are what the work gave.
     pub async fn receive(
         self,
-        (device, _queue): (&Device, &Queue),
+        (device, queue): (&Device, &Queue),
         mappings: [Mapping; 2],
         chain: &mut HostChain,
     ) -> Result<()> {
         for mapping in mappings {
-            mapping.wait(device).await?;
+            mapping.wait(device, queue).await?;
         }
         let [texels, tally] = self.buffers.each_ref().map(|buffer| {
             buffer

@@ -66,7 +66,8 @@ fn time(
 ) -> Result<f64, Miss> {
     let start = Instant::now();
     rig.submit(record)?;
-    let waited = rig.device.poll(wgpu::PollType::wait_indefinitely());
-    waited.map_err(|error| Miss::Wrong(error.to_string()))?;
+    // OpenGL's longest wait is two seconds.
+    while let Err(wgpu::PollError::Timeout) = rig.device.poll(wgpu::PollType::wait_indefinitely()) {
+    }
     Ok(start.elapsed().as_secs_f64() * 1e3)
 }
