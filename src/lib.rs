@@ -53,6 +53,9 @@
 pub mod cpu;
 pub mod io;
 pub mod reference;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod spot_check;
 
 // Visible to the whole crate, because `mipchain-wgpu30` has this file as a module.
 pub(crate) mod compare;

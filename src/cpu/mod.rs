@@ -23,6 +23,8 @@ mod rule;
 mod taps;
 mod wide;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::lighting::probe_environment;
 pub use self::lighting::{
     generate_environment, generate_environment_with_progress, generate_roughness,
     generate_split_sum,

@@ -258,6 +258,11 @@ impl Options {
         Self { kernel: Some(kernel), ..self }
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn without_coverage(&self) -> Self {
+        Self { coverage: None, ..self.clone() }
+    }
+
     /// The options for a chain that exists only to be encoded, and keeps to an encoder's memory.
     pub(crate) fn for_encoding(&self) -> Self {
         Self { is_for_encoding: true, ..self.clone() }

@@ -10,7 +10,7 @@ use crate::{Edge, Filter};
 type Tap = (i64, f64);
 
 /// The footprints of every texel of one level.
-pub(super) struct Footprints<'a> {
+pub(crate) struct Footprints<'a> {
     job: &'a Job,
     source_size: [u32; 3],
     /// For each axis and each output along it, the taps.
@@ -19,9 +19,17 @@ pub(super) struct Footprints<'a> {
 
 impl<'a> Footprints<'a> {
     pub fn new(job: &'a Job, level: u32) -> Self {
+        Self::some(job, level, |_, _| true)
+    }
+
+    /// Only of the texels whose index along each axis is wanted.
+    pub fn some(job: &'a Job, level: u32, is_wanted: impl Fn(usize, u32) -> bool) -> Self {
         let (from, to) = (job.shape.dims(level - 1), job.shape.dims(level));
         let axes = [0, 1, 2].map(|axis| {
-            (0..to[axis]).map(|index| taps(job.filter, from[axis], to[axis], index)).collect()
+            let taps = |index| {
+                is_wanted(axis, index).then(|| taps(job.filter, from[axis], to[axis], index))
+            };
+            (0..to[axis]).map(|index| taps(index).unwrap_or_default()).collect()
         });
         Self { job, source_size: from, axes }
     }

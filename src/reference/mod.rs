@@ -6,9 +6,9 @@
 mod coverage;
 mod cube;
 mod environment;
-mod footprint;
+pub(crate) mod footprint;
 mod generate;
-mod reduce;
+pub(crate) mod reduce;
 mod roughness;
 mod sample;
 mod sky;

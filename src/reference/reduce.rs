@@ -5,8 +5,9 @@ use crate::Filter;
 use crate::format::Encoding;
 use crate::options::Job;
 
-/// Reduces weighted texels to one that the format can hold, but does not round it.
-pub(super) fn reduce(job: &Job, taps: &mut Vec<(Texel, f64)>) -> Texel {
+/// Reduces weighted texels to one that the format can hold, but does not round it. A mean
+/// leaves the taps that it counted, with normals decoded.
+pub(crate) fn reduce(job: &Job, taps: &mut Vec<(Texel, f64)>) -> Texel {
     let texel = match job.filter {
         // `f64::min` and `f64::max` pass over NaN.
         Filter::Min => extreme(taps, f64::INFINITY, f64::min),

@@ -205,13 +205,13 @@ fn bake(
     }
 
     let levels = chain.shape().with_levels(arguments.levels)?.level_count();
-    let mut missing = options.clone().with_levels(chain.shape().level_count().min(levels)..);
+    let (first, mut missing) = (chain.shape().level_count().min(levels), options.clone());
     if chain.is_srgb() {
         missing = missing.with_content(Content::Srgb);
     }
     let mut chain = chain.with_levels(levels)?;
     let roughness = normals.map(|normals| (normals, arguments.roughness_channel(format)));
-    filterer.generate(&mut chain, roughness, &missing)?;
+    filterer.generate(&mut chain, first, roughness, &missing)?;
     if working == format {
         return Ok(chain);
     } else if !encodes_on_gpu {

@@ -1,17 +1,22 @@
-//! Where filtering runs, and encoding in real time.
+//! Where filtering runs, and encoding in real time. Nothing that a GPU gives is taken on trust.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use mipchain::{Channel, Generator, HostChain, MipTexture, Options, wgpu};
+use mipchain::{
+    Channel, Difference, Error, Generator, HostChain, MipTexture, Options, spot_check, wgpu,
+};
 
-use crate::Failure;
 use crate::values::Device;
+use crate::{Failure, report};
 
 pub struct Filterer {
     /// One texture at a time, which bounds GPU memory and suits OpenGL.
-    gpu: Option<Mutex<Gpu>>,
+    gpu: Mutex<Option<Gpu>>,
     may_use_cpu: bool,
 }
+
+/// The first texel that a GPU got wrong, if there is one.
+pub type Checked = mipchain::Result<Option<Difference>>;
 
 pub struct Gpu {
     pub device: wgpu::Device,
@@ -32,22 +37,24 @@ impl Filterer {
                 ))
             })?),
         };
-        Ok(Self { gpu: gpu.map(Mutex::new), may_use_cpu: choice != Device::Gpu })
+        Ok(Self { gpu: Mutex::new(gpu), may_use_cpu: choice != Device::Gpu })
     }
 
-    /// `roughness` is a normal map, and the channel that it widens.
+    /// Builds the levels from `first` on. `roughness` is a normal map, and the channel that it widens.
     pub fn generate(
         &self,
         chain: &mut HostChain,
+        first: u32,
         roughness: Option<(&HostChain, Channel)>,
         options: &Options,
     ) -> mipchain::Result<()> {
+        let options = &options.clone().with_levels(first..);
         // Blocks are decoded and encoded on the CPU, and only there is a file's orientation known.
         let is_turned =
             roughness.is_some_and(|(normals, _)| normals.flipped_axes() != chain.flipped_axes());
         if !chain.format().is_compressed()
             && !is_turned
-            && self.on_gpu(|gpu| gpu.generate(chain, roughness, options))?
+            && self.on_gpu(|gpu| gpu.generate(chain, first, roughness, options))?
         {
             return Ok(());
         }
@@ -62,7 +69,7 @@ impl Filterer {
     /// Whether there is a GPU, and its encoder has this format.
     pub fn encodes(&self, format: wgpu::TextureFormat) -> bool {
         let name = crate::format_info(format).name;
-        self.gpu.is_some()
+        self.lock().is_some()
             && ["bc1", "bc3", "bc4", "bc5", "bc7"].iter().any(|family| name.starts_with(family))
     }
 
@@ -73,30 +80,42 @@ impl Filterer {
         options: &Options,
     ) -> mipchain::Result<HostChain> {
         let mut blocks = None;
-        self.on_gpu(|gpu| {
-            blocks = Some(pollster::block_on(
-                gpu.generator.encode_chain(&gpu.queue, chain, format, options),
-            )?);
-            Ok(())
+        let is_done = self.on_gpu(|gpu| {
+            let encoded =
+                pollster::block_on(gpu.generator.encode_chain(&gpu.queue, chain, format, options))?;
+            spot_check::blocks(chain, blocks.insert(encoded), options)
         })?;
-        blocks.map_or_else(|| chain.convert_with(format, options), Ok)
+        blocks.filter(|_| is_done).map_or_else(|| chain.convert_with(format, options), Ok)
     }
 
-    /// Runs `work` on the GPU, and says whether it did. If not, it is for the CPU to do.
-    pub fn on_gpu(
-        &self,
-        work: impl FnOnce(&Gpu) -> mipchain::Result<()>,
-    ) -> mipchain::Result<bool> {
-        let Some(gpu) = &self.gpu else { return Ok(false) };
-        let gpu = gpu.lock().unwrap_or_else(PoisonError::into_inner);
-        // If GPU memory runs out, what follows is invalid. Neither may reach wgpu's panicking handler.
-        let _out_of_memory = gpu.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let _invalid = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        match work(&gpu) {
-            Err(error) if self.may_use_cpu => log::info!("using the CPU: {error}"),
-            outcome => return outcome.map(|()| true),
+    /// Runs `work` on the GPU, and says whether it did, and rightly. If not, it is for the CPU to do.
+    pub fn on_gpu(&self, work: impl FnOnce(&Gpu) -> Checked) -> mipchain::Result<bool> {
+        let mut slot = self.lock();
+        let Some(gpu) = &*slot else { return Ok(false) };
+        let fault = match gpu.guarded(work) {
+            Ok(None) => return Ok(true),
+            Ok(Some(difference)) => format!("differs from the CPU at {difference}"),
+            Err(error @ (Error::Shader { .. } | Error::ReadBack { .. } | Error::Io(_))) => {
+                format!("failed: {error}")
+            }
+            Err(error) if self.may_use_cpu => {
+                log::info!("using the CPU: {error}");
+                return Ok(false);
+            }
+            Err(error) => return Err(error),
+        };
+        let fault = format!("the GPU, {}, {fault}", gpu.device.adapter_info().name);
+        if !self.may_use_cpu {
+            let advice = "pass --device cpu, and please report what `mipchain check` prints";
+            return Err(std::io::Error::other(format!("{fault}; {advice}")).into());
         }
+        report(&format!("warning: {fault}; using the CPU from here on"));
+        *slot = None;
         Ok(false)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<Gpu>> {
+        self.gpu.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -116,12 +135,21 @@ impl Gpu {
         Ok(Self { generator: Generator::new(&device), device, queue })
     }
 
+    /// If GPU memory runs out, what follows is invalid. No such error may reach wgpu's handler, which panics.
+    fn guarded(&self, work: impl FnOnce(&Self) -> Checked) -> Checked {
+        let _out_of_memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let _internal = self.device.push_error_scope(wgpu::ErrorFilter::Internal);
+        let _invalid = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        work(self)
+    }
+
     fn generate(
         &self,
         chain: &mut HostChain,
+        first: u32,
         roughness: Option<(&HostChain, Channel)>,
         options: &Options,
-    ) -> mipchain::Result<()> {
+    ) -> Checked {
         let texture = self.submit(|encoder| {
             let texture = self.upload(chain)?;
             match roughness {
@@ -137,10 +165,10 @@ impl Gpu {
             Ok(texture)
         })?;
         // Only the texels are taken, so the chain keeps what its file said about them.
-        for part in self.read_back(&texture)?.subresources().filter(|part| part.level > 0) {
+        for part in self.read_back(&texture)?.subresources().filter(|part| part.level >= first) {
             chain.write_level(part.level, part.layer, part.data)?;
         }
-        Ok(())
+        spot_check::chain(chain, roughness, options)
     }
 
     pub fn upload(&self, chain: &HostChain) -> mipchain::Result<MipTexture> {
@@ -157,7 +185,7 @@ impl Gpu {
         let result = record(&mut encoder)?;
         self.queue.submit([encoder.finish()]);
         match pollster::block_on(invalid.pop()) {
-            Some(error) => Err(std::io::Error::other(format!("the GPU failed: {error}")).into()),
+            Some(error) => Err(std::io::Error::other(error.to_string()).into()),
             None => Ok(result),
         }
     }

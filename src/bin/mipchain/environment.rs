@@ -7,10 +7,10 @@ use mipchain::io::{self, Container};
 use mipchain::wgpu::TextureFormat;
 use mipchain::{
     EnvironmentOptions, FormatInfo, Holds, HostChain, Intent, Kind, MipTexture, RoughnessMapping,
-    Shape, cpu,
+    Shape, cpu, spot_check,
 };
 
-use crate::device::{Filterer, Gpu};
+use crate::device::{Checked, Filterer, Gpu};
 use crate::values::{self, Device};
 use crate::{Failure, bake, progress_bar, report};
 
@@ -165,7 +165,7 @@ fn prefilter_on(
     sky: &HostChain,
     cubes: &mut Vec<HostChain>,
     options: &EnvironmentOptions,
-) -> mipchain::Result<()> {
+) -> Checked {
     let textures =
         cubes.iter().map(|cube| MipTexture::new(&gpu.device, cube.shape(), cube.format()));
     let textures: Vec<MipTexture> = textures.collect::<Result<_, _>>()?;
@@ -179,5 +179,5 @@ fn prefilter_on(
         )
     })?;
     *cubes = textures.iter().map(|texture| gpu.read_back(texture)).collect::<Result<_, _>>()?;
-    Ok(())
+    spot_check::environment(sky, &cubes[0], cubes.get(1), options)
 }

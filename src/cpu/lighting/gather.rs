@@ -39,19 +39,32 @@ pub(super) fn level(
             let positions: [[u32; 2]; 16] = std::array::from_fn(|lane| {
                 [left + lane as u32 % TILE, top + lane as u32 / TILE].map(|at| at.min(side - 1))
             });
-            let spots = positions.map(|p| {
-                let [s, t] = p.map(|at| on_face(at as f32 + 0.5, side));
-                cube::from_face(face, [s, t, 1.0])
-            });
-            let sums = dispatch!(simd, simd => tile(simd, pyramid, job, lobe, &spots));
-            for (lane, [x, y]) in positions.into_iter().enumerate() {
-                let total = sums[3][lane].max(f32::MIN_POSITIVE);
-                texels[((y - top) * side + x) as usize] = sums.map(|sums| sums[lane] / total);
+            for ([x, y], texel) in
+                positions.into_iter().zip(means(simd, pyramid, job, lobe, face, positions))
+            {
+                texels[((y - top) * side + x) as usize] = texel;
             }
         }
         count(texels.len());
     });
     Ok(texels)
+}
+
+/// Sixteen texels of a face, which lie between the first and the last.
+pub(super) fn means(
+    simd: Level,
+    pyramid: &Pyramid,
+    job: &EnvironmentJob,
+    lobe: &Lobe,
+    face: u32,
+    positions: [[u32; 2]; 16],
+) -> [Texel; 16] {
+    let spots = positions.map(|p| {
+        let [s, t] = p.map(|at| on_face(at as f32 + 0.5, lobe.side));
+        cube::from_face(face, [s, t, 1.0])
+    });
+    let sums = dispatch!(simd, simd => tile(simd, pyramid, job, lobe, &spots));
+    std::array::from_fn(|lane| sums.map(|each| each[lane] / sums[3][lane].max(f32::MIN_POSITIVE)))
 }
 
 /// The weighted sum of each channel, for sixteen spots on the cube's surface.

@@ -12,6 +12,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub use self::roughness::generate_roughness;
 pub use self::split_sum::generate_split_sum;
 use super::rows::Texel;
+#[cfg(feature = "cli")]
+use crate::options::environment::{EnvironmentJob, Lobe};
 use crate::{EnvironmentOptions, Filter, HostChain, Result};
 
 /// Fills every level of `specular`, and of `diffuse`, from a sky: a panorama, a cube, a cross or a
@@ -79,6 +81,20 @@ pub fn generate_environment_with_progress(
         );
     }
     Ok(())
+}
+
+/// Gives the light at any one texel of a lobe, or with none, of level 0.
+#[cfg(feature = "cli")]
+pub(crate) fn probe_environment(
+    sky: &HostChain,
+    job: &EnvironmentJob,
+) -> Result<impl Fn(Option<&Lobe>, [u32; 3]) -> Texel> {
+    let (top, simd) = (sky::resample(sky, job, &|_| {})?, fearless_simd::Level::new());
+    let pyramid = cells::Pyramid::new(&top, job)?;
+    Ok(move |lobe: Option<&Lobe>, [x, y, face]: [u32; 3]| match lobe {
+        Some(lobe) => gather::means(simd, &pyramid, job, lobe, face, [[x, y]; 16])[0],
+        None => top[((face * job.side + y) * job.side + x) as usize],
+    })
 }
 
 /// Where a position in texels lies on a face that reaches from -1 to 1.

@@ -1,0 +1,66 @@
+//! Some blocks of each level, beside what the CPU's real-time encoder makes of the same texels.
+
+use super::{difference, sample};
+use crate::{Difference, HostChain, Options, Quality, Result, Shape};
+
+/// Checks that `blocks` are at most twice as far from `texels` as the CPU's, and four codes more.
+///
+/// # Errors
+/// Those of [`HostChain::convert_with`].
+pub fn blocks(
+    texels: &HostChain,
+    blocks: &HostChain,
+    options: &Options,
+) -> Result<Option<Difference>> {
+    let (format, plain) = (blocks.format, blocks.format.uncompressed().wgpu);
+    let (bytes, options) =
+        (format.block_bytes() as usize, options.clone().with_quality(Quality::Realtime));
+    for level in 0..blocks.shape().level_count() {
+        let [width, height, depth] = blocks.shape().dims(level);
+        let (columns, rows) = (format.columns(width), format.rows(height));
+        let chosen = sample([columns, rows, depth]);
+        // The chosen blocks lie in a row. Past the level's edge, each repeats its last texels.
+        let shape = Shape::d2(4 * chosen.len() as u32, 4)?.with_levels(1)?;
+        let origin = |[x, y, _]: [u32; 3]| {
+            let [column, row, z] = chosen[x as usize / 4];
+            [(4 * column + x % 4).min(width - 1), (4 * row + y).min(height - 1), z]
+        };
+        let (mut source, mut actual) =
+            (HostChain::new(shape, texels.format())?, HostChain::new(shape, format.wgpu)?);
+        source.metadata = texels.metadata.clone();
+        for position in (0..4).flat_map(|y| (0..shape.size().width).map(move |x| [x, y, 0])) {
+            source.set_texel(0, position, texels.texel(level, origin(position))?)?;
+        }
+        for (&[column, row, z], block) in
+            chosen.iter().zip(actual.levels[0].chunks_exact_mut(bytes))
+        {
+            let index =
+                (z as usize * rows as usize + row as usize) * columns as usize + column as usize;
+            block.copy_from_slice(&blocks.levels[level as usize][index * bytes..][..bytes]);
+        }
+
+        let (wanted, actual) = (source.convert_with(plain, &options)?, actual.convert(plain)?);
+        let on_cpu = source.convert_with(format.wgpu, &options)?.convert(plain)?;
+        if distance(&actual, &wanted) > 2.0 * distance(&on_cpu, &wanted) + 4.0 / 255.0 {
+            let worst = crate::compare(&actual, &on_cpu)?.largest();
+            return Ok(Some(difference(
+                level,
+                origin(worst.position),
+                worst.channel,
+                [worst.actual, worst.expected],
+            )));
+        }
+    }
+    Ok(None)
+}
+
+/// The root mean square over level 0.
+fn distance(first: &HostChain, second: &HostChain) -> f64 {
+    let channels = first.format.channels();
+    let squares = first
+        .texels(0)
+        .zip(second.texels(0))
+        .flat_map(|(a, b)| (0..channels).map(move |c| (a[c] - b[c]).powi(2)));
+    let (sum, count) = squares.fold((0.0, 0.0), |(sum, count), square| (sum + square, count + 1.0));
+    f64::sqrt(sum / count)
+}

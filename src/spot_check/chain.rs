@@ -1,0 +1,130 @@
+//! Each level against what the reference makes of the GPU's own level before it.
+
+use super::slack::{codes, slack};
+use super::{difference, sample};
+use crate::format::srgb;
+use crate::options::Job;
+use crate::reference::footprint::Footprints;
+use crate::reference::reduce::reduce;
+use crate::{Channel, Difference, HostChain, Options, Result, cpu};
+
+/// Checks the levels that `options` select. `roughness` is a normal map, and the channel that it widened.
+///
+/// Coverage and roughness depend on whole levels, so for those the CPU builds the chain too.
+///
+/// # Errors
+/// Those of [`cpu::generate`] and [`cpu::generate_roughness`].
+pub fn chain(
+    built: &HostChain,
+    roughness: Option<(&HostChain, Channel)>,
+    options: &Options,
+) -> Result<Option<Difference>> {
+    let job = Job::new(built.shape(), built.format, options)?;
+    let on_cpu = |options: &Options, roughness: Option<(&HostChain, Channel)>| {
+        let mut chain = built.clone();
+        match roughness {
+            Some((normals, channel)) => {
+                cpu::generate_roughness(&mut chain, normals, channel, options)
+            }
+            None => cpu::generate(&mut chain, options),
+        }
+        .map(|()| chain)
+    };
+    let is_whole = job.coverage.is_some() || roughness.is_some();
+    let whole = is_whole.then(|| on_cpu(options, roughness)).transpose()?;
+    let unscaled = job.coverage.map(|_| on_cpu(&options.without_coverage(), None)).transpose()?;
+    let widened = roughness.map(|(_, channel)| channel as usize);
+    let check = Check { job: &job, built, whole, unscaled, widened };
+    job.levels.clone().find_map(|level| check.level(level).transpose()).transpose()
+}
+
+struct Check<'a> {
+    job: &'a Job,
+    built: &'a HostChain,
+    /// The CPU's chain, and that with its alpha unscaled.
+    whole: Option<HostChain>,
+    unscaled: Option<HostChain>,
+    widened: Option<usize>,
+}
+
+impl Check<'_> {
+    fn level(&self, level: u32) -> Result<Option<Difference>> {
+        let (job, positions) = (self.job, sample(self.job.shape.dims(level)));
+        let footprints =
+            Footprints::some(job, level, |axis, index| positions.iter().any(|p| p[axis] == index));
+        for &position in &positions {
+            let taps = footprints
+                .of(position)
+                .map(|(tap, weight)| Ok((self.source(level - 1, tap)?, weight)));
+            let mut taps: Vec<_> = taps.collect::<Result<_>>()?;
+            let mut expected = reduce(job, &mut taps);
+            let mut slack = slack(job, &taps, expected);
+            let stored = self.built.texel(level, position)?;
+            if let (Some(channel), Some(whole)) = (self.widened, &self.whole) {
+                // It is a fourth root, which is steep near 0.
+                let root = whole.texel(level, position)?[channel];
+                expected[channel] = root;
+                slack[channel] = (root.powi(4) + 1e-4).powf(0.25) - root;
+                // It may share its exponent with the others.
+                let own = codes(job.format, job.srgb, stored);
+                (0..4).for_each(|channel| slack[channel] += 3.0 * own[channel]);
+            }
+            let (actual, judged) =
+                (srgb::decode_if(job.srgb, stored), if job.coverage.is_some() { 3 } else { 4 });
+            let is_near =
+                |channel: usize| (actual[channel] - expected[channel]).abs() <= slack[channel];
+            if let Some(channel) =
+                (0..judged.min(job.format.channels())).find(|&channel| !is_near(channel))
+            {
+                let expected = srgb::encode_if(job.srgb, expected)[channel];
+                return Ok(Some(difference(level, position, channel, [stored[channel], expected])));
+            }
+        }
+        self.coverage(level, &positions)
+    }
+
+    /// A texel as the next level was built from it.
+    fn source(&self, level: u32, position: [u32; 3]) -> Result<[f64; 4]> {
+        let mut texel = srgb::decode_if(self.job.srgb, self.built.texel(level, position)?);
+        if let Some(unscaled) = &self.unscaled {
+            texel[3] = unscaled.texel(level, position)?[3];
+        }
+        Ok(texel)
+    }
+
+    /// Alpha is judged by whether it passes. Near the CPU's threshold it may go either way.
+    fn coverage(&self, level: u32, positions: &[[u32; 3]]) -> Result<Option<Difference>> {
+        let (Some(cutoff), Some(whole), Some(unscaled)) =
+            (self.job.coverage, &self.whole, &self.unscaled)
+        else {
+            return Ok(None);
+        };
+        let passes = |alpha: f64| alpha >= cutoff.value.into();
+        let (shape, doubt) =
+            (self.job.shape, 12.0 * codes(self.job.format, false, [1.0; 4])[3].max(1.0 / 255.0));
+        let layer = |position: [u32; 3]| (position[2] / shape.layer_dims(level)[2]) as usize;
+        // Of each layer, the greatest unscaled alpha that fails on the CPU, and the least that passes.
+        let mut gaps = vec![[f64::NEG_INFINITY, f64::INFINITY]; shape.layer_count() as usize];
+        let mut alphas: Vec<[f64; 3]> = Vec::new();
+        for &position in positions {
+            let [actual, expected, before] =
+                [self.built, whole, unscaled].map(|chain| chain.texel(level, position));
+            let ([failing, passing], before) =
+                (&mut gaps[layer(position)], before?[3].clamp(0.0, 1.0));
+            let expected = expected?[3];
+            if passes(expected) {
+                *passing = passing.min(before)
+            } else {
+                *failing = failing.max(before)
+            }
+            alphas.push([actual?[3], expected, before]);
+        }
+        let wrong = positions.iter().zip(alphas).find(|&(&position, [actual, _, before])| {
+            let [failing, passing] = gaps[layer(position)];
+            if passes(actual) { before < failing - doubt } else { before > passing + doubt }
+        });
+        Ok(wrong.map(|(&position, [actual, expected, _])| {
+            difference(level, position, 3, [actual, expected])
+        }))
+    }
+}

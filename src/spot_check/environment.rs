@@ -1,0 +1,48 @@
+//! Some texels of each level of a prefiltered sky, beside the CPU's.
+
+use super::slack::codes;
+use super::{difference, sample};
+use crate::format::srgb;
+use crate::{Difference, EnvironmentOptions, HostChain, Result, cpu};
+
+/// Checks that each level is within a tenth of the CPU's. One sample in 32 may be out, because a sliver
+/// of a sun outweighs the rest of a texel.
+///
+/// # Errors
+/// Those of [`cpu::generate_environment`].
+pub fn environment(
+    sky: &HostChain,
+    specular: &HostChain,
+    diffuse: Option<&HostChain>,
+    options: &EnvironmentOptions,
+) -> Result<Option<Difference>> {
+    let (sky, job) = sky.environment_job(specular, diffuse, options)?;
+    let probe = cpu::probe_environment(&sky, &job)?;
+    for lobe in [None].into_iter().chain(job.lobes.iter().map(Some)) {
+        let cube = diffuse.filter(|_| lobe.is_some_and(|lobe| lobe.is_diffuse)).unwrap_or(specular);
+        let (level, format, is_srgb) =
+            (lobe.map_or(0, |lobe| lobe.level), cube.format, cube.is_srgb());
+        let positions = sample(cube.shape().dims(level));
+        let storable =
+            |texel: [f32; 4]| [0, 1, 2, 3].map(|c| f64::from(texel[c]).min(format.range(c).1));
+        let lights: Vec<[f64; 4]> =
+            positions.iter().map(|&position| storable(probe(lobe, position))).collect();
+        let usual =
+            lights.iter().flat_map(|light| &light[..3]).sum::<f64>() / (3 * lights.len()) as f64;
+        let mut wrong: Vec<Difference> = Vec::new();
+        for (&position, light) in positions.iter().zip(lights) {
+            let (stored, code) = (cube.texel(level, position)?, codes(format, is_srgb, light));
+            let actual = srgb::decode_if(is_srgb, stored);
+            let is_near = |c: usize| {
+                (actual[c] - light[c]).abs() <= 0.1 * light[c] + 0.01 * usual + 2.0 * code[c]
+            };
+            let channel = (0..format.channels().min(3)).find(|&channel| !is_near(channel));
+            let expected = srgb::encode_if(is_srgb, light);
+            wrong.extend(channel.map(|c| difference(level, position, c, [stored[c], expected[c]])));
+        }
+        if wrong.len() > positions.len() / 32 {
+            return Ok(wrong.pop());
+        }
+    }
+    Ok(None)
+}

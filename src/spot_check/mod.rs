@@ -1,0 +1,46 @@
+//! What the command does before it trusts a GPU: it works out a sample of every level on the CPU.
+//!
+//! Each check gives the first texel that no right driver could have made. This is not part of the
+//! library's interface.
+
+mod blocks;
+mod chain;
+mod environment;
+mod slack;
+
+pub use self::blocks::blocks;
+pub use self::chain::chain;
+pub use self::environment::environment;
+
+const SAMPLES: u32 = 256;
+
+/// All of a small box. Of a large one, positions that keep no step with any tile or band, a fair share
+/// of them on its edges, and several for each layer.
+fn sample(size: [u32; 3]) -> Vec<[u32; 3]> {
+    // Successive powers of the inverse of the root of x^4 = x + 1.
+    const STEPS: [f64; 3] = [0.819_172_513_396, 0.671_043_606_704, 0.549_700_477_902];
+    let ([width, height, depth], count) = (size, SAMPLES.max(4 * size[2]));
+    if size.map(u64::from).iter().product::<u64>() <= count.into() {
+        let all = 0..width * height * depth;
+        return all
+            .map(|index| [index % width, index / width % height, index / width / height])
+            .collect();
+    }
+    let position = |index: u32| {
+        [0, 1, 2].map(|axis| {
+            let share = (f64::from(index) * STEPS[axis]).fract() * 1.125 - 0.0625;
+            ((share * f64::from(size[axis])) as u32).min(size[axis] - 1)
+        })
+    };
+    (0..count).map(position).collect()
+}
+
+fn difference(
+    level: u32,
+    position: [u32; 3],
+    channel: usize,
+    [actual, expected]: [f64; 2],
+) -> crate::Difference {
+    let error = (actual - expected).abs();
+    crate::Difference { error, level, position, channel, actual, expected, mean_signed_error: 0.0 }
+}
