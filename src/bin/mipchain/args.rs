@@ -10,6 +10,7 @@ use crate::sizes::{self, Resize};
 use crate::values::{
     Alpha, Channel, Container, DdsHeader, Device, Edge, Filter, Limits, Quality, cutoff, format,
 };
+use crate::{Failure, wildcards};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -166,6 +167,14 @@ pub struct Generate {
 }
 
 impl Generate {
+    /// With each wildcard replaced by what it matches.
+    pub fn expanded(self) -> Result<Self, Failure> {
+        let inputs: Result<Vec<_>, _> =
+            self.inputs.iter().map(|path| wildcards::expand(path)).collect();
+        let roughness_from = self.roughness_from.as_deref().map(wildcards::only).transpose()?;
+        Ok(Self { inputs: inputs?.concat(), roughness_from, ..self })
+    }
+
     pub fn intent(&self) -> mipchain::Intent {
         use mipchain::{Holds, Intent};
         // Roughness in alpha leaves the other channels to be anything.

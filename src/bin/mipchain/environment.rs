@@ -12,7 +12,7 @@ use mipchain::{
 
 use crate::device::{Checked, Filterer, Gpu};
 use crate::values::{self, Device};
-use crate::{Failure, bake, progress_bar, report};
+use crate::{Failure, bake, progress_bar, report, wildcards};
 
 const LARGEST_DEFAULT_SIDE: u32 = 1024;
 const DIFFUSE_SIDE: u32 = 32;
@@ -117,6 +117,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 impl Arguments {
+    pub fn expanded(self) -> Result<Self, Failure> {
+        Ok(Self { input: wildcards::only(&self.input)?, ..self })
+    }
+
     fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
         [&self.output].into_iter().chain(&self.diffuse).chain(&self.split_sum)
     }

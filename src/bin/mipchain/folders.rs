@@ -1,6 +1,6 @@
 //! Finding the textures in a folder.
 
-use std::fs::File;
+use std::fs::{DirEntry, File};
 use std::io::{self, Read as _};
 use std::path::{Path, PathBuf};
 
@@ -27,10 +27,7 @@ pub fn walk(
     output: Option<&Path>,
     found: &mut Vec<Found>,
 ) -> io::Result<()> {
-    let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
-    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    entries.sort_by_cached_key(|entry| natural_order(&entry.file_name().to_string_lossy()));
-    for entry in entries {
+    for entry in entries(folder)? {
         let (path, relative) = (entry.path(), relative.join(entry.file_name()));
         if entry.file_type()?.is_dir() {
             if path.canonicalize().ok().as_deref() != output {
@@ -43,6 +40,14 @@ pub fn walk(
         }
     }
     Ok(())
+}
+
+/// What a folder holds, in name order, less what is hidden.
+pub fn entries(folder: &Path) -> io::Result<Vec<DirEntry>> {
+    let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
+    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    entries.sort_by_cached_key(|entry| natural_order(&entry.file_name().to_string_lossy()));
+    Ok(entries)
 }
 
 /// A sort key under which `slice2` comes before `slice10`.

@@ -13,6 +13,8 @@ mod process;
 mod sizes;
 mod tasks;
 mod values;
+mod wildcards;
+mod windows;
 
 use std::io::Write as _;
 use std::process::ExitCode;
@@ -41,17 +43,21 @@ fn main() -> ExitCode {
     process::clean_up_on_signals();
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("mipchain=warn"))
         .init();
-    let outcome = match Cli::parse().command {
-        Command::Generate(arguments) => batch::run(&arguments),
-        Command::Environment(arguments) => environment::run(&arguments),
-        Command::Info { file, json } => info::describe(&file, json).and_then(|text| print(&text)),
-        Command::Preview { file, output } => preview::run(&file, &output),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Adapters => print(&device::list_adapters()),
-    };
+    let outcome = run(Cli::parse_from(windows::arguments()).command);
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     report(&format!("error: {failure}"));
     ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+}
+
+fn run(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Generate(arguments) => batch::run(&arguments.expanded()?),
+        Command::Environment(arguments) => environment::run(&arguments.expanded()?),
+        Command::Info { file, json } => print(&info::describe(&wildcards::only(&file)?, json)?),
+        Command::Preview { file, output } => preview::run(&wildcards::only(&file)?, &output),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Adapters => print(&device::list_adapters()),
+    }
 }
 
 /// Unlike `print!`, this does not panic on a closed pipe or a full disk.
