@@ -1,6 +1,7 @@
 //! `mipchain check`: the library against its reference, on the user's own adapter.
 
 mod blit;
+mod decoding;
 mod report;
 mod speed;
 mod suite;

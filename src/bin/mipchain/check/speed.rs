@@ -6,8 +6,9 @@ use mipchain::wgpu::{self, CommandEncoder, TextureFormat};
 use mipchain::{HostChain, MipTexture, Options};
 
 use super::blit::BlitLoop;
+use super::decoding;
 use super::suite::cases::Chain;
-use super::suite::chains::{code, input_and_answer, judge};
+use super::suite::chains::{code, input_and_answer, judge_biased};
 use super::suite::{Miss, Rig};
 
 /// The width, height and format of each chain.
@@ -43,7 +44,10 @@ pub fn race(rig: &Rig, chain: &Chain) -> Result<Race, Miss> {
 
     rig.submit(ours)?;
     rig.submit(theirs)?;
-    let our_error = judge(&read(&texture)?, &expected, chain.codes)?;
+    // Only chains as long as these show it.
+    let bias = if input.is_srgb() { decoding::bias(rig)? } else { 0.0 };
+    log::info!("the driver's decoding has a bias of {bias:.3} codes");
+    let our_error = judge_biased(&read(&texture)?, &expected, chain.codes, bias)?;
     let their_error = mipchain::compare(&read(&blits.textures[0])?, &expected)?.largest().error;
 
     let (start, mut times) = (Instant::now(), [Vec::new(), Vec::new()]);

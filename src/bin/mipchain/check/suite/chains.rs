@@ -77,6 +77,12 @@ pub fn positions(shape: Shape, level: u32) -> Result<impl Iterator<Item = [u32; 
 /// Level 0 is untouched, level 1 is within one code, the rest are within `codes`, and no level of
 /// 1,024 texels or more drifts by over a quarter of a code.
 pub fn judge(actual: &HostChain, expected: &HostChain, codes: f64) -> Verdict {
+    judge_biased(actual, expected, codes, 0.0)
+}
+
+/// As [`judge`], where the driver adds up to `bias` codes to each level that it reads. The library
+/// reads five at most.
+pub fn judge_biased(actual: &HostChain, expected: &HostChain, codes: f64, bias: f64) -> Verdict {
     let (code, mut worst) = (code(expected.format()), 0.0_f64);
     for level in mipchain::compare(actual, expected)?.levels() {
         let allowed = codes.min([0.0, 1.0, codes][level.level.min(2) as usize]);
@@ -84,7 +90,9 @@ pub fn judge(actual: &HostChain, expected: &HostChain, codes: f64) -> Verdict {
         let (error, drift) = (level.error / code, level.mean_signed_error / code);
         if error > allowed + 1e-3 {
             return Err(Miss::Wrong(level.to_string()));
-        } else if size.width * size.height >= 1024 && drift.abs() > 0.25 {
+        } else if size.width * size.height >= 1024
+            && drift.abs() > 0.25 + bias * f64::from(level.level.min(5))
+        {
             return Err(Miss::Wrong(format!("level {} drifts by {drift:.2} codes", level.level)));
         }
         worst = worst.max(error);

@@ -113,6 +113,23 @@ impl Rig {
         self.generator.read_back(&self.queue, texture).await
     }
 
+    /// Fills `screen` by a [full-screen](Self::full_screen) pipeline.
+    pub fn draw(
+        &self,
+        screen: &MipTexture,
+        pipeline: &wgpu::RenderPipeline,
+        group: &wgpu::BindGroup,
+    ) -> mipchain::Result<()> {
+        self.submit(|encoder| {
+            let target = screen.texture().create_view(&Default::default());
+            let mut pass = Self::begin_drawing(encoder, &target, wgpu::Color::BLACK);
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, group, &[]);
+            pass.draw(0..3, 0..1);
+            Ok(())
+        })
+    }
+
     fn begin_drawing<'a>(
         encoder: &'a mut wgpu::CommandEncoder,
         view: &wgpu::TextureView,
@@ -129,7 +146,7 @@ impl Rig {
     }
 
     /// A pipeline that runs the `fragment` of `wgsl` at every pixel.
-    fn full_screen(
+    pub fn full_screen(
         &self,
         wgsl: &str,
         groups: &[Option<&wgpu::BindGroupLayout>],

@@ -41,14 +41,7 @@ pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode) -> Verdict {
     {
         let state = SamplerState::default().with_address_mode(address).with_bias(bias);
         let group = layout.bind(&[(&view, &Sampler::with_mode(&rig.device, &state, mode)?)])?;
-        rig.submit(|encoder| {
-            let target = screen.texture().create_view(&Default::default());
-            let mut pass = Rig::begin_drawing(encoder, &target, wgpu::Color::BLACK);
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.draw(0..3, 0..1);
-            Ok(())
-        })?;
+        rig.draw(&screen, &pipeline, &group)?;
         let expected =
             picture(&reference::Sampler::new(&chain, .., &state)?, shape, screen.shape())?;
         let difference = mipchain::compare(&rig.read_back(&screen).await?, &expected)?.largest();
