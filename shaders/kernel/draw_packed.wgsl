@@ -9,12 +9,10 @@ fn main(fragment: Fragment) -> @location(0) vec4f {
     let size = params.spans[0].end - start;
     let byte = 4u * u32(fragment.position.x);
     let row = i32(fragment.position.y);
-    // A layer may be followed by a row of padding.
-    let rows = i32(params.spans[0].image_bytes / params.spans[0].row_bytes);
     var word = 0u;
     for (var filled = 0u; filled < 4u; filled += TEXEL_BYTES) {
         let x = min(i32((byte + filled) / TEXEL_BYTES), size.x - 1);
-        let p = start + vec3i(x, min(row % rows, size.y - 1), row / rows);
+        let p = start + vec3i(x, row % size.y, row / size.y);
         let words = pack(keep_coverage(filter_at(p), p));
         word |= words[byte % TEXEL_BYTES / 4u] << (8u * filled);
     }

@@ -1,5 +1,7 @@
 //! How texels lie in a buffer for a copy to or from a texture.
 
+use wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as ROW_ALIGNMENT;
+
 /// Direct3D 12 can need each slice of a copy to start at a multiple of this. Where one does not,
 /// wgpu allocates a buffer to go through, each time that the copy is recorded.
 pub(crate) const COPY_OFFSET_ALIGNMENT: u64 = 512;
@@ -8,19 +10,18 @@ pub(crate) const COPY_OFFSET_ALIGNMENT: u64 = 512;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CopyLayout {
     pub row_bytes: u32,
-    /// The rows from one slice to the next.
     pub rows: u32,
     pub bytes: u64,
 }
 
 impl CopyLayout {
     pub fn new(block_bytes: u32, [columns, rows, slices]: [u32; 3]) -> Self {
-        let row_bytes =
-            (columns * block_bytes).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        // A row is at least half of the alignment, so one more is always enough.
+        let row_bytes = (columns * block_bytes).next_multiple_of(ROW_ALIGNMENT);
+        // A row is a multiple of half the alignment, so one more step is always enough. A spare row
+        // would not do: on Direct3D 12 wgpu takes a volume's slices to have none.
         let is_aligned =
             (u64::from(row_bytes) * u64::from(rows)).is_multiple_of(COPY_OFFSET_ALIGNMENT);
-        let rows = rows + u32::from(slices > 1 && !is_aligned);
+        let row_bytes = row_bytes + if slices > 1 && !is_aligned { ROW_ALIGNMENT } else { 0 };
         Self { row_bytes, rows, bytes: u64::from(row_bytes) * u64::from(rows) * u64::from(slices) }
     }
 

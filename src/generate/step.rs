@@ -92,10 +92,7 @@ impl Step {
     /// The pixels of `kernel/draw_packed.wgsl`.
     pub fn packed_pixels(&self) -> [u32; 2] {
         let (format, size) = (self.variant.texels.format, self.spans[0].bounds.size());
-        [
-            format.row_bytes(size[0]).div_ceil(4),
-            CopyLayout::new(format.block_bytes(), size).rows * size[2],
-        ]
+        [format.row_bytes(size[0]).div_ceil(4), size[1] * size[2]]
     }
 
     pub fn counters(&self) -> [u32; 2] {

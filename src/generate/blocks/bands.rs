@@ -62,8 +62,9 @@ pub(super) fn cut(job: &BlockJob, abilities: &Abilities) -> Result<Vec<Band>> {
         let row_bytes = lay_out([columns, 1, 1]).bytes;
         check_limit("one row's size", row_bytes, "the device", budget)?;
         let most_rows = (budget / row_bytes) as u32;
-        // A slice may be padded by a row.
-        let most_slices = (most_rows / (rows.len() as u32 + 1)).max(1);
+        // Slices that share a copy may be padded more.
+        let most_slices =
+            (2 * budget / lay_out([columns, rows.len() as u32, 2]).bytes).max(1) as u32;
         for slice in z.clone().step_by(most_slices as usize) {
             for top in rows.clone().step_by(most_rows as usize) {
                 let size = [columns, most_rows.min(rows.end - top), most_slices.min(z.end - slice)];

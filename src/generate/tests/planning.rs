@@ -83,12 +83,16 @@ fn no_step_is_long_enough_to_wake_a_watchdog() {
 #[test]
 fn every_slice_of_a_copy_starts_where_direct3d_can_take_it() {
     for route in [Route::Copy, Route::RenderCopy] {
-        for shape in [Shape::d2(40, 24), Shape::d2_array(60, 42, 3), Shape::cube(14)] {
+        for shape in
+            [Shape::d2(40, 24), Shape::d2_array(60, 42, 3), Shape::cube(14), Shape::d3(9, 14, 6)]
+        {
             let options = Options::default().with_route(route);
             let steps = plan(shape.unwrap(), T::Rgba8Unorm, &options, &hardware()).unwrap().steps;
             assert!(!steps.is_empty());
             for step in steps {
                 for (span, (offset, layout)) in step.spans.iter().zip(step.placements()) {
+                    // wgpu's back end ignores `rows_per_image` for a volume.
+                    assert_eq!(layout.rows, span.bounds.size()[1]);
                     let slice = |z: u32| offset + u64::from(z * layout.rows * layout.row_bytes);
                     assert!((0..span.bounds.size()[2]).all(|z| slice(z) % 512 == 0), "{step:?}");
                 }

@@ -58,7 +58,7 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
         Shape::d2_array(12, 7, 3)?,
         Shape::cube(6)?,
         Shape::cube_array(6, 2)?,
-        Shape::d3(7, 4, 6)?,
+        Shape::d3(7, 5, 6)?,
     ];
     let flat = kinds[0];
     let mut chains: Vec<Chain> = Vec::new();
