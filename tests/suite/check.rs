@@ -76,6 +76,16 @@ fn it_fails_on_a_driver_that_is_wrong() {
 }
 
 #[test]
+fn cases_can_be_skipped_and_run_at_the_default_limits() {
+    let flags = "--json --only options --thorough --limits default --skip 8unorm --skip 8snorm --skip 16float --skip 9e5";
+    let (status, out, error) = check(&flags.split(' ').collect::<Vec<_>>(), &[]);
+    assert_eq!(status, 0, "{out}{error}");
+    let group = &serde_json::from_str::<Value>(&out).unwrap()["groups"][0];
+    // That leaves the one case in 32-bit floats, by each of four ways.
+    assert!(group["passed"] == 4 && group["skipped"][0]["reason"] == "--skip names it", "{out}");
+}
+
+#[test]
 fn an_unknown_adapter_or_group_is_named() {
     let (status, out, error) = check(&["--adapter", "no such card"], &[]);
     assert!(status == 1 && out.is_empty() && error.contains("no such card"), "{error}");

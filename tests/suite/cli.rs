@@ -231,3 +231,28 @@ fn boastful_files_are_refused_under_a_memory_cap() {
         );
     }
 }
+
+/// No shell is between these and the command, as none expands them on Windows.
+#[test]
+fn wildcards_in_inputs_are_expanded() {
+    let sandbox = Sandbox::new();
+    for (name, seed) in [
+        ("in/s10.png", 10),
+        ("in/s2.png", 2),
+        ("in/.s1.png", 1),
+        ("in/t[1].png", 3),
+        ("in2/s3.png", 4),
+    ] {
+        sandbox.put(name, &picture(4, 4, seed));
+    }
+    let stacked = sandbox.generate("in*/s*.p?g --array --levels 1");
+    assert_eq!(stacked.shape().layer_count(), 3);
+    for (layer, seed) in (0..).zip([2, 10, 4]) {
+        assert_eq!(stacked.level(0, layer).unwrap(), picture(4, 4, seed).level(0, 0).unwrap());
+    }
+    sandbox.run("generate in/*[1].png *.png -o baked/", 0);
+    assert_eq!(std::fs::read_dir(sandbox.path("baked")).unwrap().count(), 2);
+    assert!(sandbox.run("generate *.jpg -o baked/", 1).contains("no file matches *.jpg"));
+    assert!(sandbox.run("info in/t*", 0).contains('4'));
+    assert!(sandbox.run("info in/s*", 2).contains("matches 2 files"));
+}

@@ -17,6 +17,8 @@ mod damaged_files;
 mod demo;
 mod depth;
 mod engines;
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+mod faulty_driver;
 mod files;
 mod generation;
 mod inputs;
@@ -30,6 +32,8 @@ mod properties;
 mod regions;
 mod sampler_api;
 mod sampling;
+#[cfg(feature = "cli")]
+mod spot_check;
 mod srgb_views;
 mod support;
 mod textures;

@@ -2,6 +2,7 @@
 
 mod bands;
 pub(super) mod compilers;
+mod metal;
 mod planning;
 mod shaders;
 

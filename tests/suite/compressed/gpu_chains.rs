@@ -404,3 +404,65 @@ fn bad_requests_are_typed_errors() {
         );
     });
 }
+
+#[test]
+fn a_chain_that_stays_uncompressed_is_as_srgb_as_its_blocks_would_be() {
+    let options = Options::default().with_content(mipchain::Content::Srgb);
+    each_gpu(|gpu| {
+        // No device has blocks of this size.
+        for (format, seen_as) in [
+            (T::Rgba8Unorm, T::Rgba8UnormSrgb),
+            (T::Bgra8Unorm, T::Bgra8UnormSrgb),
+            (T::Rg8Unorm, T::Rgba8UnormSrgb),
+        ] {
+            let input = smooth(d2(18, 17), format);
+            let source =
+                MipTexture::upload(&gpu.device, &gpu.queue, &input.clone().with_levels(1).unwrap())
+                    .unwrap();
+            let texture = gpu
+                .submit(|encoder| {
+                    gpu.generator.compress(encoder, &source, Compression::Bc7, &options)
+                })
+                .unwrap();
+            assert!(texture.uncompressed_because().is_some());
+            assert_eq!([texture.format(), texture.texture().format()], [seen_as; 2]);
+            let codes = painted(d2(18, 17), seen_as, |position| input.texel(0, position).unwrap());
+            gpu.assert_generated(&texture, &codes, &Options::default());
+            assert_samples_as(gpu, &texture, &reference(&codes, &Options::default()), 0.02);
+        }
+    });
+}
+
+#[test]
+fn a_large_chain_of_blocks_keeps_to_four_mebibytes_of_scratch_memory() {
+    each_encoder(|gpu| {
+        let shape = one_level(d2(4096, 4096));
+        for format in [T::Bc1RgbaUnormSrgb, T::Bc1RgbaUnorm, T::Bc5RgSnorm] {
+            let generator = mipchain::Generator::new(&gpu.device);
+            let old = gpu.texture(shape, format, U::TEXTURE_BINDING | U::COPY_SRC);
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            let added = generator
+                .record_add_mips(&mut encoder, &old, Kind::D2, &Options::default())
+                .unwrap();
+            assert_eq!(added.texture.format(), format);
+            assert!(
+                generator.scratch_bytes() <= 4 << 20,
+                "{format:?}: {}",
+                generator.scratch_bytes()
+            );
+        }
+    });
+}
+
+/// From this size on, level 0 is decoded straight into the chain that is filtered.
+#[test]
+fn large_blocks_get_right_levels() {
+    each_encoder(|gpu| {
+        let blocks = smooth(one_level(d2(512, 512)), T::Rgba8UnormSrgb)
+            .convert(T::Bc1RgbaUnormSrgb)
+            .unwrap();
+        let options = LoadOptions::default().with_compression(Compression::Auto);
+        let texture = gpu.generator.load(&gpu.queue, &blocks, &options).unwrap();
+        assert_close(gpu, &texture, &blocks, &Options::color());
+    });
+}

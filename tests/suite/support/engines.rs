@@ -138,11 +138,20 @@ impl Engine<'_> {
         let options = options.clone().with_route(route);
         let plan = gpu.generator.prepare(
             &texture,
-            &kernel.map_or(options.clone(), |kernel| options.with_kernel(kernel)),
+            &kernel.map_or(options.clone(), |kernel| options.clone().with_kernel(kernel)),
         )?;
         assert_eq!(plan.route(), route);
         gpu.submit(|encoder| plan.encode(encoder));
-        Ok(gpu.read_back(&texture))
+        let built = gpu.read_back(&texture);
+        // Whatever a test throws at a sound driver, the command must not take it for a broken one.
+        #[cfg(feature = "cli")]
+        if options == options.clone().with_layers(..)
+            && format!("{options:?}").contains("region: None")
+        {
+            let found = mipchain::spot_check::chain(&built, None, &options)?;
+            assert!(found.is_none(), "{self}, {input}, {options:?}: {}", found.unwrap());
+        }
+        Ok(built)
     }
 
     /// Asserts that the engine meets the accuracy rule against `expected`.
