@@ -60,6 +60,13 @@ impl Recorder<'_> {
         self.encoder.get_or_insert_with(|| self.device.create_command_encoder(&descriptor))
     }
 
+    /// Submits what has been recorded. Metal loses the device if a whole level's images share an encoder.
+    pub fn submit(&mut self, queue: &wgpu::Queue) {
+        if let Some(encoder) = self.encoder.take() {
+            queue.submit([encoder.finish()]);
+        }
+    }
+
     /// Gives `image` a new texture, with its level 0 and as many more as `descriptor` has.
     fn replace(
         &mut self,

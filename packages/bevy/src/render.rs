@@ -133,13 +133,12 @@ pub(crate) fn build_chains(
             }
             report(id, outcome.map(|chain| _ = built.insert(id, chain)));
         }
+        recorder.submit(&queue);
     }
     for (id, chain) in unwanted {
         if let Some(image) = images.get_mut(id) {
             report(id, chain.remove(&mut recorder, image));
+            recorder.submit(&queue);
         }
-    }
-    if let Some(encoder) = recorder.encoder {
-        queue.submit([encoder.finish()]);
     }
 }
