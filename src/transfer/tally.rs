@@ -4,14 +4,17 @@
 //! is written beside the queue's uploads, each compute pass ends by adding one to it, and it is copied
 //! out after each portion. Whichever command buffer is lost, some copy has the wrong number.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use wgpu::{Buffer, BufferUsages, CommandEncoder, ComputePass, Queue};
 
 use crate::generate::Dispatch;
 use crate::shader::{Compiled, Recipe, Wgsl, piece};
 use crate::{Generator, Result};
 
-/// Far from the zero of a new buffer.
-const START: u32 = 0x4d49_0000;
+/// Each read-back starts from a number of its own, for its buffers may have the memory of the last one's.
+static NEXT_START: AtomicU32 = AtomicU32::new(STRIDE);
+const STRIDE: u32 = 0x9e37_79b9;
 
 pub(super) const TALLY_BYTES: u64 = 4;
 
@@ -32,8 +35,9 @@ impl Tally {
             usage,
             mapped_at_creation: false,
         });
-        queue.write_buffer(&buffer, 0, &START.to_le_bytes());
-        Self { buffer, count: START, increment: None }
+        let count = NEXT_START.fetch_add(STRIDE, Ordering::Relaxed);
+        queue.write_buffer(&buffer, 0, &count.to_le_bytes());
+        Self { buffer, count, increment: None }
     }
 
     /// Readies it for compute passes, which most read-backs do not have.
@@ -59,7 +63,7 @@ impl Tally {
 
     pub fn end_pass(&mut self, pass: &mut ComputePass<'_>) {
         self.increment.iter().for_each(|increment| increment.encode(pass));
-        self.count += 1;
+        self.count = self.count.wrapping_add(1);
     }
 
     /// Records its copy to `seal`, and gives the bytes that have to arrive there.
