@@ -3,7 +3,8 @@
 use super::{difference, sample};
 use crate::{Difference, HostChain, Options, Quality, Result, Shape};
 
-/// Checks that `blocks` are at most twice as far from `texels` as the CPU's, and four codes more.
+/// Checks that `blocks` are at most a quarter farther from `texels` than the CPU's, and four codes
+/// more. A level of few blocks is allowed more, for chance.
 ///
 /// # Errors
 /// Those of [`HostChain::convert_with`].
@@ -39,9 +40,17 @@ pub fn blocks(
             block.copy_from_slice(&blocks.levels[level as usize][index * bytes..][..bytes]);
         }
 
-        let (wanted, actual) = (source.convert_with(plain, &options)?, actual.convert(plain)?);
+        let (mut wanted, actual) = (source.convert_with(plain, &options)?, actual.convert(plain)?);
         let on_cpu = source.convert_with(format.wgpu, &options)?.convert(plain)?;
-        if distance(&actual, &wanted) > 2.0 * distance(&on_cpu, &wanted) + 4.0 / 255.0 {
+        if format.has_one_bit_alpha() {
+            // No encoder keeps more of alpha than that, nor any colour where it is 0.
+            let kept = on_cpu.levels[0].as_chunks::<4>().0;
+            for (texel, kept) in wanted.levels[0].as_chunks_mut::<4>().0.iter_mut().zip(kept) {
+                *texel = if kept[3] == 0 { *kept } else { [texel[0], texel[1], texel[2], kept[3]] };
+            }
+        }
+        let factor = 1.25 + 1.0 / (chosen.len() as f64).sqrt();
+        if distance(&actual, &wanted) > factor * distance(&on_cpu, &wanted) + 4.0 / 255.0 {
             let worst = crate::compare(&actual, &on_cpu)?.largest();
             return Ok(Some(difference(
                 level,

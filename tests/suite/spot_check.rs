@@ -148,6 +148,37 @@ fn it_finds_blank_blocks() {
 }
 
 #[test]
+fn it_passes_the_blocks_of_a_sound_gpu() {
+    each_gpu_of(Tier::Full, |gpu| {
+        let formats = [
+            (T::Rgba8UnormSrgb, T::Bc1RgbaUnormSrgb),
+            (T::Rgba8Unorm, T::Bc3RgbaUnorm),
+            (T::Rgba8UnormSrgb, T::Bc7RgbaUnormSrgb),
+            (T::Rg8Unorm, T::Bc5RgUnorm),
+        ];
+        for ((plain, format), seed) in
+            formats.into_iter().flat_map(|pair| (0..12).map(move |seed| (pair, seed)))
+        {
+            let options = [Options::data(), Options::color(), Options::cutout(0.3)]
+                [seed as usize % 3]
+                .clone();
+            let mut texels = painted(d2(23 + seed as u32, 13), plain, |p| {
+                [0, 1, 2, 3]
+                    .map(|c| random(seed, p, c))
+                    .map(|v| if seed % 2 == 0 { v.round() } else { v })
+            });
+            if cpu::generate(&mut texels, &options).is_ok() {
+                let blocks = pollster::block_on(
+                    gpu.generator.encode_chain(&gpu.queue, &texels, format, &options),
+                );
+                let found = spot_check::blocks(&texels, &blocks.unwrap(), &options).unwrap();
+                assert_eq!(found, None, "{format:?}, {options:?}");
+            }
+        }
+    });
+}
+
+#[test]
 fn it_finds_a_dark_face_of_a_sky_with_a_sun() {
     let mut sky = noise(d2(128, 64).with_levels(1).unwrap(), T::Rgba32Float, 1);
     sky.set_texel(0, [40, 20, 0], [2000.0; 4]).unwrap();

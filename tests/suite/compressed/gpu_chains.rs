@@ -415,7 +415,7 @@ fn a_chain_that_stays_uncompressed_is_as_srgb_as_its_blocks_would_be() {
             (T::Bgra8Unorm, T::Bgra8UnormSrgb),
             (T::Rg8Unorm, T::Rgba8UnormSrgb),
         ] {
-            let input = smooth(d2(18, 17), format);
+            let input = noise(d2(18, 17), format, 1);
             let source =
                 MipTexture::upload(&gpu.device, &gpu.queue, &input.clone().with_levels(1).unwrap())
                     .unwrap();
@@ -458,9 +458,7 @@ fn a_large_chain_of_blocks_keeps_to_four_mebibytes_of_scratch_memory() {
 #[test]
 fn large_blocks_get_right_levels() {
     each_encoder(|gpu| {
-        let blocks = smooth(one_level(d2(512, 512)), T::Rgba8UnormSrgb)
-            .convert(T::Bc1RgbaUnormSrgb)
-            .unwrap();
+        let blocks = gradient(one_level(d2(512, 512)), T::Bc1RgbaUnormSrgb);
         let options = LoadOptions::default().with_compression(Compression::Auto);
         let texture = gpu.generator.load(&gpu.queue, &blocks, &options).unwrap();
         assert_close(gpu, &texture, &blocks, &Options::color());

@@ -15,13 +15,13 @@ fn run(sandbox: &Sandbox, fault: &str, arguments: &str, status: i32) -> String {
 fn a_wrong_result_is_never_written() {
     let sandbox = Sandbox::new();
     sandbox.put("in.png", &picture(200, 120, 2));
-    sandbox.put("sky.hdr", &noise(d2(64, 32).with_levels(1).unwrap(), T::Rgba32Float, 3));
+    sandbox.put("sky.dds", &noise(d2(64, 32).with_levels(1).unwrap(), T::Rgba32Float, 3));
     for job in [
         "generate in.png --linear",
         "generate in.png --keep-coverage 0.5",
         "generate in.png --roughness-from a.png",
         "generate in.png --levels 1 --format bc1-rgba-unorm-srgb --quality realtime",
-        "environment sky.hdr",
+        "environment sky.dds",
     ] {
         let output = sandbox.path("out.ktx2");
         let refusal = run(&sandbox, "miscompile", &format!("{job} -o out.ktx2 --device gpu"), 1);

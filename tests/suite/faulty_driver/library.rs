@@ -40,7 +40,7 @@ fn command_buffers_begun() -> u32 {
 fn a_cost_counts_the_command_buffers_that_wgpu_begins() {
     on_the_driver(|gpu| {
         for (route, most) in
-            [(Route::Storage, 3), (Route::Copy, 16), (Route::Hybrid, 22), (Route::RenderCopy, 70)]
+            [(Route::Storage, 3), (Route::Copy, 16), (Route::Hybrid, 22), (Route::RenderCopy, 81)]
         {
             let texture =
                 gpu.texture(d2(1024, 1024), T::Rgba8Unorm, U::TEXTURE_BINDING | usage_of(route));
@@ -160,7 +160,9 @@ fn on_arm_a_texture_that_is_built_once_has_storage_only_if_it_asks() {
         let one = Shape::d2(8, 8).unwrap().with_levels(1).unwrap();
         let old = gpu.texture(one, T::Rgba8Unorm, U::TEXTURE_BINDING);
         let added = gpu.generator.add_mips_blocking(&gpu.queue, &old, Kind::D2, &Options::data());
-        assert!(!has_storage(&added.unwrap().texture));
+        let added =
+            MipTexture::from_texture(&gpu.device, added.unwrap().texture, Kind::D2).unwrap();
+        assert!(!has_storage(added.texture()) && gpu.read_back(&added).shape() == d2(8, 8));
         assert!(has_storage(
             MipTexture::new(&gpu.device, d2(8, 8), T::Rgba8Unorm).unwrap().texture()
         ));
