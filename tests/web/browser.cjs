@@ -68,7 +68,32 @@ function refuseOptionalReads() {
   };
 }
 
+// Keeps what the calls that submit have made for themselves, until it is destroyed.
+function watchTemporaries() {
+  window.temporaries = { made: new Set(), alive: new Set() };
+  const watched = [
+    ["createBuffer", GPUBuffer],
+    ["createTexture", GPUTexture],
+  ];
+  for (const [method, { prototype }] of watched) {
+    const [create, destroy] = [GPUDevice.prototype[method], prototype.destroy];
+    GPUDevice.prototype[method] = function (descriptor) {
+      const made = create.call(this, descriptor);
+      if (/^mipchain (read-back|temporary)$/.test(descriptor.label)) {
+        window.temporaries.made.add(descriptor.label);
+        window.temporaries.alive.add(made);
+      }
+      return made;
+    };
+    prototype.destroy = function () {
+      window.temporaries.alive.delete(this);
+      destroy.call(this);
+    };
+  }
+}
+
 async function casesMatch(page, origin, api) {
+  if (api === "webgpu") await page.addInitScript(watchTemporaries);
   await page.addInitScript(refuseOptionalReads);
   await page.goto(`${origin}/blank`);
   const names = await page.evaluate(async (api) => {
@@ -89,6 +114,10 @@ async function casesMatch(page, origin, api) {
     if (process.env.MIPCHAIN_ONLY) console.log(`${Date.now() - start} ms, ${name}: ${skipped ?? "ok"}`);
   }
   assert(problems.length === 0 && times.length > 0, problems.join("\n"));
+  if (api === "webgpu" && !process.env.MIPCHAIN_ONLY) {
+    const counts = await page.evaluate(() => [window.temporaries.made.size, window.temporaries.alive.size]);
+    assert.deepEqual(counts, [2, 0], "both kinds of temporary are made, and none is left to the collector");
+  }
   const [seconds, slowest] = times.sort((a, b) => b[0] - a[0])[0];
   return `${times.length} of ${names.length} cases run and match; the slowest takes ${seconds} s (${slowest})`;
 }

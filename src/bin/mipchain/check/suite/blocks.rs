@@ -1,7 +1,7 @@
 //! The GPU's block encoders, beside the CPU's.
 
 use mipchain::wgpu::TextureFormat;
-use mipchain::{HostChain, MipTexture, Options, Quality, Shape};
+use mipchain::{Compression, HostChain, LoadOptions, MipTexture, Options, Quality, Shape};
 
 use super::chains::{noise, positions};
 use super::{Miss, Rig, Verdict};
@@ -30,6 +30,22 @@ pub async fn run(rig: &Rig, format: TextureFormat) -> Verdict {
         }
     }
     Ok(found)
+}
+
+/// Level 0 is decoded again by the device, which is how OpenGL can read it.
+pub async fn loaded(rig: &Rig) -> Verdict {
+    let input = noise(Shape::d2(24, 12)?.with_levels(1)?, TextureFormat::R8Unorm)?;
+    let options = LoadOptions::data().with_compression(Compression::Auto);
+    let texture = rig.generator.load(&rig.queue, &input, &options)?;
+    let top = MipTexture::new(&rig.device, input.shape(), input.format())?;
+    rig.submit(|encoder| {
+        rig.generator.generate_from(encoder, texture.texture(), &top, &Options::data())
+    })?;
+    // Eight steps span a block's values, which are up to 153 codes apart.
+    match error(&rig.read_back(&top).await?, &input)? {
+        found @ ..8.0 => Ok(found),
+        found => Err(Miss::Wrong(format!("{found:.2} codes of error, where 8 would do"))),
+    }
 }
 
 fn error(blocks: &HostChain, input: &HostChain) -> mipchain::Result<f64> {

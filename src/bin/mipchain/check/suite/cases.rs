@@ -16,6 +16,8 @@ pub enum Case {
     Chain(Chain),
     /// One level in this format, through the one-call loader.
     Loaded(T),
+    /// The same, with compression.
+    LoadedBlocks,
     /// Level 0 is drawn, and never copied to.
     Drawn(T),
     Depth(T, Kind),
@@ -153,7 +155,7 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                 T::Bc5RgUnorm,
                 T::Bc7RgbaUnormSrgb,
             ];
-            return Ok(formats.map(Case::Blocks).into());
+            return Ok(formats.into_iter().map(Case::Blocks).chain([Case::LoadedBlocks]).collect());
         }
         _ => {
             let modes = |shape| {
@@ -237,6 +239,7 @@ impl fmt::Display for Case {
                 write!(f, "{name}, {format:?} {shape}, {way:?}")
             }
             Self::Loaded(format) => write!(f, "loading {format:?}"),
+            Self::LoadedBlocks => write!(f, "loading with compression"),
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
             Self::Environment(sky) => write!(f, "prefiltering a {:?} sky", sky.kind()),
