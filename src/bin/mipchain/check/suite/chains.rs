@@ -16,8 +16,7 @@ pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
         }
         Way::Route(route) => (TextureUsages::empty(), options.with_route(route)),
     };
-    let allowed = || rig.adapter.get_texture_format_features(chain.format).allowed_usages;
-    if !usage.is_empty() && !allowed().contains(usage) {
+    if !rig.adapter.get_texture_format_features(chain.format).allowed_usages.contains(usage) {
         return Err(Miss::Lacking(format!("the adapter cannot draw to {:?}", chain.format)));
     }
     let texture = MipTexture::with_usage(&rig.device, chain.shape, chain.format, usage)?;
