@@ -78,7 +78,8 @@ fn whichever_command_buffer_is_aborted_a_read_back_is_right_or_an_error() {
             ))
         };
         // The uploads, each pass and each run of copies are the command buffers that matter.
-        let ways: [(&dyn Fn(&_) -> _, u32); 3] = [
+        type Work<'a> = &'a dyn Fn(&mipchain::HostChain) -> mipchain::Result<mipchain::HostChain>;
+        let ways: [(Work<'_>, u32); 3] = [
             (&|input| read(U::COPY_SRC, input), 2),
             (&|input| read(U::TEXTURE_BINDING, input), 5),
             (&encode, 3),
