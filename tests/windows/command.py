@@ -3,7 +3,6 @@
 FOLDER holds mipchain.exe, and is where the launcher starts a Windows program.
 """
 
-import os
 import random
 import shutil
 import struct
@@ -33,11 +32,11 @@ def levels(name):
     return [data[start : start + length] for start, length in places]
 
 
-def run(arguments, status=0, **environment):
+def run(arguments, status=0, program="..\\mipchain.exe"):
     """A batch file passes the line on as it was typed, which a launcher would not."""
-    (folder / "line.bat").write_text(f"@cd trial\r\n@..\\mipchain.exe {arguments}\r\n@exit %errorlevel%\r\n")
+    (folder / "line.bat").write_text(f"@cd trial\r\n@{program} {arguments}\r\n@exit %errorlevel%\r\n")
     command = [*launcher, "cmd", "/c", "trial\\line.bat"]
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == status, f"{arguments}: {done.returncode}\n{done.stdout}{done.stderr}"
     return done.stderr
 
@@ -52,13 +51,18 @@ def the_gpu_matches_the_cpu():
         assert worst <= 2 and len(pairs) >= 10
 
 
-def a_broken_driver_is_caught():
-    # This has lavapipe skip the texture reads of a draw.
-    broken = {"LP_PERF": "no_tex", "MESA_SHADER_CACHE_DISABLE": "true"}
-    assert "differs from the CPU" in run("generate large.png --device gpu -o never.ktx2", 1, **broken)
+def a_miscompiled_shader_is_caught():
+    """A copy of the command gets a right `even_bits` in the form that FXC miscompiles."""
+    sound = b"return i32((index & 1u) | ((index >> 1u) & 2u) | ((index >> 2u) & 4u) | ((index >> 3u) & 8u));"
+    folded = b"let p = (index & 17u) | ((index >> 1u) & 34u); return i32((p & 3u) | ((p >> 2u) & 12u));"
+    program = (folder.parent / "mipchain.exe").read_bytes()
+    assert sound in program
+    (folder.parent / "folded.exe").write_bytes(program.replace(sound, folded.ljust(len(sound))))
+    job, program = "generate large.png --linear", "..\\folded.exe"
+    assert "differs from the CPU" in run(f"{job} --device gpu -o never.ktx2", 1, program)
     assert not (folder / "never.ktx2").exists()
-    assert "using the CPU" in run("generate large.png -o auto.ktx2", **broken)
-    run("generate large.png --device cpu -o cpu.ktx2")
+    assert "using the CPU" in run(f"{job} -o auto.ktx2", 0, program)
+    run(f"{job} --device cpu -o cpu.ktx2")
     assert levels("auto.ktx2") == levels("cpu.ktx2")
 
 
@@ -72,7 +76,7 @@ shutil.rmtree(folder, ignore_errors=True)
 folder.mkdir()
 write_png("large.png", 1920, 1080)
 write_png("small.png", 800, 600)
-tests = [the_gpu_matches_the_cpu, a_broken_driver_is_caught, wildcards_expand_and_a_quote_closes_after_a_backslash]
+tests = [the_gpu_matches_the_cpu, a_miscompiled_shader_is_caught, wildcards_expand_and_a_quote_closes_after_a_backslash]
 for test in tests:
     test()
 print(f"{len(tests)} passed, 0 failed")
