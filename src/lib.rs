@@ -30,6 +30,7 @@
 //! | Compress on the GPU | [`LoadOptions::with_compression`], [`Generator::compress`], [`Generator::record_add_mips`], [`Generator::encode_blocks`] |
 //! | Prefilter a sky, or widen roughness by its normals | [`Generator::generate_environment`], [`Generator::generate_split_sum`], [`Generator::generate_roughness`] |
 //! | Sample it with a LOD bias | [`SamplerState`], [`Sampler`], and [`SampleLayout`] or [`wgsl`] |
+//! | Sample pixel art, a cubic, or one rectangle of an atlas | [`Lookup`] |
 //! | Check the result | [`reference`](mod@reference) and [`compare`] |
 //! | Read and write files | [`io`] |
 //! | Decide what an input holds, and shape it | [`HostChain::interpret`]; [`HostChain::swizzle`], [`HostChain::to_tiles`], [`HostChain::to_cube`], [`cpu::resize`] |
@@ -88,7 +89,9 @@ pub use self::options::{
     Alpha, Channel, Compression, Content, Edge, EnvironmentOptions, Filter, Kernel, Options,
     Quality, RoughnessMapping, Route, Uncompressed,
 };
-pub use self::sample::{MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl};
+pub use self::sample::{
+    Lookup, MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl,
+};
 pub use self::shape::{Kind, Shape};
 pub use self::texture::{MipTexture, Target, View};
 pub use self::transfer::{AddedMips, Ineligible, LoadOptions, LoadSource};

@@ -3,14 +3,13 @@
 // `s` must be a nearest sampler: each texel is picked at its centre. textureLoad would not do. Cubes
 // lack it, and SwiftShader reads the wrong level with it from a view that starts past level 0.
 //
-// Needs: mipchain_filter_KIND, mipchain_final_lod, mipchain_lengths_KIND, mipchain_probes
-// Needs: MipchainSampler, MipchainView, COORDS
+// Needs: mipchain_chosen_level, mipchain_filter_KIND, mipchain_final_lod, mipchain_lengths_KIND
+// Needs: mipchain_probe_offset, mipchain_probes, MipchainSampler, MipchainView, COORDS
 // Gives: mipchain_exact_level_KIND, mipchain_exact_grad_KIND, mipchain_exact_KIND
 
 fn mipchain_blend_levels_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, view: MipchainView, coords: COORDS, INDEX: i32, lod: f32) -> vec4f {
     let is_linear = select(state.min_linear, state.mag_linear, lod <= 0.0) != 0u;
-    let wanted = select(select(0.0, floor(lod + 0.5), state.mip_filter == 1u), lod, state.mip_filter == 2u);
-    let level = clamp(wanted, 0.0, f32(view.levels - 1u));
+    let level = mipchain_chosen_level(state, lod, view.levels - 1u);
     let fraction = fract(level);
     var sum = vec4f(0.0);
     for (var i = 0; i <= i32(fraction > 0.0); i++) {
@@ -29,7 +28,7 @@ fn mipchain_exact_grad_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSam
     let axis = select(ddy, ddx, probes.along_x);
     var sum = vec4f(0.0);
     for (var i = 1; i <= probes.count; i++) {
-        let offset = f32(2 * i - probes.count - 1) / f32(2 * probes.count + 2);
+        let offset = mipchain_probe_offset(probes, i);
         sum += mipchain_blend_levels_KIND(t, s, state, view, coords + axis * offset, INDEX, probes.lod) / f32(probes.count);
     }
     return sum;

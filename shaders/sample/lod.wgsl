@@ -1,7 +1,8 @@
 // The level of detail, by the rules of Vulkan and Direct3D 11.
 //
 // Needs: MipchainSampler
-// Gives: mipchain_bias, mipchain_final_lod, mipchain_probes, mipchain_tint
+// Gives: mipchain_bias, mipchain_final_lod, mipchain_chosen_level, mipchain_probes, mipchain_probe_offset
+// Gives: mipchain_tint
 
 // The sampler's bias plus a call's. Not every back end clamps it, so this does.
 fn mipchain_bias(state: MipchainSampler, bias: f32) -> f32 {
@@ -10,6 +11,12 @@ fn mipchain_bias(state: MipchainSampler, bias: f32) -> f32 {
 
 fn mipchain_final_lod(state: MipchainSampler, lod: f32, bias: f32) -> f32 {
     return clamp(lod + mipchain_bias(state, bias), state.min_lod, state.max_lod);
+}
+
+// The level that the mip filter makes of a LOD. A fraction is the share of the next.
+fn mipchain_chosen_level(state: MipchainSampler, lod: f32, last: u32) -> f32 {
+    let wanted = select(select(0.0, floor(lod + 0.5), state.mip_filter == 1u), lod, state.mip_filter == 2u);
+    return clamp(wanted, 0.0, f32(last));
 }
 
 // The line of probes that stands for one pixel, and the LOD that they read.
@@ -26,6 +33,11 @@ fn mipchain_probes(state: MipchainSampler, lengths: vec2f, bias: f32) -> Mipchai
     // The slack keeps a ratio that is whole, give or take rounding, at one count.
     let count = clamp(i32(ceil(ratio - 1.0 / 64.0)), 1, 16);
     return MipchainProbes(mipchain_final_lod(state, log2(longer / ratio), bias), count, lengths.x >= lengths.y);
+}
+
+// Where a probe lies along the longer derivative. The first is number 1.
+fn mipchain_probe_offset(probes: MipchainProbes, number: i32) -> f32 {
+    return f32(2 * number - probes.count - 1) / f32(2 * probes.count + 2);
 }
 
 // The colour that stands for a level: red, orange, yellow, green, cyan, blue, violet, and again.

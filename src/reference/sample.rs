@@ -6,7 +6,7 @@ use wgpu::{AddressMode, FilterMode};
 
 use super::{Grid, Texel, cube, mirror};
 use crate::shape::OpenRange;
-use crate::{HostChain, Kind, MipFilter, Result, SamplerState, Shape};
+use crate::{HostChain, Kind, Lookup, MipFilter, Result, SamplerState, Shape};
 
 /// Where a sample's level of detail comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,6 +64,7 @@ impl Sampler {
             return Self::new(&chain.convert(decoded)?, levels, state);
         }
         state.check()?;
+        state.lookup.check_kind(chain.shape().kind())?;
         let levels = OpenRange::new(levels).view_levels(chain.shape().level_count())?;
         let levels = levels.map(|level| Grid::decode(chain, level, chain.format.is_srgb()));
         let mut border = [0.0, 0.0, 0.0, 1.0];
@@ -72,9 +73,39 @@ impl Sampler {
         Ok(Self { shape: chain.shape(), state: *state, levels: levels.collect(), border })
     }
 
+    /// A sampler of one rectangle, as [`Lookup::Tile`] sees it. `rect` is its corner and then its size,
+    /// as shares of the texture, and is taken to the nearest whole texels.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSampler`](crate::Error::InvalidSampler) for a cube or a volume.
+    pub fn tile(&self, rect: [f64; 4]) -> Result<Self> {
+        Lookup::Tile.check_kind(self.shape.kind())?;
+        let [[left, width, across], [top, height, down]] = [0, 1].map(|axis| {
+            let whole = self.levels[0].size[axis];
+            let [start, length] =
+                [axis, axis + 2].map(|part| (rect[part] * f64::from(whole)).round() as u32);
+            let start = start.min(whole - 1);
+            let length = length.clamp(1, whole - start);
+            // How often this axis halves with no texel across an edge of the rectangle.
+            let halvings = [start, length, whole].map(u32::trailing_zeros).into_iter().min();
+            [start, length, halvings.filter(|_| length < whole).unwrap_or(u32::MAX)]
+        });
+        let crop = |(level, grid): (u32, &Grid<Texel>)| {
+            let size = [(width >> level).max(1), (height >> level).max(1), grid.size[2]];
+            Grid::from_fn(size, |[x, y, z]| grid.get([(left >> level) + x, (top >> level) + y, z]))
+        };
+        let levels = (0..=across.min(down)).zip(&self.levels).map(crop).collect();
+        Ok(Self { levels, ..*self })
+    }
+
     /// The filtered value, in linear light. `index` picks an array's layer or cube and is clamped;
     /// `bias` adds to the sampler's.
     pub fn sample(&self, coords: [f64; 3], index: u32, lod: Lod, bias: f64) -> [f64; 4] {
+        let coords = if self.state.lookup == Lookup::Sharp {
+            self.sharpened(coords, lod, bias)
+        } else {
+            coords
+        };
         let Probes { lod, count, axis } = self.probes(coords, lod, bias);
         let mut sum = [0.0; 4];
         for probe in 1..=count {
@@ -102,10 +133,29 @@ impl Sampler {
                 Probes { lod: (long / ratio).log2(), count, axis: if x >= y { ddx } else { ddy } }
             }
         };
-        let bias = (f64::from(self.state.bias) + bias).clamp(-16.0, 15.99);
         let [min, max] = self.state.lod_range().map(f64::from);
-        probes.lod = (probes.lod + bias).max(min).min(max);
+        probes.lod = (probes.lod + self.bias(bias)).max(min).min(max);
         probes
+    }
+
+    fn bias(&self, added: f64) -> f64 {
+        (f64::from(self.state.bias) + added).clamp(-16.0, 15.99)
+    }
+
+    /// Where a linear filter gives each texel its share of a box around `coords`.
+    fn sharpened(&self, coords: [f64; 3], lod: Lod, bias: f64) -> [f64; 3] {
+        let fade = self.lod(coords, lod, bias).min(1.0);
+        [0, 1, 2].map(|axis| {
+            let size = f64::from(self.levels[0].size[axis]);
+            let pixel = match lod {
+                Lod::Level(lod) => lod.exp2(),
+                Lod::Gradient(ddx, ddy) => ddx[axis].hypot(ddy[axis]) * size,
+            };
+            let width = (pixel * self.bias(bias).exp2()).clamp(1e-4, 1.0) * (1.0 - fade) + fade;
+            let start = coords[axis] * size - width / 2.0;
+            let in_next = (start + width - (start.floor() + 1.0)).max(0.0) / width;
+            (start.floor() + 0.5 + in_next) / size
+        })
     }
 
     /// The length of a derivative, in texels of the view's first level.
@@ -134,7 +184,7 @@ impl Sampler {
         };
         let level = level.clamp(0.0, (self.levels.len() - 1) as f64);
         let mut sum = [0.0; 4];
-        for (level, weight) in straddle(level) {
+        for (level, weight) in around(level, tent) {
             add(&mut sum, self.filter(&self.levels[level as usize], coords, index, filter), weight);
         }
         sum
@@ -152,10 +202,14 @@ impl Sampler {
         };
         let taps = |coordinate: f64, axis: usize| {
             let texels = coordinate * f64::from(grid.size[axis]);
-            straddle(if mode == FilterMode::Linear { texels - 0.5 } else { texels.floor() })
+            match mode {
+                _ if self.state.lookup == Lookup::Cubic => around(texels - 0.5, b_spline),
+                FilterMode::Linear => around(texels - 0.5, tent),
+                FilterMode::Nearest => around(texels.floor(), tent),
+            }
         };
         let slices =
-            if self.shape.kind() == Kind::D3 { taps(w, 2) } else { straddle(layer.into()) };
+            if self.shape.kind() == Kind::D3 { taps(w, 2) } else { around(layer.into(), tent) };
         let mut sum = [0.0; 4];
         for (z, wz) in slices {
             for (y, wy) in taps(v, 1) {
@@ -198,11 +252,21 @@ fn fetch_seamless(grid: &Grid<Texel>, [x, y, layer]: [i64; 3]) -> Texel {
     })
 }
 
-/// The integers on either side of `position` that have any weight in a linear blend.
-fn straddle(position: f64) -> impl Iterator<Item = (i64, f64)> {
+/// The four integers around `position`, less those to which `curve` gives no weight at their distance.
+fn around(position: f64, curve: fn(f64) -> f64) -> impl Iterator<Item = (i64, f64)> {
     let position = if position.is_finite() { position.clamp(-1e15, 1e15) } else { 0.0 };
     let (below, fraction) = (position.floor() as i64, position - position.floor());
-    [(below, 1.0 - fraction), (below + 1, fraction)].into_iter().filter(|&(_, weight)| weight > 0.0)
+    let weighted =
+        (-1..=2).map(move |step: i64| (below + step, curve((step as f64 - fraction).abs())));
+    weighted.filter(|&(_, weight)| weight > 0.0)
+}
+
+fn tent(distance: f64) -> f64 {
+    1.0 - distance
+}
+
+fn b_spline(distance: f64) -> f64 {
+    ((2.0 - distance).powi(3) - 4.0 * (1.0 - distance).max(0.0).powi(3)) / 6.0
 }
 
 fn add(sum: &mut Texel, texel: Texel, weight: f64) {

@@ -2,14 +2,14 @@
 
 use wgpu::{BindGroup, BindGroupLayout, BindingResource, BindingType, Device, ShaderStages};
 
-use super::{SampleMode, Sampler, wgsl};
+use super::{Lookup, SampleMode, Sampler, wgsl};
 use crate::device::{Abilities, uniform_buffer};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
 use crate::shader::{Wgsl, piece};
 use crate::{Error, Kind, Result, View};
 
-/// Each slot's bindings: the texture, the sampler, its state and, in exact mode, the view's facts.
+/// Each slot's bindings: the texture, the sampler, its state and, if it needs them, the view's facts.
 const BINDINGS_PER_SLOT: u32 = 4;
 
 /// One texture of a [`SampleLayout`].
@@ -19,17 +19,28 @@ pub struct Slot {
     name: String,
     kind: Kind,
     mode: SampleMode,
+    lookup: Lookup,
 }
 
 impl Slot {
     /// A texture whose WGSL functions start with `name`, as in `name_sample`.
     pub fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind, mode: SampleMode::default() }
+        Self { name: name.into(), kind, mode: SampleMode::default(), lookup: Lookup::default() }
     }
 
     /// Sets the mode, which the sampler that is bound here must share.
     pub fn with_mode(self, mode: SampleMode) -> Self {
         Self { mode, ..self }
+    }
+
+    /// Sets the lookup, which the state of the sampler that is bound here must share. With
+    /// [`Lookup::Tile`], each of the slot's functions takes the rectangle first.
+    pub fn with_lookup(self, lookup: Lookup) -> Self {
+        Self { lookup, ..self }
+    }
+
+    fn needs_facts(&self) -> bool {
+        self.mode == SampleMode::Exact || self.lookup != Lookup::Usual
     }
 
     fn binding_types(&self) -> Vec<BindingType> {
@@ -44,16 +55,14 @@ impl Slot {
             has_dynamic_offset: false,
             min_binding_size: None,
         };
-        if filterable {
-            vec![texture, BindingType::Sampler(wgpu::SamplerBindingType::Filtering), uniform]
-        } else {
-            vec![
-                texture,
-                BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering),
-                uniform,
-                uniform,
-            ]
-        }
+        let sampler = BindingType::Sampler(match self.mode {
+            SampleMode::Hardware => wgpu::SamplerBindingType::Filtering,
+            SampleMode::Exact => wgpu::SamplerBindingType::NonFiltering,
+        });
+        [texture, sampler, uniform]
+            .into_iter()
+            .chain(self.needs_facts().then_some(uniform))
+            .collect()
     }
 
     fn check(&self, view: &View, sampler: &Sampler, device: &Device) -> Result<()> {
@@ -64,6 +73,11 @@ impl Slot {
                 expected,
                 format!("{:?} in {:?} mode", view.kind(), sampler.mode()),
             ));
+        }
+        if sampler.state().lookup != self.lookup {
+            let expected =
+                format!("a sampler with the {:?} lookup for `{}`", self.lookup, self.name);
+            return Err(Error::mismatch(expected, format!("{:?}", sampler.state().lookup)));
         }
         let format = view.texture().format();
         if self.mode == SampleMode::Hardware && !Abilities::of(device).can_filter(format) {
@@ -108,7 +122,8 @@ impl SampleLayout {
     /// A layout for `@group(group)`.
     ///
     /// # Errors
-    /// [`Error::InvalidSampler`] for a name that is repeated or no WGSL identifier,
+    /// [`Error::InvalidSampler`] for a name that is repeated or no WGSL identifier, or for a
+    /// lookup that its kind does not have;
     /// [`Error::OutOfRange`] or [`Error::TooLarge`] for a group or a number of slots that the
     /// device does not have, or [`Error::UnsupportedByDevice`].
     pub fn new(device: &Device, group: u32, slots: &[Slot]) -> Result<Self> {
@@ -128,6 +143,7 @@ impl SampleLayout {
         for (index, slot) in slots.iter().enumerate() {
             check_name(&slot.name, &slots[..index])?;
             abilities.check_kind(slot.kind)?;
+            slot.lookup.check_kind(slot.kind)?;
             let bindings = (index as u32 * BINDINGS_PER_SLOT..).zip(slot.binding_types());
             entries.extend(bindings.map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
                 binding,
@@ -160,11 +176,13 @@ impl SampleLayout {
     pub fn wgsl_bindings(&self) -> String {
         let declare = |(index, slot): (u32, &Slot)| {
             let functions = match slot.mode {
+                _ if slot.lookup != Lookup::Usual => piece!("sample/slot_lookup"),
                 SampleMode::Hardware => piece!("sample/slot_hardware"),
                 SampleMode::Exact => piece!("sample/slot_exact"),
             };
             let template = Wgsl::new(vec![piece!("sample/slot"), functions]);
-            wgsl::instantiate(template, slot.kind)
+            wgsl::instantiate(slot.lookup.instantiate(template), slot.kind)
+                .replace("MODE", slot.mode.name())
                 .replace("GROUP", &self.group.to_string())
                 .replace("FIRST", &(index * BINDINGS_PER_SLOT).to_string())
                 .replace("NAME", &slot.name)
@@ -176,7 +194,7 @@ impl SampleLayout {
     /// A bind group with a view and a sampler for each slot, in order.
     ///
     /// # Errors
-    /// [`Error::Mismatch`] if the count, a view's kind or a sampler's mode is not the slot's, or
+    /// [`Error::Mismatch`] if the count, a view's kind, or a sampler's mode or lookup is not the slot's, or
     /// [`Error::MissingFeature`] for a format that hardware mode cannot filter on this device.
     pub fn bind(&self, textures: &[(&View, &Sampler)]) -> Result<BindGroup> {
         if textures.len() != self.slots.len() {
@@ -187,7 +205,7 @@ impl SampleLayout {
         for (slot, (view, sampler)) in self.slots.iter().zip(textures) {
             slot.check(view, sampler, &self.device)?;
             let channels = Format::of(view.texture().format())?.channels() as u32;
-            facts.push((slot.mode == SampleMode::Exact).then(|| {
+            facts.push(slot.needs_facts().then(|| {
                 uniform_buffer(
                     &self.device,
                     "mipchain view",

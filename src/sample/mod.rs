@@ -1,13 +1,15 @@
 //! Sampling in an application's own shaders.
 
 mod layout;
+mod lookup;
 mod state;
 pub mod wgsl;
 
 use bytemuck::{Pod, Zeroable};
-use wgpu::{AddressMode, Device, Features, FilterMode, SamplerBorderColor};
+use wgpu::{Device, Features, FilterMode, SamplerBorderColor};
 
 pub use self::layout::{SampleLayout, Slot};
+pub use self::lookup::Lookup;
 pub use self::state::{MipFilter, SamplerState};
 use crate::device::uniform_buffer;
 use crate::{Error, Result};
@@ -22,6 +24,16 @@ pub enum SampleMode {
     /// The shader, from single texels. Within 1/255 of the reference on every adapter; takes
     /// unfilterable formats and border addressing with no optional feature.
     Exact,
+}
+
+impl SampleMode {
+    /// What stands for `MODE` in a piece.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Hardware => "hardware",
+            Self::Exact => "exact",
+        }
+    }
 }
 
 /// The GPU objects of a [`SamplerState`]: a wgpu sampler, and a uniform buffer for what that lacks.
@@ -87,7 +99,7 @@ impl Sampler {
         if mode == SampleMode::Exact {
             // The shader only picks single texels with it.
             descriptor = wgpu::SamplerDescriptor { label: descriptor.label, ..Default::default() };
-        } else if state.address_modes.contains(&AddressMode::ClampToBorder) {
+        } else if descriptor.border_color.is_some() {
             let mut features = Features::ADDRESS_MODE_CLAMP_TO_BORDER;
             features.set(
                 Features::ADDRESS_MODE_CLAMP_TO_ZERO,

@@ -2,6 +2,7 @@
 
 use wgpu::{AddressMode, FilterMode, MipmapFilterMode, SamplerBorderColor, SamplerDescriptor};
 
+use super::Lookup;
 use crate::{Error, Result};
 
 /// No chain has a level this high, so as a clamp it allows all of them.
@@ -27,7 +28,8 @@ pub enum MipFilter {
 ///
 /// The default is trilinear, clamped to the edge, with no bias and every level allowed.
 /// Whatever takes a state checks it, and answers [`Error::InvalidSampler`] to a NaN, a minimum LOD
-/// above the maximum, or anisotropy outside 1 to 16 or with a filter that is not linear.
+/// above the maximum, anisotropy outside 1 to 16 or with a filter that is not linear, or a sharp or
+/// cubic lookup with a nearest min or mag filter.
 ///
 /// ```
 /// use mipchain::{MipFilter, SamplerState, wgpu::AddressMode};
@@ -58,6 +60,8 @@ pub struct SamplerState {
     pub max_lod: f32,
     /// The most probes along a stretched footprint. 1 is off.
     pub anisotropy: u16,
+    /// How the texels around a sample make one colour.
+    pub lookup: Lookup,
 }
 
 impl Default for SamplerState {
@@ -72,6 +76,7 @@ impl Default for SamplerState {
             min_lod: 0.0,
             max_lod: NO_CLAMP,
             anisotropy: 1,
+            lookup: Lookup::Usual,
         }
     }
 }
@@ -107,8 +112,13 @@ impl SamplerState {
         Self { anisotropy, ..self }
     }
 
+    /// Sets the lookup.
+    pub fn with_lookup(self, lookup: Lookup) -> Self {
+        Self { lookup, ..self }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
-        let Self { bias, min_lod, max_lod, anisotropy, .. } = *self;
+        let Self { bias, min_lod, max_lod, anisotropy, lookup, .. } = *self;
         let filters = (self.min_filter, self.mag_filter, self.mip_filter);
         Err(Error::sampler(if bias.is_nan() {
             "the LOD bias is NaN".to_owned()
@@ -122,7 +132,14 @@ impl SamplerState {
             && filters != (FilterMode::Linear, FilterMode::Linear, MipFilter::Linear)
         {
             format!(
-                "anisotropy {anisotropy} needs linear min, mag and mip filters, not {filters:?}"
+                "anisotropy {anisotropy} needs linear min, mag and mip filters, not {filters:?}; \
+                 for crisp texels with anisotropy, keep them linear and use Lookup::Sharp"
+            )
+        } else if matches!(lookup, Lookup::Sharp | Lookup::Cubic)
+            && [filters.0, filters.1].contains(&FilterMode::Nearest)
+        {
+            format!(
+                "the {lookup:?} lookup takes the place of the min and mag filters; leave them linear"
             )
         } else {
             return Ok(());
@@ -143,12 +160,23 @@ impl SamplerState {
     }
 }
 
-/// Everything but the bias, which a descriptor cannot hold.
+/// Everything but the bias and the lookup, which a descriptor cannot hold. For a cubic or a tile it is
+/// the sampler that their functions need, with none of what they do themselves.
 impl TryFrom<&SamplerState> for SamplerDescriptor<'static> {
     type Error = Error;
 
     fn try_from(state: &SamplerState) -> Result<Self> {
         state.check()?;
+        let plain = SamplerState::default();
+        let state = match state.lookup {
+            Lookup::Usual | Lookup::Sharp => state,
+            Lookup::Cubic => &SamplerState {
+                address_modes: state.address_modes,
+                border_color: state.border_color,
+                ..plain
+            },
+            Lookup::Tile => &plain,
+        };
         let highest = if state.mip_filter == MipFilter::None { FIRST_LEVEL_ONLY } else { NO_CLAMP };
         let [lod_min_clamp, lod_max_clamp] = state.lod_range().map(|lod| lod.min(highest));
         let [address_mode_u, address_mode_v, address_mode_w] = state.address_modes;
@@ -203,6 +231,7 @@ impl TryFrom<&SamplerDescriptor<'_>> for SamplerState {
             min_lod,
             max_lod,
             anisotropy: descriptor.anisotropy_clamp.min(16),
+            lookup: Lookup::Usual,
         };
         state.check().map(|()| state)
     }

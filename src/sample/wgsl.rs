@@ -6,8 +6,8 @@
 
 use std::sync::LazyLock;
 
-use crate::Kind;
 use crate::shader::{Wgsl, piece};
+use crate::{Kind, Lookup, SampleMode};
 
 /// The functions for 2D textures, arrays, cubes and volumes.
 pub fn library() -> &'static str {
@@ -17,9 +17,12 @@ pub fn library() -> &'static str {
             piece!("sample/state"),
             piece!("sample/lod"),
             piece!("sample/address"),
+            piece!("sample/bounds"),
         ];
         let kinds = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::D3];
-        Wgsl::new(shared).finish() + &kinds.map(functions).concat()
+        Wgsl::new(shared).finish()
+            + &kinds.map(functions).concat()
+            + &[Kind::D2, Kind::D2Array].map(lookups).concat()
     });
     &LIBRARY
 }
@@ -44,6 +47,17 @@ fn functions(kind: Kind) -> String {
     };
     let template = Wgsl::new(vec![texels, piece!("sample/hardware"), piece!("sample/exact")]);
     instantiate(template, kind).finish()
+}
+
+fn lookups(kind: Kind) -> String {
+    let mut templates = vec![Wgsl::new(vec![piece!("sample/modes")])];
+    for lookup in Lookup::ADDED {
+        let in_mode = |mode: SampleMode| Wgsl::new(lookup.pieces()).replace("MODE", mode.name());
+        let forms = Wgsl::new(vec![piece!("sample/lookup")]);
+        let all = [in_mode(SampleMode::Hardware), in_mode(SampleMode::Exact), forms];
+        templates.extend(all.map(|template| lookup.instantiate(template)));
+    }
+    templates.into_iter().map(|template| instantiate(template, kind).finish()).collect()
 }
 
 /// Fills in the placeholders that `shaders/sample/hardware.wgsl` explains.

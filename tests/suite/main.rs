@@ -27,6 +27,7 @@ mod large_levels;
 mod lifecycle;
 mod lighting;
 mod load;
+mod lookups;
 mod matrix;
 mod properties;
 mod regions;

@@ -132,10 +132,15 @@ fn sampling_shader(kind: Kind) -> String {
             let sum = mipchain_sample_KIND(t, s, state, p, INDEX, p.x) + mipchain_exact_KIND(t, s, state, view, p, INDEX, p.x)
                 + mipchain_sample_grad_KIND(t, s, state, p, INDEX, p, p, p.x) + mipchain_sample_level_KIND(t, s, state, p, INDEX, p.y, p.x)
                 + mipchain_exact_level_KIND(t, s, mipchain_sampler(0.0), mipchain_view(1u, 4u), p, INDEX, p.y, p.x);
-            return mipchain_tint(sum, mipchain_lod_KIND(t, state, p, 0.0));
+            return mipchain_tint(sum + LOOKUPS, mipchain_lod_KIND(t, state, p, 0.0));
         }";
     let extra = if kind == Kind::CubeArray { crate::wgsl::cube_array_library() } else { "" };
-    let main = crate::wgsl::instantiate(Wgsl::new(vec![Piece(template)]), kind).finish();
+    let lookups = "mipchain_sharp_KIND(t, s, state, p, INDEX, p.x) + mipchain_exact_sharp_KIND(t, s, state, view, p, INDEX, p.x)
+        + mipchain_cubic_KIND(t, s, state, p, INDEX, p.x) + mipchain_exact_cubic_KIND(t, s, state, view, p, INDEX, p.x)
+        + mipchain_tile_KIND(t, s, state, p.xyxy, p, INDEX, p.x) + mipchain_exact_tile_KIND(t, s, state, view, p.xyxy, p, INDEX, p.x)";
+    let lookups = if matches!(kind, Kind::D2 | Kind::D2Array) { lookups } else { "0.0" };
+    let main = Wgsl::new(vec![Piece(template)]).replace("LOOKUPS", lookups);
+    let main = crate::wgsl::instantiate(main, kind).finish();
     [crate::wgsl::library(), extra, &main].concat()
 }
 

@@ -1,0 +1,17 @@
+// The other forms of a lookup, each from its mode's form with derivatives.
+//
+// Needs: mipchain_view, MipchainSampler, MipchainView
+// Gives: mipchain_LOOKUP_grad_KIND, mipchain_LOOKUP_KIND, mipchain_exact_LOOKUP_KIND
+
+// With no view to say otherwise, the chain is taken to be full.
+fn mipchain_LOOKUP_grad_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, RECT: vec4f, coords: vec2f, INDEX: i32, ddx: vec2f, ddy: vec2f, bias: f32) -> vec4f {
+    return mipchain_hardware_LOOKUP_grad_KIND(t, s, state, mipchain_view(32u, 4u), RECT, coords, INDEX, ddx, ddy, bias);
+}
+
+fn mipchain_LOOKUP_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, RECT: vec4f, coords: vec2f, INDEX: i32, bias: f32) -> vec4f {
+    return mipchain_LOOKUP_grad_KIND(t, s, state, RECT, coords, INDEX, dpdx(coords), dpdy(coords), bias);
+}
+
+fn mipchain_exact_LOOKUP_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, view: MipchainView, RECT: vec4f, coords: vec2f, INDEX: i32, bias: f32) -> vec4f {
+    return mipchain_exact_LOOKUP_grad_KIND(t, s, state, view, RECT, coords, INDEX, dpdx(coords), dpdy(coords), bias);
+}
