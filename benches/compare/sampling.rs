@@ -3,8 +3,8 @@
 use mipchain::reference::{self, Lod};
 use mipchain::wgpu::{self, CommandEncoder, TextureFormat::Rgba8Unorm};
 use mipchain::{
-    HostChain, Kind, MipTexture, Options, SampleLayout, SampleMode, Sampler, SamplerState, Shape,
-    Slot,
+    HostChain, Kind, Lookup, MipTexture, Options, SampleLayout, SampleMode, Sampler, SamplerState,
+    Shape, Slot,
 };
 
 use crate::Outcome;
@@ -20,30 +20,37 @@ const STEP: f64 = 2.378_414_23 / 1024.0;
 const BIAS: f32 = 0.5;
 
 pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
+    let (hardware, usual) = (SampleMode::Hardware, Lookup::Usual);
     let rows = [
-        ("sample-bias", SampleMode::Hardware, "map_sample(uv)", 7.0),
+        ("sample-bias", hardware, usual, "map_sample(uv)", 7.0),
         // What the driver charges for any bias at all, with none of our code.
         (
             "sample-floor",
-            SampleMode::Hardware,
+            hardware,
+            usual,
             "textureSampleBias(map_texture, map_sampler, uv, 0.5)",
             7.0,
         ),
-        ("sample-exact", SampleMode::Exact, "map_sample(uv)", 1.0),
+        ("sample-exact", SampleMode::Exact, usual, "map_sample(uv)", 1.0),
+        ("sample-sharp", hardware, Lookup::Sharp, "map_sample(uv)", 7.0),
+        ("sample-cubic", hardware, Lookup::Cubic, "map_sample(uv)", 7.0),
+        // The rectangle is the whole texture, so that both sides read the same texels.
+        ("sample-tile", hardware, Lookup::Tile, "map_sample(vec4f(0, 0, 1, 1), uv)", 7.0),
     ];
-    for (group, mode, expression, bound) in rows {
+    for (group, mode, lookup, expression, bound) in rows {
         table.row(group, "1920x1080 trilinear", "textureSample", || {
             let mut chain = cases::input(Shape::d2(1024, 1024)?, Rgba8Unorm)?;
             mipchain::cpu::generate(&mut chain, &Options::default())?;
             cases.check(&chain, &Options::default())?;
             let state = SamplerState::default()
                 .with_address_mode(wgpu::AddressMode::Repeat)
-                .with_bias(BIAS);
+                .with_bias(BIAS)
+                .with_lookup(lookup);
             let ours = Pass::new(rig, &chain, &state, mode, expression)?;
             let peer = Pass::new(
                 rig,
                 &chain,
-                &state,
+                &state.with_lookup(usual),
                 SampleMode::Hardware,
                 "textureSample(map_texture, map_sampler, uv)",
             )?;
@@ -89,7 +96,11 @@ impl Pass {
         expression: &str,
     ) -> Outcome<Self> {
         let device = &rig.device;
-        let layout = SampleLayout::new(device, 0, &[Slot::new("map", Kind::D2).with_mode(mode)])?;
+        let layout = SampleLayout::new(
+            device,
+            0,
+            &[Slot::new("map", Kind::D2).with_mode(mode).with_lookup(state.lookup)],
+        )?;
         let source = format!(
             "{}
             @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {{

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use mipchain::wgpu::TextureFormat as T;
-use mipchain::{Content, Edge, Filter, Kernel, Kind, Options, Result, Route, SampleMode, Shape};
+use mipchain::{
+    Content, Edge, Filter, Kernel, Kind, Lookup, Options, Result, Route, SampleMode, Shape,
+};
 
 /// The groups of cases, in the order in which they run.
 pub const GROUPS: [&str; 11] = [
@@ -26,7 +28,7 @@ pub enum Case {
     SplitSum,
     Roughness,
     Blocks(T),
-    Sampler(Shape, SampleMode),
+    Sampler(Shape, SampleMode, Lookup),
 }
 
 #[derive(Clone)]
@@ -158,10 +160,21 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
             return Ok(formats.into_iter().map(Case::Blocks).chain([Case::LoadedBlocks]).collect());
         }
         _ => {
-            let modes = |shape| {
-                [SampleMode::Hardware, SampleMode::Exact].map(|mode| Case::Sampler(shape, mode))
+            let modes = |(shape, lookup)| {
+                [SampleMode::Hardware, SampleMode::Exact]
+                    .map(|mode| Case::Sampler(shape, mode, lookup))
             };
-            return Ok(kinds.into_iter().flat_map(modes).collect());
+            let added = [
+                (flat, Lookup::Sharp),
+                (kinds[1], Lookup::Cubic),
+                (Shape::d2(32, 24)?, Lookup::Tile),
+            ];
+            return Ok(kinds
+                .map(|shape| (shape, Lookup::Usual))
+                .into_iter()
+                .chain(added)
+                .flat_map(modes)
+                .collect());
         }
     }
     Ok(chains.into_iter().map(Case::Chain).collect())
@@ -246,7 +259,9 @@ impl fmt::Display for Case {
             Self::SplitSum => write!(f, "the split-sum table"),
             Self::Roughness => write!(f, "roughness from normals"),
             Self::Blocks(format) => write!(f, "encoding {format:?}"),
-            Self::Sampler(shape, mode) => write!(f, "sampling {:?} in {mode:?} mode", shape.kind()),
+            Self::Sampler(shape, mode, lookup) => {
+                write!(f, "sampling {:?} in {mode:?} mode, {lookup:?}", shape.kind())
+            }
         }
     }
 }

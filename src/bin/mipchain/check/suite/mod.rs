@@ -82,7 +82,9 @@ impl Rig {
             Case::SplitSum => self.guarded(lighting::split_sum(self)).await,
             Case::Roughness => self.guarded(lighting::roughness(self)).await,
             Case::Blocks(format) => self.guarded(blocks::run(self, *format)).await,
-            Case::Sampler(shape, mode) => self.guarded(sampler::run(self, *shape, *mode)).await,
+            Case::Sampler(shape, mode, lookup) => {
+                self.guarded(sampler::run(self, *shape, *mode, *lookup)).await
+            }
         }
     }
 

@@ -3,7 +3,8 @@
 use mipchain::reference::{self, Lod};
 use mipchain::wgpu::{self, TextureFormat};
 use mipchain::{
-    HostChain, Kind, MipTexture, SampleLayout, SampleMode, Sampler, SamplerState, Shape, Slot,
+    HostChain, Kind, Lookup, MipTexture, SampleLayout, SampleMode, Sampler, SamplerState, Shape,
+    Slot,
 };
 
 use super::chains::{noise, positions};
@@ -19,14 +20,24 @@ const ORIGIN: [f64; 3] = [-1.513, -1.247, 1.003];
 const ACROSS: [f64; 3] = [0.171, 0.013, -0.083];
 const DOWN: [f64; 3] = [0.019, 0.167, -0.047];
 
-pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode) -> Verdict {
+/// The part of an atlas that a tile is.
+const RECT: [f64; 4] = [0.25, 0.5, 0.5, 0.5];
+
+pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode, lookup: Lookup) -> Verdict {
     let chain = noise(shape, FORMAT)?;
     let view = MipTexture::upload(&rig.device, &rig.queue, &chain)?.view()?;
-    let layout =
-        SampleLayout::new(&rig.device, 0, &[Slot::new("map", shape.kind()).with_mode(mode)])?;
+    let layout = SampleLayout::new(
+        &rig.device,
+        0,
+        &[Slot::new("map", shape.kind()).with_mode(mode).with_lookup(lookup)],
+    )?;
     let groups = [Some(layout.bind_group_layout())];
-    let pipeline =
-        rig.full_screen(&(layout.wgsl() + &fragment(shape)), &groups, &[Some(FORMAT.into())], None);
+    let pipeline = rig.full_screen(
+        &(layout.wgsl() + &fragment(shape, lookup)),
+        &groups,
+        &[Some(FORMAT.into())],
+        None,
+    );
     let screen = Shape::d2(SIDE, SIDE)?.with_levels(1)?;
     let screen = MipTexture::with_usage(
         &rig.device,
@@ -36,14 +47,19 @@ pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode) -> Verdict {
     )?;
 
     let mut worst: f64 = 0.0;
-    for (address, bias) in
-        [(wgpu::AddressMode::Repeat, -0.75), (wgpu::AddressMode::MirrorRepeat, 0.5)]
-    {
-        let state = SamplerState::default().with_address_mode(address).with_bias(bias);
+    for (address, bias) in [
+        (wgpu::AddressMode::Repeat, if lookup == Lookup::Sharp { -2.0 } else { -0.75 }),
+        (wgpu::AddressMode::MirrorRepeat, 0.5),
+    ] {
+        let state =
+            SamplerState::default().with_address_mode(address).with_bias(bias).with_lookup(lookup);
         let group = layout.bind(&[(&view, &Sampler::with_mode(&rig.device, &state, mode)?)])?;
         rig.draw(&screen, &pipeline, &group)?;
-        let expected =
-            picture(&reference::Sampler::new(&chain, .., &state)?, shape, screen.shape())?;
+        let mut sampler = reference::Sampler::new(&chain, .., &state)?;
+        if lookup == Lookup::Tile {
+            sampler = sampler.tile(RECT)?;
+        }
+        let expected = picture(&sampler, shape, screen.shape())?;
         let difference = mipchain::compare(&rig.read_back(&screen).await?, &expected)?.largest();
         // The WebGPU conformance suite allows hardware 7, and the picture is rounded too.
         let allowed = if mode == SampleMode::Exact { 1.0 } else { 8.0 };
@@ -62,14 +78,20 @@ fn steps(shape: Shape) -> [f64; 2] {
 
 /// The top half of the picture takes the slanted patch at an explicit level. On a flat texture the
 /// bottom half takes a square one, by its pixels' own derivatives.
-fn fragment(shape: Shape) -> String {
+fn fragment(shape: Shape, lookup: Lookup) -> String {
     let vector = |[x, y, z]: [f64; 3]| format!("vec3f({x}, {y}, {z})");
     let ([origin, across, down], [u, v]) = ([ORIGIN, ACROSS, DOWN].map(vector), steps(shape));
     let index = if matches!(shape.kind(), Kind::D2Array | Kind::CubeArray) { ", 1" } else { "" };
-    let explicit = |axes: &str| format!("map_sample_level(patch_at.{axes}{index}, {LOD:?}, 0.0)");
+    let rect = if lookup == Lookup::Tile {
+        format!("vec4f{:?}, ", <(_, _, _, _)>::from(RECT))
+    } else {
+        String::new()
+    };
+    let explicit =
+        |axes: &str| format!("map_sample_level({rect}patch_at.{axes}{index}, {LOD:?}, 0.0)");
     let color = if is_flat(shape) {
         format!(
-            "select({}, map_sample(p.xy * vec2f({u}, {v}){index}), p.y > {SIDE}.0 / 2.0)",
+            "select({}, map_sample({rect}p.xy * vec2f({u}, {v}){index}), p.y > {SIDE}.0 / 2.0)",
             explicit("xy")
         )
     } else {
