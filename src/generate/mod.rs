@@ -10,6 +10,7 @@ mod bindings;
 mod blocks;
 mod compress;
 mod lighting;
+mod passes;
 mod plan;
 mod recipe;
 mod route;
@@ -70,7 +71,7 @@ pub struct Generator {
     pub(crate) device: Device,
     pub(crate) abilities: Abilities,
     pipelines: Pipelines<Variant>,
-    lighting: Pipelines<lighting::Shader>,
+    passes: Pipelines<passes::shader::Shader>,
     blocks: Pipelines<blocks::Shader>,
     /// That which proves to a read-back that a pass has run.
     pub(crate) tally: Pipelines<()>,
@@ -86,7 +87,7 @@ impl Generator {
             device: device.clone(),
             abilities: Abilities::of(device),
             pipelines: Pipelines::default(),
-            lighting: Pipelines::default(),
+            passes: Pipelines::default(),
             blocks: Pipelines::default(),
             tally: Pipelines::default(),
             scratch: Mutex::default(),
@@ -99,7 +100,7 @@ impl Generator {
     #[must_use]
     pub fn with_pipeline_cache(mut self, cache: &wgpu::PipelineCache) -> Self {
         self.pipelines.cache = Some(cache.clone());
-        self.lighting.cache = Some(cache.clone());
+        self.passes.cache = Some(cache.clone());
         self.blocks.cache = Some(cache.clone());
         self.tally.cache = Some(cache.clone());
         self

@@ -1,8 +1,8 @@
 //! The passes that prefilter a sky: level 0, a pyramid of cells over it, and one gather.
 
-use super::pass::{Input, Params, Pass, Passes, first_size, lay_out};
-use super::shader::Program;
 use crate::device::Abilities;
+use crate::generate::passes::pass::{Input, Params, Pass, Passes, first_size, lay_out};
+use crate::generate::passes::shader::Program;
 use crate::options::environment::{EnvironmentJob, Lobe, OPENED_CELLS};
 
 /// A cell of this level already takes a loop of 64 texels.

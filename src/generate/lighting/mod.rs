@@ -1,26 +1,23 @@
 //! Chains for lighting on the GPU.
 //!
-//! Each is a list of [`pass`]es, which work in unrounded scratch textures. The last of those is a
+//! Each is a list of [`passes`](super::passes), which work in unrounded scratch textures. The last of those is a
 //! sheet of finished levels, which the usual routes round and store.
 
-mod bind;
 mod environment;
-mod pass;
 mod roughness;
-mod shader;
 #[cfg(test)]
 mod tests;
 
 use wgpu::CommandEncoder;
 
-use self::pass::{Input, Pass, Passes};
-use self::shader::Program;
-pub(super) use self::shader::Shader;
+use super::passes::bind;
 use super::schedule::Schedule;
 use super::{Generator, Plan};
 #[cfg(doc)]
 use crate::Error;
 use crate::format::Format;
+use crate::generate::passes::pass::{Input, Pass, Passes};
+use crate::generate::passes::shader::Program;
 use crate::options::environment::{EnvironmentJob, check_split_sum};
 use crate::options::{Job, RoughnessJob};
 use crate::texture::{Target, require_usage};

@@ -1,9 +1,9 @@
 //! The passes that widen roughness: moments for each level, and each level with its channel replaced.
 
-use super::pass::{Input, Pass, Passes, first_size, lay_out};
-use super::shader::Program;
 use crate::device::Abilities;
 use crate::format::Encoding;
+use crate::generate::passes::pass::{Input, Pass, Passes, first_size, lay_out};
+use crate::generate::passes::shader::Program;
 use crate::options::RoughnessJob;
 
 /// The passes, and where each level is in the first scratch texture.

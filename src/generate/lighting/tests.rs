@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use naga::back::glsl::Version;
 use wgpu::TextureFormat as T;
 
-use super::pass::{Input, Pass, Passes};
-use super::shader::Program;
 use super::{environment, roughness};
 use crate::device::Abilities;
 use crate::format::Format;
+use crate::generate::passes::pass::{Input, Pass, Passes};
+use crate::generate::passes::shader::Program;
 use crate::generate::tests::compilers::{export_hlsl, translate};
 use crate::generate::tests::{hardware, webgl2};
 use crate::options::RoughnessJob;

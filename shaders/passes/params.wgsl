@@ -1,4 +1,4 @@
-// What one pass of lighting reads and writes. In positions, z is a layer or a face.
+// What one pass reads and writes. In positions, z is a layer or a face.
 //
 // A pass writes the bits of floats to a scratch texture, since only those can be written on every
 // device. Its program gives texel_at(p), and `compute.wgsl` or `draw.wgsl` calls that.

@@ -1,4 +1,4 @@
-// A pass of lighting as a dispatch.
+// A pass as a dispatch.
 //
 // Needs: params, texel_at
 // Gives: main

@@ -12,17 +12,17 @@ const MOST_RATIO: u32 = 16;
 
 /// A texture of the application's.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Input {
+pub(crate) struct Input {
     /// What it binds as.
     pub kind: Kind,
     pub size: [u32; 3],
     pub is_compressed: bool,
 }
 
-/// `Params` of `shaders/lighting/params.wgsl`.
+/// `Params` of `shaders/passes/params.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
-pub(super) struct Params {
+pub(crate) struct Params {
     pub source_size: [u32; 3],
     pub first_row: u32,
     pub size: [u32; 3],
@@ -40,7 +40,7 @@ pub(super) struct Params {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Pass {
+pub(crate) struct Pass {
     pub shader: Shader,
     /// Which of the application's textures it reads, and which level.
     pub source: (usize, u32),
@@ -99,7 +99,7 @@ impl Pass {
 
 /// Passes in order, and the sizes of the scratch textures that they number.
 #[derive(Debug)]
-pub(super) struct Passes {
+pub(crate) struct Passes {
     pub list: Vec<Pass>,
     pub textures: Vec<[u32; 3]>,
     has_compute: bool,
@@ -164,14 +164,14 @@ impl Passes {
 }
 
 /// The size that one pass can resample `from` to, on the way to `to`: that times a power of two.
-pub(super) fn first_size(from: [u32; 3], to: [u32; 3]) -> [u32; 3] {
+pub(crate) fn first_size(from: [u32; 3], to: [u32; 3]) -> [u32; 3] {
     let along =
         |axis: usize| to[axis] * from[axis].div_ceil(MOST_RATIO * to[axis]).next_power_of_two();
     [along(0), along(1), to[2]]
 }
 
 /// Where rectangles go in a sheet: in columns, each as high as the highest of them.
-pub(super) fn lay_out(sizes: &[[u32; 2]]) -> Vec<[u32; 2]> {
+pub(crate) fn lay_out(sizes: &[[u32; 2]]) -> Vec<[u32; 2]> {
     let height = sizes.iter().map(|size| size[1]).max().unwrap_or(0);
     let ([mut x, mut y], mut right) = ([0; 2], 0);
     let place = |size: &[u32; 2]| {

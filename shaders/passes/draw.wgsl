@@ -1,4 +1,4 @@
-// A pass of lighting as a draw for each layer.
+// A pass as a draw for each layer.
 //
 // Needs: Fragment, params, texel_at
 // Gives: main

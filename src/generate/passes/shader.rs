@@ -1,4 +1,4 @@
-//! What tells one shader of lighting from another, and what each is made of.
+//! What tells one pass's shader from another, and what each is made of.
 
 use wgpu::{BindingType, TextureFormat, TextureSampleType};
 
@@ -14,11 +14,11 @@ macro_rules! piece {
 }
 
 /// That of every scratch texture.
-pub(super) const BITS: TextureFormat = TextureFormat::Rgba32Uint;
+pub(crate) const BITS: TextureFormat = TextureFormat::Rgba32Uint;
 
 /// Each is the file of its name in `shaders/lighting/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Program {
+pub(crate) enum Program {
     Panorama,
     Cube,
     Cells { is_finest: bool },
@@ -32,17 +32,17 @@ pub(super) enum Program {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Shader {
-    pub(super) program: Program,
+    pub(crate) program: Program,
     /// How it binds a texture of the application's, if it reads one.
-    pub(super) source: Option<Kind>,
+    pub(crate) source: Option<Kind>,
     /// How many scratch textures it reads.
-    pub(super) earlier: u32,
-    pub(super) draws: bool,
+    pub(crate) earlier: u32,
+    pub(crate) draws: bool,
 }
 
 /// A resource that such a shader binds.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Binding {
+pub(crate) enum Binding {
     Params,
     Source(Kind),
     Sampler,
@@ -51,7 +51,7 @@ pub(super) enum Binding {
 }
 
 impl Shader {
-    pub(super) fn bindings(&self) -> impl Iterator<Item = Binding> {
+    pub(crate) fn bindings(&self) -> impl Iterator<Item = Binding> {
         let sampler = self.source.filter(|kind| kind.is_cube()).map(|_| Binding::Sampler);
         let optional =
             [self.source.map(Binding::Source), sampler, (!self.draws).then_some(Binding::Output)];
@@ -62,7 +62,7 @@ impl Shader {
             .chain([Binding::Params])
     }
 
-    pub(super) fn recipe(&self) -> Recipe {
+    pub(crate) fn recipe(&self) -> Recipe {
         let flags = [
             ("IS_EARLIER", self.source.is_none()),
             ("IS_FINEST", self.program == Program::Cells { is_finest: true }),
@@ -93,12 +93,12 @@ impl Shader {
             Program::Widen => vec![moments, piece!("lighting/widen")],
         };
         let source = self.source.and_then(|kind| Source::Texture(kind).piece());
-        pieces.extend([source.unwrap_or(piece!("lighting/earlier")), piece!("shared/cube")]);
-        pieces.extend([piece!("lighting/params"), piece!("lighting/geometry")]);
+        pieces.extend([source.unwrap_or(piece!("passes/earlier")), piece!("shared/cube")]);
+        pieces.extend([piece!("passes/params"), piece!("passes/geometry")]);
         if self.draws {
-            pieces.extend([piece!("kernel/triangle"), piece!("lighting/draw")]);
+            pieces.extend([piece!("kernel/triangle"), piece!("passes/draw")]);
         } else {
-            pieces.push(piece!("lighting/compute"));
+            pieces.push(piece!("passes/compute"));
         }
         pieces
     }

@@ -16,7 +16,7 @@ use crate::{Kind, Result, Shape};
 const TEXEL_BYTES: u64 = 16;
 
 /// The commands of passes, which are half a plan.
-pub(super) struct Bound {
+pub(crate) struct Bound {
     commands: Vec<Command>,
     cost: Cost,
 }
@@ -33,7 +33,7 @@ impl Bound {
 }
 
 /// Also gives the scratch textures. The first of the `inputs` is viewed in `format`.
-pub(super) fn bind(
+pub(crate) fn bind(
     generator: &Generator,
     passes: &Passes,
     inputs: [&Texture; 2],
@@ -59,7 +59,7 @@ pub(super) fn bind(
     usage.set(TextureUsages::STORAGE_BINDING, abilities.has_compute());
     let create = |&shape: &Shape| {
         allocating(device, SCRATCH, || {
-            device.create_texture(&descriptor("mipchain lighting", shape, BITS, usage))
+            device.create_texture(&descriptor("mipchain passes", shape, BITS, usage))
         })
     };
     let textures: Vec<Texture> = shapes.iter().map(create).collect::<Result<_>>()?;
@@ -89,7 +89,7 @@ impl Binder<'_> {
         let Params { size: [width, _, layers], origin: [left, top], first_row, end_row, .. } =
             pass.params;
         let pipeline =
-            self.generator.lighting.get(&self.generator.device, &pass.shader, Shader::recipe)?;
+            self.generator.passes.get(&self.generator.device, &pass.shader, Shader::recipe)?;
         let bindings = self.bind_group(pass, &pipeline.layout, index);
         cost.bytes_read += pass.loads() * TEXEL_BYTES;
         cost.bytes_written += pass.texels() * TEXEL_BYTES;
