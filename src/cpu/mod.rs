@@ -14,6 +14,7 @@ mod halve;
 mod lanes;
 mod lighting;
 mod output;
+mod padding;
 mod pass;
 mod reduce;
 mod resize;
@@ -29,6 +30,8 @@ pub use self::lighting::{
     generate_environment, generate_environment_with_progress, generate_roughness,
     generate_split_sum,
 };
+use self::padding::Fills;
+pub use self::padding::pad;
 pub use self::resize::resize;
 use crate::options::Job;
 use crate::{HostChain, Options, Result};
@@ -63,19 +66,32 @@ fn generate_with(
     options: &Options,
 ) -> Result<()> {
     let job = Job::new(chain.shape(), chain.format, options)?;
+    if job.format.is_compressed() {
+        return if job.is_empty() {
+            Ok(())
+        } else {
+            blocks::generate(&job, chain, options, generate)
+        };
+    }
+    // These come from level 0, and first, so that running out of memory leaves the chain as it was.
+    let fills = Fills::new(&job, chain)?;
+    filter(simd, &job, chain)?;
+    fills.apply(chain);
+    Ok(())
+}
+
+fn filter(simd: fearless_simd::Level, job: &Job, chain: &mut HostChain) -> Result<()> {
     if job.is_empty() {
         Ok(())
-    } else if job.format.is_compressed() {
-        blocks::generate(&job, chain, options, generate)
-    } else if extreme::suits(&job) {
-        extreme::generate(simd, &job, chain);
+    } else if extreme::suits(job) {
+        extreme::generate(simd, job, chain);
         Ok(())
-    } else if let Some(rule) = rgba8::rule(&job, chain) {
-        rgba8::generate(simd, &job, rule, chain)
-    } else if let Some(rule) = wide::rule(&job, chain) {
-        wide::generate(simd, &job, rule, chain)
+    } else if let Some(rule) = rgba8::rule(job, chain) {
+        rgba8::generate(simd, job, rule, chain)
+    } else if let Some(rule) = wide::rule(job, chain) {
+        wide::generate(simd, job, rule, chain)
     } else {
-        general::generate(simd, &job, chain)
+        general::generate(simd, job, chain)
     }
 }
 

@@ -77,6 +77,15 @@ impl HostChain {
         options.coverage.into_iter().fold(plain, Options::with_coverage)
     }
 
+    pub(crate) fn check_paddable(&self) -> Result<()> {
+        if self.is_premultiplied() {
+            return Err(crate::Error::options(
+                "padding would light up the clear texels of premultiplied colour, which has no halo",
+            ));
+        }
+        Ok(())
+    }
+
     /// Whether BC1 should leave out the texels whose alpha is low.
     fn has_transparency(&self, options: &Options) -> bool {
         options.alpha == Alpha::Straight

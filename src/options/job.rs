@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::coverage::Cutoff;
-use super::{Alpha, Bounds, Content, Edge, Filter, Kernel, Options, Route};
+use super::{Alpha, Bounds, Content, Edge, Filter, Kernel, Options, Padding, Route};
 use crate::error::check_range;
 use crate::format::{Encoding, Format};
 use crate::{Error, Kind, Result, Shape};
@@ -26,6 +26,8 @@ pub(crate) struct Job {
     pub coverage: Option<Cutoff>,
     /// The levels to write. Never includes level 0.
     pub levels: Range<u32>,
+    /// The levels to pad afterwards, which may include level 0.
+    pub padded: Range<u32>,
     /// The layers to write.
     pub layers: Range<u32>,
     /// The part of level 0 that changed.
@@ -50,6 +52,11 @@ impl Job {
             normals: options.content == Content::Normals,
             coverage: options.coverage.map(|cutoff| Cutoff::new(cutoff, format)).transpose()?,
             levels: levels.start.max(1)..levels.end.max(1),
+            padded: match options.padding {
+                Some(Padding::Written) => levels.start.max(1)..levels.end.max(1),
+                Some(Padding::FromTop) => 0..levels.end,
+                None => 0..0,
+            },
             layers: options.layers.within("layer", shape.layer_count())?,
             region: None,
             route: options.route,
@@ -72,6 +79,18 @@ impl Job {
             ]));
         }
         Ok(job)
+    }
+
+    /// The job of padding the levels that `options` select, level 0 among them.
+    pub fn padding(shape: Shape, format: &'static Format, options: &Options) -> Result<Self> {
+        format.require_uncompressed("pad the texels, and convert those to blocks")?;
+        let job = Self::new(shape, format, &options.clone().with_padding())?;
+        Ok(Self { padded: options.levels.within("level", shape.level_count())?, ..job })
+    }
+
+    /// Whether it pads any texel. A lone one has no neighbours.
+    pub fn pads(&self) -> bool {
+        !self.padded.is_empty() && !self.layers.is_empty() && self.shape.dims(0)[..2] != [1, 1]
     }
 
     fn restrict_to(&mut self, region: Bounds) {
@@ -127,6 +146,10 @@ fn check_meaning(shape: Shape, format: &Format, options: &Options) -> Result<()>
     let unsigned = matches!(format.encoding, Encoding::UnsignedFloat | Encoding::SharedExponent);
     let reason = if uses_alpha && format.channels() < 4 {
         format!("straight alpha and coverage need an alpha channel, and {name} has none")
+    } else if options.padding.is_some() && format.channels() < 4 {
+        format!("padding needs an alpha channel, and {name} has none")
+    } else if options.padding.is_some() && (options.region.is_some() || shape.kind() == Kind::D3) {
+        "padding spreads over whole, flat layers, so it is not for a region or a volume".into()
     } else if filter.is_extreme() && (uses_alpha || normals) {
         format!(
             "{filter:?} picks values, so it cannot weight by alpha, keep coverage or renormalise"

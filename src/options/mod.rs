@@ -142,6 +142,14 @@ pub enum Kernel {
     Registers,
 }
 
+/// Which levels are padded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Padding {
+    Written,
+    /// Those above them too, for a texture of our own making.
+    FromTop,
+}
+
 /// What to generate, and how. The default is a box filter over every level and layer.
 ///
 /// The GPU, the [`cpu`](crate::cpu) generator and the [`reference`](mod@crate::reference) all take
@@ -162,6 +170,7 @@ pub struct Options {
     pub(crate) alpha: Alpha,
     pub(crate) content: Content,
     pub(crate) coverage: Option<f32>,
+    pub(crate) padding: Option<Padding>,
     pub(crate) quality: Quality,
     levels: OpenRange,
     layers: OpenRange,
@@ -224,6 +233,16 @@ impl Options {
         Self { coverage: Some(cutoff), ..self }
     }
 
+    /// Gives each texel with no alpha the colour of the nearest that have some, so that a sampler mixes
+    /// no hidden colour into an edge. Alpha and visible texels keep their bits.
+    ///
+    /// The calls that fill level 0 pad that too. Where you fill it, [`cpu::pad`](crate::cpu::pad) it
+    /// first. On the GPU the texture needs `COPY_DST`. It is not for volumes, regions or premultiplied
+    /// colour.
+    pub fn with_padding(self) -> Self {
+        Self { padding: Some(Padding::Written), ..self }
+    }
+
     /// Sets how well the CPU encodes compressed blocks.
     pub fn with_quality(self, quality: Quality) -> Self {
         Self { quality, ..self }
@@ -261,6 +280,11 @@ impl Options {
     #[cfg(feature = "cli")]
     pub(crate) fn without_coverage(&self) -> Self {
         Self { coverage: None, ..self.clone() }
+    }
+
+    /// The options for a chain whose every level is of our own making.
+    pub(crate) fn for_new_chain(&self) -> Self {
+        Self { padding: self.padding.and(Some(Padding::FromTop)), ..self.clone() }
     }
 
     /// The options for a chain that exists only to be encoded, and keeps to an encoder's memory.

@@ -2,7 +2,7 @@
 
 use super::footprint::Footprints;
 use super::reduce::reduce;
-use super::{Grid, Texel, coverage, positions};
+use super::{Grid, Texel, coverage, padding, positions};
 use crate::format::srgb;
 use crate::options::Job;
 use crate::{HostChain, Options, Result};
@@ -28,9 +28,13 @@ pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
         .format
         .require_uncompressed("the reference filters texels, so convert the chain first")?;
     let job = Job::new(chain.shape(), chain.format, options)?;
-    if job.is_empty() {
-        return Ok(());
+    if !job.is_empty() {
+        filter(&job, chain)?;
     }
+    padding::run(&job, chain)
+}
+
+fn filter(job: &Job, chain: &mut HostChain) -> Result<()> {
     let layer_len = |grid: &Grid<Texel>| grid.cells.len() / job.shape.layer_count() as usize;
     let shares: Vec<f64> = job.coverage.map_or_else(Vec::new, |cutoff| {
         let top = Grid::decode(chain, 0, false);
@@ -43,7 +47,7 @@ pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
     });
     let mut taps = Vec::new();
     for level in 1..job.levels.end {
-        let (size, footprints) = (job.shape.dims(level), Footprints::new(&job, level));
+        let (size, footprints) = (job.shape.dims(level), Footprints::new(job, level));
         changed = changed
             .map(|above| Grid::from_fn(size, |p| footprints.of(p).any(|(tap, _)| above.get(tap))));
         if level < job.levels.start {
@@ -52,7 +56,7 @@ pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
         source = Grid::from_fn(size, |position| {
             taps.clear();
             taps.extend(footprints.of(position).map(|(tap, weight)| (source.get(tap), weight)));
-            reduce(&job, &mut taps)
+            reduce(job, &mut taps)
         });
 
         // The next level is built from unscaled alpha.

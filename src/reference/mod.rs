@@ -3,11 +3,13 @@
 //! It shares no filter code with the shaders or the [`cpu`](crate::cpu) generator. It carries
 //! the chain unrounded and rounds only what it stores. It is slow, and holds 32 bytes per texel.
 
+mod area;
 mod coverage;
 mod cube;
 mod environment;
 pub(crate) mod footprint;
 mod generate;
+mod padding;
 pub(crate) mod reduce;
 mod roughness;
 mod sample;
@@ -16,6 +18,7 @@ mod split_sum;
 
 pub use self::environment::generate_environment;
 pub use self::generate::generate;
+pub use self::padding::pad;
 pub use self::roughness::generate_roughness;
 pub use self::sample::{Lod, Sampler};
 pub use self::split_sum::generate_split_sum;

@@ -109,7 +109,11 @@ fn unit([x, y, z]: [f32; 3]) -> [f32; 3] {
 
 /// The source texels under output `index` when an axis goes from `from` to `to`, with the ends of
 /// each one's part in units of 1 / (from to).
-fn overlaps(from: u32, to: u32, index: u32) -> impl Iterator<Item = (u32, [u32; 2])> + Clone {
+pub(super) fn overlaps(
+    from: u32,
+    to: u32,
+    index: u32,
+) -> impl Iterator<Item = (u32, [u32; 2])> + Clone {
     let (low, high) = (index * from, (index + 1) * from);
     let taps = Filter::Box.footprint(from, to, index).map(|tap| tap as u32);
     taps.map(move |tap| (tap, [low.max(tap * to), high.min((tap + 1) * to)]))
