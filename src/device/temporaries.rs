@@ -16,6 +16,13 @@ impl Temporaries {
         self.textures.append(&mut other.textures);
     }
 
+    pub fn texture_bytes(&self) -> u64 {
+        self.textures
+            .iter()
+            .map(|texture| texture.format().theoretical_memory_footprint(texture.size()))
+            .sum()
+    }
+
     /// Work that is already submitted still runs.
     pub fn destroy(&self) {
         self.buffers.iter().for_each(Buffer::destroy);

@@ -15,13 +15,13 @@ use crate::shader::Compiled;
 use crate::shape::extent;
 use crate::{Kind, Result};
 
-/// Makes the GPU objects of `schedule`. A `seed` is what the steps that write level 0 read, or
-/// the sheet.
+/// Makes the GPU objects of `schedule`. `others` are the textures that it reads besides its own: the
+/// seed, or the sheet, or for padding one to go with each level.
 pub(super) fn bind(
     generator: &Generator,
     schedule: &Schedule,
     texture: &Texture,
-    seed: Option<&Texture>,
+    others: &[&Texture],
 ) -> Result<Plan> {
     let (cost, mut commands) = (schedule.cost(), Vec::new());
     if schedule.steps.is_empty() {
@@ -32,7 +32,7 @@ pub(super) fn bind(
     let params = UniformArray::new(&generator.device, schedule.steps.iter().map(Step::params))?;
     temporaries.buffers.push(params.buffer.clone());
 
-    let binder = Binder { generator, texture, seed, scratch, params };
+    let binder = Binder { generator, texture, others, scratch, params };
     if schedule.needs.histograms > 0 {
         commands.push(Command::Clear(binder.scratch.histograms().clone()));
     }
@@ -53,7 +53,7 @@ pub(super) fn bind(
 struct Binder<'a> {
     generator: &'a Generator,
     texture: &'a Texture,
-    seed: Option<&'a Texture>,
+    others: &'a [&'a Texture],
     scratch: Scratch,
     params: UniformArray<Params>,
 }
@@ -93,12 +93,20 @@ impl Binder<'_> {
                 return Some(level_view(texture, level, kind, 0, stored));
             }
             (Binding::Source, Source::Texture(kind) | Source::Depth(kind)) => {
-                let texture =
-                    self.seed.filter(|_| step.spans[0].level == 0).unwrap_or(self.texture);
+                let texture = if step.reads_seed { self.others[0] } else { self.texture };
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));
             }
             (Binding::Source, Source::Sheet { .. }) => {
-                return self.seed.map(|sheet| level_view(sheet, 0, Kind::D2Array, 0, sampled));
+                return Some(level_view(self.others[0], 0, Kind::D2Array, 0, sampled));
+            }
+            (Binding::Coarser, _) => {
+                return Some(level_view(
+                    self.others[step.source_level as usize],
+                    0,
+                    Kind::D2Array,
+                    0,
+                    sampled,
+                ));
             }
             (Binding::Source, Source::Staged) => (Part::Staging, stored),
             (Binding::Source, _) => (Part::Counts, sampled),

@@ -17,6 +17,8 @@ pub(super) enum Binding {
     Packed,
     Histograms,
     Findings,
+    /// The size of the pyramid that a level is padded from.
+    Coarser,
     Carry,
     NextCarry,
     /// A storage texture: a level or the next findings.
@@ -31,7 +33,7 @@ impl Binding {
             Self::Source => 1,
             Self::NearestSampler | Self::LinearSampler => 2,
             Self::Packed | Self::Histograms => 3,
-            Self::Findings => 4,
+            Self::Findings | Self::Coarser => 4,
             Self::Carry => 5,
             Self::NextCarry => 6,
             Self::Output(span) => 10 + span,
@@ -50,6 +52,8 @@ impl Variant {
             _ => bindings.push(Binding::Source),
         }
         bindings.extend((self.footprint == Footprint::Bilinear).then_some(Binding::LinearSampler));
+        bindings
+            .extend(matches!(self.footprint, Footprint::Padded { .. }).then_some(Binding::Coarser));
         if self.is_tail {
             bindings.push(Binding::Carry);
             bindings.extend((!self.is_draw()).then_some(Binding::NextCarry));
@@ -106,7 +110,7 @@ impl Variant {
             (Binding::Source, Source::Staged) => {
                 storage(ReadOnly, (Part::Staging.format(), Kind::D2))
             }
-            (Binding::Carry, _) | (Binding::Source, Source::Sheet { .. }) => {
+            (Binding::Carry | Binding::Coarser, _) | (Binding::Source, Source::Sheet { .. }) => {
                 texture(TextureSampleType::Uint, Kind::D2Array)
             }
             (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),

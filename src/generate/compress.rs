@@ -126,7 +126,11 @@ impl Generator {
         let (formats, usage) = ([format.wgpu; 2], TextureUsages::empty());
         let texture =
             MipTexture::labelled(&self.device, LABEL, shape, formats, usage, Life::Sampled)?;
-        let job = Job::new(shape, format, &options.for_blocks_of(Format::of(source.format())?))?;
+        let job = Job::new(
+            shape,
+            format,
+            &options.for_blocks_of(Format::of(source.format())?).for_new_chain(),
+        )?;
         self.plan_from(source, &texture.texture, job).map(|plans| (texture, plans))
     }
 
@@ -155,7 +159,7 @@ impl Generator {
             Life::Rebuilt,
         )?;
 
-        let options = options.for_blocks_of(format).for_encoding();
+        let options = options.for_blocks_of(format).for_encoding().for_new_chain();
         let mut plans =
             self.plan_from(source, &plain.texture, Job::new(plain.shape, seen, &options)?)?;
         let mut encoding = self.plan_encoding(&plain, texture, &options.with_levels(first..))?;

@@ -10,6 +10,7 @@ mod bindings;
 mod blocks;
 mod compress;
 mod lighting;
+mod padding;
 mod passes;
 mod plan;
 mod recipe;
@@ -143,7 +144,9 @@ impl Generator {
     /// # Errors
     /// As [`Self::generate`].
     pub fn prepare(&self, texture: &impl Target, options: &Options) -> Result<Plan> {
-        self.admit(self.plan_levels(texture, options)?)
+        let mut plans = self.plan_levels(texture, options)?;
+        let first = plans.remove(0);
+        self.admit(plans.into_iter().fold(first, Plan::then))
     }
 
     /// Compiles now what generating such a texture will need, so that the first frame does not.
@@ -162,7 +165,7 @@ impl Generator {
         for step in Schedule::new(&job, usage, binding, None, &self.abilities)?.steps {
             self.pipeline(&step.variant)?;
         }
-        Ok(())
+        if job.pads() { self.precompile_padding(&job, binding) } else { Ok(()) }
     }
 
     /// The scratch memory that the generator holds for later calls.
@@ -193,17 +196,25 @@ impl Generator {
         Ok(())
     }
 
-    pub(crate) fn plan_levels(&self, texture: &impl Target, options: &Options) -> Result<Plan> {
+    pub(crate) fn plan_levels(
+        &self,
+        texture: &impl Target,
+        options: &Options,
+    ) -> Result<Vec<Plan>> {
         let (texture, shape, format) = texture.resolve()?;
         self.plan_chain(Job::new(shape, self.writable(format)?, options)?, texture)
     }
 
     /// Shaders see the texture's own format, even where the job was checked against its sRGB view.
-    fn plan_chain(&self, job: Job, texture: &Texture) -> Result<Plan> {
+    fn plan_chain(&self, job: Job, texture: &Texture) -> Result<Vec<Plan>> {
         let job = Job { format: Format::of(texture.format())?, ..job };
         let binding = self.abilities.binding_kind(texture);
         let schedule = Schedule::new(&job, texture.usage(), binding, None, &self.abilities)?;
-        bind::bind(self, &schedule, texture, None)
+        let mut plans = vec![bind::bind(self, &schedule, texture, &[])?];
+        if job.pads() {
+            plans.extend(self.plan_padding(&job, texture, binding)?);
+        }
+        Ok(plans)
     }
 
     fn writable(&self, format: TextureFormat) -> Result<&'static Format> {

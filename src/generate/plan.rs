@@ -11,7 +11,8 @@ use crate::device::Temporaries;
 /// It keeps the texture and its scratch memory alive.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    route: Route,
+    /// Passes over scratch textures have none, and take that of the steps after them.
+    route: Option<Route>,
     pub(super) cost: Cost,
     commands: Vec<Command>,
     pub(crate) temporaries: Temporaries,
@@ -99,13 +100,13 @@ pub(crate) struct BufferCopy {
 impl Plan {
     /// Counts the command buffers itself.
     pub(super) fn new(
-        route: Route,
+        route: impl Into<Option<Route>>,
         cost: Cost,
         commands: Vec<Command>,
         temporaries: Temporaries,
     ) -> Self {
         let command_buffers = Stretch(&commands).command_buffers();
-        Self { route, cost: Cost { command_buffers, ..cost }, commands, temporaries }
+        Self { route: route.into(), cost: Cost { command_buffers, ..cost }, commands, temporaries }
     }
 
     /// Copies level 0 of one texture to another.
@@ -139,16 +140,22 @@ impl Plan {
         ours.workgroup_barriers += theirs.workgroup_barriers;
         ours.bytes_read += theirs.bytes_read;
         ours.bytes_written += theirs.bytes_written;
-        // They share the generator's.
-        ours.scratch_bytes = ours.scratch_bytes.max(theirs.scratch_bytes);
+        // They share the generator's, but for the textures that either has of its own.
+        let [own, their_own] =
+            [&self.temporaries, &next.temporaries].map(Temporaries::texture_bytes);
+        let shared = ours
+            .scratch_bytes
+            .saturating_sub(own)
+            .max(theirs.scratch_bytes.saturating_sub(their_own));
+        ours.scratch_bytes = shared + own + their_own;
         self.commands.extend(next.commands);
         self.temporaries.append(next.temporaries);
-        Self::new(self.route, self.cost, self.commands, self.temporaries)
+        Self::new(self.route.or(next.route), self.cost, self.commands, self.temporaries)
     }
 
     /// How results reach the texture.
     pub fn route(&self) -> Route {
-        self.route
+        self.route.unwrap_or(Route::Copy)
     }
 
     /// How many dispatches, passes and bytes each encoding takes.

@@ -43,7 +43,8 @@ impl Variant {
             pieces.extend([piece!("shared/srgb"), piece!("shared/cube")]);
             let loads_itself = matches!(self.source, Source::Staged | Source::Sheet { .. });
             pieces.extend((!loads_itself).then_some(piece!("source/load")));
-            pieces.extend([source, self.reduce_piece(), self.footprint_piece()]);
+            pieces.extend([source, self.reduce_piece()]);
+            pieces.extend(self.footprint_pieces());
             pieces.extend([piece!("format/quantize"), piece!("format/pack")]);
             pieces.push(if self.scaled {
                 piece!("coverage/scale")
@@ -104,13 +105,16 @@ impl Variant {
         }
     }
 
-    fn footprint_piece(&self) -> Piece {
+    fn footprint_pieces(&self) -> Vec<Piece> {
         match self.footprint {
-            Footprint::Same => piece!("footprint/same"),
-            Footprint::Bilinear => piece!("footprint/bilinear"),
-            Footprint::Halve { .. } => piece!("footprint/halve"),
-            Footprint::Area => piece!("footprint/area"),
-            Footprint::Window { .. } => piece!("footprint/window"),
+            Footprint::Same => vec![piece!("footprint/same")],
+            Footprint::Bilinear => vec![piece!("footprint/bilinear")],
+            Footprint::Halve { .. } => vec![piece!("footprint/halve")],
+            Footprint::Area => vec![piece!("footprint/area")],
+            Footprint::Window { .. } => vec![piece!("footprint/window")],
+            Footprint::Padded { .. } => {
+                vec![piece!("padding/weigh"), piece!("padding/spread"), piece!("footprint/padded")]
+            }
         }
     }
 
@@ -147,6 +151,7 @@ impl Variant {
             ("CROSS_FACES", crosses_faces),
             ("DECODE_SRGB", srgb && !format.is_srgb()),
             ("ENCODE_SRGB", srgb),
+            ("FETCH_DECODES", matches!(self.footprint, Footprint::Padded { decodes: true, .. })),
             ("FITTED_SRGB", fitted_srgb),
             ("IS_FLOAT", format.is_float()),
             ("IS_OPAQUE", self.source == Source::Sheet { is_opaque: true }),
@@ -159,6 +164,7 @@ impl Variant {
             ("SHARES_WORDS", self.shares_words()),
             ("SHARP", filter.is_sharp()),
             ("STRAIGHT_ALPHA", straight_alpha),
+            ("WRAPS", matches!(self.footprint, Footprint::Padded { wraps: true, .. })),
         ];
         let counts = [
             ("ALPHA_STEPS", ALPHA_STEPS),

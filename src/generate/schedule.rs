@@ -11,9 +11,10 @@ use super::staging::{self, LEAST_STAGED_ROWS};
 use super::step::{Cost, Span, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
 use crate::device::{Abilities, CopyLayout};
+use crate::format::Format;
 use crate::options::coverage::ALPHA_STEPS;
 use crate::options::{Bounds, Job};
-use crate::{Filter, Kind, Result, Route};
+use crate::{Edge, Filter, Kind, Options, Result, Route};
 
 /// Scratch memory may always be this large, so that small textures are not cut into bands.
 const LEAST_BUDGET: u64 = 64 << 10;
@@ -77,6 +78,32 @@ impl Schedule {
             let mut step = planner.step(&planner.single(level, Footprint::Same), job.whole(level));
             step.variant.source = Source::Sheet { is_opaque };
             planner.push(Step { source_size: job.shape.dims(level), sheet_origin, ..step });
+        }
+        Ok(Self { route, steps: planner.steps, needs: planner.needs })
+    }
+
+    /// Plans padding levels in place. A dispatch cannot store to the level that it reads, so they are copied.
+    pub fn padding(job: &Job, binding: Kind, abilities: &Abilities) -> Result<Self> {
+        let route = if abilities.has_compute() && job.route.is_none_or(Route::is_compute) {
+            Route::Copy
+        } else {
+            Route::RenderCopy
+        };
+        let footprint =
+            Footprint::Padded { wraps: job.edge == Edge::Wrap, decodes: job.format.is_srgb() };
+        // Its shaders see only stored values.
+        let format = Format::of(job.format.wgpu.remove_srgb_suffix())?;
+        let plain = Job {
+            layers: job.layers.clone(),
+            kernel: job.kernel,
+            most_scratch: job.most_scratch,
+            ..Job::new(job.shape, format, &Options::default())?
+        };
+        let mut planner =
+            Planner::new(&plain, route, TextureUsages::COPY_DST, binding, &[], abilities)?;
+        for level in job.padded.clone() {
+            let step = planner.step(&planner.single(level, footprint), job.whole(level));
+            planner.push(Step { source_level: level, source_size: job.shape.dims(level), ..step });
         }
         Ok(Self { route, steps: planner.steps, needs: planner.needs })
     }
@@ -158,7 +185,12 @@ impl<'a> Planner<'a> {
         step.variant.source =
             if seed.is_depth { Source::Depth(seed.kind) } else { Source::Texture(seed.kind) };
         step.variant.texels.filter = seed.filter.unwrap_or_default();
-        self.push(Step { source_level: seed.level, source_size: seed.size, ..step });
+        self.push(Step {
+            source_level: seed.level,
+            source_size: seed.size,
+            reads_seed: true,
+            ..step
+        });
     }
 
     fn chain(&mut self, stages: &[Stage]) {
@@ -270,6 +302,7 @@ impl<'a> Planner<'a> {
             },
             source_level,
             source_size: shape.dims(source_level),
+            reads_seed: false,
             sheet_origin: [0; 2],
             spans: (stage.first_level..=stage.last_level()).map(span).collect(),
             slices_per_layer: shape.layer_dims(stage.first_level)[2],

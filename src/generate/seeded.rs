@@ -38,7 +38,7 @@ impl Generator {
             let expected = format!("a source of {}", describe(shape.size(), format));
             return Err(Error::mismatch(expected, describe(size, from)));
         }
-        let job = Job::new(shape, format, &options.for_blocks_of(from))?;
+        let job = Job::new(shape, format, &options.for_blocks_of(from).for_new_chain())?;
         self.record(encoder, &self.plan_from(source, texture, job)?)
     }
 
@@ -53,7 +53,7 @@ impl Generator {
         job.require_whole()?;
         let most_scratch = job.most_scratch;
         let chain = self.plan_chain(job, texture)?;
-        Ok(vec![self.plan_top(source, texture, most_scratch)?, chain])
+        Ok([self.plan_top(source, texture, most_scratch)?].into_iter().chain(chain).collect())
     }
 
     /// Colour keeps its codes, even if only one of the two textures calls them sRGB.
@@ -80,7 +80,7 @@ impl Generator {
         let job = Job { most_scratch, ..copying(source, 0, Format::of(alike)?, usage)? };
         let (binding, seed) = (self.abilities.binding_kind(texture), self.seed(source, 0, None));
         let schedule = Schedule::new(&job, usage, binding, Some(seed), &self.abilities)?;
-        bind::bind(self, &schedule, texture, Some(source))
+        bind::bind(self, &schedule, texture, &[source])
     }
 
     /// Records the commands that fill every level of `pyramid` from a depth texture.
@@ -131,7 +131,7 @@ impl Generator {
         let (binding, seed) =
             (self.abilities.binding_kind(pyramid), self.seed(depth, 0, Some(job.filter)));
         let schedule = Schedule::new(&job, pyramid.usage(), binding, Some(seed), &self.abilities)?;
-        self.admit(bind::bind(self, &schedule, pyramid, Some(depth))?)
+        self.admit(bind::bind(self, &schedule, pyramid, &[depth])?)
     }
 
     /// Plans a shader's packing of one level of `source` into scratch memory. The copies that
@@ -144,7 +144,7 @@ impl Generator {
         let mut abilities = self.abilities.clone();
         abilities.quirks.ignores_bgra_copies = false;
         let schedule = Schedule::new(&job, usage, seed.kind, Some(seed), &abilities)?;
-        bind::bind(self, &schedule, source, Some(source))
+        bind::bind(self, &schedule, source, &[source])
     }
 
     fn seed(&self, source: &Texture, level: u32, filter: Option<Filter>) -> Seed {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::variant::{Program, Round, Sink, Source, Variant};
+use super::variant::{Footprint, Program, Round, Sink, Source, Variant};
 use crate::device::{COPY_OFFSET_ALIGNMENT, CopyLayout};
 use crate::options::Bounds;
 use crate::options::coverage::Cutoff;
@@ -19,7 +19,9 @@ pub(super) struct Step {
     /// The level that is read, unless a carry is.
     pub source_level: u32,
     pub source_size: [u32; 3],
-    /// Where that is, if the source is a sheet.
+    /// Whether that level is another texture's.
+    pub reads_seed: bool,
+    /// Where it is, if the source is a sheet.
     pub sheet_origin: [u32; 2],
     /// The levels that are written, largest first.
     pub spans: Vec<Span>,
@@ -121,6 +123,14 @@ impl Step {
                     u64::from(2 * outputs + reach * outputs.div_ceil(each))
                 };
                 walked(width, columns) * walked(height, rows) * along(2)
+            }
+            _ if matches!(self.variant.footprint, Footprint::Padded { .. }) => {
+                14 * taps
+                    * u64::from(if self.variant.is_draw() {
+                        texels.format.block_bytes() / 4
+                    } else {
+                        1
+                    })
             }
             (Program::Count(_), _) => {
                 taps / u64::from(self.counters()[0]) * self.columns.len() as u64

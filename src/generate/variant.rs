@@ -72,9 +72,19 @@ pub(super) enum Source {
 pub(super) enum Footprint {
     Same,
     Bilinear,
-    Halve { odd: bool },
+    Halve {
+        odd: bool,
+    },
     Area,
-    Window { edge: Edge, crosses_faces: bool },
+    Window {
+        edge: Edge,
+        crosses_faces: bool,
+    },
+    /// `decodes` if the texture is in an sRGB format.
+    Padded {
+        wraps: bool,
+        decodes: bool,
+    },
 }
 
 /// Where results go.

@@ -8,7 +8,7 @@ use crate::reference::footprint::Footprints;
 use crate::reference::reduce::reduce;
 use crate::{Channel, Difference, HostChain, Options, Result, cpu};
 
-/// Checks the levels that `options` select. `roughness` is a normal map, and the channel that it widened.
+/// Checks the levels that `options` select, with no padding. `roughness` is a normal map, and the channel that it widened.
 ///
 /// Coverage and roughness depend on whole levels, so for those the CPU builds the chain too.
 ///

@@ -93,7 +93,7 @@ impl Generator {
             let levels: Vec<_> = lobes.map(|(lobe, &origin)| (lobe.level, origin)).collect();
             stores = stores.then(self.store(cube, &textures[textures.len() - 1], &levels, true)?);
         }
-        self.admit(passes.before(stores))
+        self.admit(passes.then(stores))
     }
 
     /// Records the commands that fill `table` with the split-sum approximation's two terms.
@@ -117,7 +117,7 @@ impl Generator {
         let (passes, textures) = bind::bind(self, &passes, [&table.texture; 2], table.format())?;
         self.record(
             encoder,
-            &[passes.before(self.store(&table, &textures[0], &[(0, [0; 2])], true)?)],
+            &[passes.then(self.store(&table, &textures[0], &[(0, [0; 2])], true)?)],
         )
     }
 
@@ -171,7 +171,7 @@ impl Generator {
             bind::bind(self, &passes, [&normals.texture, &texture.texture], normals.format())?;
         // Its other channels are read as they are stored, whatever they are viewed as.
         let stored = MipTexture { format: Format::of(texture.texture.format())?, ..texture };
-        self.admit(usual.then(passes.before(self.store(&stored, &textures[0], &levels, false)?)))
+        self.admit(usual.then(passes.then(self.store(&stored, &textures[0], &levels, false)?)))
     }
 
     fn wrap(&self, texture: &impl Target) -> Result<MipTexture> {
@@ -214,6 +214,6 @@ impl Generator {
             is_opaque,
             &self.abilities,
         )?;
-        super::bind::bind(self, &schedule, texture, Some(sheet))
+        super::bind::bind(self, &schedule, texture, &[sheet])
     }
 }

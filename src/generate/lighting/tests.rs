@@ -8,13 +8,14 @@ use wgpu::TextureFormat as T;
 use super::{environment, roughness};
 use crate::device::Abilities;
 use crate::format::Format;
+use crate::generate::padding;
 use crate::generate::passes::pass::{Input, Pass, Passes};
 use crate::generate::passes::shader::Program;
 use crate::generate::tests::compilers::{export_hlsl, translate};
 use crate::generate::tests::{hardware, webgl2};
-use crate::options::RoughnessJob;
 use crate::options::environment::EnvironmentJob;
-use crate::{Channel, Kind, Options, Shape};
+use crate::options::{Job, RoughnessJob};
+use crate::{Channel, Edge, Kind, Options, Shape};
 
 fn input(shape: Shape) -> Input {
     Input { kind: shape.kind(), size: shape.dims(0), is_compressed: false }
@@ -43,6 +44,14 @@ fn every_shader_validates_and_translates() {
         {
             let job =
                 RoughnessJob::new((shape, format), (shape, format), Channel::Red, &Options::data());
+            for (format, edge) in [(T::Rgba8UnormSrgb, Edge::Clamp), (T::Rgba16Float, Edge::Wrap)] {
+                let job = Job::new(
+                    shape,
+                    Format::of(format).unwrap(),
+                    &Options::color().with_padding().with_edge(edge),
+                );
+                all.extend(job.map(|job| padding::pyramid(&job, shape.kind(), &abilities).0));
+            }
             all.push(roughness::plan([input(shape); 2], &job.unwrap(), &abilities).0);
         }
         shaders.extend(all.iter().flat_map(|passes| &passes.list).map(|pass| pass.shader));

@@ -11,34 +11,18 @@ use crate::generate::plan::{Command, Dispatch, Draw};
 use crate::generate::scratch::SCRATCH;
 use crate::generate::{Cost, Generator, Plan};
 use crate::shader::Compiled;
+use crate::texture::TEMPORARY;
 use crate::{Kind, Result, Shape};
 
 const TEXEL_BYTES: u64 = 16;
 
-/// The commands of passes, which are half a plan.
-pub(crate) struct Bound {
-    commands: Vec<Command>,
-    cost: Cost,
-}
-
-impl Bound {
-    /// With the commands that store their results.
-    pub fn before(self, stores: Plan) -> Plan {
-        let scratch_bytes = self.cost.scratch_bytes + stores.cost.scratch_bytes;
-        let own = Plan::new(stores.route(), self.cost, self.commands, Temporaries::default());
-        let mut plan = own.then(stores);
-        plan.cost.scratch_bytes = scratch_bytes;
-        plan
-    }
-}
-
-/// Also gives the scratch textures. The first of the `inputs` is viewed in `format`.
+/// The plan has the scratch textures, which are given too. The first of the `inputs` is viewed in `format`.
 pub(crate) fn bind(
     generator: &Generator,
     passes: &Passes,
     inputs: [&Texture; 2],
     format: TextureFormat,
-) -> Result<(Bound, Vec<Texture>)> {
+) -> Result<(Plan, Vec<Texture>)> {
     let Generator { device, abilities, .. } = generator;
     let limits = &abilities.limits;
     let shapes: Vec<Shape> = passes
@@ -59,21 +43,21 @@ pub(crate) fn bind(
     usage.set(TextureUsages::STORAGE_BINDING, abilities.has_compute());
     let create = |&shape: &Shape| {
         allocating(device, SCRATCH, || {
-            device.create_texture(&descriptor("mipchain passes", shape, BITS, usage))
+            device.create_texture(&descriptor(TEMPORARY, shape, BITS, usage))
         })
     };
     let textures: Vec<Texture> = shapes.iter().map(create).collect::<Result<_>>()?;
 
     let params = UniformArray::new(device, passes.list.iter().map(|pass| pass.params))?;
 
-    let scratch_bytes =
-        textures.iter().map(|texture| BITS.theoretical_memory_footprint(texture.size())).sum();
-    let mut bound = Bound { commands: Vec::new(), cost: Cost { scratch_bytes, ..Cost::default() } };
+    let own = Temporaries { buffers: vec![params.buffer.clone()], textures: textures.clone() };
+    let (mut commands, mut cost) =
+        (Vec::new(), Cost { scratch_bytes: own.texture_bytes(), ..Cost::default() });
     let binder = Binder { generator, inputs, format, textures, params };
     for (index, pass) in passes.list.iter().enumerate() {
-        binder.add(pass, index, &mut bound)?;
+        binder.add(pass, index, &mut commands, &mut cost)?;
     }
-    Ok((bound, binder.textures))
+    Ok((Plan::new(None, cost, commands, own), binder.textures))
 }
 
 struct Binder<'a> {
@@ -85,7 +69,13 @@ struct Binder<'a> {
 }
 
 impl Binder<'_> {
-    fn add(&self, pass: &Pass, index: usize, Bound { commands, cost }: &mut Bound) -> Result<()> {
+    fn add(
+        &self,
+        pass: &Pass,
+        index: usize,
+        commands: &mut Vec<Command>,
+        cost: &mut Cost,
+    ) -> Result<()> {
         let Params { size: [width, _, layers], origin: [left, top], first_row, end_row, .. } =
             pass.params;
         let pipeline =

@@ -16,18 +16,27 @@ macro_rules! piece {
 /// That of every scratch texture.
 pub(crate) const BITS: TextureFormat = TextureFormat::Rgba32Uint;
 
-/// Each is the file of its name in `shaders/lighting/`.
+/// Each is the file of its name in `shaders/lighting/` or `shaders/padding/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Program {
     Panorama,
     Cube,
-    Cells { is_finest: bool },
+    Cells {
+        is_finest: bool,
+    },
     Gather,
     SplitSum,
     Normals,
     Powers,
     Shrink,
     Widen,
+    /// `decodes` if its source is in an sRGB format.
+    Pull {
+        decodes: bool,
+    },
+    Push {
+        wraps: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -66,6 +75,8 @@ impl Shader {
         let flags = [
             ("IS_EARLIER", self.source.is_none()),
             ("IS_FINEST", self.program == Program::Cells { is_finest: true }),
+            ("FETCH_DECODES", self.program == Program::Pull { decodes: true }),
+            ("WRAPS", self.program == Program::Push { wraps: true }),
         ];
         let wgsl = Wgsl::new(self.pieces())
             .constants(flags)
@@ -91,6 +102,13 @@ impl Shader {
             Program::Powers => vec![moments, piece!("lighting/powers")],
             Program::Shrink => vec![moments, piece!("lighting/shrink")],
             Program::Widen => vec![moments, piece!("lighting/widen")],
+            Program::Pull { .. } if self.source.is_some() => {
+                vec![piece!("shared/srgb"), piece!("padding/weigh"), piece!("padding/pull")]
+            }
+            Program::Pull { .. } => vec![piece!("padding/weighed"), piece!("padding/pull")],
+            Program::Push { .. } => {
+                vec![piece!("padding/weighed"), piece!("padding/spread"), piece!("padding/push")]
+            }
         };
         let source = self.source.and_then(|kind| Source::Texture(kind).piece());
         pieces.extend([source.unwrap_or(piece!("passes/earlier")), piece!("shared/cube")]);

@@ -47,6 +47,19 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
                     .map(|step| step.variant),
             );
         }
+        for edge in [Edge::Clamp, Edge::Wrap] {
+            let job = Job::new(
+                shape,
+                Format::of(format).unwrap(),
+                &Options::default().with_padding().with_edge(edge),
+            );
+            let schedule = job.and_then(|job| {
+                Schedule::padding(&job, abilities.binding_kind_for(shape), abilities)
+            });
+            variants.extend(
+                schedule.iter().flat_map(|schedule| &schedule.steps).map(|step| step.variant),
+            );
+        }
         let job =
             Job::new(shape, Format::of(format).unwrap(), &Options::default().with_levels(..1))
                 .unwrap();

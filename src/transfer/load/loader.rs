@@ -121,9 +121,9 @@ impl Loader<'_> {
             chain = Cow::Owned(chain.convert(to.wgpu)?);
         }
         let mut plans = Vec::new();
-        if chain.shape() != shape {
+        if chain.shape() != shape || job.pads() {
             let options = if blocks.is_some() { &missing.for_encoding() } else { &missing };
-            plans.push(generator.plan_levels(&texture, options)?);
+            plans.extend(generator.plan_levels(&texture, options)?);
         }
         if let Some(compressed) = &compressed {
             let options = chain.encoding_options(compressed.format, &missing);

@@ -24,6 +24,7 @@ pub struct LoadOptions {
     intent: Intent,
     cutoff: Option<f32>,
     edge: Edge,
+    pads: bool,
     generates: bool,
     pub(super) compression: Option<Compression>,
     pub(super) label: Option<String>,
@@ -38,6 +39,7 @@ impl Default for LoadOptions {
             intent: Intent::default(),
             cutoff: None,
             edge: Edge::default(),
+            pads: false,
             generates: true,
             compression: None,
             label: None,
@@ -85,6 +87,12 @@ impl LoadOptions {
     /// transparency at all.
     pub fn with_alpha(self, alpha: Alpha) -> Self {
         Self { intent: self.intent.with_alpha(alpha), ..self }
+    }
+
+    /// [Pads](Options::with_padding) every level, so that no hidden colour shows at an edge. Levels that
+    /// stay in the source's own blocks are left as they are.
+    pub fn with_padding(self) -> Self {
+        Self { pads: true, ..self }
     }
 
     /// Has the GPU compress the chain, in the same submission. Blocks that the source has and the
@@ -136,7 +144,11 @@ impl LoadOptions {
     ) -> Result<(Cow<'a, HostChain>, Options)> {
         let (chain, options, notes) = self.intent.apply(chain)?;
         notes.iter().for_each(|note| log::debug!("loading a {chain}: {note}"));
-        let options = options.with_edge(self.edge).with_levels(chain.shape().level_count()..);
+        let mut options = options.with_edge(self.edge).with_levels(chain.shape().level_count()..);
+        if self.pads {
+            chain.check_paddable()?;
+            options = options.with_padding().for_new_chain();
+        }
         Ok((chain, self.cutoff.into_iter().fold(options, Options::with_coverage)))
     }
 

@@ -1,0 +1,12 @@
+// One size of the pyramid, with its holes filled.
+//
+// Needs: spread, weighted
+// Gives: texel_at
+
+fn texel_at(p: vec3i) -> vec4u {
+    var texel = weighted(p);
+    if texel.a <= 0.0 {
+        texel = spread(p);
+    }
+    return bitcast<vec4u>(texel);
+}

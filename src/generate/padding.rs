@@ -1,0 +1,64 @@
+//! Colour for texels with no alpha: passes pull level 0 down a pyramid and push it back up, and a step
+//! for each level takes its colours from there.
+
+use wgpu::{Texture, TextureUsages};
+
+use super::passes::pass::{Input, Pass, Passes};
+use super::passes::shader::{Program, Shader};
+use super::schedule::Schedule;
+use super::{Generator, Plan, bind, passes};
+use crate::device::Abilities;
+use crate::options::Job;
+use crate::texture::require_usage;
+use crate::{Edge, Kind, Result};
+
+impl Generator {
+    pub(super) fn plan_padding(
+        &self,
+        job: &Job,
+        texture: &Texture,
+        binding: Kind,
+    ) -> Result<[Plan; 2]> {
+        require_usage(texture, "padding", TextureUsages::COPY_DST)?;
+        self.abilities.check_copy_to(job.format)?;
+        let schedule = Schedule::padding(job, binding, &self.abilities)?;
+        let (list, coarser) = pyramid(job, binding, &self.abilities);
+        let (filling, textures) = passes::bind::bind(self, &list, [texture; 2], texture.format())?;
+        let coarser: Vec<&Texture> = coarser.into_iter().map(|index| &textures[index]).collect();
+        let steps = bind::bind(self, &schedule, texture, &coarser)?;
+        Ok([filling, steps])
+    }
+
+    pub(super) fn precompile_padding(&self, job: &Job, binding: Kind) -> Result<()> {
+        for pass in pyramid(job, binding, &self.abilities).0.list {
+            self.passes.get(&self.device, &pass.shader, Shader::recipe)?;
+        }
+        let steps = Schedule::padding(job, binding, &self.abilities)?.steps;
+        steps.iter().try_for_each(|step| self.pipeline(&step.variant).map(drop))
+    }
+}
+
+/// The passes, and for each level of a full chain the scratch texture that it is padded from.
+pub(super) fn pyramid(job: &Job, kind: Kind, abilities: &Abilities) -> (Passes, Vec<usize>) {
+    let (full, mut passes) = (job.shape.with_full_chain(), Passes::new(abilities));
+    let mut sizes: Vec<usize> = Vec::new();
+    for level in 1..full.level_count() {
+        let pull = |decodes: bool| {
+            Pass::resampling(Program::Pull { decodes }, full.dims(level - 1), full.dims(level))
+        };
+        let top = Input { kind, size: full.dims(0), is_compressed: false };
+        let pass = sizes.last().map_or(pull(job.format.is_srgb()).reading(top, 0, 0), |&before| {
+            pull(false).after(before)
+        });
+        sizes.push(passes.add(pass));
+    }
+    // Entry k has the size of level k + 1. Those larger than any that is read are not filled.
+    for index in (job.padded.start as usize..sizes.len() - 1).rev() {
+        let size = full.dims(index as u32 + 1);
+        let mut push = Pass::new(Program::Push { wraps: job.edge == Edge::Wrap }, size, 14);
+        push.params.source_size = size;
+        sizes[index] = passes.add(push.after(sizes[index]).after(sizes[index + 1]));
+    }
+    sizes.extend(sizes.last().copied());
+    (passes, sizes)
+}
