@@ -29,6 +29,7 @@ mod lighting;
 mod load;
 mod lookups;
 mod matrix;
+mod padding;
 mod properties;
 mod regions;
 mod sampler_api;

@@ -116,6 +116,9 @@ pub struct Generate {
     /// Keep the share of texels whose alpha is at least CUTOFF (above 0, at most 1)
     #[arg(long, value_name = "CUTOFF", value_parser = cutoff)]
     pub keep_coverage: Option<f32>,
+    /// Give texels with no alpha the colour of their neighbours, at every level
+    #[arg(long, conflicts_with = "volume")]
+    pub pad: bool,
     /// Renormalise each level; implies --linear
     #[arg(long)]
     pub normal_map: bool,

@@ -155,6 +155,7 @@ fn only_copies(chain: &HostChain, arguments: &Generate, output: &Path) -> bool {
             .with_levels(arguments.levels)
             .is_ok_and(|wanted| wanted.level_count() <= has)
         && !is_reshaped
+        && !arguments.pad
         && arguments.roughness_from.is_none()
 }
 
@@ -181,7 +182,7 @@ fn bake(
     let size = [chain.shape().size().width, chain.shape().size().height];
     let mut new_size = arguments.resize.map(|resize| resize.apply(size)).filter(|&new| new != size);
     // New blocks are encoded last, so that each level is compressed only once.
-    let keeps_blocks = chain.format() == format && new_size.is_none();
+    let keeps_blocks = chain.format() == format && new_size.is_none() && !arguments.pad;
     let encodes_on_gpu = arguments.quality == Quality::Realtime && filterer.encodes(format);
     let kept = (keeps_blocks && encodes_on_gpu).then(|| chain.clone());
     let working = format_info(format)
@@ -212,6 +213,9 @@ fn bake(
     let mut chain = chain.with_levels(levels)?;
     let roughness = normals.map(|normals| (normals, arguments.roughness_channel(format)));
     filterer.generate(&mut chain, first, roughness, &missing)?;
+    if arguments.pad {
+        mipchain::cpu::pad(&mut chain, options)?;
+    }
     if working == format {
         return Ok(chain);
     } else if !encodes_on_gpu {

@@ -147,6 +147,7 @@ impl Engine<'_> {
         #[cfg(feature = "cli")]
         if options == options.clone().with_layers(..)
             && format!("{options:?}").contains("region: None")
+            && format!("{options:?}").contains("padding: None")
         {
             let found = mipchain::spot_check::chain(&built, None, &options)?;
             assert!(found.is_none(), "{self}, {input}, {options:?}: {}", found.unwrap());

@@ -20,6 +20,8 @@ pub enum Case {
     Loaded(T),
     /// The same, with compression.
     LoadedBlocks,
+    /// One level with holes, through the loader with padding.
+    Padded(Shape, T, Edge),
     /// Level 0 is drawn, and never copied to.
     Drawn(T),
     Depth(T, Kind),
@@ -134,6 +136,10 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
             return Ok(loaded
                 .into_iter()
                 .chain([T::Bgra8Unorm, T::Bgra8UnormSrgb].map(Case::Drawn))
+                .chain([
+                    Case::Padded(flat, T::Rgba8UnormSrgb, Edge::Wrap),
+                    Case::Padded(kinds[2], T::Rgba16Float, Edge::Clamp),
+                ])
                 .collect());
         }
         "depth" => {
@@ -253,6 +259,7 @@ impl fmt::Display for Case {
             }
             Self::Loaded(format) => write!(f, "loading {format:?}"),
             Self::LoadedBlocks => write!(f, "loading with compression"),
+            Self::Padded(shape, format, _) => write!(f, "padding {format:?} {shape}"),
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
             Self::Environment(sky) => write!(f, "prefiltering a {:?} sky", sky.kind()),

@@ -76,6 +76,9 @@ impl Rig {
             Case::Chain(chain) => self.guarded(chains::run(self, chain)).await,
             Case::Loaded(format) => self.guarded(sources::loaded(self, *format)).await,
             Case::LoadedBlocks => self.guarded(blocks::loaded(self)).await,
+            Case::Padded(shape, format, edge) => {
+                self.guarded(sources::padded(self, *shape, *format, *edge)).await
+            }
             Case::Drawn(format) => self.guarded(sources::drawn(self, *format)).await,
             Case::Depth(format, kind) => self.guarded(depth::run(self, *format, *kind)).await,
             Case::Environment(sky) => self.guarded(lighting::environment(self, *sky)).await,

@@ -1,10 +1,10 @@
 //! Chains whose level 0 does not come from a plain upload.
 
 use mipchain::wgpu::{self, TextureFormat, TextureUsages};
-use mipchain::{HostChain, LoadOptions, MipTexture, Options, Shape, reference};
+use mipchain::{Edge, HostChain, LoadOptions, MipTexture, Options, Shape, reference};
 
-use super::chains::{judge, noise, positions};
-use super::{Rig, Verdict};
+use super::chains::{code, judge, noise, positions};
+use super::{Miss, Rig, Verdict};
 
 /// The loader may change the format, and then the answer is that of the changed level 0.
 pub async fn loaded(rig: &Rig, format: TextureFormat) -> Verdict {
@@ -14,6 +14,24 @@ pub async fn loaded(rig: &Rig, format: TextureFormat) -> Verdict {
     let mut expected = input.convert(texture.format())?.with_full_chain()?;
     reference::generate(&mut expected, &Options::default())?;
     judge(&rig.read_back(&texture).await?, &expected, 2.0)
+}
+
+/// The answer is the reference's padding of the device's own chain.
+pub async fn padded(rig: &Rig, shape: Shape, format: TextureFormat, edge: Edge) -> Verdict {
+    let mut input = noise(shape.with_levels(1)?, format)?;
+    for position in positions(shape, 0)?.filter(|[x, y, z]| x + 2 * y + z > 8) {
+        input.set_texel(0, position, [0.0; 4])?;
+    }
+    let options = LoadOptions::color().with_edge(edge);
+    let mut expected = rig.read_back(&rig.generator.load(&rig.queue, &input, &options)?).await?;
+    reference::pad(&mut expected, &Options::default().with_edge(edge))?;
+    let actual =
+        rig.read_back(&rig.generator.load(&rig.queue, &input, &options.with_padding())?).await?;
+    let worst = mipchain::compare(&actual, &expected)?.largest();
+    match worst.error / code(format) {
+        codes @ ..1.001 => Ok(codes),
+        _ => Err(Miss::Wrong(worst.to_string())),
+    }
 }
 
 pub async fn drawn(rig: &Rig, format: TextureFormat) -> Verdict {
