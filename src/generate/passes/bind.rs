@@ -11,7 +11,6 @@ use crate::generate::plan::{Command, Dispatch, Draw};
 use crate::generate::scratch::SCRATCH;
 use crate::generate::{Cost, Generator, Plan};
 use crate::shader::Compiled;
-use crate::texture::TEMPORARY;
 use crate::{Kind, Result, Shape};
 
 const TEXEL_BYTES: u64 = 16;
@@ -43,7 +42,7 @@ pub(crate) fn bind(
     usage.set(TextureUsages::STORAGE_BINDING, abilities.has_compute());
     let create = |&shape: &Shape| {
         allocating(device, SCRATCH, || {
-            device.create_texture(&descriptor(TEMPORARY, shape, BITS, usage))
+            device.create_texture(&descriptor("mipchain passes", shape, BITS, usage))
         })
     };
     let textures: Vec<Texture> = shapes.iter().map(create).collect::<Result<_>>()?;
