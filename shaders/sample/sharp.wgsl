@@ -6,11 +6,16 @@
 
 fn mipchain_MODE_sharp_grad_KIND(t: texture_KIND<f32>, s: sampler, state: MipchainSampler, view: MipchainView, coords: vec2f, INDEX: i32, ddx: vec2f, ddy: vec2f, bias: f32) -> vec4f {
     let size = vec2f(textureDimensions(t));
-    // A turned pixel spreads along an axis as far as an upright one of this width does.
-    let spread = clamp(sqrt(ddx * ddx + ddy * ddy) * size * exp2(mipchain_bias(state, bias)), vec2f(1e-4), vec2f(1.0));
-    // From level 1 on, the seams of level 0 mean nothing. A width of 1 changes no coordinate.
-    let width = mix(spread, vec2f(1.0), saturate(mipchain_lod_grad_KIND(t, state, coords, ddx, ddy, bias)));
+    // Along an axis a turned pixel is a trapezoid, made of the lengths of its two sides there.
+    let sides = abs(vec4f(ddx, ddy)) * size.xyxy * exp2(mipchain_bias(state, bias));
+    // From level 1 on, the seams of level 0 mean nothing. A width of 1 with no slope changes no coordinate.
+    let fade = saturate(mipchain_lod_grad_KIND(t, state, coords, ddx, ddy, bias));
+    let width = mix(clamp(max(sides.xy, sides.zw), vec2f(1e-4), vec2f(1.0)), vec2f(1.0), fade);
+    let slope = max(min(min(sides.xy, sides.zw), 1.0 - width), vec2f(1e-6));
     let seam = floor(coords * size + 0.5);
-    let pushed = seam + clamp((coords * size - seam) / width, vec2f(-0.5), vec2f(0.5));
+    let offset = coords * size - seam;
+    let beyond = max((width + slope) / 2.0 - abs(offset), vec2f(0.0));
+    let share = select(abs(offset) / width, 0.5 - beyond * beyond / (2.0 * width * slope), beyond < slope);
+    let pushed = seam + sign(offset) * share;
     return mipchain_MODE_grad_KIND(t, s, state, view, pushed / size, INDEX, ddx, ddy, bias);
 }

@@ -142,19 +142,26 @@ impl Sampler {
         (f64::from(self.state.bias) + added).clamp(-16.0, 15.99)
     }
 
-    /// Where a linear filter gives each texel its share of a box around `coords`.
+    /// Where a linear filter gives each texel its share of the pixel at `coords`.
     fn sharpened(&self, coords: [f64; 3], lod: Lod, bias: f64) -> [f64; 3] {
         let fade = self.lod(coords, lod, bias).min(1.0);
         [0, 1, 2].map(|axis| {
             let size = f64::from(self.levels[0].size[axis]);
-            let pixel = match lod {
-                Lod::Level(lod) => lod.exp2(),
-                Lod::Gradient(ddx, ddy) => ddx[axis].hypot(ddy[axis]) * size,
+            let sides = match lod {
+                Lod::Level(lod) => [lod.exp2(), 0.0],
+                Lod::Gradient(ddx, ddy) => [ddx, ddy].map(|side| side[axis].abs() * size),
             };
-            let width = (pixel * self.bias(bias).exp2()).clamp(1e-4, 1.0) * (1.0 - fade) + fade;
-            let start = coords[axis] * size - width / 2.0;
-            let in_next = (start + width - (start.floor() + 1.0)).max(0.0) / width;
-            (start.floor() + 0.5 + in_next) / size
+            // On this axis, a point of the pixel is the sum of two that are even along its sides.
+            // Together they reach one texel at most.
+            let [a, b] = sides.map(|side| side * self.bias(bias).exp2());
+            let long = a.max(b).clamp(1e-4, 1.0) * (1.0 - fade) + fade;
+            let short = a.min(b).min(1.0 - long).max(1e-6);
+            let seam = (coords[axis] * size).round();
+            let reach = coords[axis] * size - seam + long.midpoint(short);
+            let ramp = |start: f64| (reach - start).max(0.0).powi(2) / (2.0 * long * short);
+            let past =
+                if reach > long + short { 1.0 } else { ramp(0.0) - ramp(short) - ramp(long) };
+            (seam - 0.5 + past) / size
         })
     }
 

@@ -55,11 +55,11 @@ fn picture(color: impl Fn([u32; 3]) -> [f64; 4]) -> HostChain {
     painted(d2(PROBE_SIDE, PROBE_SIDE).with_levels(1).unwrap(), T::Rgba32Float, color)
 }
 
-/// Each pixel as the mean of 144 samples of level 0.
+/// Each pixel as the mean of 144 samples of level 0, no two of them in one row or column.
 fn supersampled(sampler: &reference::Sampler, inputs: &Inputs) -> HostChain {
     picture(|p| {
         let samples = (0..144).map(|i| {
-            let [x, y] = [i % 12, i / 12].map(|step| (f64::from(step) + 0.5) / 12.0 - 0.5);
+            let [x, y] = [i, i * 89 % 144].map(|step| (f64::from(step) + 0.5) / 144.0 - 0.5);
             let at = [0, 1, 2].map(|axis| {
                 inputs.coords(p)[axis]
                     + x * f64::from(inputs.ddx[axis])
@@ -102,19 +102,29 @@ fn nearest() -> SamplerState {
 fn pixel_art_is_its_supersampled_picture_when_magnified_or_turned() {
     let chain = pixel_art();
     let truth = reference::Sampler::new(&chain, .., &nearest()).unwrap();
-    let views =
-        [(1.5, 0.0), (2.3, 0.2), (3.0, 0.785), (4.6, 1.1), (7.4, 2.6)].map(|(zoom, angle)| {
-            let inputs = turned(64.0, 1.0 / zoom, angle);
-            (inputs, supersampled(&truth, &inputs))
-        });
+    // One probe has too few pixels for a steady mean, so each view is eight of them.
+    let views = [(1.5, 0.0), (1.5, 0.785), (2.3, 0.2), (3.0, 0.785), (4.6, 1.1), (7.4, 2.6)].map(
+        |(zoom, angle)| {
+            [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0].map(|part: f32| {
+                let inputs = Inputs {
+                    origin: [0.213 * part, 0.371 * part, 0.0],
+                    ..turned(64.0, 1.0 / zoom, angle)
+                };
+                (inputs, supersampled(&truth, &inputs))
+            })
+        },
+    );
     each_gpu_of(Tier::Default, |gpu| {
         let usual =
             Drawing::new(gpu, &chain, SampleMode::Hardware, Lookup::Usual, "map_sample(coords.xy)");
         for mode in MODES {
             let sharp = Drawing::new(gpu, &chain, mode, Lookup::Sharp, "map_sample(coords.xy)");
-            for (inputs, truth) in &views {
+            for view in &views {
                 let error = |drawing: &Drawing<'_>, state| {
-                    root_mean_square(&red_errors(&drawing.draw(&state, inputs), truth))
+                    let parts = view.iter().flat_map(|(inputs, truth)| {
+                        red_errors(&drawing.draw(&state, inputs), truth)
+                    });
+                    root_mean_square(&parts.collect::<Vec<_>>())
                 };
                 let found = [
                     error(&sharp, repeating().with_lookup(Lookup::Sharp)),
@@ -126,7 +136,8 @@ fn pixel_art_is_its_supersampled_picture_when_magnified_or_turned() {
                 );
                 assert!(
                     found[0] <= 5.0 && found[1].min(found[2]) > 10.0,
-                    "{mode:?}, {inputs:?}: {found:?}"
+                    "{mode:?}, {:?}: {found:?}",
+                    view[0].0
                 );
             }
         }
@@ -237,7 +248,12 @@ fn each_lookup_matches_the_reference_with_bias_clamps_and_every_addressing() {
                 let expected =
                     picture(|p| sampler.sample(inputs.coords(p), 1, lod, inputs.bias.into()));
                 let error = worst(&drawing.draw(&state, &inputs), &expected);
-                let allowed = if mode == SampleMode::Exact { 1.0 } else { 7.0 };
+                let allowed = match (mode, lookup) {
+                    (SampleMode::Exact, _) => 1.0,
+                    // The driver's own estimate of the LOD counts too.
+                    (_, Lookup::Sharp) if texels > 1.0 => 14.0,
+                    _ => 7.0,
+                };
                 assert!(
                     error <= allowed,
                     "{mode:?}, {form}, {chain}: {error} codes with {state:?} at {texels}"
