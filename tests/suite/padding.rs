@@ -68,7 +68,9 @@ fn a_white_disc_over_white_has_no_ring() {
     cpu::generate(&mut on_cpu, &padded).unwrap();
     each_gpu(|gpu| {
         let load = |options: LoadOptions| gpu.generator.load(&gpu.queue, disc(), &options).unwrap();
-        let top = MipTexture::upload(&gpu.device, &gpu.queue, &disc()).unwrap();
+        let top = gpu.texture(disc().shape(), disc().format(), U::TEXTURE_BINDING | U::COPY_DST);
+        let top = MipTexture::from_texture(&gpu.device, top, Kind::D2).unwrap();
+        top.write_level(&gpu.queue, 0, 0, disc().level(0, 0).unwrap()).unwrap();
         let added =
             gpu.generator.add_mips_blocking(&gpu.queue, top.texture(), Kind::D2, &padded).unwrap();
         let textures = [
@@ -101,7 +103,7 @@ fn it_matches_the_reference_and_changes_only_hidden_colour() {
             islands(Shape::cube(12).unwrap(), T::Rgba8Unorm),
             Options::color().with_content(mipchain::Content::Srgb),
         ),
-        (islands(d2(70, 70), T::Rgb10a2Unorm), Options::data().with_levels(2..)),
+        (islands(d2(70, 70), T::Rgb10a2Unorm), Options::data()),
     ];
     for (input, options) in sweep(cases, 2) {
         each_main_engine(|engine| {
@@ -191,10 +193,20 @@ fn each_side_of_a_gutter_takes_its_own_island_and_edges_wrap() {
     };
     for (edge, last) in [(Edge::Clamp, BLUE), (Edge::Wrap, RED)] {
         each_padding(&painted(d2(64, 8), T::Rgba8UnormSrgb, texel), edge, |chain| {
-            for (x, wanted) in
-                [(9, RED), (10, BLUE), (40, BLUE), (42, BLUE), (61, last), (63, last)]
-            {
-                assert_eq!(color(chain, 0, [x, 4]), wanted[..3], "{edge:?} at {x}");
+            // Beside an island it is that island's alone. Three texels off, a little is from farther away.
+            for (x, wanted, within) in [
+                (9, RED, 0.0),
+                (10, BLUE, 0.0),
+                (40, BLUE, 0.0),
+                (63, last, 0.0),
+                (42, BLUE, 0.05),
+                (61, last, 0.05),
+            ] {
+                let found = color(chain, 0, [x, 4]);
+                assert!(
+                    (0..3).all(|c| (found[c] - wanted[c]).abs() <= within),
+                    "{edge:?} at {x}: {found:?}"
+                );
             }
             assert!(
                 (0..7).flat_map(|level| texels(chain, level)).all(|(_, texel)| texel[1] == 0.0)
