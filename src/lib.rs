@@ -27,6 +27,7 @@
 //! | Hold one in memory, or on the GPU | [`HostChain`], [`MipTexture`] and its [`View`] |
 //! | Build its levels | [`Generator`] with [`Options`]; a [`Plan`] for every frame; [`cpu`] with no adapter |
 //! | Give a one-level texture mips | [`Generator::add_mips`], or [`Generator::generate_from`] into your own |
+//! | Keep hidden colour out of alpha edges | [`Options::with_padding`], [`LoadOptions::with_padding`], [`cpu::pad`] |
 //! | Compress on the GPU | [`LoadOptions::with_compression`], [`Generator::compress`], [`Generator::record_add_mips`], [`Generator::encode_blocks`] |
 //! | Prefilter a sky, or widen roughness by its normals | [`Generator::generate_environment`], [`Generator::generate_split_sum`], [`Generator::generate_roughness`] |
 //! | Sample it with a LOD bias | [`SamplerState`], [`Sampler`], and [`SampleLayout`] or [`wgsl`] |

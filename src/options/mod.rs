@@ -82,8 +82,8 @@ pub enum Alpha {
     /// Each channel alone, as graphics APIs do. Right for premultiplied colour and for data.
     #[default]
     Independent,
-    /// Colour is weighted by alpha, so invisible texels leave no fringe. A wholly transparent
-    /// footprint keeps its plain average.
+    /// Colour is weighted by alpha, so invisible texels leave no fringe in a level. A wholly
+    /// transparent footprint keeps its plain average, unless it is [padded](Options::with_padding).
     Straight,
 }
 
