@@ -122,7 +122,11 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
             for format in
                 [T::Rg8Unorm, T::Rgba16Float, T::Rgb9e5Ufloat].into_iter().filter(|_| thorough)
             {
-                let is_valid = |chain: &Chain| super::chains::input_and_answer(chain).is_ok();
+                // Beside an infinity, a shared exponent makes one code larger than any other value.
+                let is_valid = |chain: &Chain| {
+                    !(chain.is_flawed && format == T::Rgb9e5Ufloat)
+                        && super::chains::input_and_answer(chain).is_ok()
+                };
                 chains.extend(
                     with_options(kinds)?
                         .map(|chain| Chain { format, ..chain })
