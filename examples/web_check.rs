@@ -69,5 +69,5 @@ fn on_cpu(case: &Case) -> Verdict {
     let Case::Chain(chain) = case else { return Ok(0.0) };
     let (mut input, expected) = chains::input_and_answer(chain)?;
     mipchain::cpu::generate(&mut input, &chain.options)?;
-    chains::judge(&input, &expected, chain.codes)
+    chains::judge_case(chain, &input, &expected)
 }

@@ -32,7 +32,12 @@ impl Cases {
     /// Fails unless `actual`, made from [`input`], is within the documented bounds.
     pub fn check(&mut self, actual: &HostChain, options: &Options) -> Outcome {
         let codes = if *options == Options::default() { 2.0 } else { 4.0 };
-        check_against(actual, self.answer(actual, options)?, codes)
+        let expected = self.answer(actual, options)?;
+        if *options == Options::cutout(0.7) {
+            check_cutout(actual, expected)
+        } else {
+            check_against(actual, expected, codes)
+        }
     }
 
     /// How far the worst texel of a box-filtered chain is from the reference's, in codes.
@@ -72,13 +77,36 @@ pub fn check_against(actual: &HostChain, expected: &HostChain, codes: f64) -> Ou
     Ok(())
 }
 
+/// A fitted curve magnifies a code of alpha, so alpha is judged by the share of texels that pass.
+fn check_cutout(actual: &HostChain, expected: &HostChain) -> Outcome {
+    let mut colors = actual.clone();
+    for part in expected.subresources() {
+        let (texels, wanted) = (
+            colors.level_mut(part.level, part.layer)?.as_chunks_mut::<4>().0,
+            part.data.as_chunks::<4>().0,
+        );
+        let [found, share] =
+            [&*texels, wanted].map(|texels| texels.iter().filter(|texel| texel[3] >= 179).count());
+        if found.abs_diff(share) > 2 + wanted.len() / 100 {
+            return Err(format!(
+                "wrong output: {found} texels of level {} pass, not {share}",
+                part.level
+            )
+            .into());
+        }
+        texels.iter_mut().zip(wanted).for_each(|(texel, wanted)| texel[3] = wanted[3]);
+    }
+    check_against(&colors, expected, 4.0)
+}
+
 /// The content options, with the names of their rows.
-pub fn content_options() -> [(&'static str, Options); 7] {
+pub fn content_options() -> [(&'static str, Options); 8] {
     use mipchain::Filter;
     let filter = |filter: Filter| Options::default().with_filter(filter);
     [
         ("straight alpha", Options::color()),
-        ("coverage", Options::cutout(0.7)),
+        ("coverage", Options::color().with_coverage(0.7)),
+        ("cutout", Options::cutout(0.7)),
         ("normal map", Options::normal_map()),
         ("max", filter(Filter::Max)),
         ("triangle", filter(Filter::Triangle)),

@@ -41,6 +41,7 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
         ("color", Options::color()),
         ("color, kaiser", Options::color().with_filter(Filter::Kaiser)),
         ("cutout", Options::cutout(0.7)),
+        ("coverage", Options::color().with_coverage(0.7)),
     ] {
         table.row("gpu-content", &format!("1024x1024 sRGB {name}"), BLIT, || {
             let usage = rig.generator.usage_for(Rgba8UnormSrgb)? | TextureUsages::COPY_DST;

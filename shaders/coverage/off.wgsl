@@ -2,6 +2,6 @@
 //
 // Gives: keep_coverage
 
-fn keep_coverage(texel: vec4f, p: vec3i) -> vec4f {
+fn keep_coverage(span: u32, p: vec3i, texel: vec4f) -> vec4f {
     return texel;
 }

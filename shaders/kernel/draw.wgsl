@@ -7,7 +7,7 @@
 @fragment
 fn main(fragment: Fragment) -> @location(0) vec4f {
     let p = vec3i(vec2i(fragment.position.xy), fragment.z);
-    let texel = quantize(keep_coverage(filter_at(p), p));
+    let texel = quantize(keep_coverage(0u, p, filter_at(p)));
     // An sRGB attachment encodes what it is given, so give it the value of the code that we chose.
     if ATTACHMENT_SRGB && FITTED_SRGB {
         return vec4f(srgb_code_to_linear(texel.rgb * 255.0), texel.a);

@@ -13,7 +13,7 @@ fn main(fragment: Fragment) -> @location(0) vec4f {
     for (var filled = 0u; filled < 4u; filled += TEXEL_BYTES) {
         let x = min(i32((byte + filled) / TEXEL_BYTES), size.x - 1);
         let p = start + vec3i(x, row % size.y, row / size.y);
-        let words = pack(keep_coverage(filter_at(p), p));
+        let words = pack(keep_coverage(0u, p, filter_at(p)));
         word |= words[byte % TEXEL_BYTES / 4u] << (8u * filled);
     }
     return vec4f((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)) / 255.0;

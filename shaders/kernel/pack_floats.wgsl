@@ -1,12 +1,16 @@
 // The words of a block, by any rule.
 //
-// Needs: pack, reduce_four, reduce_pair
+// Needs: keep_coverage, pack, reduce_four, reduce_pair
 // Gives: pack_block
+
+fn pack_pair(p: vec3i, pair: array<vec4f, 2>) -> vec2u {
+    return vec2u(pack(keep_coverage(0u, p, pair[0])).x, pack(keep_coverage(0u, p + vec3i(1, 0, 0), pair[1])).x);
+}
 
 // The pairs of span 0 at `top` and `bottom`, and then the texel of span 1 over them.
 fn pack_block(top: vec3i, bottom: vec3i) -> array<vec4u, 2> {
     let upper = reduce_pair(top);
     let lower = reduce_pair(bottom);
-    let larger = vec4u(pack(upper[0]).x, pack(upper[1]).x, pack(lower[0]).x, pack(lower[1]).x);
-    return array(larger, pack(reduce_four(upper[0], upper[1], lower[0], lower[1])));
+    let smaller = keep_coverage(1u, vec3i(top.xy / 2, top.z), reduce_four(upper[0], upper[1], lower[0], lower[1]));
+    return array(vec4u(pack_pair(top, upper), pack_pair(bottom, lower)), pack(smaller));
 }

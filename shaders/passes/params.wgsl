@@ -33,7 +33,14 @@ struct Params {
     derives_z: i32,
     // The one that holds roughness.
     channel: i32,
-    // In x, the row at which each level of the pyramid starts.
+    // For a cutout: its cutoff, and the storable alphas on either side of it.
+    cutoff: f32,
+    failing_alpha: f32,
+    passing_alpha: f32,
+    // The layer of the source that is the first here, and the power of two between the thresholds that are tried.
+    first_layer: i32,
+    shift: u32,
+    // The row at which each level of a pyramid or of a cutout's points starts, and for those where it ends.
     tops: array<vec4i, 16>,
     lobes: array<Lobe, 26>,
 }

@@ -44,6 +44,9 @@ struct Params {
     staged_rows: i32,
     // Where the level starts in a sheet.
     sheet_origin: vec2i,
+    // The level of span 0, and the job's first layer.
+    first_level: u32,
+    first_layer: i32,
     spans: array<Span, 6>,
 }
 

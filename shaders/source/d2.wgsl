@@ -1,9 +1,13 @@
-// One 2D level.
+// A 2D texture. Levels count from the first that is bound.
 //
-// Gives: source, fetch
+// Gives: source, fetch, fetch_level
 
 @group(0) @binding(1) var source: texture_2d<f32>;
 
+fn fetch_level(p: vec3i, level: i32) -> vec4f {
+    return textureLoad(source, p.xy, level);
+}
+
 fn fetch(p: vec3i) -> vec4f {
-    return textureLoad(source, p.xy, 0);
+    return fetch_level(p, 0);
 }

@@ -1,9 +1,13 @@
-// One level of an array, or of a cube that is bound as one.
+// An array, or a cube that is bound as one.
 //
-// Gives: fetch
+// Gives: fetch, fetch_level
 
 @group(0) @binding(1) var source: texture_2d_array<f32>;
 
+fn fetch_level(p: vec3i, level: i32) -> vec4f {
+    return textureLoad(source, p.xy, p.z, level);
+}
+
 fn fetch(p: vec3i) -> vec4f {
-    return textureLoad(source, p.xy, p.z, 0);
+    return fetch_level(p, 0);
 }

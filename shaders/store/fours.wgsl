@@ -12,6 +12,6 @@ fn store_words(span: u32, p: vec3i, words: vec4u) {
 
 fn store_four(p: vec3i, texels: array<vec4f, 4>) {
     var words: vec4u;
-    words[COLUMN_I] = pack(keep_coverage(texels[COLUMN_I], p)).x;
+    words[COLUMN_I] = pack(keep_coverage(0u, p + vec3i(COLUMN_I, 0, 0), texels[COLUMN_I])).x;
     store_words(0u, p, words);
 }

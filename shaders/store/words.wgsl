@@ -6,7 +6,7 @@
 @group(0) @binding(3) var<storage, read_write> scratch: array<u32>;
 
 fn store(span: u32, p: vec3i, linear: vec4f) {
-    let words = pack(keep_coverage(linear, p));
+    let words = pack(keep_coverage(span, p, linear));
     let first = byte_address(span, p) / 4u;
     scratch[first] = words.x;
     if TEXEL_BYTES > 4u {

@@ -12,7 +12,7 @@ pub(super) fn generate(
 ) -> Result<()> {
     job.format.require_encoder()?;
     let mut texels = chain.convert(job.format.uncompressed().wgpu)?;
-    let options = &options.for_blocks_of(job.format);
+    let options = &options.for_blocks_of(job.format).for_encoding(job.format);
     filter(&mut texels, options)?;
 
     // Nothing is written until every level has been encoded.

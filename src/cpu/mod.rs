@@ -8,6 +8,7 @@ mod blocks;
 mod codes;
 mod convolve;
 mod coverage;
+mod cutout;
 mod extreme;
 mod general;
 mod halve;
@@ -76,6 +77,11 @@ fn generate_with(
     // These come from level 0, and first, so that running out of memory leaves the chain as it was.
     let fills = Fills::new(&job, chain)?;
     filter(simd, &job, chain)?;
+    if !job.is_empty() {
+        let (goals, levels) =
+            (cutout::goals(&job, chain), job.levels.start as usize..job.levels.end as usize);
+        cutout::shape(simd, &job, &goals, job.levels.start, &mut chain.levels[levels]);
+    }
     fills.apply(chain);
     Ok(())
 }

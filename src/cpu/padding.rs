@@ -223,7 +223,7 @@ fn shares(from: u32, to: u32, index: u32) -> impl Iterator<Item = (u32, f32)> {
 
 /// For an index that is at most one past an edge.
 #[inline]
-fn address(edge: Edge, index: i32, size: u32) -> u32 {
+pub(super) fn address(edge: Edge, index: i32, size: u32) -> u32 {
     let [before, after] = if edge == Edge::Wrap { [size - 1, 0] } else { [0, size - 1] };
     if index < 0 {
         before

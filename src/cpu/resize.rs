@@ -5,9 +5,9 @@
 
 use fearless_simd::Level;
 
-use super::coverage;
 use super::rows::{self, Texel};
 use super::taps::{Axis, address};
+use super::{coverage, cutout};
 use crate::error::check_limit;
 use crate::format::Encoding;
 use crate::host::allocate;
@@ -77,6 +77,7 @@ pub fn resize(chain: &HostChain, width: u32, height: u32, options: &Options) -> 
             },
         );
     }
+    cutout::shape(Level::new(), &job, &cutout::goals(&job, chain), 0, &mut resized.levels);
     resized.metadata = chain.metadata.clone();
     Ok(resized)
 }

@@ -1,5 +1,7 @@
 //! From a schedule's steps to commands with their views and bind groups.
 
+use std::ops::Range;
+
 use wgpu::{BindGroup, BindingResource, FilterMode, Texture, TextureUsages, TextureView};
 
 use super::Generator;
@@ -16,7 +18,7 @@ use crate::shape::extent;
 use crate::{Kind, Result};
 
 /// Makes the GPU objects of `schedule`. `others` are the textures that it reads besides its own: the
-/// seed, or the sheet, or for padding one to go with each level.
+/// seed, the sheet or a cutout's curves, or for padding one to go with each level.
 pub(super) fn bind(
     generator: &Generator,
     schedule: &Schedule,
@@ -96,7 +98,7 @@ impl Binder<'_> {
                 let texture = if step.reads_seed { self.others[0] } else { self.texture };
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));
             }
-            (Binding::Source, Source::Sheet { .. }) => {
+            (Binding::Source, Source::Sheet { .. }) | (Binding::Curves, _) => {
                 return Some(level_view(self.others[0], 0, Kind::D2Array, 0, sampled));
             }
             (Binding::Coarser, _) => {
@@ -256,11 +258,11 @@ pub(super) fn level_view(
     })
 }
 
-/// One level of an application's texture, to read in `format` or else in its own.
+/// Levels of an application's texture, to read in `format` or else in its own.
 pub(super) fn source_view(
     texture: &Texture,
     format: Option<wgpu::TextureFormat>,
-    level: u32,
+    levels: Range<u32>,
     kind: Kind,
 ) -> TextureView {
     texture.create_view(&wgpu::TextureViewDescriptor {
@@ -268,8 +270,8 @@ pub(super) fn source_view(
         format,
         dimension: Some(kind.view_dimension()),
         usage: Some(TextureUsages::TEXTURE_BINDING),
-        base_mip_level: level,
-        mip_level_count: Some(1),
+        base_mip_level: levels.start,
+        mip_level_count: Some(levels.len() as u32),
         ..Default::default()
     })
 }

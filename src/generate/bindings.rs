@@ -6,6 +6,7 @@ use wgpu::{BindingType, TextureSampleType};
 use super::scratch::Part;
 use super::variant::{Footprint, Program, Sink, Source, Variant};
 use crate::Kind;
+use crate::options::coverage::Kept;
 
 /// A resource that a shader binds.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +18,8 @@ pub(super) enum Binding {
     Packed,
     Histograms,
     Findings,
+    /// Those that were fitted to a cutout's levels.
+    Curves,
     /// The size of the pyramid that a level is padded from.
     Coarser,
     Carry,
@@ -33,7 +36,7 @@ impl Binding {
             Self::Source => 1,
             Self::NearestSampler | Self::LinearSampler => 2,
             Self::Packed | Self::Histograms => 3,
-            Self::Findings | Self::Coarser => 4,
+            Self::Findings | Self::Curves | Self::Coarser => 4,
             Self::Carry => 5,
             Self::NextCarry => 6,
             Self::Output(span) => 10 + span,
@@ -58,7 +61,8 @@ impl Variant {
             bindings.push(Binding::Carry);
             bindings.extend((!self.is_draw()).then_some(Binding::NextCarry));
         }
-        if self.scaled || self.round().is_some() {
+        bindings.extend((self.kept == Some(Kept::Drawn)).then_some(Binding::Curves));
+        if self.kept == Some(Kept::Texels) || self.round().is_some() {
             bindings.push(Binding::Findings);
         }
         if self.sink == Sink::Histogram || matches!(self.program, Program::Solve(_)) {
@@ -110,7 +114,8 @@ impl Variant {
             (Binding::Source, Source::Staged) => {
                 storage(ReadOnly, (Part::Staging.format(), Kind::D2))
             }
-            (Binding::Carry | Binding::Coarser, _) | (Binding::Source, Source::Sheet { .. }) => {
+            (Binding::Carry | Binding::Curves | Binding::Coarser, _)
+            | (Binding::Source, Source::Sheet { .. }) => {
                 texture(TextureSampleType::Uint, Kind::D2Array)
             }
             (Binding::Source | Binding::Findings, _) => texture(TextureSampleType::Uint, Kind::D2),

@@ -159,7 +159,7 @@ impl Generator {
             Life::Rebuilt,
         )?;
 
-        let options = options.for_blocks_of(format).for_encoding().for_new_chain();
+        let options = options.for_blocks_of(format).for_encoding(texture.format).for_new_chain();
         let mut plans =
             self.plan_from(source, &plain.texture, Job::new(plain.shape, seen, &options)?)?;
         let mut encoding = self.plan_encoding(&plain, texture, &options.with_levels(first..))?;

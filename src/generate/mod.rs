@@ -9,6 +9,7 @@ mod bind;
 mod bindings;
 mod blocks;
 mod compress;
+mod cutout;
 mod lighting;
 mod padding;
 mod passes;
@@ -165,6 +166,7 @@ impl Generator {
         for step in Schedule::new(&job, usage, binding, None, &self.abilities)?.steps {
             self.pipeline(&step.variant)?;
         }
+        self.precompile_cutout(&job, usage, binding)?;
         if job.pads() { self.precompile_padding(&job, binding) } else { Ok(()) }
     }
 
@@ -211,6 +213,7 @@ impl Generator {
         let binding = self.abilities.binding_kind(texture);
         let schedule = Schedule::new(&job, texture.usage(), binding, None, &self.abilities)?;
         let mut plans = vec![bind::bind(self, &schedule, texture, &[])?];
+        plans.extend(self.plan_cutout(&job, texture, binding)?);
         if job.pads() {
             plans.extend(self.plan_padding(&job, texture, binding)?);
         }

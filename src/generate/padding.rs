@@ -47,9 +47,10 @@ pub(super) fn pyramid(job: &Job, kind: Kind, abilities: &Abilities) -> (Passes, 
             Pass::resampling(Program::Pull { decodes }, full.dims(level - 1), full.dims(level))
         };
         let top = Input { kind, size: full.dims(0), is_compressed: false };
-        let pass = sizes.last().map_or(pull(job.format.is_srgb()).reading(top, 0, 0), |&before| {
-            pull(false).after(before)
-        });
+        let pass =
+            sizes.last().map_or(pull(job.format.is_srgb()).reading(top, 0, 0..1), |&before| {
+                pull(false).after(before)
+            });
         sizes.push(passes.add(pass));
     }
     // Entry k has the size of level k + 1. Those larger than any that is read are not filled.

@@ -148,7 +148,15 @@ impl Plan {
             .saturating_sub(own)
             .max(theirs.scratch_bytes.saturating_sub(their_own));
         ours.scratch_bytes = shared + own + their_own;
-        self.commands.extend(next.commands);
+        let mut commands = next.commands.into_iter();
+        match commands.next() {
+            Some(Command::Compute(pass)) => {
+                pass.into_iter()
+                    .for_each(|dispatch| Command::dispatch(&mut self.commands, dispatch));
+            }
+            first => self.commands.extend(first),
+        }
+        self.commands.extend(commands);
         self.temporaries.append(next.temporaries);
         Self::new(self.route.or(next.route), self.cost, self.commands, self.temporaries)
     }

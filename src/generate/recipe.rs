@@ -2,7 +2,7 @@
 
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
 use crate::format::Encoding;
-use crate::options::coverage::ALPHA_STEPS;
+use crate::options::coverage::{ALPHA_STEPS, Kept};
 use crate::shader::{Piece, Recipe, Wgsl, piece};
 use crate::{Edge, Filter, Kind};
 
@@ -36,7 +36,8 @@ impl Variant {
         if self.is_draw() {
             pieces.push(piece!("kernel/triangle"));
         }
-        if self.scaled || self.sink == Sink::Histogram || self.round().is_some() {
+        if self.kept == Some(Kept::Texels) || self.sink == Sink::Histogram || self.round().is_some()
+        {
             pieces.push(piece!("coverage/step"));
         }
         if let Some(source) = self.source.piece() {
@@ -46,10 +47,10 @@ impl Variant {
             pieces.extend([source, self.reduce_piece()]);
             pieces.extend(self.footprint_pieces());
             pieces.extend([piece!("format/quantize"), piece!("format/pack")]);
-            pieces.push(if self.scaled {
-                piece!("coverage/scale")
-            } else {
-                piece!("coverage/off")
+            pieces.extend(match self.kept {
+                Some(Kept::Texels) => vec![piece!("coverage/scale")],
+                Some(Kept::Drawn) => vec![piece!("cutout/curve"), piece!("cutout/shape")],
+                None => vec![piece!("coverage/off")],
             });
             pieces.extend(match (self.is_tail, self.is_draw()) {
                 (false, _) => vec![piece!("carry/off")],
@@ -69,7 +70,10 @@ impl Variant {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
             (Program::Block { .. }, _) => vec![pairs, pyramid, piece!("kernel/block")],
             (Program::Blocks, _)
-                if self.source == Source::Staged && self.texels.is_plain() && !self.texels.srgb =>
+                if self.source == Source::Staged
+                    && self.texels.is_plain()
+                    && !self.texels.srgb
+                    && self.kept.is_none() =>
             {
                 vec![piece!("kernel/pack_codes"), piece!("kernel/blocks")]
             }

@@ -12,7 +12,7 @@ use super::step::{Cost, Span, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
 use crate::device::{Abilities, CopyLayout};
 use crate::format::Format;
-use crate::options::coverage::ALPHA_STEPS;
+use crate::options::coverage::{ALPHA_STEPS, Kept};
 use crate::options::{Bounds, Job};
 use crate::{Edge, Filter, Kind, Options, Result, Route};
 
@@ -60,6 +60,28 @@ impl Schedule {
             planner.seed(seed);
         }
         planner.chain(&stages);
+        Ok(Self { route, steps: planner.steps, needs: planner.needs })
+    }
+
+    /// Plans building the levels of [`Self::new`] again, with the alpha of a cutout.
+    pub fn shaping(
+        job: &Job,
+        usage: TextureUsages,
+        binding: Kind,
+        abilities: &Abilities,
+    ) -> Result<Self> {
+        let route = route::choose(job, usage, binding, abilities)?;
+        let stages = stages(job, route, abilities);
+        let mut planner = Planner::new(job, route, usage, binding, &stages, abilities)?;
+        // A stage is shaped only once the next has been built from its plain alpha.
+        let (read, rest): (Vec<&Stage>, Vec<&Stage>) =
+            stages.iter().partition(|stage| stage.is_read(job));
+        for stage in rest.into_iter().chain(read.into_iter().rev()) {
+            let mut step = planner.step(stage, job.whole(stage.last_level()));
+            step.variant.kept = Some(Kept::Drawn);
+            planner.push(step);
+            planner.carry_on(stage);
+        }
         Ok(Self { route, steps: planner.steps, needs: planner.needs })
     }
 
@@ -202,8 +224,7 @@ impl<'a> Planner<'a> {
         // Coverage scales a level only once the next has been built from its unscaled alpha.
         let mut unscaled = Vec::new();
         for stage in stages {
-            let is_read = !stage.writes_carry && stage.last_level() + 1 < job.levels.end;
-            if job.coverage.is_some() && !is_read {
+            if job.coverage.is_some() && !stage.is_read(job) {
                 self.write_scaled(stage);
             } else {
                 for bounds in &written[stage.last_level() as usize] {
@@ -216,14 +237,19 @@ impl<'a> Planner<'a> {
                 }
                 unscaled.extend(job.coverage.map(|_| stage));
             }
-            if stage.writes_carry && !self.carries_as_it_stores(stage) {
-                let mut step = self.step(stage, job.whole(stage.last_level()));
-                step.variant.sink = Sink::Carry;
-                self.push(Step { writes_carry: true, ..step });
-            }
-            self.carry ^= usize::from(stage.writes_carry);
+            self.carry_on(stage);
         }
         unscaled.into_iter().rev().for_each(|stage| self.write_scaled(stage));
+    }
+
+    /// Sees that the next stage has this one's carry, if there is one.
+    fn carry_on(&mut self, stage: &Stage) {
+        if stage.writes_carry && !self.carries_as_it_stores(stage) {
+            let mut step = self.step(stage, self.job.whole(stage.last_level()));
+            step.variant.sink = Sink::Carry;
+            self.push(Step { writes_carry: true, ..step });
+        }
+        self.carry ^= usize::from(stage.writes_carry);
     }
 
     /// A draw has one attachment, and a carry needs more than a region.
@@ -234,7 +260,7 @@ impl<'a> Planner<'a> {
     fn write_scaled(&mut self, stage: &Stage) {
         let mut step = self.step(stage, self.job.whole(stage.first_level));
         self.search(&step, Round::First);
-        step.variant.scaled = true;
+        step.variant.kept = Some(Kept::Texels);
         self.push(Step { findings: self.findings, ..step });
     }
 
@@ -297,7 +323,7 @@ impl<'a> Planner<'a> {
                 },
                 levels: stage.most_levels,
                 group: stage.group,
-                scaled: false,
+                kept: None,
                 is_tail: stage.is_tail,
             },
             source_level,
@@ -306,7 +332,8 @@ impl<'a> Planner<'a> {
             sheet_origin: [0; 2],
             spans: (stage.first_level..=stage.last_level()).map(span).collect(),
             slices_per_layer: shape.layer_dims(stage.first_level)[2],
-            cutoff: self.job.coverage,
+            cutoff: self.job.coverage.or(self.job.cutout),
+            first_layer: self.job.layers.start,
             carry: self.carry,
             reads_carry: stage.reads_carry,
             writes_carry: self.carries_as_it_stores(stage),

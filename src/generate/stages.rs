@@ -65,6 +65,11 @@ impl Stage {
     pub fn last_level(&self) -> u32 {
         self.first_level + self.levels - 1
     }
+
+    /// Whether the next stage reads its last level from the texture.
+    pub fn is_read(&self, job: &Job) -> bool {
+        !self.writes_carry && self.last_level() + 1 < job.levels.end
+    }
 }
 
 /// Divides the job's levels into stages.

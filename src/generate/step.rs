@@ -27,6 +27,8 @@ pub(super) struct Step {
     pub spans: Vec<Span>,
     pub slices_per_layer: u32,
     pub cutoff: Option<Cutoff>,
+    /// That of the whole job.
+    pub first_layer: u32,
     /// Which of the two carries holds the latest level. A step that writes one writes the other.
     pub carry: usize,
     pub reads_carry: bool,
@@ -67,6 +69,9 @@ pub(super) struct Params {
     first_staged_row: u32,
     staged_rows: u32,
     sheet_origin: [u32; 2],
+    first_level: u32,
+    first_layer: u32,
+    padding: [u32; 2],
     spans: [[[u32; 4]; 3]; MOST_SPANS],
 }
 
@@ -169,6 +174,8 @@ impl Step {
             carry_end: if self.reads_carry { self.source_size[2] } else { 0 },
             next_carry_end: if self.writes_carry { self.spans[0].size[2] } else { 0 },
             sheet_origin: self.sheet_origin,
+            first_level: self.spans[0].level,
+            first_layer: self.first_layer,
             ..Params::zeroed()
         };
         if let Some(staging) = self.staging() {

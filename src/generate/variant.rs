@@ -1,6 +1,7 @@
 //! What tells one generating shader from another.
 
 use crate::format::Format;
+use crate::options::coverage::Kept;
 use crate::{Edge, Filter, Kind};
 
 /// Everything that makes one pipeline differ from another.
@@ -15,8 +16,8 @@ pub(super) struct Variant {
     pub levels: u32,
     /// The width and height of a workgroup.
     pub group: [u32; 2],
-    /// Whether alpha is scaled to keep coverage.
-    pub scaled: bool,
+    /// The coverage that it changes alpha to keep.
+    pub kept: Option<Kept>,
     /// Whether it can read a carry and, unless it draws, write the next as well as its sink.
     pub is_tail: bool,
 }

@@ -1,4 +1,4 @@
-//! An alpha-test cutoff, in the terms of one format.
+//! An alpha-test cutoff, in the terms of one format, and what is kept of the coverage that it gives.
 
 use half::f16;
 
@@ -7,6 +7,27 @@ use crate::{Error, Result};
 
 /// Coverage tells alphas apart in steps of 1/4080, on which means of 16 8-bit codes fall exactly.
 pub(crate) const ALPHA_STEPS: u32 = 16 * 255;
+
+/// The points in one row of those at which drawn coverage is measured.
+pub(crate) const ROW_POINTS: u32 = 1024;
+
+/// What a chain keeps of level 0, for an alpha test.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Kept {
+    /// The share of texels that pass.
+    #[default]
+    Texels,
+    /// The share of the area that passes through a trilinear sampler.
+    Drawn,
+}
+
+/// How many rows of points measure one layer of this size. Level 0 may have the most,
+/// since all share its error.
+///
+/// The count is even, since llvmpipe reads one level for all four pixels of a quad.
+pub(crate) fn point_rows([width, height, _]: [u32; 3], is_top: bool) -> u32 {
+    2 * ((width * height).isqrt() / 4).clamp(1, if is_top { 32 } else { 10 })
+}
 
 /// A valid cutoff.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +60,15 @@ impl Cutoff {
             (value.next_down(), cutoff)
         };
         Ok(Self { value, failing, passing })
+    }
+
+    /// The same test, of alpha that will be rounded to 0 or 1 by it.
+    pub fn for_one_bit(self) -> Self {
+        Self { failing: 0.0, passing: 1.0, ..self }
+    }
+
+    pub fn is_one_bit(&self) -> bool {
+        self.passing - self.failing == 1.0
     }
 
     /// The least 8-bit code that passes.

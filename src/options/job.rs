@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::coverage::Cutoff;
+use super::coverage::{Cutoff, Kept};
 use super::{Alpha, Bounds, Content, Edge, Filter, Kernel, Options, Padding, Route};
 use crate::error::check_range;
 use crate::format::{Encoding, Format};
@@ -23,7 +23,10 @@ pub(crate) struct Job {
     pub srgb: bool,
     pub straight_alpha: bool,
     pub normals: bool,
+    /// The test whose share of texels is kept as each level is built.
     pub coverage: Option<Cutoff>,
+    /// The test whose drawn coverage is kept, by shaping the alpha of finished levels.
+    pub cutout: Option<Cutoff>,
     /// The levels to write. Never includes level 0.
     pub levels: Range<u32>,
     /// The levels to pad afterwards, which may include level 0.
@@ -42,6 +45,12 @@ impl Job {
     pub fn new(shape: Shape, format: &'static Format, options: &Options) -> Result<Self> {
         check_meaning(shape, format, options)?;
         let levels = options.levels.within("level", shape.level_count())?;
+        let cutoff = options.coverage.map(|cutoff| Cutoff::new(cutoff, format)).transpose()?;
+        let is_drawn = options.kept == Kept::Drawn
+            && shape.kind() != Kind::D3
+            && format.uncompressed().bits[3] >= 8;
+        let stored =
+            |cutoff: Cutoff| if options.ends_in_one_bit { cutoff.for_one_bit() } else { cutoff };
         let mut job = Self {
             shape,
             format,
@@ -50,7 +59,8 @@ impl Job {
             srgb: format.is_srgb() || options.content == Content::Srgb,
             straight_alpha: options.alpha == Alpha::Straight,
             normals: options.content == Content::Normals,
-            coverage: options.coverage.map(|cutoff| Cutoff::new(cutoff, format)).transpose()?,
+            coverage: cutoff.filter(|_| !is_drawn),
+            cutout: cutoff.filter(|_| is_drawn).map(stored),
             levels: levels.start.max(1)..levels.end.max(1),
             padded: match options.padding {
                 Some(Padding::Written) => levels.start.max(1)..levels.end.max(1),

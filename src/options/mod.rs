@@ -9,10 +9,11 @@ mod roughness;
 
 use std::ops::RangeBounds;
 
-use wgpu::{Extent3d, Origin3d};
+use wgpu::{Extent3d, Origin3d, TextureFormat};
 
 pub(crate) use self::compression::BlockJob;
 pub use self::compression::{Compression, Uncompressed};
+use self::coverage::Kept;
 pub use self::environment::{EnvironmentOptions, RoughnessMapping};
 pub(crate) use self::job::Job;
 pub(crate) use self::region::Bounds;
@@ -170,6 +171,8 @@ pub struct Options {
     pub(crate) alpha: Alpha,
     pub(crate) content: Content,
     pub(crate) coverage: Option<f32>,
+    kept: Kept,
+    ends_in_one_bit: bool,
     pub(crate) padding: Option<Padding>,
     pub(crate) quality: Quality,
     levels: OpenRange,
@@ -186,9 +189,10 @@ impl Options {
         Self::default().with_alpha(Alpha::Straight)
     }
 
-    /// For alpha-tested colour that is drawn where `alpha >= cutoff`.
+    /// For alpha-tested colour that is drawn where `alpha >= cutoff`. It
+    /// [keeps its coverage as drawn](Self::with_drawn_coverage).
     pub fn cutout(cutoff: f32) -> Self {
-        Self::color().with_coverage(cutoff)
+        Self::color().with_drawn_coverage(cutoff)
     }
 
     /// For a normal map.
@@ -227,10 +231,27 @@ impl Options {
         Self { content, ..self }
     }
 
+    /// Shapes the alpha of each level of each layer so that a trilinear sampler draws as much of it
+    /// as of level 0, where it draws `alpha >= cutoff`. `cutoff` is above 0 and at most 1.
+    ///
+    /// Alphas of 0 and 1 stay. Volumes, and formats with two bits of alpha, keep
+    /// [the share of texels](Self::with_coverage) instead.
+    pub fn with_drawn_coverage(self, cutoff: f32) -> Self {
+        Self { coverage: Some(cutoff), kept: Kept::Drawn, ..self }
+    }
+
     /// Scales the alpha of each level of each layer so that the share of texels with
     /// `alpha >= cutoff` is that of level 0. `cutoff` is above 0 and at most 1.
+    ///
+    /// That is what a nearest sampler draws. For any other, use [`Self::with_drawn_coverage`].
     pub fn with_coverage(self, cutoff: f32) -> Self {
-        Self { coverage: Some(cutoff), ..self }
+        Self { coverage: Some(cutoff), kept: Kept::Texels, ..self }
+    }
+
+    /// Says that you will convert the chain to `format` afterwards. Drawn coverage is then fitted to
+    /// the one bit of alpha that BC1 has. The calls that generate and compress in one go know already.
+    pub fn with_final_format(self, format: TextureFormat) -> Self {
+        Self { ends_in_one_bit: Format::of(format).is_ok_and(Format::has_one_bit_alpha), ..self }
     }
 
     /// Gives each texel with no alpha the colour of the nearest that have some, so that a sampler mixes
@@ -287,9 +308,9 @@ impl Options {
         Self { padding: self.padding.and(Some(Padding::FromTop)), ..self.clone() }
     }
 
-    /// The options for a chain that exists only to be encoded, and keeps to an encoder's memory.
-    pub(crate) fn for_encoding(&self) -> Self {
-        Self { is_for_encoding: true, ..self.clone() }
+    /// The options for a chain that exists only to be encoded as `blocks`, and keeps to an encoder's memory.
+    pub(crate) fn for_encoding(&self, blocks: &Format) -> Self {
+        Self { is_for_encoding: true, ..self.clone() }.with_final_format(blocks.wgpu)
     }
 
     /// The options for what blocks of `format` decode to. BC1's transparent texels decode to

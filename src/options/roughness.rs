@@ -45,7 +45,9 @@ impl RoughnessJob {
             "roughness is linear data, so beside sRGB colour or normals it can only be in alpha"
                 .into()
         } else if is_alpha
-            && (chain.straight_alpha || chain.coverage.is_some() || format.has_one_bit_alpha())
+            && (chain.straight_alpha
+                || chain.coverage.or(chain.cutout).is_some()
+                || format.has_one_bit_alpha())
         {
             "alpha cannot be both roughness and transparency".into()
         } else if chain.region.is_some() || chain.layers != (0..layers) {

@@ -2,7 +2,7 @@
 
 use super::footprint::Footprints;
 use super::reduce::reduce;
-use super::{Grid, Texel, coverage, padding, positions};
+use super::{Grid, Texel, coverage, cutout, padding, positions};
 use crate::format::srgb;
 use crate::options::Job;
 use crate::{HostChain, Options, Result};
@@ -30,6 +30,7 @@ pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
     let job = Job::new(chain.shape(), chain.format, options)?;
     if !job.is_empty() {
         filter(&job, chain)?;
+        cutout::run(&job, chain)?;
     }
     padding::run(&job, chain)
 }

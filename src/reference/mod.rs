@@ -6,6 +6,7 @@
 mod area;
 mod coverage;
 mod cube;
+pub(crate) mod cutout;
 mod environment;
 pub(crate) mod footprint;
 mod generate;

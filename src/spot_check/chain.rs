@@ -4,6 +4,7 @@ use super::slack::{codes, slack};
 use super::{difference, sample};
 use crate::format::srgb;
 use crate::options::Job;
+use crate::reference::cutout::drawn_share;
 use crate::reference::footprint::Footprints;
 use crate::reference::reduce::reduce;
 use crate::{Channel, Difference, HostChain, Options, Result, cpu};
@@ -30,9 +31,10 @@ pub fn chain(
         }
         .map(|()| chain)
     };
-    let is_whole = job.coverage.is_some() || roughness.is_some();
+    let cutoff = job.coverage.or(job.cutout);
+    let is_whole = cutoff.is_some() || roughness.is_some();
     let whole = is_whole.then(|| on_cpu(options, roughness)).transpose()?;
-    let unscaled = job.coverage.map(|_| on_cpu(&options.without_coverage(), None)).transpose()?;
+    let unscaled = cutoff.map(|_| on_cpu(&options.without_coverage(), None)).transpose()?;
     let widened = roughness.map(|(_, channel)| channel as usize);
     let check = Check { job: &job, built, whole, unscaled, widened };
     job.levels.clone().find_map(|level| check.level(level).transpose()).transpose()
@@ -70,7 +72,7 @@ impl Check<'_> {
                 (0..4).for_each(|channel| slack[channel] += 3.0 * own[channel]);
             }
             let (actual, judged) =
-                (srgb::decode_if(job.srgb, stored), if job.coverage.is_some() { 3 } else { 4 });
+                (srgb::decode_if(job.srgb, stored), if self.unscaled.is_some() { 3 } else { 4 });
             let is_near =
                 |channel: usize| (actual[channel] - expected[channel]).abs() <= slack[channel];
             if let Some(channel) =
@@ -80,7 +82,7 @@ impl Check<'_> {
                 return Ok(Some(difference(level, position, channel, [stored[channel], expected])));
             }
         }
-        self.coverage(level, &positions)
+        Ok(self.coverage(level, &positions)?.or(self.cutout(level, &positions)?))
     }
 
     /// A texel as the next level was built from it.
@@ -90,6 +92,29 @@ impl Check<'_> {
             texel[3] = unscaled.texel(level, position)?[3];
         }
         Ok(texel)
+    }
+
+    /// A curve magnifies the errors of filtering, so each layer's alpha is judged by how much of it is drawn.
+    fn cutout(&self, level: u32, positions: &[[u32; 3]]) -> Result<Option<Difference>> {
+        let (job, [width, height, _]) = (self.job, self.job.shape.dims(level));
+        let (Some(cutoff), Some(whole)) = (job.cutout, &self.whole) else { return Ok(None) };
+        for layer in job.layers.clone() {
+            let [actual, expected] =
+                [self.built, whole].map(|chain| drawn_share(job, cutoff, chain, level, layer));
+            let (actual, expected) = (actual?, expected?);
+            if (actual - expected).abs() <= 0.002 + 0.1 * expected + 2.0 / f64::from(width * height)
+            {
+                continue;
+            }
+            let differences = positions.iter().map(|&[x, y, _]| {
+                let [actual, expected] =
+                    [self.built, whole].map(|chain| chain.texel(level, [x, y, layer]));
+                Ok(difference(level, [x, y, layer], 3, [actual?[3], expected?[3]]))
+            });
+            let differences: Vec<Difference> = differences.collect::<Result<_>>()?;
+            return Ok(differences.into_iter().max_by(|a, b| a.error.total_cmp(&b.error)));
+        }
+        Ok(None)
     }
 
     /// Alpha is judged by whether it passes. Near the CPU's threshold it may go either way.

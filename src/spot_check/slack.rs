@@ -57,7 +57,7 @@ pub(super) fn slack(job: &Job, taps: &[(Texel, f64)], texel: Texel) -> Texel {
     let mut slack = code.map(|code| gain * code);
     if job.straight_alpha {
         // For coverage the weights are the CPU's, which have parted from the GPU's over several levels.
-        let doubt = code[3] * if job.coverage.is_some() { 8.0 } else { 1.0 };
+        let doubt = code[3] * if job.coverage.or(job.cutout).is_some() { 8.0 } else { 1.0 };
         let share = doubt * sum(&|_, weight| weight.abs()) / visible;
         (0..3).for_each(|channel| {
             slack[channel] += 2.0 * gain * share * largest[channel].max(code[channel])

@@ -98,12 +98,14 @@ fn cutouts_do_not_dissolve() {
     let input =
         codes(d2(4, 4), T::Rgba8Unorm, &[255, 0, 220, 0, 0, 0, 0, 0, 190, 0, 160, 0, 0, 0, 0, 0]);
     each_engine(|engine| {
-        let alphas = channel(&engine.generate(&input, &Options::cutout(0.5)).unwrap(), 1, 3);
-        assert_eq!(
-            alphas.iter().map(|&alpha| alpha >= 128).collect::<Vec<_>>(),
-            [true, false, false, false],
-            "{engine}"
-        );
+        for options in [Options::cutout(0.5), Options::color().with_coverage(0.5)] {
+            let alphas = channel(&engine.generate(&input, &options).unwrap(), 1, 3);
+            assert_eq!(
+                alphas.iter().map(|&alpha| alpha >= 128).collect::<Vec<_>>(),
+                [true, false, false, false],
+                "{engine}"
+            );
+        }
     });
 }
 

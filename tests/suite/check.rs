@@ -81,8 +81,8 @@ fn cases_can_be_skipped_and_run_at_the_default_limits() {
     let (status, out, error) = check(&flags.split(' ').collect::<Vec<_>>(), &[]);
     assert_eq!(status, 0, "{out}{error}");
     let group = &serde_json::from_str::<Value>(&out).unwrap()["groups"][0];
-    // That leaves the one case in 32-bit floats, by each of four ways.
-    assert!(group["passed"] == 4 && group["skipped"][0]["reason"] == "--skip names it", "{out}");
+    // That leaves the two cases in 32-bit floats, by each of four ways.
+    assert!(group["passed"] == 8 && group["skipped"][0]["reason"] == "--skip names it", "{out}");
 }
 
 #[test]

@@ -28,7 +28,11 @@ fn flags_choose_the_options() {
             srgb.clone(),
             Options::color().with_filter(Filter::Kaiser).with_edge(mipchain::Edge::Wrap),
         ),
-        ("a.png --keep-coverage 0.7", srgb.clone(), Options::cutout(0.7)),
+        (
+            "a.png --keep-coverage 0.7 --coverage texels",
+            srgb.clone(),
+            Options::color().with_coverage(0.7),
+        ),
         ("a.png --normal-map", linear, Options::normal_map()),
     ];
     for (arguments, input, options) in cases {
@@ -140,6 +144,7 @@ fn usage_errors_exit_2_and_write_nothing() {
         ("generate a.png --cube -o out.dds", "six"),
         ("generate a.png --srgb --linear -o out.dds", "cannot be used"),
         ("generate a.png --filter min --normal-map -o out.dds", "--filter min"),
+        ("generate a.png --coverage texels -o out.dds", "--keep-coverage"),
         ("generate a.png --keep-coverage 0,5 -o out.dds", "such as 0.5"),
         ("generate a.png --format dxt1 -o out.dds", "bc1-rgba-unorm"),
         ("preview a.png -o a.png", "own input"),

@@ -202,7 +202,8 @@ fn a_constant_stays_exactly_constant() {
             .map(|format| (Shape::cube(7).unwrap(), format, filter(Filter::Lanczos3))),
     );
     cases.extend(
-        [T::Rgba8Unorm, T::Rgba32Float].map(|format| (d2(23, 7), format, Options::cutout(0.4))),
+        [T::Rgba8Unorm, T::Rgba32Float]
+            .map(|format| (d2(23, 7), format, Options::color().with_coverage(0.4))),
     );
     each_main_engine(|engine| {
         for (shape, format, options) in sweep(&cases, 3) {

@@ -242,7 +242,9 @@ fn real_foliage_keeps_its_coverage_and_real_normals_their_accuracy() {
         let input = load(file).with_full_chain().unwrap();
         let wanted = crate::coverage::share(&input, 0, 0, 0.5).0;
         each_main_engine(|engine| {
-            let Some(chain) = engine.generate(&input, &Options::cutout(0.5)) else { return };
+            let Some(chain) = engine.generate(&input, &Options::color().with_coverage(0.5)) else {
+                return;
+            };
             for level in 1..chain.shape().level_count() {
                 let (found, count) = crate::coverage::share(&chain, level, 0, 0.5);
                 assert!(

@@ -50,7 +50,8 @@ fn each_level_of_each_layer_keeps_its_share() {
             "{input} needs no help"
         );
         each_main_engine(|engine| {
-            let Some(chain) = engine.generate(&input, &Options::cutout(cutoff).with_filter(filter))
+            let Some(chain) = engine
+                .generate(&input, &Options::color().with_coverage(cutoff).with_filter(filter))
             else {
                 return;
             };
@@ -74,7 +75,7 @@ fn each_level_of_each_layer_keeps_its_share() {
 fn large_layers_are_counted_whole_with_no_compute_shaders() {
     let input =
         grass(Shape::d2_array(2048, 1280, 2).unwrap().with_levels(2).unwrap(), T::Rgba8Unorm);
-    let options = Options::cutout(0.7).with_layers(1..);
+    let options = Options::color().with_coverage(0.7).with_layers(1..);
     let expected = share(&Engine::Cpu.generate(&input, &options).unwrap(), 1, 1, 0.7).0;
     each_gpu_of(Tier::WebGl2, |gpu| {
         let chain =
@@ -85,7 +86,8 @@ fn large_layers_are_counted_whole_with_no_compute_shaders() {
 
 #[test]
 fn scaled_alpha_matches_the_reference() {
-    let (input, options) = (grass(d2(150, 70), T::Rgba32Float), Options::cutout(0.5));
+    let (input, options) =
+        (grass(d2(150, 70), T::Rgba32Float), Options::color().with_coverage(0.5));
     let expected = reference(&input, &options);
     each_main_engine(|engine| {
         // A threshold one step of 1/4080 away changes the scale by as much in the cutoff.
@@ -102,7 +104,10 @@ fn coverage_keeps_to_its_levels_and_layers() {
     let plain = reference(&input, &Options::default());
     each_main_engine(|engine| {
         let chain = engine
-            .generate(&input, &Options::cutout(0.7).with_levels(..3).with_layers(1..2))
+            .generate(
+                &input,
+                &Options::color().with_coverage(0.7).with_levels(..3).with_layers(1..2),
+            )
             .unwrap();
         for part in chain.subresources() {
             if part.layer == 1 && part.level < 3 {

@@ -88,7 +88,9 @@ fn options() -> impl Strategy<Value = Options> {
             options = options
                 .with_alpha(alpha.unwrap_or_default())
                 .with_content(content.unwrap_or_default());
-            options = cutoff.into_iter().fold(options, Options::with_coverage);
+            let keep =
+                if alpha.is_some() { Options::with_drawn_coverage } else { Options::with_coverage };
+            options = cutoff.into_iter().fold(options, keep);
             options = levels
                 .into_iter()
                 .fold(options, |options, (start, end)| options.with_levels(start..end));
@@ -164,7 +166,7 @@ fn gentle(shape: Shape, format: T) -> HostChain {
 }
 
 /// Coverage moves a texel by a whole step when two rank differently, so its alpha is checked in
-/// `coverage.rs`; here it is only set equal.
+/// `coverage.rs` and `cutouts.rs`; here it is only set equal.
 fn assert_right(actual: HostChain, expected: &HostChain, options: &Options, context: &str) {
     let scales_alpha = format!("{options:?}").contains("coverage: Some");
     let actual = authored(actual.shape(), actual.format(), |level, p| {

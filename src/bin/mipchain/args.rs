@@ -8,7 +8,8 @@ use mipchain::{FormatInfo, Swizzle};
 
 use crate::sizes::{self, Resize};
 use crate::values::{
-    Alpha, Channel, Container, DdsHeader, Device, Edge, Filter, Limits, Quality, cutoff, format,
+    Alpha, Channel, Container, Coverage, DdsHeader, Device, Edge, Filter, Limits, Quality, cutoff,
+    format,
 };
 use crate::{Failure, wildcards};
 
@@ -113,9 +114,12 @@ pub struct Generate {
     /// Whether colour is weighted by alpha [default: straight for sRGB colour, else independent]
     #[arg(long, value_enum)]
     pub alpha: Option<Alpha>,
-    /// Keep the share of texels whose alpha is at least CUTOFF (above 0, at most 1)
+    /// Keep as much showing at every level, where alpha is tested against CUTOFF (above 0, at most 1)
     #[arg(long, value_name = "CUTOFF", value_parser = cutoff)]
     pub keep_coverage: Option<f32>,
+    /// What --keep-coverage keeps
+    #[arg(long, value_enum, default_value = "drawn", requires = "keep_coverage")]
+    pub coverage: Coverage,
     /// Give texels with no alpha the colour of their neighbours, at every level
     #[arg(long, conflicts_with = "volume")]
     pub pad: bool,

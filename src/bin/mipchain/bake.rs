@@ -10,7 +10,7 @@ use mipchain::{
 use crate::args::Generate;
 use crate::device::Filterer;
 use crate::tasks::Task;
-use crate::values::Quality;
+use crate::values::{Coverage, Quality};
 use crate::{Failure, format_info};
 
 /// Writes the task's output, and gives the lines to tell the user.
@@ -116,7 +116,10 @@ impl Input {
             chain.interpret(&arguments.intent())?;
         options = options.with_edge(arguments.edge.into()).with_quality(arguments.quality.into());
         if let Some(cutoff) = arguments.keep_coverage {
-            options = options.with_coverage(cutoff);
+            options = match arguments.coverage {
+                Coverage::Drawn => options.with_drawn_coverage(cutoff),
+                Coverage::Texels => options.with_coverage(cutoff),
+            };
         }
         if let Some(swizzle) = arguments.swizzle {
             chain = chain.swizzle(swizzle, &options)?;
@@ -179,6 +182,7 @@ fn bake(
     arguments: &Generate,
     filterer: &Filterer,
 ) -> Result<HostChain> {
+    let options = &options.clone().with_final_format(format);
     let size = [chain.shape().size().width, chain.shape().size().height];
     let mut new_size = arguments.resize.map(|resize| resize.apply(size)).filter(|&new| new != size);
     // New blocks are encoded last, so that each level is compressed only once.

@@ -28,6 +28,14 @@ pub enum Alpha {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Coverage {
+    /// The area that a trilinear sampler draws
+    Drawn,
+    /// The share of texels that pass, for a nearest sampler
+    Texels,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Channel {
     R,
     G,

@@ -200,7 +200,7 @@ struct Binder<'a> {
 
 impl Binder<'_> {
     fn bind(&self, level: u32, params: BindingResource<'_>) -> BindGroup {
-        let view = source_view(self.source.0, Some(self.source.1), level, self.kind);
+        let view = source_view(self.source.0, Some(self.source.1), level..level + 1, self.kind);
         let resources = [
             (Binding::Params, params),
             (Binding::Source, BindingResource::TextureView(&view)),

@@ -75,7 +75,7 @@ fn resample(passes: &mut Passes, sky: Input, job: &EnvironmentJob) -> usize {
     let least = if is_cube { job.side } else { job.side << (job.side % 2) };
     let size = first_size([sky.size[0]; 3], [least, least, 6]);
     let program = if is_cube { Program::Cube } else { Program::Panorama };
-    let mut pass = Pass::resampling(program, sky.size, size).reading(sky, 0, 0);
+    let mut pass = Pass::resampling(program, sky.size, size).reading(sky, 0, 0..1);
     pass.params.mirrors_z = job.mirrors_z.into();
     let first = passes.add(pass);
     passes.shrink(Program::Cube, first, size, to)

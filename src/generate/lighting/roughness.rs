@@ -19,14 +19,14 @@ pub(super) fn plan(
     let levels: Vec<(u32, [u32; 2])> = written.clone().zip(lay_out(&sizes)).collect();
     let of_texture = |program: Program, from: u32, level: u32, moments: usize| {
         let mut pass = Pass::resampling(program, shape.dims(from), shape.dims(level))
-            .reading(texture, 1, from)
+            .reading(texture, 1, from..from + 1)
             .after(moments);
         pass.params.channel = job.channel as u32;
         pass
     };
 
     let size = first_size(normals.size, shape.dims(1));
-    let mut pass = Pass::resampling(Program::Normals, normals.size, size).reading(normals, 0, 0);
+    let mut pass = Pass::resampling(Program::Normals, normals.size, size).reading(normals, 0, 0..1);
     pass.params.has_unsigned_normals = (job.normals.format.encoding == Encoding::Unorm).into();
     pass.params.derives_z = (job.normals.format.channels() == 2).into();
     let mut moments = passes.add(pass);

@@ -8,11 +8,11 @@ use wgpu::TextureFormat as T;
 use super::{environment, roughness};
 use crate::device::Abilities;
 use crate::format::Format;
-use crate::generate::padding;
 use crate::generate::passes::pass::{Input, Pass, Passes};
 use crate::generate::passes::shader::Program;
 use crate::generate::tests::compilers::{export_hlsl, translate};
 use crate::generate::tests::{hardware, webgl2};
+use crate::generate::{cutout, padding};
 use crate::options::environment::EnvironmentJob;
 use crate::options::{Job, RoughnessJob};
 use crate::{Channel, Edge, Kind, Options, Shape};
@@ -49,6 +49,16 @@ fn every_shader_validates_and_translates() {
                     shape,
                     Format::of(format).unwrap(),
                     &Options::color().with_padding().with_edge(edge),
+                );
+                let cutout = Job::new(
+                    shape,
+                    Format::of(format).unwrap(),
+                    &Options::cutout(0.5).with_edge(edge),
+                );
+                all.extend(
+                    cutout.map(|job| {
+                        cutout::fit(&job, job.cutout.unwrap(), shape.kind(), &abilities).0
+                    }),
                 );
                 all.extend(job.map(|job| padding::pyramid(&job, shape.kind(), &abilities).0));
             }

@@ -118,8 +118,8 @@ impl Binder<'_> {
         };
         Some(match binding {
             Binding::Source(kind) => {
-                let (input, level) = pass.source;
-                source_view(self.inputs[input], (input == 0).then_some(self.format), level, kind)
+                let (input, levels) = pass.source.clone();
+                source_view(self.inputs[input], (input == 0).then_some(self.format), levels, kind)
             }
             Binding::Earlier(index) => {
                 scratch(pass.earlier[index as usize], TextureUsages::TEXTURE_BINDING)

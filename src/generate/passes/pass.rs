@@ -1,5 +1,7 @@
 //! One shader over one box of a scratch texture, described with no GPU object.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::shader::{Program, Shader};
@@ -34,6 +36,10 @@ pub(crate) struct Params {
     pub has_unsigned_normals: u32,
     pub derives_z: u32,
     pub channel: u32,
+    pub cutoff: [f32; 3],
+    pub first_layer: u32,
+    pub shift: u32,
+    pub padding: [u32; 3],
     pub tops: [[u32; 4]; 16],
     /// Enough for two full chains of 4,096.
     pub lobes: [[u32; 8]; 26],
@@ -42,8 +48,8 @@ pub(crate) struct Params {
 #[derive(Clone, Debug)]
 pub(crate) struct Pass {
     pub shader: Shader,
-    /// Which of the application's textures it reads, and which level.
-    pub source: (usize, u32),
+    /// Which of the application's textures it reads, and which levels.
+    pub source: (usize, Range<u32>),
     /// The scratch textures that it reads, and the one that it writes.
     pub earlier: Vec<usize>,
     pub output: usize,
@@ -56,7 +62,7 @@ impl Pass {
     pub fn new(program: Program, size: [u32; 3], taps: u64) -> Self {
         Self {
             shader: Shader { program, source: None, earlier: 0, draws: false },
-            source: (0, 0),
+            source: (0, 0..1),
             earlier: Vec::new(),
             output: 0,
             params: Params { size, end_row: size[1], ..Params::zeroed() },
@@ -72,9 +78,9 @@ impl Pass {
         pass
     }
 
-    /// Reads `level` of the application's texture number `index`.
-    pub fn reading(mut self, input: Input, index: usize, level: u32) -> Self {
-        (self.shader.source, self.source) = (Some(input.kind), (index, level));
+    /// Reads `levels` of the application's texture number `index`.
+    pub fn reading(mut self, input: Input, index: usize, levels: Range<u32>) -> Self {
+        (self.shader.source, self.source) = (Some(input.kind), (index, levels));
         // SwiftShader decodes blocks before a draw, but a dispatch reads zeros.
         self.shader.draws = input.is_compressed;
         self

@@ -16,7 +16,7 @@ macro_rules! piece {
 /// That of every scratch texture.
 pub(crate) const BITS: TextureFormat = TextureFormat::Rgba32Uint;
 
-/// Each is the file of its name in `shaders/lighting/` or `shaders/padding/`.
+/// Each is the file of its name in `shaders/lighting/`, `shaders/padding/` or `shaders/cutout/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Program {
     Panorama,
@@ -37,6 +37,15 @@ pub(crate) enum Program {
     Push {
         wraps: bool,
     },
+    Survey {
+        wraps: bool,
+    },
+    Gauge,
+    Critical {
+        wraps: bool,
+    },
+    Tally,
+    Choose,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,7 +85,15 @@ impl Shader {
             ("IS_EARLIER", self.source.is_none()),
             ("IS_FINEST", self.program == Program::Cells { is_finest: true }),
             ("FETCH_DECODES", self.program == Program::Pull { decodes: true }),
-            ("WRAPS", self.program == Program::Push { wraps: true }),
+            (
+                "WRAPS",
+                matches!(
+                    self.program,
+                    Program::Push { wraps: true }
+                        | Program::Survey { wraps: true }
+                        | Program::Critical { wraps: true }
+                ),
+            ),
         ];
         let wgsl = Wgsl::new(self.pieces())
             .constants(flags)
@@ -92,6 +109,8 @@ impl Shader {
     fn pieces(&self) -> Vec<Piece> {
         let (sky, cell, moments) =
             (piece!("lighting/sky"), piece!("lighting/cell"), piece!("lighting/moments"));
+        let (rows, points, curve) =
+            (piece!("cutout/rows"), piece!("cutout/points"), piece!("cutout/curve"));
         let mut pieces = match self.program {
             Program::Panorama => vec![sky, piece!("lighting/angles"), piece!("lighting/panorama")],
             Program::Cube => vec![sky, piece!("lighting/cube")],
@@ -109,6 +128,11 @@ impl Shader {
             Program::Push { .. } => {
                 vec![piece!("padding/weighed"), piece!("padding/spread"), piece!("padding/push")]
             }
+            Program::Survey { .. } => vec![rows, points, piece!("cutout/survey")],
+            Program::Gauge => vec![rows, curve, piece!("cutout/gauge")],
+            Program::Critical { .. } => vec![rows, points, curve, piece!("cutout/critical")],
+            Program::Tally => vec![rows, piece!("cutout/tally")],
+            Program::Choose => vec![rows, curve, piece!("cutout/choose")],
         };
         let source = self.source.and_then(|kind| Source::Texture(kind).piece());
         pieces.extend([source.unwrap_or(piece!("passes/earlier")), piece!("shared/cube")]);

@@ -10,7 +10,8 @@ fn cutting_a_step_into_bands_changes_no_texel() {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-    let (cutout, wide) = (Options::cutout(0.6), Options::default().with_filter(Filter::Triangle));
+    let (cutout, wide) =
+        (Options::color().with_coverage(0.6), Options::default().with_filter(Filter::Triangle));
     let compute = [
         (Shape::d2(192, 128), Options::default().with_kernel(Kernel::Tiled)),
         (Shape::d2_array(131, 67, 2), Options::default().with_kernel(Kernel::Tiled)),
@@ -19,6 +20,7 @@ fn cutting_a_step_into_bands_changes_no_texel() {
     ];
     let drawn = [
         (Shape::d2(130, 70), wide.clone()),
+        (Shape::d2(20, 12), Options::cutout(0.6)),
         (Shape::d3(9, 12, 7), wide.with_route(Route::RenderCopy)),
         (Shape::d2_array(40, 30, 2).and_then(|shape| shape.with_levels(2)), cutout),
     ];

@@ -48,5 +48,9 @@ fn plan(
         usage |= TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
     }
     let binding = abilities.binding_kind_for(shape);
-    Schedule::new(&job, usage, binding, None, abilities)
+    let mut schedule = Schedule::new(&job, usage, binding, None, abilities)?;
+    if job.cutout.is_some() && !job.is_empty() {
+        schedule.steps.extend(Schedule::shaping(&job, usage, binding, abilities)?.steps);
+    }
+    Ok(schedule)
 }

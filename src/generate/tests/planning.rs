@@ -58,7 +58,7 @@ fn the_largest_textures_plan_within_the_limits() {
 
 #[test]
 fn no_step_is_long_enough_to_wake_a_watchdog() {
-    let lanczos = Options::cutout(0.5).with_filter(Filter::Lanczos3);
+    let lanczos = Options::color().with_coverage(0.5).with_filter(Filter::Lanczos3);
     for (shape, abilities) in [
         (Shape::d3(512, 512, 512), hardware()),
         (Shape::d2_array(8192, 8192, 7), hardware()),

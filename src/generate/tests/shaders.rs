@@ -90,6 +90,7 @@ fn variants() -> HashSet<Variant> {
     let mut options = vec![
         Options::color(),
         Options::cutout(0.5),
+        Options::color().with_coverage(0.5),
         Options::normal_map(),
         base().with_content(Content::Srgb),
     ];
@@ -213,7 +214,7 @@ fn hardware_kernels_export() {
         ("srgb-color", even, T::Rgba8UnormSrgb, Options::color()),
         ("srgb-color-odd", odd, T::Rgba8UnormSrgb, Options::color()),
         ("srgb-color-lanczos3", even, T::Rgba8UnormSrgb, lanczos),
-        ("srgb-cutout", even, T::Rgba8UnormSrgb, Options::cutout(0.5)),
+        ("srgb-coverage", even, T::Rgba8UnormSrgb, Options::color().with_coverage(0.5)),
         ("r8unorm", even, T::R8Unorm, plain()),
         ("r32float-max", even, T::R32Float, Options::depth_pyramid()),
         ("rgba16float", even, T::Rgba16Float, plain()),
@@ -235,4 +236,9 @@ fn hardware_kernels_export() {
         assert!(!first.is_draw(), "{name}");
         export(name, &first.wgsl());
     }
+    let job =
+        Job::new(even, Format::of(T::Rgba8UnormSrgb).unwrap(), &Options::cutout(0.5)).unwrap();
+    let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+    let steps = Schedule::shaping(&job, usage, Kind::D2, &hardware()).unwrap().steps;
+    export("srgb-cutout", &steps.last().unwrap().variant.wgsl());
 }

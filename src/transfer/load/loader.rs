@@ -41,7 +41,10 @@ impl Loader<'_> {
             (Ok(blocks), _) => self.load_texels(chain, bytes, missing, Some(blocks)),
             // The texels are at hand, and the device takes blocks from the host.
             (Err(Uncompressed::NoCopy), Ok(blocks)) if cfg!(feature = "bc") => {
-                let missing = missing.for_blocks_of(from).with_quality(Quality::Realtime);
+                let missing = missing
+                    .for_blocks_of(from)
+                    .for_encoding(blocks)
+                    .with_quality(Quality::Realtime);
                 let mut whole = chain.convert(bytes.wgpu)?.with_levels(shape.level_count())?;
                 cpu::generate(&mut whole, &missing)?;
                 self.upload(&whole.convert_with(blocks.wgpu, &missing)?)
@@ -122,7 +125,7 @@ impl Loader<'_> {
         }
         let mut plans = Vec::new();
         if chain.shape() != shape || job.pads() {
-            let options = if blocks.is_some() { &missing.for_encoding() } else { &missing };
+            let options = &blocks.map_or(missing.clone(), |blocks| missing.for_encoding(blocks));
             plans.extend(generator.plan_levels(&texture, options)?);
         }
         if let Some(compressed) = &compressed {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use wgpu::TextureUsages;
 
 use crate::io::Limits;
+use crate::options::coverage::Kept;
 use crate::{Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options, Result, Shape};
 
 /// How [`Generator::load`](crate::Generator::load) takes a texture.
@@ -22,7 +23,7 @@ use crate::{Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options,
 #[must_use]
 pub struct LoadOptions {
     intent: Intent,
-    cutoff: Option<f32>,
+    coverage: Option<(f32, Kept)>,
     edge: Edge,
     pads: bool,
     generates: bool,
@@ -37,7 +38,7 @@ impl Default for LoadOptions {
     fn default() -> Self {
         Self {
             intent: Intent::default(),
-            cutoff: None,
+            coverage: None,
             edge: Edge::default(),
             pads: false,
             generates: true,
@@ -57,9 +58,10 @@ impl LoadOptions {
         Self::holding(Holds::Color)
     }
 
-    /// For [colour](Self::color) that is drawn where `alpha >= cutoff`.
+    /// For [colour](Self::color) that is drawn where `alpha >= cutoff`. It
+    /// [keeps its coverage as drawn](Options::with_drawn_coverage).
     pub fn cutout(cutoff: f32) -> Self {
-        Self { cutoff: Some(cutoff), ..Self::color() }
+        Self { coverage: Some((cutoff, Kept::Drawn)), ..Self::color() }
     }
 
     /// For a normal map. Shaders read `n / 2 + 0.5` from unsigned integers, and `n` from anything
@@ -87,6 +89,11 @@ impl LoadOptions {
     /// transparency at all.
     pub fn with_alpha(self, alpha: Alpha) -> Self {
         Self { intent: self.intent.with_alpha(alpha), ..self }
+    }
+
+    /// Keeps [the share of texels](Options::with_coverage) that pass, for a nearest sampler.
+    pub fn with_coverage(self, cutoff: f32) -> Self {
+        Self { coverage: Some((cutoff, Kept::Texels)), ..self }
     }
 
     /// [Pads](Options::with_padding) every level, so that no hidden colour shows at an edge. Levels that
@@ -149,7 +156,12 @@ impl LoadOptions {
             chain.check_paddable()?;
             options = options.with_padding().for_new_chain();
         }
-        Ok((chain, self.cutoff.into_iter().fold(options, Options::with_coverage)))
+        let options = match self.coverage {
+            Some((cutoff, Kept::Drawn)) => options.with_drawn_coverage(cutoff),
+            Some((cutoff, Kept::Texels)) => options.with_coverage(cutoff),
+            None => options,
+        };
+        Ok((chain, options))
     }
 
     fn holding(holds: Holds) -> Self {

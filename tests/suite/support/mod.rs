@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod devices;
+mod drawn;
 mod engines;
 mod inputs;
 mod probe;
@@ -11,6 +12,7 @@ mod sweep;
 
 pub use self::accuracy::*;
 pub use self::devices::*;
+pub use self::drawn::*;
 pub use self::engines::*;
 pub use self::inputs::*;
 pub use self::probe::*;

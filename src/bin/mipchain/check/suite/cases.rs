@@ -8,6 +8,9 @@ use mipchain::{
 };
 
 /// The groups of cases, in the order in which they run.
+/// The name of the cases whose alpha is on a fitted curve.
+pub const CUTOUT: &str = "cutout";
+
 pub const GROUPS: [&str; 11] = [
     "formats", "kinds", "routes", "kernels", "sizes", "options", "sources", "depth", "lighting",
     "blocks", "sampler",
@@ -194,7 +197,7 @@ pub fn formats() -> impl Iterator<Item = T> {
     mipchain::formats().filter(|info| info.decodes_to.is_none()).map(|info| info.format)
 }
 
-fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 13]> {
+fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 14]> {
     const FLAWED: &str = "NaN and infinity";
     let filter = |filter: Filter| Options::default().with_filter(filter);
     let size = mipchain::wgpu::Extent3d { width: 5, height: 3, depth_or_array_layers: 1 };
@@ -203,7 +206,14 @@ fn with_options([flat, array, cube, _, volume]: [Shape; 5]) -> Result<[Chain; 13
     let cases = [
         ("straight alpha", flat, T::Rgba8UnormSrgb, Options::color(), 5.0),
         ("straight alpha", volume, T::Rgba16Float, Options::color(), 5.0),
-        ("coverage", Shape::d2(32, 24)?.with_levels(3)?, T::Rgba8Unorm, Options::cutout(0.8), 5.0),
+        (
+            "coverage",
+            Shape::d2(32, 24)?.with_levels(3)?,
+            T::Rgba8Unorm,
+            Options::color().with_coverage(0.8),
+            5.0,
+        ),
+        (CUTOUT, flat, T::Rgba32Float, Options::cutout(0.8), 3.0),
         ("normals", flat, T::Rgba8Unorm, Options::normal_map(), 4.0),
         ("sRGB content", flat, T::Rgba8Unorm, Options::default().with_content(Content::Srgb), 2.0),
         (FLAWED, flat, T::Rgba16Float, Options::default(), 2.0),

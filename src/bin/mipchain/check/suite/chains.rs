@@ -3,7 +3,7 @@
 use mipchain::wgpu::{TextureFormat as T, TextureUsages};
 use mipchain::{HostChain, MipTexture, Result, Route, Shape};
 
-use super::cases::{Chain, Way};
+use super::cases::{CUTOUT, Chain, Way};
 use super::{Miss, Rig, Verdict};
 
 pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
@@ -25,7 +25,17 @@ pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
         texture.write_level(&rig.queue, part.level, part.layer, part.data)?;
     }
     rig.submit(|encoder| rig.generator.generate(encoder, &texture, &options))?;
-    judge(&rig.read_back(&texture).await?, &expected, chain.codes)
+    judge_case(chain, &rig.read_back(&texture).await?, &expected)
+}
+
+/// A cutout's curve may be a step or two away, so each of its levels is allowed as many 8-bit codes.
+pub fn judge_case(chain: &Chain, actual: &HostChain, expected: &HostChain) -> Verdict {
+    if chain.name != CUTOUT {
+        return judge(actual, expected, chain.codes);
+    }
+    let worst = mipchain::compare(actual, expected)?.largest();
+    let codes = worst.error * 255.0;
+    if codes > chain.codes { Err(Miss::Wrong(worst.to_string())) } else { Ok(codes) }
 }
 
 /// The input, and what the reference makes of it.

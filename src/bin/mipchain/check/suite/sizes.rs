@@ -4,7 +4,7 @@
 use mipchain::wgpu::TextureFormat as T;
 use mipchain::{Filter, Kernel, Options, Result, Route, Shape};
 
-use super::cases::{Chain, Way, formats};
+use super::cases::{CUTOUT, Chain, Way, formats};
 
 /// Both sides halve exactly from two to six times, and that many levels are one tile's. The odd
 /// kernels take over from there.
@@ -38,6 +38,7 @@ pub fn chains(thorough: bool) -> Result<Vec<Chain>> {
     // The separable kernel, at even and odd sizes and in a volume, and then the loops of the tail.
     let filter = |filter: Filter| Options::default().with_filter(filter);
     chains.extend([
+        ruled(CUTOUT, common, T::Rgba32Float, Options::cutout(0.8), 3.0),
         ruled("Kaiser", Shape::d2(262, 140)?, T::Rgba16Unorm, filter(Filter::Kaiser), 4.0),
         ruled("triangle", Shape::d3(26, 20, 9)?, T::Rgba8Unorm, filter(Filter::Triangle), 2.0),
         ruled("Lanczos", Shape::d3(9, 7, 6)?, T::Rgba16Float, filter(Filter::Lanczos3), 4.0),
@@ -45,7 +46,13 @@ pub fn chains(thorough: bool) -> Result<Vec<Chain>> {
     ]);
     let drawn = [
         ruled("straight alpha", common, T::Rgba8UnormSrgb, Options::color(), 5.0),
-        ruled("coverage", common.with_levels(4)?, T::Rgba8UnormSrgb, Options::cutout(0.8), 5.0),
+        ruled(
+            "coverage",
+            common.with_levels(4)?,
+            T::Rgba8UnormSrgb,
+            Options::color().with_coverage(0.8),
+            5.0,
+        ),
     ];
     let kernels = [Kernel::Tiled, Kernel::Registers].into_iter().map(Way::Kernel);
     Ok(kernels

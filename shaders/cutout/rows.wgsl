@@ -1,0 +1,30 @@
+// How the passes that fit a cutout lay out their work.
+//
+// Each level has some rows of points, each row has bundles, and one invocation sums up one bundle.
+// The findings have a row for each level: its curve, and then the state of its search.
+//
+// Needs: params
+// Gives: BUNDLES, BUNDLE, NATURAL, level_of_row, points_of, odds_at
+
+const BUNDLES: i32 = 8;
+const BUNDLE: i32 = 128;
+
+// Of the 65,536 thresholds, that which is the cutoff itself.
+const NATURAL: u32 = 32768u;
+
+fn level_of_row(row: i32) -> i32 {
+    var level = 0;
+    for (var each = 1; each < 16; each++) {
+        level = select(level, each, row >= params.tops[each].x && row < params.tops[each].y);
+    }
+    return level;
+}
+
+fn points_of(level: i32) -> f32 {
+    return f32((params.tops[level].y - params.tops[level].x) * BUNDLES * BUNDLE);
+}
+
+fn odds_at(threshold: u32) -> f32 {
+    let natural = clamp(params.cutoff, 1.0 / 1024.0, 1023.0 / 1024.0);
+    return natural / (1.0 - natural) * exp2(f32(threshold) / 2048.0 - 16.0);
+}

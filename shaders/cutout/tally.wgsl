@@ -1,0 +1,27 @@
+// How many of a bundle's points are drawn at each of 16 thresholds, a byte for each.
+//
+// Needs: earlier, level_of_row, params, BUNDLE
+// Gives: texel_at
+
+@group(0) @binding(4) var criticals: texture_2d_array<u32>;
+
+// A byte of 1 for each threshold that a point reaches, of which there are `count`.
+fn ones(count: i32) -> vec4u {
+    let nibbles = 4u * vec4u(clamp(vec4i(4, 8, 12, 16) - count, vec4i(0), vec4i(4)));
+    return (vec4u(0x01010101u) >> nibbles) >> nibbles;
+}
+
+fn reached(values: vec4u, low: u32) -> vec4u {
+    let counts = ((vec4i(values) - i32(low)) >> vec4u(params.shift)) + 1;
+    return ones(counts.x) + ones(counts.y) + ones(counts.z) + ones(counts.w);
+}
+
+fn texel_at(p: vec3i) -> vec4u {
+    let low = textureLoad(earlier, vec2i(1, level_of_row(p.y)), p.z, 0).x;
+    var counts = vec4u(0u);
+    for (var i = 0; i < BUNDLE / 8; i++) {
+        let words = textureLoad(criticals, vec2i(p.x * (BUNDLE / 8) + i, p.y), p.z, 0);
+        counts += reached(words & vec4u(0xffffu), low) + reached(words >> vec4u(16u), low);
+    }
+    return counts;
+}

@@ -1,0 +1,97 @@
+//! From filtered alpha to the alpha of a cutout. The twin of `shaders/cutout/curve.wgsl` and `gauge.wgsl`.
+
+use super::points::{STEPS, Survey};
+use crate::options::coverage::Cutoff;
+
+/// Of the 65,536 thresholds, that which is the cutoff itself.
+pub(super) const NATURAL: u32 = 32_768;
+
+/// How one level of one layer is changed.
+#[derive(Clone, Copy)]
+pub(super) struct Curve {
+    pub cutoff: Cutoff,
+    /// The key from which a texel passes, as odds.
+    odds: f32,
+    steepness: f32,
+    lift: f32,
+    pub grain: f32,
+    octaves: [f32; 4],
+}
+
+impl Curve {
+    /// The curve at the natural threshold, and the share to aim at, where `share` of level 0 is drawn.
+    /// The surveys are those of level 0, the level before, and this one.
+    pub fn gauge(cutoff: Cutoff, share: f32, [top, finer, own]: [Survey; 3]) -> (Self, f32) {
+        let has_shapes = top.contrast > 1e-4 && share > 0.0 && share < 1.0;
+        let blur = if has_shapes {
+            (1.0 - own.contrast / (0.9 * top.contrast)).clamp(0.0, 1.0)
+        } else {
+            0.0
+        };
+        let thin = (1.0 - 2.0 * share).max(0.0);
+        let (sparse, odds) = (thin.powi(4), odds_at(cutoff, NATURAL));
+        let (grain, octaves, surplus) = if cutoff.is_one_bit() {
+            (blur, [0.16; 4], 0.5 * thin)
+        } else {
+            (blur * blur, [0.135, 0.108, 0.086, 0.0], 0.125 * sparse * odds * odds)
+        };
+        let curve = Self {
+            cutoff,
+            odds,
+            steepness: 1.0 + 24.0 * blur * thin * odds.min(1.0),
+            lift: (1.8 * blur * sparse * (1.0 - 0.9 * finer.filled) * odds.min(1.25)).min(1.0),
+            grain,
+            octaves: octaves.map(|weight| grain * weight / 2_147_483_648.0),
+        };
+        (curve, share * (1.0 + (2.0 * blur).min(1.0) * surplus.min(0.15)))
+    }
+
+    pub fn at(self, threshold: u32) -> Self {
+        Self { odds: odds_at(self.cutoff, threshold), ..self }
+    }
+
+    /// Whether it changes alpha even at the natural threshold.
+    pub fn always_changes(&self) -> bool {
+        self.grain > 0.0 || self.cutoff.is_one_bit()
+    }
+
+    /// Alpha, moved by the pattern.
+    #[inline(always)]
+    pub fn key(&self, alpha: f32, x: u32, y: u32) -> f32 {
+        let mut nudge = 0.0;
+        for (octave, weight) in self.octaves.into_iter().enumerate() {
+            let turns = (x >> octave)
+                .wrapping_mul(STEPS[0])
+                .wrapping_add((y >> octave).wrapping_mul(STEPS[1]));
+            nudge += turns.cast_signed() as f32 * weight;
+        }
+        let up = alpha * (1.0 + nudge) * (1.0 + nudge);
+        up / (up + (1.0 - alpha) * (1.0 - nudge) * (1.0 - nudge))
+    }
+
+    #[inline(always)]
+    pub fn shaped(&self, key: f32) -> f32 {
+        let Cutoff { value, failing, passing } = self.cutoff;
+        let over = key * (1.0 + 1.0 / self.odds) - 1.0;
+        let square = least(over * over, 1.0);
+        let below =
+            value * (1.0 + over - self.lift * (over + (square * square) * (square * square)));
+        let above = value + over * (self.steepness * value).max((1.0 - value) * self.odds);
+        if over >= 0.0 {
+            least(if above > passing { above } else { passing }, 1.0)
+        } else {
+            least(below, failing)
+        }
+    }
+}
+
+/// One instruction, where `f32::min` takes three to pass over NaN.
+#[inline(always)]
+fn least(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+fn odds_at(cutoff: Cutoff, threshold: u32) -> f32 {
+    let natural = cutoff.value.clamp(1.0 / 1024.0, 1023.0 / 1024.0);
+    natural / (1.0 - natural) * (threshold as f32 / 2048.0 - 16.0).exp2()
+}

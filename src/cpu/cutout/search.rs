@@ -1,0 +1,137 @@
+//! The threshold at which a level draws as many points as it should.
+
+use super::curve::{Curve, NATURAL};
+use super::points::{Layer, Quad};
+
+/// The points that are tried at once.
+const LANES: usize = 16;
+
+/// Points that may yet go either way, and a count of those that are drawn at every threshold that is left.
+#[derive(Default)]
+struct Open {
+    groups: Vec<Group>,
+    len: usize,
+    drawn: u32,
+}
+
+/// For each corner, a value for each point. A lane with no point has no weight, and is never drawn.
+#[derive(Clone, Copy, Default)]
+struct Group {
+    keys: [[f32; LANES]; 4],
+    weights: [[f32; LANES]; 4],
+}
+
+/// The curve that draws nearest to the share `aim`. `None` if the layer is right as it is.
+#[inline(always)]
+pub(super) fn best(layer: Layer<'_>, curve: Curve, aim: f32) -> Option<Curve> {
+    let (mut open, points) = (Open::of(layer, curve), layer.point_count as f32);
+    let (mut verdicts, mut low) = (Vec::new(), 0);
+    let (natural, aim) = (open.count(curve, &mut verdicts), aim * points);
+    // A level that resolves its shapes is not changed for what the points may have miscounted.
+    let fewer = aim.min(points - aim).max(0.0);
+    let leeway = 0.01 * fewer + (1.0 - 64.0 * curve.grain).max(0.0) * fewer.sqrt();
+    let wanted = (natural as f32).clamp(aim - leeway, aim + leeway).round() as u32;
+    let (mut count, mut at_low, mut past_high) = (natural, u32::MAX, 0);
+    for bit in (0..16).rev().take_while(|_| natural != wanted) {
+        if bit < 15 {
+            count = open.count(curve.at(low | 1 << bit), &mut verdicts);
+        }
+        let is_enough = count >= wanted + u32::from(natural > wanted);
+        if is_enough {
+            (low, at_low) = (low | 1 << bit, count);
+        } else {
+            past_high = count;
+        }
+        open.settle(&verdicts, is_enough, count);
+    }
+    let choices = [(NATURAL, natural), (low + 1, past_high), (low, at_low)];
+    // To vanish or turn solid is the last resort.
+    let miss = |&(_, count): &(u32, u32)| {
+        (count != wanted && [0, layer.point_count].contains(&count), count.abs_diff(wanted))
+    };
+    let (threshold, _) =
+        choices.into_iter().filter(|&(threshold, _)| threshold > 0).min_by_key(miss)?;
+    (threshold != NATURAL || curve.always_changes()).then(|| curve.at(threshold))
+}
+
+impl Open {
+    #[inline(always)]
+    fn of(layer: Layer<'_>, curve: Curve) -> Self {
+        let mut open = Self::default();
+        open.groups.reserve(layer.point_count as usize / LANES);
+        let (mut group, mut places) = (Group::default(), [[[0; LANES]; 4]; 2]);
+        for index in 0..layer.point_count {
+            let Quad { xs, ys, alphas, weights } = layer.quad(index);
+            let (lane, is_solid) = (open.len % LANES, alphas == [1.0; 4]);
+            open.drawn += u32::from(is_solid);
+            if is_solid || alphas == [0.0; 4] {
+                continue;
+            }
+            for corner in 0..4 {
+                (group.keys[corner][lane], group.weights[corner][lane]) =
+                    (alphas[corner], weights[corner]);
+                (places[0][corner][lane], places[1][corner][lane]) = (xs[corner], ys[corner]);
+            }
+            open.len += 1;
+            if lane + 1 == LANES {
+                open.groups.push(std::mem::take(&mut group).keyed(curve, &places));
+            }
+        }
+        open.groups.push(group.keyed(curve, &places));
+        open
+    }
+
+    /// How many points are drawn. `verdicts` gets whether each open one is.
+    #[inline(always)]
+    fn count(&self, curve: Curve, verdicts: &mut Vec<[bool; LANES]>) -> u32 {
+        verdicts.clear();
+        let mut count = self.drawn;
+        for group in &self.groups {
+            let mut sums = [0.0; LANES];
+            for (keys, weights) in group.keys.iter().zip(&group.weights) {
+                for lane in 0..LANES {
+                    sums[lane] += curve.shaped(keys[lane]) * weights[lane];
+                }
+            }
+            let mut drawn = [false; LANES];
+            for lane in 0..LANES {
+                drawn[lane] = sums[lane] >= curve.cutoff.value;
+                count += u32::from(drawn[lane]);
+            }
+            verdicts.push(drawn);
+        }
+        count
+    }
+
+    /// Keeps the points whose verdict was `kept`, once that pays: the others cannot change again.
+    #[inline(always)]
+    fn settle(&mut self, verdicts: &[[bool; LANES]], kept: bool, count: u32) {
+        let passing = (count - self.drawn) as usize;
+        let left = if kept { passing } else { self.len - passing };
+        if 4 * left > self.len {
+            return;
+        }
+        let mut groups = vec![Group::default(); left.div_ceil(LANES)];
+        let open = (0..self.len).filter(|&from| verdicts.as_flattened()[from] == kept);
+        for (to, from) in open.enumerate() {
+            let (source, group) = (&self.groups[from / LANES], &mut groups[to / LANES]);
+            for corner in 0..4 {
+                group.keys[corner][to % LANES] = source.keys[corner][from % LANES];
+                group.weights[corner][to % LANES] = source.weights[corner][from % LANES];
+            }
+        }
+        *self = Self { groups, len: left, drawn: if kept { self.drawn } else { count } };
+    }
+}
+
+impl Group {
+    /// With keys in place of alphas.
+    #[inline(always)]
+    fn keyed(mut self, curve: Curve, [xs, ys]: &[[[u32; LANES]; 4]; 2]) -> Self {
+        let places = xs.as_flattened().iter().zip(ys.as_flattened());
+        for (key, (&x, &y)) in self.keys.as_flattened_mut().iter_mut().zip(places) {
+            *key = curve.key(*key, x, y);
+        }
+        self
+    }
+}

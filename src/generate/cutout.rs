@@ -1,0 +1,90 @@
+//! Coverage as it is drawn: passes fit a curve to each finished level, and the chain is built once more
+//! with its alpha on those curves.
+
+use wgpu::Texture;
+
+use super::passes::pass::{Input, Pass, Passes};
+use super::passes::shader::{Program, Shader};
+use super::schedule::Schedule;
+use super::{Generator, Plan, bind, passes};
+use crate::device::Abilities;
+use crate::options::Job;
+use crate::options::coverage::{Cutoff, ROW_POINTS, point_rows};
+use crate::{Edge, Kind, Result};
+
+/// As in `shaders/cutout/rows.wgsl`.
+const BUNDLES: u32 = 8;
+
+/// The critical thresholds that one scratch texel holds.
+const TEXEL_POINTS: u32 = 8;
+
+impl Generator {
+    /// Plans what follows the job's plain chain.
+    pub(super) fn plan_cutout(
+        &self,
+        job: &Job,
+        texture: &Texture,
+        binding: Kind,
+    ) -> Result<Vec<Plan>> {
+        let Some(cutoff) = job.cutout.filter(|_| !job.is_empty()) else { return Ok(Vec::new()) };
+        let (list, curves) = fit(job, cutoff, binding, &self.abilities);
+        let (fitting, textures) = passes::bind::bind(self, &list, [texture; 2], texture.format())?;
+        let schedule = Schedule::shaping(job, texture.usage(), binding, &self.abilities)?;
+        Ok(vec![fitting, bind::bind(self, &schedule, texture, &[&textures[curves]])?])
+    }
+
+    pub(super) fn precompile_cutout(
+        &self,
+        job: &Job,
+        usage: wgpu::TextureUsages,
+        binding: Kind,
+    ) -> Result<()> {
+        let Some(cutoff) = job.cutout.filter(|_| !job.is_empty()) else { return Ok(()) };
+        for pass in fit(job, cutoff, binding, &self.abilities).0.list {
+            self.passes.get(&self.device, &pass.shader, Shader::recipe)?;
+        }
+        let steps = Schedule::shaping(job, usage, binding, &self.abilities)?.steps;
+        steps.iter().try_for_each(|step| self.pipeline(&step.variant).map(drop))
+    }
+}
+
+/// The passes, which are as many for any size, and the scratch texture in which they leave the curves.
+pub(super) fn fit(job: &Job, cutoff: Cutoff, kind: Kind, abilities: &Abilities) -> (Passes, usize) {
+    // Level 0 comes last, as only the survey takes it in.
+    let (mut tops, mut all_rows) = ([[0; 4]; 16], 0);
+    for level in job.levels.clone().chain([0]) {
+        let end = all_rows + point_rows(job.shape.dims(level), level == 0);
+        (tops[level as usize], all_rows) = ([all_rows, end, 0, 0], end);
+    }
+    let (rows, layers, wraps) = (tops[0][0], job.layers.len() as u32, job.edge == Edge::Wrap);
+    let pass = |program: Program, [width, height]: [u32; 2], taps: u32, shift: u32| {
+        let mut pass = Pass::new(program, [width, height, layers], taps.into());
+        let params = &mut pass.params;
+        (params.source_size, params.first_layer) = (job.shape.dims(0), job.layers.start);
+        (params.cutoff, params.shift, params.tops) =
+            ([cutoff.value, cutoff.failing, cutoff.passing], shift, tops);
+        pass
+    };
+    let chain = Input { kind, size: job.shape.dims(0), is_compressed: false };
+    let (bundle, findings_size) = (ROW_POINTS / BUNDLES, [2, job.levels.end]);
+    let bundles = BUNDLES * all_rows / job.levels.end;
+
+    let mut passes = Passes::new(abilities);
+    let survey = pass(Program::Survey { wraps }, [BUNDLES, all_rows], bundle, 0);
+    let sums = passes.add(survey.reading(chain, 0, 0..job.levels.end));
+    let mut findings = [
+        passes.add(pass(Program::Gauge, findings_size, 2 * bundles, 0).after(sums)),
+        passes.texture(layers),
+    ];
+    let critical =
+        pass(Program::Critical { wraps }, [ROW_POINTS / TEXEL_POINTS, rows], 4 * TEXEL_POINTS, 0);
+    let criticals = passes.add(critical.reading(chain, 0, 0..job.levels.end).after(findings[0]));
+    for shift in [12, 8, 4, 0] {
+        let tally = pass(Program::Tally, [BUNDLES, rows], bundle / TEXEL_POINTS, shift);
+        passes.add_at(sums, [0; 2], tally.after(findings[0]).after(criticals));
+        let choose = pass(Program::Choose, findings_size, bundles, shift);
+        passes.add_at(findings[1], [0; 2], choose.after(findings[0]).after(sums));
+        findings.reverse();
+    }
+    (passes, findings[0])
+}

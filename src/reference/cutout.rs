@@ -1,0 +1,201 @@
+//! Shaping alpha to keep the coverage that a linear sampler draws. Shaders: `shaders/cutout/`.
+
+use super::{Grid, positions};
+use crate::options::Job;
+use crate::options::coverage::{Cutoff, ROW_POINTS, point_rows};
+use crate::{Edge, HostChain, Result};
+
+/// The inverse of the plastic number, and its square, in 2^-32.
+const STEPS: [u32; 2] = [3_242_174_889, 2_447_445_414];
+
+/// Of the 65,536 thresholds, that which is the cutoff itself.
+const NATURAL: u32 = 32_768;
+
+/// The alpha of one layer of one level, and how many points measure it.
+#[derive(Clone)]
+struct Plane {
+    grid: Grid<f64>,
+    points: u32,
+}
+
+impl Plane {
+    fn with(&self, alpha: impl FnMut([u32; 3]) -> f64) -> Self {
+        Self { grid: Grid::from_fn(self.grid.size, alpha), points: self.points }
+    }
+}
+
+/// Shapes the stored alpha of the job's levels.
+pub(super) fn run(job: &Job, chain: &mut HostChain) -> Result<()> {
+    let Some(cutoff) = job.cutout else { return Ok(()) };
+    for layer in job.layers.clone() {
+        let top = alphas(chain, 0, layer)?;
+        let share = drawn(&top, job.edge, cutoff) / f64::from(top.points);
+        let mut finer = top.clone();
+        for level in job.levels.clone() {
+            let plain = alphas(chain, level, layer)?;
+            let fit = Fit::new(cutoff, share, [&top, &finer, &plain]);
+            finer = plain.clone();
+            let Some(shaped) = fit.best(job.edge) else { continue };
+            for [x, y, _] in positions(plain.grid.size)
+                .filter(|&p| plain.grid.get(p) > 0.0 && plain.grid.get(p) < 1.0)
+            {
+                let [r, g, b, _] = chain.texel(level, [x, y, layer])?;
+                chain.set_texel(level, [x, y, layer], [r, g, b, shaped.grid.get([x, y, 0])])?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The share of one layer of one level that a linear sampler draws.
+#[cfg(feature = "cli")]
+pub(crate) fn drawn_share(
+    job: &Job,
+    cutoff: Cutoff,
+    chain: &HostChain,
+    level: u32,
+    layer: u32,
+) -> Result<f64> {
+    alphas(chain, level, layer)
+        .map(|alphas| drawn(&alphas, job.edge, cutoff) / f64::from(alphas.points))
+}
+
+fn alphas(chain: &HostChain, level: u32, layer: u32) -> Result<Plane> {
+    let size = chain.shape().layer_dims(level);
+    let alpha = |[x, y, _]: [u32; 3]| {
+        let [.., alpha] = chain.texel(level, [x, y, layer])?;
+        Ok(if alpha > 0.0 { alpha.min(1.0) } else { 0.0 })
+    };
+    let grid = Grid { size, cells: positions(size).map(alpha).collect::<Result<_>>()? };
+    Ok(Plane { grid, points: point_rows(size, level == 0) * ROW_POINTS })
+}
+
+/// In texels.
+fn point(size: [u32; 3], index: u32) -> [f64; 2] {
+    [0, 1].map(|axis| {
+        let turns = index.wrapping_mul(STEPS[axis]).wrapping_add(1 << 31);
+        f64::from(turns >> 8) / 2_f64.powi(24) * f64::from(size[axis])
+    })
+}
+
+/// How many of the level's points pass.
+fn drawn(alphas: &Plane, edge: Edge, cutoff: Cutoff) -> f64 {
+    let sample = |index: u32| -> f64 {
+        let place = point(alphas.grid.size, index).map(|at| at - 0.5);
+        let taps = |axis: usize| {
+            [place[axis].floor(), place[axis].floor() + 1.0].map(|tap| {
+                let size = f64::from(alphas.grid.size[axis]);
+                let inside = if edge == Edge::Wrap {
+                    tap.rem_euclid(size)
+                } else {
+                    tap.clamp(0.0, size - 1.0)
+                };
+                (inside as u32, 1.0 - (place[axis] - tap).abs())
+            })
+        };
+        let row = |y: u32| -> f64 {
+            taps(0).iter().map(|&(x, share)| share * alphas.grid.get([x, y, 0])).sum()
+        };
+        taps(1).iter().map(|&(y, share)| share * row(y)).sum()
+    };
+    (0..alphas.points).filter(|&index| sample(index) >= cutoff.value.into()).count() as f64
+}
+
+/// The mean of something, over the texels under an eighth of the points.
+fn mean(alphas: &Plane, of: impl Fn(f64) -> f64) -> f64 {
+    let count = alphas.points / 8;
+    let at = |[x, y]: [f64; 2]| of(alphas.grid.get([x as u32, y as u32, 0]));
+    (0..count).map(|index| at(point(alphas.grid.size, index))).sum::<f64>() / f64::from(count)
+}
+
+/// The variance of alpha, over that of a black and white mask with the same mean.
+fn contrast(alphas: &Plane) -> f64 {
+    let level = mean(alphas, |alpha| alpha);
+    let most = level * (1.0 - level);
+    if most > 1e-6 { 1.0 - mean(alphas, |alpha| alpha * (1.0 - alpha)) / most } else { 1.0 }
+}
+
+fn odds_at(cutoff: Cutoff, threshold: u32) -> f64 {
+    let natural = f64::from(cutoff.value).clamp(1.0 / 1024.0, 1023.0 / 1024.0);
+    natural / (1.0 - natural) * ((f64::from(threshold) - f64::from(NATURAL)) / 2048.0).exp2()
+}
+
+/// One level, with all of its curve but the threshold.
+struct Fit {
+    cutoff: Cutoff,
+    /// Alpha, moved by the pattern.
+    keys: Plane,
+    grain: f64,
+    steepness: f64,
+    lift: f64,
+    /// The share of points to draw.
+    aim: f64,
+}
+
+impl Fit {
+    fn new(cutoff: Cutoff, share: f64, [top, finer, plain]: [&Plane; 3]) -> Self {
+        let has_shapes = contrast(top) > 1e-4 && share > 0.0 && share < 1.0;
+        let lost = 1.0 - contrast(plain) / (0.9 * contrast(top));
+        let blur = if has_shapes { lost.clamp(0.0, 1.0) } else { 0.0 };
+        let (thin, odds) = ((1.0 - 2.0 * share).max(0.0), odds_at(cutoff, NATURAL));
+        let filled = mean(finer, |alpha| f64::from(alpha > 0.0));
+        let (grain, octaves, surplus) = if cutoff.is_one_bit() {
+            (blur, [0.16; 4], thin / 2.0)
+        } else {
+            (blur * blur, [0.135, 0.108, 0.086, 0.0], thin.powi(4) * odds * odds / 8.0)
+        };
+        let key = |p: [u32; 3]| {
+            let noise = |octave: usize| {
+                let [x, y] = [0, 1].map(|axis| (p[axis] >> octave).wrapping_mul(STEPS[axis]));
+                f64::from(x.wrapping_add(y).cast_signed()) / 2_f64.powi(31)
+            };
+            let nudge: f64 = (0..4).map(|octave| grain * octaves[octave] * noise(octave)).sum();
+            let raised = plain.grid.get(p) * ((1.0 + nudge) / (1.0 - nudge)).powi(2);
+            raised / (raised + 1.0 - plain.grid.get(p))
+        };
+        Self {
+            cutoff,
+            keys: plain.with(key),
+            grain,
+            steepness: 1.0 + 24.0 * blur * thin * odds.min(1.0),
+            lift: (1.8 * blur * thin.powi(4) * (1.0 - 0.9 * filled) * odds.min(1.25)).min(1.0),
+            aim: share * (1.0 + (2.0 * blur).min(1.0) * surplus.min(0.15)),
+        }
+    }
+
+    fn shaped(&self, threshold: u32) -> Plane {
+        let (cutoff, odds) = (f64::from(self.cutoff.value), odds_at(self.cutoff, threshold));
+        self.keys.with(|p| {
+            let ratio = self.keys.grid.get(p) * (1.0 + odds) / odds;
+            if ratio >= 1.0 {
+                let slope = (self.steepness * cutoff).max((1.0 - cutoff) * odds);
+                return (cutoff + (ratio - 1.0) * slope).clamp(self.cutoff.passing.into(), 1.0);
+            }
+            let lifted = ratio + self.lift * (1.0 - (1.0 - ratio).powi(8) - ratio);
+            (cutoff * lifted).min(self.cutoff.failing.into())
+        })
+    }
+
+    /// The level at the threshold that draws nearest to the aim. `None` if it is right as it is.
+    fn best(&self, edge: Edge) -> Option<Plane> {
+        let count = |threshold: u32| drawn(&self.shaped(threshold), edge, self.cutoff);
+        let (natural, points) = (count(NATURAL), f64::from(self.keys.points));
+        // A level that resolves its shapes is not changed for what the points may have miscounted.
+        let (aim, fewer) = (self.aim * points, self.aim.min(1.0 - self.aim) * points);
+        let leeway = 0.01 * fewer + (1.0 - 64.0 * self.grain).max(0.0) * fewer.sqrt();
+        let wanted = natural.clamp(aim - leeway, aim + leeway).round();
+        // The last threshold before the count crosses what is wanted.
+        let needed = wanted + f64::from(natural > wanted);
+        let raise =
+            |low: u32, bit: u32| if count(low | 1 << bit) >= needed { low | 1 << bit } else { low };
+        let low = (0..16).rev().fold(0, raise);
+        // To vanish or turn solid is the last resort.
+        let miss = |&threshold: &u32| {
+            let count = count(threshold);
+            (count != wanted && [0.0, points].contains(&count), (count - wanted).abs() as u32)
+        };
+        let threshold = [NATURAL, low + 1, low.max(1)].into_iter().min_by_key(miss)?;
+        (threshold != NATURAL || self.grain > 0.0 || self.cutoff.is_one_bit())
+            .then(|| self.shaped(threshold))
+    }
+}
