@@ -8,8 +8,11 @@ mod lettering;
 mod noise;
 
 use mipchain::image::{Rgba, RgbaImage, imageops};
+use mipchain::reference::{Lod, Sampler};
 use mipchain::wgpu::TextureFormat::{self, R32Float, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float};
-use mipchain::{Content, Edge, Filter, Generator, HostChain, MipTexture, Options, Result, Shape};
+use mipchain::{
+    Content, Edge, Filter, Generator, HostChain, MipTexture, Options, Result, SamplerState, Shape,
+};
 
 use self::lettering::write;
 use self::noise::{smooth, white};
@@ -28,6 +31,8 @@ struct Exhibit {
     level: u32,
     sides: [(&'static str, Options); 2],
     shade: fn(Texel) -> [f64; 3],
+    /// Whether it is shown through a linear sampler, and not as squares.
+    is_smooth: bool,
 }
 
 fn exhibits() -> [Exhibit; 10] {
@@ -40,6 +45,7 @@ fn exhibits() -> [Exhibit; 10] {
         level,
         sides,
         shade,
+        is_smooth: false,
     };
     let codes: fn(Texel) -> [f64; 3] = |[r, g, b, _]| [r, g, b];
     [
@@ -51,16 +57,19 @@ fn exhibits() -> [Exhibit; 10] {
             [plain(), ("color()", Options::color())],
             |[r, g, b, a]| [r, g, b].map(|v| v * a + 0.93 * (1.0 - a)),
         ),
-        exhibit(
-            "Coverage: cutouts keep their bulk",
-            Rgba8UnormSrgb,
-            blades,
-            2,
-            [("color()", Options::color()), ("cutout(0.6)", Options::cutout(0.6))],
-            |[r, g, b, a]| {
-                if a >= 0.6 { [r, g, b] } else { [0.75, 0.85, 0.95] }
-            },
-        ),
+        Exhibit {
+            is_smooth: true,
+            ..exhibit(
+                "Coverage: cutouts keep their bulk",
+                Rgba8Unorm,
+                blades,
+                2,
+                [("color()", Options::color()), ("cutout(0.6)", Options::cutout(0.6))],
+                |[r, g, b, a]| {
+                    if a >= 0.6 { [r, g, b] } else { [0.75, 0.85, 0.95] }
+                },
+            )
+        },
         exhibit(
             "Normals: unit length is white",
             Rgba8Unorm,
@@ -199,7 +208,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         (0..SIDE * SIDE).try_for_each(|i| {
             source.set_texel(0, [i % SIDE, i / SIDE, 0], (exhibit.paint)(i % SIDE, i / SIDE))
         })?;
-        let mut tiles = vec![("level 0".to_owned(), tile(&source, 0, exhibit.shade)?)];
+        let mut tiles = vec![("level 0".to_owned(), tile(&source, 0, &exhibit)?)];
         for (name, options) in &exhibit.sides {
             let texture = MipTexture::upload(&device, &queue, &source)?;
             let mut encoder = device.create_command_encoder(&Default::default());
@@ -207,7 +216,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             queue.submit([encoder.finish()]);
             tiles.push((
                 format!("{}: {name}", exhibit.level),
-                tile(&texture.read_back_blocking(&queue)?, exhibit.level, exhibit.shade)?,
+                tile(&texture.read_back_blocking(&queue)?, exhibit.level, &exhibit)?,
             ));
         }
 
@@ -239,13 +248,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     Ok(())
 }
 
-/// A level, shaded and enlarged with no smoothing.
-fn tile(chain: &HostChain, level: u32, shade: fn(Texel) -> [f64; 3]) -> Result<RgbaImage> {
+/// A level, enlarged and shaded.
+fn tile(chain: &HostChain, level: u32, exhibit: &Exhibit) -> Result<RgbaImage> {
+    let sampler = Sampler::new(chain, .., &SamplerState::default())?;
     let mut tile = RgbaImage::new(TILE, TILE);
     for (x, y, pixel) in tile.enumerate_pixels_mut() {
-        let [x, y] = [x, y].map(|at| at * (SIDE >> level) / TILE);
-        let [r, g, b] =
-            shade(chain.texel(level, [x, y, 0])?).map(|value| (value * 255.0).round() as u8);
+        let texel = if exhibit.is_smooth {
+            let coords = [x, y, 0].map(|at| (f64::from(at) + 0.5) / f64::from(TILE));
+            sampler.sample(coords, 0, Lod::Level(level.into()), 0.0)
+        } else {
+            chain.texel(level, [x, y, 0].map(|at| at * (SIDE >> level) / TILE))?
+        };
+        let [r, g, b] = (exhibit.shade)(texel).map(|value| (value * 255.0).round() as u8);
         *pixel = Rgba([r, g, b, 255]);
     }
     Ok(tile)
