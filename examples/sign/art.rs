@@ -1,4 +1,4 @@
-//! The three textures, drawn in code.
+//! The textures, drawn in code.
 
 use std::f32::consts::TAU;
 
@@ -94,6 +94,17 @@ pub fn ground() -> RgbaImage {
         let grit = 0.82 + 0.2 * white(x, y) + 0.14 * smooth(x, y, [16, 16]);
         let light = if x % 32 < 2 || y % 32 < 2 { 0.36 } else { slab * grit };
         Rgba([(178.0 * light) as u8, (170.0 * light) as u8, (156.0 * light) as u8, 255])
+    })
+}
+
+/// Chain link between a post and two rails. Its clear texels have the wire's colour, as padding would give them.
+pub fn fence() -> RgbaImage {
+    RgbaImage::from_fn(SIDE, SIDE, |x, y| {
+        let is_frame = x < 5 || (1..5).contains(&y) || (250..252).contains(&y);
+        let is_wire = (5..250).contains(&y) && ((x + y) % 16 < 2 || (x + SIDE - y) % 16 < 2);
+        let light = if is_frame { 0.6 } else { 0.8 + 0.2 * smooth(x, y, [32, 32]) };
+        let [r, g, b] = [62.0, 74.0, 70.0].map(|steel: f32| (steel * light) as u8);
+        Rgba([r, g, b, 255 * u8::from(is_frame || is_wire)])
     })
 }
 

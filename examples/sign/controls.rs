@@ -2,7 +2,7 @@
 
 use mipchain::image::{Rgba, RgbaImage};
 use mipchain::wgpu::FilterMode::{self, Linear, Nearest};
-use mipchain::{MipFilter, SamplerState};
+use mipchain::{Lookup, MipFilter, SamplerState};
 use winit::keyboard::{Key, NamedKey};
 
 use crate::lettering::write;
@@ -10,7 +10,7 @@ use crate::scene::Shot;
 
 const KEYS: [&str; 2] = [
     "Up/down walk   1 min   2 mag   3 mip   -/+ bias   A anisotropy",
-    "T tint   S split   R reset   F5 new surface   Drop an image here",
+    "L lookup   T tint   S split   R reset   F5 surface   Drop an image",
 ];
 
 #[derive(Clone, Copy)]
@@ -50,13 +50,24 @@ impl Controls {
                 *state =
                     state.with_filters(Linear, Linear, MipFilter::Linear).with_anisotropy(next);
             }
+            Key::Character("l" | "L") => {
+                let next = match state.lookup {
+                    Lookup::Usual => Lookup::Sharp,
+                    Lookup::Sharp => Lookup::Cubic,
+                    _ => Lookup::Usual,
+                };
+                *state = state.with_filters(Linear, Linear, state.mip_filter).with_lookup(next);
+            }
             Key::Character("t" | "T") => self.tint = !self.tint,
             Key::Character("s" | "S") => self.split = !self.split,
             Key::Character("r" | "R") => *self = Self::default(),
             _ => {}
         }
-        // Anisotropy needs every filter linear, so the later choice wins.
+        // Lookups need linear min and mag filters, and anisotropy all three, so the later choice wins.
         let state = &mut self.state;
+        if (state.min_filter, state.mag_filter) != (Linear, Linear) {
+            state.lookup = Lookup::Usual;
+        }
         if (state.min_filter, state.mag_filter, state.mip_filter)
             != (Linear, Linear, MipFilter::Linear)
         {
@@ -72,6 +83,7 @@ impl Controls {
             distance: self.distance,
             state: self.state,
             tint: self.tint,
+            has_fence: true,
         };
         let mut plain = Shot { tint: false, ..shot };
         (plain.state.mip_filter, plain.state.anisotropy) = (MipFilter::None, 1);
@@ -79,15 +91,18 @@ impl Controls {
     }
 
     pub fn summary(&self) -> [String; 2] {
-        let SamplerState { min_filter, mag_filter, mip_filter, bias, anisotropy, .. } = self.state;
+        let SamplerState { min_filter, mag_filter, mip_filter, bias, anisotropy, lookup, .. } =
+            self.state;
+        let filters = match lookup {
+            Lookup::Usual => format!("min {min_filter:?}, mag {mag_filter:?}"),
+            _ => format!("lookup {lookup:?}"),
+        };
         let (tint, split) = (
             if self.tint { "on" } else { "off" },
             if self.split { "no mips on the left" } else { "off" },
         );
         [
-            format!(
-                "min {min_filter:?}, mag {mag_filter:?}, mip {mip_filter:?}, bias {bias:+.1}, anisotropy {anisotropy}"
-            ),
+            format!("{filters}, mip {mip_filter:?}, bias {bias:+.1}, anisotropy {anisotropy}"),
             format!("{:.1} m, tint {tint}, split {split}", self.distance),
         ]
     }

@@ -32,7 +32,7 @@ pub fn draw(textures: &Textures, shot: &Shot) -> Result<RgbaImage> {
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
         // From the front, each sample takes what light still reaches it.
         let (mut sum, mut reaching) = ([0.0, 0.0, 0.0, 1.0], [1.0; 4]);
-        for quad in quads.iter().rev() {
+        for quad in quads.iter().rev().filter(|quad| shot.shows(quad)) {
             let mut shaded = None;
             for ([dx, dy], reaching) in SAMPLES.iter().zip(&mut reaching) {
                 if *reaching > 0.0
@@ -91,6 +91,9 @@ fn shade(quad: &Quad, sampler: &Sampler, shot: &Shot, [x, y]: [u32; 2]) -> [f64;
     let change = |to: Hit| [0, 1, 2].map(|axis| to.uv[axis] - block[axis]);
     let lod = Lod::Gradient(change(at(x | 1, y & !1)), change(at(x & !1, y | 1)));
     let mut color = sampler.sample(here.uv, 0, lod, 0.0);
+    if let Some(cutoff) = quad.surface.cutoff() {
+        color[3] = f64::from(color[3] >= cutoff.into());
+    }
     if shot.tint {
         let brightness = 0.2126 * color[0] + 0.7152 * color[1] + 0.0722 * color[2];
         let tint = TINTS[(sampler.lod(here.uv, lod, 0.0) + 0.5) as usize % TINTS.len()];

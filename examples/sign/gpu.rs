@@ -1,21 +1,22 @@
 //! The scene on wgpu, with chains that the compute shaders build.
 
+use std::cell::RefCell;
+use std::collections::hash_map::{Entry, HashMap};
+
 use mipchain::wgpu::util::DeviceExt as _;
 use mipchain::wgpu::{self, TextureUsages};
 use mipchain::{
-    Generator, Kind, MipTexture, Options, Result, Route, SampleLayout, Sampler, Shape, Slot, View,
+    Generator, Lookup, MipTexture, Options, Result, Route, SampleMode, Sampler, Shape, View,
 };
 
 use crate::scene::{self, FORMAT, Quad, Shot, Surface, Textures};
-
-const SAMPLES: u32 = 4;
+use crate::shader::{SAMPLES, Shader};
 
 pub struct Painter {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     generator: Generator,
-    layout: SampleLayout,
-    pipeline: wgpu::RenderPipeline,
+    shaders: RefCell<HashMap<(Lookup, SampleMode), Shader>>,
 }
 
 /// The scene's textures and geometry on the device.
@@ -34,69 +35,25 @@ pub struct Canvas {
 }
 
 impl Painter {
-    pub fn new((device, queue): &(wgpu::Device, wgpu::Queue)) -> Result<Self> {
-        let layout = SampleLayout::new(device, 1, &[Slot::new("surface", Kind::D2)])?;
-        let source = wgpu::ShaderSource::Wgsl((layout.wgsl() + include_str!("scene.wgsl")).into());
-        let module = &device
-            .create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("scene"), source });
-        let ty = wgpu::BindingType::Buffer {
-            ty: wgpu::BufferBindingType::Uniform,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        };
-        let entries = &[wgpu::BindGroupLayoutEntry {
-            binding: 0,
-            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
-            ty,
-            count: None,
-        }];
-        let camera = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: Some("camera"),
-            entries,
-        });
-        let bind_group_layouts = &[Some(&camera), Some(layout.bind_group_layout())];
-        let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some("scene"),
-            layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[Some(wgpu::VertexBufferLayout {
-                    array_stride: size_of::<[f32; 6]>() as u64,
-                    step_mode: wgpu::VertexStepMode::Vertex,
-                    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x2, 2 => Float32],
-                })],
-            },
-            primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
-            depth_stencil: None,
-            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(wgpu::ColorTargetState { blend: Some(wgpu::BlendState::ALPHA_BLENDING), ..FORMAT.into() })],
-            }),
-            multiview_mask: None,
-            cache: None,
-        });
-        Ok(Self {
+    pub fn new((device, queue): &(wgpu::Device, wgpu::Queue)) -> Self {
+        Self {
             device: device.clone(),
             queue: queue.clone(),
             generator: Generator::new(device),
-            layout,
-            pipeline,
-        })
+            shaders: RefCell::default(),
+        }
     }
 
     /// Uploads the textures and generates their levels.
-    pub fn load(&self, chains: &Textures) -> Result<Loaded> {
+    pub fn load(&self, chains: &Textures, options: &[Options; 4]) -> Result<Loaded> {
         let textures = chains
             .iter()
             .map(|chain| MipTexture::upload(&self.device, &self.queue, chain))
             .collect::<Result<Vec<_>>>()?;
-        let plans =
-            textures.iter().map(|texture| self.generator.prepare(texture, &Options::color()));
+        let plans = textures
+            .iter()
+            .zip(options)
+            .map(|(texture, options)| self.generator.prepare(texture, options));
         let plans = plans.collect::<Result<Vec<_>>>()?;
         let mut encoder = self.device.create_command_encoder(&Default::default());
         plans.iter().for_each(|plan| plan.encode(&mut encoder));
@@ -145,19 +102,21 @@ impl Painter {
             })],
             ..Default::default()
         });
-        pass.set_pipeline(&self.pipeline);
         pass.set_vertex_buffer(0, loaded.vertices.slice(..));
         for (index, shot) in (0..).zip(shots) {
             let [left, right] =
                 [index, index + 1].map(|edge| shot.size[0] * edge / shots.len() as u32);
             pass.set_scissor_rect(left, 0, right - left, shot.size[1]);
-            pass.set_bind_group(0, &self.camera(shot), &[]);
+            let mode = self.mode_for(shot);
+            let Shader { layout, pipeline } = &self.shader(shot.state.lookup, mode)?;
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, &self.camera(pipeline, shot), &[]);
             let bind = |surface: Surface| {
-                let sampler = Sampler::new(&self.device, &surface.state(shot.state))?;
-                self.layout.bind(&[(&loaded.views[surface as usize], &sampler)])
+                let sampler = Sampler::with_mode(&self.device, &surface.state(shot.state), mode)?;
+                layout.bind(&[(&loaded.views[surface as usize], &sampler)])
             };
             let groups = Surface::ALL.map(bind).into_iter().collect::<Result<Vec<_>>>()?;
-            for (number, quad) in (0..).zip(&loaded.quads) {
+            for (number, quad) in (0..).zip(&loaded.quads).filter(|(_, quad)| shot.shows(quad)) {
                 pass.set_bind_group(1, &groups[quad.surface as usize], &[]);
                 pass.draw(4 * number..4 * number + 4, 0..1);
             }
@@ -170,13 +129,30 @@ impl Painter {
         Ok(())
     }
 
-    fn camera(&self, shot: &Shot) -> wgpu::BindGroup {
+    /// A software adapter's own anisotropy can take seconds a frame, so there the shader filters.
+    fn mode_for(&self, shot: &Shot) -> SampleMode {
+        let is_software = self.device.adapter_info().device_type == wgpu::DeviceType::Cpu;
+        if is_software && shot.state.anisotropy > 1 {
+            SampleMode::Exact
+        } else {
+            SampleMode::Hardware
+        }
+    }
+
+    fn shader(&self, lookup: Lookup, mode: SampleMode) -> Result<Shader> {
+        Ok(match self.shaders.borrow_mut().entry((lookup, mode)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => new.insert(Shader::new(&self.device, lookup, mode)?).clone(),
+        })
+    }
+
+    fn camera(&self, pipeline: &wgpu::RenderPipeline, shot: &Shot) -> wgpu::BindGroup {
         let scale = shot.size.map(|side| 2.0 * shot.focal_length / side as f32);
         let words = [&shot.eye()[..], &[shot.tint.into()], &shot.shift(), &scale].concat();
         let buffer = self.buffer(&words, wgpu::BufferUsages::UNIFORM);
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some("camera"),
-            layout: &self.pipeline.get_bind_group_layout(0),
+            layout: &pipeline.get_bind_group_layout(0),
             entries: &[wgpu::BindGroupEntry { binding: 0, resource: buffer.as_entire_binding() }],
         })
     }
@@ -191,7 +167,7 @@ impl Painter {
     }
 }
 
-fn vertex(quad: &Quad, s: f32, t: f32) -> [f32; 6] {
+fn vertex(quad: &Quad, s: f32, t: f32) -> [f32; 7] {
     let [x, y, z] =
         [0, 1, 2].map(|axis| quad.corner[axis] + s * quad.across[axis] + t * quad.down[axis]);
     [
@@ -201,5 +177,6 @@ fn vertex(quad: &Quad, s: f32, t: f32) -> [f32; 6] {
         quad.uv_start[0] + s * quad.uv_size[0],
         quad.uv_start[1] + t * quad.uv_size[1],
         quad.light,
+        quad.surface.cutoff().unwrap_or(0.0),
     ]
 }

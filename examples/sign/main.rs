@@ -1,4 +1,4 @@
-//! A hazard sign on a shipping container, seen from different distances.
+//! A hazard sign on a shipping container behind a fence, seen from different distances.
 //!
 //! With a display it opens a window; with none, or with `--out FILE.png`, it writes one picture.
 
@@ -13,6 +13,7 @@ mod art;
 mod controls;
 mod gpu;
 mod scene;
+mod shader;
 mod window;
 
 #[cfg(not(target_family = "wasm"))]

@@ -17,7 +17,7 @@ usage: sign [--out FILE.png] [--texture FILE] [--report]
 
   --out FILE.png   write the labelled picture; with no display this happens anyway, to sign.png
   --texture FILE   put your own image on the sign
-  --report         measure frame time, error, shimmer and memory, with and without mips";
+  --report         measure frame time, error, shimmer and memory, with no mips and with each filter";
 
 #[derive(Default)]
 struct Arguments {
@@ -49,10 +49,10 @@ pub fn run() -> Result<(), Box<dyn Error>> {
         }
         Err(_) => println!("no adapter: drawing with the CPU reference"),
     }
-    let painter = device.ok().as_ref().map(Painter::new).transpose()?;
+    let painter = device.ok().as_ref().map(Painter::new);
     if arguments.out.is_some() || !arguments.report {
         let out = arguments.out.as_deref().unwrap_or(Path::new("sign.png"));
-        write_sheet(&Studio::new(painter.as_ref(), textures.clone())?, out)?;
+        write_sheet(&Studio::new(painter.as_ref(), textures.clone(), &scene::options())?, out)?;
     }
     if arguments.report {
         report::print(painter.as_ref(), textures)?;

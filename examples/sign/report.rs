@@ -1,69 +1,127 @@
-//! `--report`: are mips worth it here?
+//! `--report`: are mips worth it here, which filter is best, and what is left of the fence?
 
 use mipchain::image::RgbaImage;
-use mipchain::{HostChain, Options, Result};
+use mipchain::{HostChain, Lookup, Options, Result, SamplerState};
 
 use crate::gpu::Painter;
-use crate::scene::{Shot, Textures};
+use crate::scene::{self, Shot, Surface, Textures};
 use crate::studio::Studio;
-
-const SIZE: [u32; 2] = [400, 240];
 
 /// The true picture takes 2^3 by 2^3 samples of level 0 in each pixel.
 const SUPERSAMPLING: u32 = 3;
 
-/// Steps of a slow walk.
-const DISTANCES: [f32; 3] = [11.0, 11.03, 11.06];
+/// Metres from the sign.
+const NEAR: f32 = 11.0;
+const FAR: f32 = 45.0;
 
 pub fn print(painter: Option<&Painter>, textures: Textures) -> Result<()> {
-    let with_mips = Studio::new(painter, textures)?;
+    let with_mips = Studio::new(painter, textures, &scene::options())?;
     let only_level = |level: u32| -> Result<Studio<'_>> {
-        let [a, b, c] = with_mips.textures.each_ref().map(|chain| {
+        let [a, b, c, d] = with_mips.textures.each_ref().map(|chain| {
             HostChain::from_image(chain.to_image(level.min(chain.shape().level_count() - 1), 0)?)
         });
-        Studio::new(painter, [a?, b?, c?])
+        Studio::new(painter, [a?, b?, c?, d?], &scene::options())
     };
-    let (no_mips, half, quarter) = (only_level(0)?, only_level(1)?, only_level(2)?);
-    let shots = DISTANCES.map(|distance| Shot::new(SIZE, distance));
-    let truth =
-        shots.iter().map(|shot| supersampled(&no_mips, shot)).collect::<Result<Vec<_>>>()?;
+    let (no_mips, linear) = (only_level(0)?, SamplerState::default());
+    print_filters(&[
+        ("no mips", &no_mips, linear),
+        ("mips", &with_mips, linear),
+        ("anisotropic", &with_mips, linear.with_anisotropy(16)),
+        ("sharp", &with_mips, linear.with_lookup(Lookup::Sharp)),
+        ("cubic", &with_mips, linear.with_lookup(Lookup::Cubic)),
+        ("half size", &only_level(1)?, linear),
+        ("quarter size", &only_level(2)?, linear),
+    ])?;
 
+    let with_fence = |fence: Options| {
+        let mut options = scene::options();
+        options[Surface::Fence as usize] = fence;
+        Studio::new(painter, with_mips.textures.clone(), &options)
+    };
+    print_fences(&[
+        ("level 0", &no_mips),
+        ("color()", &with_fence(Options::color())?),
+        ("texels kept", &with_fence(Options::color().with_coverage(0.5))?),
+        ("cutout()", &with_mips),
+    ])?;
     println!(
-        "\n{:<14}{:>10}{:>8}{:>9}{:>14}",
-        "textures", "frame ms", "error", "shimmer", "texture bytes"
+        "\nError: RMS codes from a picture with 64 samples per pixel. Shown: the fence's shade, over that picture's."
     );
-    let base = bytes(&no_mips.textures)?;
-    for (name, studio) in [
-        ("no mips", &no_mips),
-        ("mips", &with_mips),
-        ("half size", &half),
-        ("quarter size", &quarter),
-    ] {
-        let errors = shots
-            .iter()
-            .zip(&truth)
-            .map(|(shot, truth)| Ok(differences(&studio.draw(shot)?, truth)));
-        let errors = errors.collect::<Result<Vec<_>>>()?;
-        let error = root_mean_square(errors.iter().flatten().copied());
-        let shimmer = root_mean_square(
-            errors.windows(2).flat_map(|pair| pair[0].iter().zip(&pair[1]).map(|(a, b)| b - a)),
-        );
-        let (time, bytes) =
-            (studio.frame_time(&shots[0])?.as_secs_f64() * 1e3, bytes(&studio.textures)?);
+    println!("Shimmer: RMS change in that error between frames 3 cm apart.");
+    Ok(())
+}
+
+/// The first row has no mips. An alpha test would hide the filters' differences, so the fence is left out.
+fn print_filters(rows: &[(&str, &Studio<'_>, SamplerState)]) -> Result<()> {
+    let walk = Walk::new(rows[0].1, Shot { has_fence: false, ..Shot::new([400, 240], NEAR) })?;
+    let (title, base) = (format!("at {NEAR} m"), bytes(&rows[0].1.textures)?);
+    println!(
+        "\n{title:<14}{:>10}{:>8}{:>9}{:>14}",
+        "frame ms", "error", "shimmer", "texture bytes"
+    );
+    for &(name, studio, state) in rows {
+        let [error, shimmer] = walk.judge(studio, state)?;
+        let time = studio.frame_time(&Shot { state, ..walk.shots[0] })?.as_secs_f64() * 1e3;
+        let bytes = bytes(&studio.textures)?;
         println!(
             "{name:<14}{time:>10.2}{error:>8.2}{shimmer:>9.2}{bytes:>14} ({:+.0}%)",
             (bytes / base - 1.0) * 100.0
         );
     }
-    println!("\nError: RMS codes from a picture with 64 samples per pixel, at {} m.", DISTANCES[0]);
-    println!("Shimmer: RMS change in that error between frames 3 cm apart.");
     Ok(())
+}
+
+/// The first row has no mips.
+fn print_fences(rows: &[(&str, &Studio<'_>)]) -> Result<()> {
+    let shot = Shot::new([200, 48], FAR);
+    let (walk, open) = (Walk::new(rows[0].1, shot)?, Shot { has_fence: false, ..shot });
+    let whole = light(&supersampled(rows[0].1, &open)?) - light(&walk.truth[0]);
+    println!("\n{:<14}{:>10}{:>8}{:>9}", format!("fence at {FAR} m"), "shown", "error", "shimmer");
+    for &(name, studio) in rows {
+        let shown = (light(&studio.draw(&open)?) - light(&studio.draw(&shot)?)) / whole;
+        let [error, shimmer] = walk.judge(studio, shot.state)?;
+        println!("{name:<14}{shown:>10.2}{error:>8.2}{shimmer:>9.2}");
+    }
+    Ok(())
+}
+
+/// Three steps of a slow walk, and their true pictures.
+struct Walk {
+    shots: [Shot; 3],
+    truth: Vec<RgbaImage>,
+}
+
+impl Walk {
+    fn new(no_mips: &Studio<'_>, first: Shot) -> Result<Self> {
+        let shots = [0.0, 0.03, 0.06].map(|step| Shot { distance: first.distance + step, ..first });
+        Ok(Self {
+            shots,
+            truth: shots.iter().map(|shot| supersampled(no_mips, shot)).collect::<Result<_>>()?,
+        })
+    }
+
+    /// The error and the shimmer.
+    fn judge(&self, studio: &Studio<'_>, state: SamplerState) -> Result<[f64; 2]> {
+        let errors =
+            self.shots.iter().zip(&self.truth).map(|(&shot, truth)| {
+                Ok(differences(&studio.draw(&Shot { state, ..shot })?, truth))
+            });
+        let errors = errors.collect::<Result<Vec<_>>>()?;
+        let changes =
+            errors.windows(2).flat_map(|pair| pair[0].iter().zip(&pair[1]).map(|(a, b)| b - a));
+        Ok([root_mean_square(errors.iter().flatten().copied()), root_mean_square(changes)])
+    }
+}
+
+/// About the sum of a picture's green, in linear light.
+fn light(picture: &RgbaImage) -> f64 {
+    picture.pixels().map(|pixel| (f64::from(pixel[1]) / 255.0).powf(2.2)).sum()
 }
 
 fn supersampled(studio: &Studio<'_>, shot: &Shot) -> Result<RgbaImage> {
     let factor = 1 << SUPERSAMPLING;
     let large = Shot {
-        size: SIZE.map(|side| side * factor),
+        size: shot.size.map(|side| side * factor),
         focal_length: shot.focal_length * factor as f32,
         ..*shot
     };

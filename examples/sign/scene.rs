@@ -4,7 +4,7 @@
 
 use mipchain::image::RgbaImage;
 use mipchain::wgpu::{AddressMode, TextureFormat};
-use mipchain::{HostChain, SamplerState};
+use mipchain::{Edge, HostChain, Options, SamplerState};
 
 use crate::art;
 
@@ -17,10 +17,16 @@ pub enum Surface {
     Sign,
     Container,
     Ground,
+    Fence,
 }
 
 impl Surface {
-    pub const ALL: [Self; 3] = [Self::Sign, Self::Container, Self::Ground];
+    pub const ALL: [Self; 4] = [Self::Sign, Self::Container, Self::Ground, Self::Fence];
+
+    /// The alpha from which it is drawn, if it is cut out and not blended.
+    pub fn cutoff(self) -> Option<f32> {
+        (self == Self::Fence).then_some(0.5)
+    }
 
     pub fn state(self, state: SamplerState) -> SamplerState {
         state.with_address_mode(if self == Self::Sign {
@@ -32,7 +38,13 @@ impl Surface {
 }
 
 /// A chain for each [`Surface`].
-pub type Textures = [HostChain; 3];
+pub type Textures = [HostChain; 4];
+
+/// How the levels of each are built.
+pub fn options() -> [Options; 4] {
+    let cutout = |cutoff: f32| Options::cutout(cutoff).with_edge(Edge::Wrap);
+    Surface::ALL.map(|surface| surface.cutoff().map_or(Options::color(), cutout))
+}
 
 /// The textures with room for their levels. `picture` replaces the drawn sign.
 pub fn textures(picture: Option<HostChain>) -> mipchain::Result<Textures> {
@@ -42,7 +54,7 @@ pub fn textures(picture: Option<HostChain>) -> mipchain::Result<Textures> {
         None => art::sign(),
     };
     let chain = |image: RgbaImage| HostChain::from_image(image)?.with_full_chain();
-    Ok([chain(sign)?, chain(art::container())?, chain(art::ground())?])
+    Ok([chain(sign)?, chain(art::container())?, chain(art::ground())?, chain(art::fence())?])
 }
 
 pub const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
@@ -91,7 +103,14 @@ pub fn quads(textures: &Textures) -> Vec<Quad> {
     // Vertices snap to a fraction of a pixel, which on one vast quad would shift the whole texture.
     let rows = [-1000.0, -200.0, -60.0, -20.0, -8.0, 0.0, 4.0, 8.0, 16.0, 24.0, 40.0, 80.0, 160.0];
     let ground = rows.windows(2).map(|z| paving([-1e3, z[0]], [2e3, z[1] - z[0]], 1.0));
+    // Each run starts and ends with a post. The gate leaves the sign in view.
+    let fence = |[x, z]: [f32; 2], [dx, dz]: [f32; 2], light| {
+        let panels = (dx + dz) / 2.0;
+        upright(Surface::Fence, [x, 2.0, z], [dx, 0.0, dz], 2.0, panels.round() + 0.02, light)
+    };
     let things = [
+        fence([-5.8, -4.8], [11.7, 0.0], 1.0),
+        fence([-5.8, -4.8], [0.0, 6.0], 0.6),
         paving([-3.03, -2.44], [7.2, 2.46], 0.3),
         upright(Surface::Container, [3.03, 2.59, 0.0], [0.0, 0.0, -2.44], 2.59, 1.0, 0.42),
         upright(Surface::Container, [-3.03, 2.59, 0.0], [6.06, 0.0, 0.0], 2.59, 2.0, 1.0),
@@ -103,6 +122,9 @@ pub fn quads(textures: &Textures) -> Vec<Quad> {
             1.0,
             1.0,
         ),
+        fence([5.9, -4.8], [0.0, 6.0], 0.6),
+        fence([-5.8, 1.2], [6.0, 0.0], 1.0),
+        fence([1.9, 1.2], [4.0, 0.0], 1.0),
     ];
     [sky].into_iter().chain(ground).chain(things).collect()
 }
@@ -116,11 +138,23 @@ pub struct Shot {
     pub distance: f32,
     pub state: SamplerState,
     pub tint: bool,
+    pub has_fence: bool,
 }
 
 impl Shot {
     pub fn new(size: [u32; 2], distance: f32) -> Self {
-        Self { size, focal_length: 500.0, distance, state: SamplerState::default(), tint: false }
+        Self {
+            size,
+            focal_length: 500.0,
+            distance,
+            state: SamplerState::default(),
+            tint: false,
+            has_fence: true,
+        }
+    }
+
+    pub fn shows(&self, quad: &Quad) -> bool {
+        self.has_fence || quad.surface != Surface::Fence
     }
 
     /// The camera backs away at an angle, to show the container's end.

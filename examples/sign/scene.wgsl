@@ -15,14 +15,16 @@ struct Fragment {
     @location(0) uv: vec2f,
     @location(1) from_eye: vec3f,
     @location(2) light: f32,
+    // 0 for a surface that is blended.
+    @location(3) cutoff: f32,
 }
 
 @vertex
-fn vertex(@location(0) position: vec3f, @location(1) uv: vec2f, @location(2) light: f32) -> Fragment {
+fn vertex(@location(0) position: vec3f, @location(1) uv: vec2f, @location(2) light: f32, @location(3) cutoff: f32) -> Fragment {
     let from_eye = position - camera.eye;
     let depth = -from_eye.z;
     let xy = (from_eye.xy - camera.shift * depth) * camera.scale;
-    return Fragment(vec4f(xy, 0.25, depth), uv, from_eye, light);
+    return Fragment(vec4f(xy, 0.25, depth), uv, from_eye, light, cutoff);
 }
 
 @fragment
@@ -31,5 +33,6 @@ fn fragment(in: Fragment) -> @location(0) vec4f {
     let color = mix(texel, mipchain_tint(texel, surface_lod(in.uv, 0.0)), camera.tint);
     let depth = abs(in.from_eye.z);
     let sky = mix(vec3f(0.78, 0.82, 0.86), vec3f(0.16, 0.38, 0.78), saturate(2.6 * in.from_eye.y / depth));
-    return vec4f(mix(sky, color.rgb * in.light, exp(-depth / 220.0)), color.a);
+    let alpha = select(color.a, step(in.cutoff, color.a), in.cutoff > 0.0);
+    return vec4f(mix(sky, color.rgb * in.light, exp(-depth / 220.0)), alpha);
 }

@@ -1,8 +1,8 @@
-//! The labelled picture: four distances against three mip filters, tints, a bias sweep, the chain.
+//! The labelled picture: four distances against the mip filters and tints, close-ups, a bias sweep, the chain.
 
 use mipchain::image::{Rgba, RgbaImage, imageops};
-use mipchain::wgpu::FilterMode::Linear;
-use mipchain::{MipFilter, Result, SamplerState};
+use mipchain::wgpu::FilterMode::{Linear, Nearest};
+use mipchain::{Lookup, MipFilter, Result, SamplerState};
 
 use crate::lettering::write;
 use crate::scene::{Shot, Textures};
@@ -30,7 +30,7 @@ pub fn level_at(distance: f32, textures: &Textures) -> Result<(u32, u32)> {
 }
 
 pub fn draw(studio: &Studio<'_>) -> Result<RgbaImage> {
-    let bottom = TOP + 4 * (CAPTION + PANEL[1]) + CAPTION;
+    let bottom = TOP + 6 * (CAPTION + PANEL[1]) + CAPTION;
     let mut sheet = RgbaImage::from_pixel(WIDTH, bottom + 256 + MARGIN, Rgba([22, 25, 31, 255]));
     write(&mut sheet, "mipchain", [MARGIN as f32 + 2.0, 22.0], 28.0, 0.18, ACCENT);
     write(
@@ -42,14 +42,21 @@ pub fn draw(studio: &Studio<'_>) -> Result<RgbaImage> {
         DIM,
     );
 
+    let mip = |filter: MipFilter| SamplerState::default().with_filters(Linear, Linear, filter);
     let rows = [
-        ("No mips", "detail breaks into noise and false patterns", MipFilter::None, false),
-        ("Nearest mip", "one level for each pixel", MipFilter::Nearest, false),
-        ("Trilinear", "a blend of the two nearest levels", MipFilter::Linear, false),
+        ("No mips", "detail breaks into noise and false patterns", mip(MipFilter::None), false),
+        ("Nearest mip", "one level for each pixel", mip(MipFilter::Nearest), false),
+        ("Trilinear", "a blend of the two nearest levels", mip(MipFilter::Linear), false),
+        (
+            "Anisotropic",
+            "up to 16 samples along a slant",
+            mip(MipFilter::Linear).with_anisotropy(16),
+            false,
+        ),
         (
             "Tinted by level",
             "0 red, 1 orange, 2 yellow, 3 green, 4 cyan, 5 blue, 6 violet",
-            MipFilter::Nearest,
+            mip(MipFilter::Nearest),
             true,
         ),
     ];
@@ -63,9 +70,8 @@ pub fn draw(studio: &Studio<'_>) -> Result<RgbaImage> {
             &format!("{distance} m, level {level} ({width})"),
             ACCENT,
         );
-        for (row, (title, note, mip, tint)) in (0..).zip(rows) {
+        for (row, (title, note, state, tint)) in (0..).zip(rows) {
             let top = TOP + CAPTION + row * (CAPTION + PANEL[1]);
-            let state = SamplerState::default().with_filters(Linear, Linear, mip);
             imageops::replace(
                 &mut sheet,
                 &studio.draw(&Shot { state, tint, ..Shot::new(PANEL, distance) })?,
@@ -78,6 +84,7 @@ pub fn draw(studio: &Studio<'_>) -> Result<RgbaImage> {
         }
     }
 
+    draw_close_ups(&mut sheet, studio, bottom - CAPTION - PANEL[1])?;
     for (column, bias) in (0..).zip([-2.0, -1.0, 0.0, 1.0, 2.0]) {
         let left = MARGIN + column * (208 + GAP);
         let shot = Shot {
@@ -95,6 +102,28 @@ pub fn draw(studio: &Studio<'_>) -> Result<RgbaImage> {
     }
     draw_chain(&mut sheet, &studio.textures, [MARGIN + 5 * (208 + GAP) + 4, bottom])?;
     Ok(sheet)
+}
+
+/// The sign from so near that a texel is between four and five pixels wide.
+fn draw_close_ups(sheet: &mut RgbaImage, studio: &Studio<'_>, top: u32) -> Result<()> {
+    let linear = SamplerState::default();
+    let panels = [
+        ("Nearest", "uneven squares", linear.with_filters(Nearest, Nearest, MipFilter::Linear)),
+        ("Sharp", "even squares", linear.with_lookup(Lookup::Sharp)),
+        ("Linear", "creases", linear),
+        ("Cubic", "no creases", linear.with_lookup(Lookup::Cubic)),
+    ];
+    for (column, (title, note, state)) in (0..).zip(panels) {
+        let left = MARGIN + column * (PANEL[0] + GAP);
+        imageops::replace(
+            sheet,
+            &studio.draw(&Shot { state, ..Shot::new(PANEL, 0.56) })?,
+            left.into(),
+            top.into(),
+        );
+        caption(sheet, [left, top], title, note, BRIGHT);
+    }
+    Ok(())
 }
 
 /// The sign's levels at their true size, from the first that fits.

@@ -16,16 +16,20 @@ pub struct Studio<'a> {
 }
 
 impl<'a> Studio<'a> {
-    pub fn new(painter: Option<&'a Painter>, mut textures: Textures) -> Result<Self> {
+    pub fn new(
+        painter: Option<&'a Painter>,
+        mut textures: Textures,
+        options: &[Options; 4],
+    ) -> Result<Self> {
         let gpu = painter
-            .map(|painter| painter.load(&textures).map(|loaded| (painter, loaded)))
+            .map(|painter| painter.load(&textures, options).map(|loaded| (painter, loaded)))
             .transpose()?;
         for (index, chain) in textures.iter_mut().enumerate() {
             match &gpu {
                 Some((painter, loaded)) => {
                     *chain = loaded.textures[index].read_back_blocking(&painter.queue)?
                 }
-                None => mipchain::reference::generate(chain, &Options::color())?,
+                None => mipchain::reference::generate(chain, &options[index])?,
             }
         }
         Ok(Self { textures, gpu })

@@ -145,8 +145,8 @@ impl Viewer {
         let adapter = instance.request_adapter(&options).await?;
         let descriptor =
             wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let painter = Painter::new(&adapter.request_device(&descriptor).await?)?;
-        let loaded = painter.load(&textures)?;
+        let painter = Painter::new(&adapter.request_device(&descriptor).await?);
+        let loaded = painter.load(&textures, &scene::options())?;
         println!(
             "adapter: {} ({}), {:?} route",
             adapter.get_info().name,
@@ -172,7 +172,8 @@ impl Viewer {
     fn show(&mut self, picture: mipchain::Result<HostChain>) {
         let outcome = picture.and_then(|picture| {
             let textures = scene::textures(Some(picture))?;
-            (self.loaded, self.textures) = (self.painter.load(&textures)?, textures);
+            (self.loaded, self.textures) =
+                (self.painter.load(&textures, &scene::options())?, textures);
             Ok(())
         });
         self.complaint = outcome

@@ -104,6 +104,15 @@ fn the_report_shows_that_mips_are_worth_a_third_more_memory() {
     };
     let (without, with, quarter) = (row("no mips"), row("mips"), row("quarter size"));
     assert!(with[1] < without[1] && with[2] < without[2] / 2.0, "{text}");
+    // Columns are the time, the error, the shimmer and the bytes.
+    assert!(row("anisotropic")[1] < with[1] && row("cubic")[2] < without[2] / 2.0, "{text}");
+    assert!((row("sharp")[1] - with[1]).abs() < 1.0, "{text}");
+    assert!(
+        (row("cutout()")[0] - 1.0).abs() < 0.2
+            && row("texels kept")[0] < 0.8
+            && row("color()")[0] < 0.3,
+        "{text}"
+    );
     assert!(
         (with[3] / without[3] - 4.0 / 3.0).abs() < 0.001 && quarter[3] * 16.0 == without[3],
         "{text}"

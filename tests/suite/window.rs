@@ -218,6 +218,7 @@ fn the_window_answers_keys_resizing_a_lost_surface_and_a_dropped_file() {
             count(image, |[r, g, b]| r < 110 && g > 130 && b < 110) > 5000
         });
 
+        desktop.press("l l", "lookup Cubic, mip Linear");
         desktop.press("r", "7.0 m");
         desktop.xdotool(&format!("windowsize --sync {} 600 320", desktop.window));
         desktop.screenshot("resized", |image| {
