@@ -54,6 +54,20 @@ impl Generator {
         self.record(encoder, &plans).map(|()| texture)
     }
 
+    /// Whether [`Self::compress`] would give blocks for a texture of this shape and format.
+    ///
+    /// # Errors
+    /// Why the texture would stay uncompressed.
+    pub fn can_compress(
+        &self,
+        shape: Shape,
+        format: TextureFormat,
+        compression: Compression,
+    ) -> Result<(), Uncompressed> {
+        let plain = Format::of(format).map_err(|_| Uncompressed::Format(format))?.uncompressed();
+        self.blocks_for(shape, compression.format_for(plain, plain.is_srgb())).map(drop)
+    }
+
     /// `blocks`, if this device can encode a chain of `shape` in them.
     pub(crate) fn blocks_for(
         &self,
