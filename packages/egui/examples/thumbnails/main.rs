@@ -3,7 +3,7 @@
 mod screen;
 
 use egui::{ColorImage, TextureOptions};
-use egui_mipchain::{MipImages, mipchain};
+use egui_mipchain::{MipLoader, mipchain};
 
 use self::screen::Screen;
 
@@ -18,15 +18,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         &pixels,
     );
 
-    let mut screen =
-        Screen::new(&pollster::block_on(screen::instance().request_adapter(&Default::default()))?)?;
-    let mut images = MipImages::new(&screen.device, &screen.queue);
-    let smooth = images.register(&mut screen.renderer, &image, TextureOptions::LINEAR)?;
+    let instance = screen::instance();
+    let mut screen = Screen::new(
+        &instance,
+        &pollster::block_on(instance.request_adapter(&Default::default()))?,
+    )?;
+    let smooth =
+        MipLoader::install(&screen.context, &screen.state).load(&image, TextureOptions::LINEAR)?;
     let plain = screen.context.load_texture("plain", image, TextureOptions::LINEAR);
 
     let picture = screen.draw([480, 420], |ui| {
         ui.painter().rect_filled(ui.max_rect(), 0.0, ui.visuals().panel_fill);
-        for (caption, id) in [("egui's own texture", plain.id()), ("egui_mipchain", smooth)] {
+        for (caption, id) in [("egui's own texture", plain.id()), ("egui_mipchain", smooth.id())] {
             ui.heading(caption);
             ui.horizontal_top(|ui| {
                 for side in [180.0, 120.0, 75.0, 45.0, 24.0] {

@@ -1,28 +1,38 @@
 //! egui and its wgpu renderer, drawing to a texture.
 
 use std::error::Error;
+use std::sync::Arc;
 
+use egui::mutex::RwLock;
 use egui_mipchain::mipchain::image::RgbaImage;
 use egui_mipchain::mipchain::{MipTexture, Shape, wgpu};
-use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
+use egui_wgpu::{RenderState, Renderer, RendererOptions, ScreenDescriptor};
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 pub struct Screen {
-    pub device: wgpu::Device,
-    pub queue: wgpu::Queue,
-    pub renderer: Renderer,
+    pub state: RenderState,
     pub context: egui::Context,
 }
 
 impl Screen {
-    pub fn new(adapter: &wgpu::Adapter) -> Result<Self, Box<dyn Error>> {
+    pub fn new(instance: &wgpu::Instance, adapter: &wgpu::Adapter) -> Result<Self, Box<dyn Error>> {
         let descriptor =
             wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))?;
         let options = RendererOptions { dithering: false, ..Default::default() };
-        let renderer = Renderer::new(&device, FORMAT, options);
-        Ok(Self { device, queue, renderer, context: egui::Context::default() })
+        let renderer = Arc::new(RwLock::new(Renderer::new(&device, FORMAT, options)));
+        let (instance, adapter) = (instance.clone(), adapter.clone());
+        let state = RenderState {
+            instance,
+            adapter,
+            available_adapters: Vec::new(),
+            device,
+            queue,
+            target_format: FORMAT,
+            renderer,
+        };
+        Ok(Self { state, context: egui::Context::default() })
     }
 
     /// Runs one frame, and returns its pixels.
@@ -31,11 +41,12 @@ impl Screen {
         size: [u32; 2],
         show: impl FnMut(&mut egui::Ui),
     ) -> Result<RgbaImage, Box<dyn Error>> {
-        let Self { device, queue, renderer, context } = self;
+        let Self { state: RenderState { device, queue, renderer, .. }, context } = self;
         let screen =
             egui::Rect::from_min_size(egui::Pos2::ZERO, size.map(|side| side as f32).into());
         let input = egui::RawInput { screen_rect: Some(screen), ..Default::default() };
         let mut output = context.run_ui(input, show);
+        let mut renderer = renderer.write();
         for (&id, deltas) in &output.textures_delta.set {
             deltas.iter().for_each(|delta| renderer.update_texture(device, queue, id, delta));
         }

@@ -1,0 +1,207 @@
+//! Textures with mips in a renderer, under ids that the application frees.
+
+use std::collections::HashMap;
+
+use egui_wgpu::Renderer;
+use epaint::textures::{TextureFilter, TextureOptions, TextureWrapMode};
+use epaint::{ColorImage, TextureId};
+use mipchain::wgpu::{self, AddressMode, Device, FilterMode, MipmapFilterMode, Queue};
+use mipchain::{Generator, HostChain, MipTexture, Options, Shape};
+
+use crate::Error;
+
+/// egui's shader wants the codes as they are, so it is not an sRGB one.
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+/// The images with mips of one [`Renderer`]. Make one and keep it.
+///
+/// Levels are averaged as egui blends: in gamma space, with premultiplied alpha. So an image drawn
+/// small is the mean of what it shows at full size, over any background, and additive colours stay.
+///
+/// With `predictable_texture_filtering` the renderer reads level 0 only.
+#[derive(Debug)]
+pub struct MipImages {
+    device: Device,
+    queue: Queue,
+    generator: Generator,
+    options: Options,
+    images: HashMap<TextureId, (MipTexture, TextureOptions)>,
+}
+
+impl MipImages {
+    /// For the device and queue that the renderer uses.
+    pub fn new(device: &Device, queue: &Queue) -> Self {
+        Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            generator: Generator::new(device),
+            options: Options::default(),
+            images: HashMap::new(),
+        }
+    }
+
+    /// Sets how levels are generated from now on: with a sharper [`Filter`](mipchain::Filter), say,
+    /// or for opaque pictures in linear light, with [`Content::Srgb`](mipchain::Content::Srgb).
+    #[must_use]
+    pub fn with_options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Uploads an image and generates its levels. If `sampling` has no `mipmap_mode`, it is linear.
+    ///
+    /// # Errors
+    /// [`Error::Mipchain`].
+    pub fn register(
+        &mut self,
+        renderer: &mut Renderer,
+        image: &ColorImage,
+        sampling: TextureOptions,
+    ) -> Result<TextureId, Error> {
+        let texture = self.upload(image)?;
+        let (view, sampler) = (texture.view()?, sampler(sampling));
+        let id =
+            renderer.register_native_texture_with_sampler_options(&self.device, &view, sampler);
+        self.images.insert(id, (texture, sampling));
+        Ok(id)
+    }
+
+    /// Replaces an image with one of any size, under the same id.
+    ///
+    /// # Errors
+    /// [`Error::UnknownImage`] or [`Error::Mipchain`].
+    pub fn update(
+        &mut self,
+        renderer: &mut Renderer,
+        id: TextureId,
+        image: &ColorImage,
+    ) -> Result<(), Error> {
+        let known = self.images.get(&id).filter(|_| renderer.texture(&id).is_some());
+        let (texture, sampling) = known.ok_or(Error::UnknownImage(id))?;
+        if texture.shape().size() == extent(image) {
+            return self.write(texture, wgpu::Origin3d::ZERO, image, &self.options);
+        }
+        let (texture, sampling) = (self.upload(image)?, *sampling);
+        let (view, sampler) = (texture.view()?, sampler(sampling));
+        renderer.update_egui_texture_from_wgpu_texture_with_sampler_options(
+            &self.device,
+            &view,
+            sampler,
+            id,
+        );
+        self.images.insert(id, (texture, sampling));
+        Ok(())
+    }
+
+    /// Replaces the part of an image whose top left corner is `position`. The work follows the size
+    /// of the part.
+    ///
+    /// # Errors
+    /// [`Error::UnknownImage`] or [`Error::Mipchain`].
+    pub fn update_region(
+        &mut self,
+        id: TextureId,
+        position: [usize; 2],
+        part: &ColorImage,
+    ) -> Result<(), Error> {
+        let (texture, _) = self.images.get(&id).ok_or(Error::UnknownImage(id))?;
+        let [x, y] = position.map(saturate);
+        let origin = wgpu::Origin3d { x, y, z: 0 };
+        self.write(texture, origin, part, &self.options.clone().with_region(origin, extent(part)))
+    }
+
+    /// Frees an image. Any other id is left alone.
+    pub fn free(&mut self, renderer: &mut Renderer, id: TextureId) {
+        if self.images.remove(&id).is_some() {
+            renderer.free_texture(&id);
+        }
+    }
+
+    /// The image at the largest size that the device takes, if it is past that.
+    pub(crate) fn shrunk(&self, image: &ColorImage) -> Result<Option<ColorImage>, Error> {
+        let (size, limit) = (extent(image), self.device.limits().max_texture_dimension_2d);
+        let longest = size.width.max(size.height);
+        if longest <= limit {
+            return Ok(None);
+        }
+        let mut whole =
+            HostChain::new(Shape::new(mipchain::Kind::D2, size)?.with_levels(1)?, FORMAT)?;
+        whole.write_level(0, 0, image.as_raw())?;
+        let [width, height] =
+            [size.width, size.height].map(|side| ((side * limit + longest / 2) / longest).max(1));
+        let smaller = mipchain::cpu::resize(&whole, width, height, &self.options)?;
+        Ok(Some(ColorImage::from_rgba_premultiplied(
+            [width as usize, height as usize],
+            smaller.level(0, 0)?,
+        )))
+    }
+
+    /// The memory of every level of every image.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.images
+            .values()
+            .filter_map(|(texture, _)| texture.shape().chain_bytes(FORMAT).ok())
+            .sum()
+    }
+
+    fn upload(&self, image: &ColorImage) -> Result<MipTexture, Error> {
+        let shape = Shape::new(mipchain::Kind::D2, extent(image))?;
+        let texture = MipTexture::new(&self.device, shape, FORMAT)?;
+        self.write(&texture, wgpu::Origin3d::ZERO, image, &self.options).map(|()| texture)
+    }
+
+    fn write(
+        &self,
+        texture: &MipTexture,
+        origin: wgpu::Origin3d,
+        image: &ColorImage,
+        options: &Options,
+    ) -> Result<(), Error> {
+        // This checks the region, so it comes first. The queue still writes before it generates.
+        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("egui_mipchain") };
+        let mut encoder = self.device.create_command_encoder(&descriptor);
+        self.generator.generate(&mut encoder, texture, options)?;
+
+        let size = extent(image);
+        let target = wgpu::TexelCopyTextureInfo { origin, ..texture.texture().as_image_copy() };
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(4 * size.width),
+            ..Default::default()
+        };
+        self.queue.write_texture(target, image.as_raw(), layout, size);
+        self.queue.submit([encoder.finish()]);
+        Ok(())
+    }
+}
+
+fn extent(image: &ColorImage) -> wgpu::Extent3d {
+    let [width, height] = image.resolution().map(saturate);
+    wgpu::Extent3d { width, height, depth_or_array_layers: 1 }
+}
+
+fn saturate(length: usize) -> u32 {
+    length.try_into().unwrap_or(u32::MAX)
+}
+
+fn sampler(sampling: TextureOptions) -> wgpu::SamplerDescriptor<'static> {
+    let filter = |filter: TextureFilter| match filter {
+        TextureFilter::Nearest => FilterMode::Nearest,
+        TextureFilter::Linear => FilterMode::Linear,
+    };
+    let address_mode = match sampling.wrap_mode {
+        TextureWrapMode::ClampToEdge => AddressMode::ClampToEdge,
+        TextureWrapMode::Repeat => AddressMode::Repeat,
+        TextureWrapMode::MirroredRepeat => AddressMode::MirrorRepeat,
+    };
+    wgpu::SamplerDescriptor {
+        label: Some("egui_mipchain"),
+        address_mode_u: address_mode,
+        address_mode_v: address_mode,
+        mag_filter: filter(sampling.magnification),
+        min_filter: filter(sampling.minification),
+        mipmap_filter: match sampling.mipmap_mode {
+            Some(TextureFilter::Nearest) => MipmapFilterMode::Nearest,
+            Some(TextureFilter::Linear) | None => MipmapFilterMode::Linear,
+        },
+        ..Default::default()
+    }
+}

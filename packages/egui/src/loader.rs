@@ -1,0 +1,158 @@
+//! Mips for the images that egui loads by their URIs.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+
+use egui::Context;
+use egui::load::{
+    BytesLoader as _, ImagePoll, LoadError, SizeHint, SizedTexture, TextureLoadResult,
+    TextureLoader, TexturePoll, has_extension,
+};
+use egui_wgpu::{RenderState, Renderer};
+use epaint::mutex::{Mutex, RwLock};
+use epaint::textures::{TextureFilter, TextureOptions};
+use epaint::{ColorImage, TextureId};
+
+use crate::{Error, MipHandle, MipImages};
+
+/// Gives mips to every image that a context loads, such as by `ui.image("file://...")` or `include_image!`,
+/// and frees them when the context forgets the image.
+///
+/// It leaves two kinds to egui: SVG, which is drawn at the size that is shown, and images that ask for
+/// nearest minification with no mips. It locks the renderer to add or free a texture, so do not hold that
+/// lock during a pass.
+#[derive(Clone)]
+pub struct MipLoader(Arc<Shared>);
+
+struct Shared {
+    images: Mutex<MipImages>,
+    renderer: Arc<RwLock<Renderer>>,
+    dropped: (Sender<TextureId>, Mutex<Receiver<TextureId>>),
+    /// A failure is kept too, so that it is not met again in every frame.
+    loaded: Mutex<HashMap<(String, TextureOptions), Result<MipHandle, LoadError>>>,
+}
+
+impl MipLoader {
+    /// Installs a loader. Call it once, at start-up, and keep the result only if you need [`Self::load`].
+    pub fn install(context: &Context, state: &RenderState) -> Self {
+        Self::install_with(
+            context,
+            MipImages::new(&state.device, &state.queue),
+            state.renderer.clone(),
+        )
+    }
+
+    /// As [`Self::install`], with the options of `images`, or for a renderer with no `RenderState`.
+    pub fn install_with(
+        context: &Context,
+        images: MipImages,
+        renderer: Arc<RwLock<Renderer>>,
+    ) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        let shared = Arc::new(Shared {
+            images: Mutex::new(images),
+            renderer,
+            dropped: (sender, Mutex::new(receiver)),
+            loaded: Mutex::default(),
+        });
+        context.add_texture_loader(shared.clone());
+        // What was dropped during one pass may still be painted after it.
+        let freeing = shared.clone();
+        context.on_begin_pass("egui_mipchain", Arc::new(move |_| freeing.free_dropped()));
+        Self(shared)
+    }
+
+    /// Uploads an image and generates its levels. One that is past the device's limit is shrunk to fit.
+    ///
+    /// # Errors
+    /// [`Error::Mipchain`] if it is empty, or has a side past 32,768.
+    pub fn load(&self, image: &ColorImage, sampling: TextureOptions) -> Result<MipHandle, Error> {
+        self.0.upload(image, sampling)
+    }
+}
+
+impl fmt::Debug for MipLoader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MipLoader").finish_non_exhaustive()
+    }
+}
+
+impl Shared {
+    fn upload(&self, image: &ColorImage, sampling: TextureOptions) -> Result<MipHandle, Error> {
+        let mut images = self.images.lock();
+        let shrunk = images.shrunk(image)?;
+        let id = images.register(
+            &mut self.renderer.write(),
+            shrunk.as_ref().unwrap_or(image),
+            sampling,
+        )?;
+        Ok(MipHandle::new(SizedTexture::new(id, image.source_size()), self.dropped.0.clone()))
+    }
+
+    fn free_dropped(&self) {
+        for id in self.dropped.1.lock().try_iter() {
+            self.images.lock().free(&mut self.renderer.write(), id);
+        }
+    }
+}
+
+impl TextureLoader for Shared {
+    fn id(&self) -> &str {
+        egui::generate_loader_id!(MipLoader)
+    }
+
+    fn load(
+        &self,
+        context: &Context,
+        uri: &str,
+        sampling: TextureOptions,
+        size_hint: SizeHint,
+    ) -> TextureLoadResult {
+        if has_extension(uri, "svg")
+            || (sampling.minification, sampling.mipmap_mode) == (TextureFilter::Nearest, None)
+        {
+            return Err(LoadError::NotSupported);
+        }
+        let key = (uri.to_owned(), sampling);
+        let known = self.loaded.lock().get(&key).cloned();
+        let handle = match known {
+            Some(handle) => handle,
+            None => match context.try_load_image(uri, size_hint)? {
+                ImagePoll::Pending { size } => return Ok(TexturePoll::Pending { size }),
+                ImagePoll::Ready { image } => {
+                    let handle = self
+                        .upload(&image, sampling)
+                        .map_err(|error| LoadError::Loading(error.to_string()));
+                    self.loaded.lock().insert(key, handle.clone());
+                    if context.options(|options| options.reduce_texture_memory) {
+                        forget_pixels(context, uri);
+                    }
+                    handle
+                }
+            },
+        };
+        Ok(TexturePoll::Ready { texture: (&handle?).into() })
+    }
+
+    fn forget(&self, uri: &str) {
+        self.loaded.lock().retain(|(known, _), _| known != uri);
+    }
+
+    fn forget_all(&self) {
+        self.loaded.lock().clear();
+    }
+
+    fn byte_size(&self) -> usize {
+        self.images.lock().bytes() as usize
+    }
+}
+
+/// Has every loader but those of textures let go of an image.
+fn forget_pixels(context: &Context, uri: &str) {
+    let loaders = context.loaders();
+    loaders.include.forget(uri);
+    loaders.bytes.lock().iter().for_each(|loader| loader.forget(uri));
+    loaders.image.lock().iter().for_each(|loader| loader.forget(uri));
+}
