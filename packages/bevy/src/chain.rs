@@ -1,12 +1,20 @@
 //! One image's chain, which stands in its `GpuImage` for the texture that Bevy made.
+//!
+//! Bevy writes a changed image into the texture that it has, so bind groups never expect another. A
+//! chain is therefore filled in place too. And if anything may have bound Bevy's texture, that is kept
+//! as the *source*, and goes on getting Bevy's uploads.
 
-use bevy::render::render_resource::{Texture, TextureId};
+use bevy::image::ImageSamplerDescriptor;
+use bevy::render::render_resource::{Sampler, Texture, TextureView};
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::GpuImage;
-use mipchain::wgpu::{self, CommandEncoder, TextureFormat, TextureUsages, TextureViewDimension};
-use mipchain::{Compression, Generator, Ineligible, Kind, MipTexture, Options};
+use mipchain::wgpu::TextureUsages;
+use mipchain::{Compression, Generator, Ineligible, Kind, Uncompressed};
 
-type Descriptor = wgpu::wgt::TextureDescriptor<Option<&'static str>, &'static [TextureFormat]>;
+use crate::images::Refresh;
+use crate::recorder::{Descriptor, Recorder, kind_of};
+use crate::upload::Facts;
+use crate::wish::{Look, Wish};
 
 /// Why an image has no chain of ours.
 #[derive(Debug, thiserror::Error)]
@@ -17,7 +25,13 @@ pub(crate) enum Refusal {
         "it is compressed; turn compression on, or bake its mips into the file as `mipchain generate` does"
     )]
     Compressed,
-    #[error("it has no data, so whatever fills it later would leave its mips behind")]
+    #[error(
+        "it is a render or storage target, so say when its mips are due with MipchainImages::refresh_every_frame or refresh"
+    )]
+    Target,
+    #[error(
+        "it has no data, so say when its mips are due with MipchainImages::refresh_every_frame or refresh"
+    )]
     NoData,
     #[error(transparent)]
     Library(#[from] mipchain::Error),
@@ -30,212 +44,242 @@ impl Refusal {
     }
 }
 
-/// The chain that an image should have.
-#[derive(Clone, PartialEq)]
-pub(crate) struct Wish {
-    pub options: Options,
-    pub compression: Option<Compression>,
-}
+/// One sampler for each descriptor, since bindless materials have few slots for them.
+#[derive(Default)]
+pub(crate) struct Samplers(Vec<(ImageSamplerDescriptor, Sampler)>);
 
-impl Wish {
-    /// An image that is viewed in other formats has to stay in its own.
-    fn compression_of(&self, image: &GpuImage) -> Option<Compression> {
-        let names_format =
-            image.texture_view_descriptor.as_ref().is_some_and(|view| view.format.is_some());
-        self.compression
-            .filter(|_| image.texture_descriptor.view_formats.is_empty() && !names_format)
+impl Samplers {
+    pub fn get(&mut self, device: &RenderDevice, descriptor: &ImageSamplerDescriptor) -> Sampler {
+        let index = self.0.iter().position(|(known, _)| known == descriptor).unwrap_or_else(|| {
+            self.0.push((descriptor.clone(), device.create_sampler(&descriptor.as_wgpu())));
+            self.0.len() - 1
+        });
+        self.0[index].1.clone()
     }
-}
-
-/// What one frame's work is recorded with.
-pub(crate) struct Recorder<'a> {
-    pub device: &'a RenderDevice,
-    pub generator: &'a Generator,
-    pub encoder: Option<CommandEncoder>,
-}
-
-impl Recorder<'_> {
-    fn encoder(&mut self) -> &mut CommandEncoder {
-        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain") };
-        self.encoder.get_or_insert_with(|| self.device.create_command_encoder(&descriptor))
-    }
-
-    /// Submits what has been recorded. Metal loses the device if a whole level's images share an encoder.
-    pub fn submit(&mut self, queue: &wgpu::Queue) {
-        if let Some(encoder) = self.encoder.take() {
-            queue.submit([encoder.finish()]);
-        }
-    }
-
-    /// Gives `image` a new texture, with its level 0 and as many more as `descriptor` has.
-    fn replace(
-        &mut self,
-        image: &mut GpuImage,
-        descriptor: Descriptor,
-        options: &Options,
-    ) -> mipchain::Result<()> {
-        let texture = self.device.create_texture(&descriptor);
-        let target = self.wrap(&texture, image)?;
-        self.generator.generate_from(self.encoder(), &image.texture, &target, options)?;
-        install(image, texture, descriptor);
-        Ok(())
-    }
-
-    /// Gives `image` a new chain from its level 0, in blocks if the device can encode them. If it has
-    /// blocks already, the chain has the same ones.
-    fn compress(
-        &mut self,
-        image: &mut GpuImage,
-        compression: Compression,
-        options: &Options,
-    ) -> mipchain::Result<()> {
-        let (generator, source) = (self.generator, self.wrap(&image.texture, image)?);
-        let texture = if !source.format().is_compressed() {
-            generator.compress(self.encoder(), &source, compression, options)?.texture().clone()
-        } else {
-            if source.shape().level_count() > 1 {
-                self.keep_top(image);
-            }
-            generator
-                .record_add_mips(self.encoder(), &image.texture, source.shape().kind(), options)?
-                .texture
-        };
-        let (format, usage, mip_level_count) =
-            (texture.format(), texture.usage(), texture.mip_level_count());
-        install(
-            image,
-            texture.into(),
-            Descriptor { format, usage, mip_level_count, ..image.texture_descriptor.clone() },
-        );
-        Ok(())
-    }
-
-    /// Leaves an image that we compressed with the blocks of level 0 alone.
-    fn keep_top(&mut self, image: &mut GpuImage) {
-        let descriptor = Descriptor { mip_level_count: 1, ..image.texture_descriptor.clone() };
-        let texture = self.device.create_texture(&descriptor);
-        self.encoder().copy_texture_to_texture(
-            image.texture.as_image_copy(),
-            texture.as_image_copy(),
-            descriptor.size,
-        );
-        install(image, texture, descriptor);
-    }
-
-    /// The texture, as the kind that the image is viewed as.
-    fn wrap(&self, texture: &Texture, image: &GpuImage) -> mipchain::Result<MipTexture> {
-        let view = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
-        let kind = match (view, texture.dimension(), texture.depth_or_array_layers()) {
-            (Some(TextureViewDimension::Cube), _, 6) => Kind::Cube,
-            (Some(TextureViewDimension::CubeArray), ..) => Kind::CubeArray,
-            (_, wgpu::TextureDimension::D3, _) => Kind::D3,
-            (.., 1) => Kind::D2,
-            _ => Kind::D2Array,
-        };
-        MipTexture::from_texture(self.device.wgpu_device(), wgpu::Texture::clone(texture), kind)
-    }
-}
-
-fn install(image: &mut GpuImage, texture: Texture, descriptor: Descriptor) {
-    let view = image.texture_view_descriptor.clone().unwrap_or_default();
-    image.texture_view = texture.create_view(&view);
-    (image.texture, image.texture_descriptor) = (texture, descriptor);
 }
 
 pub(crate) struct Chain {
-    texture: TextureId,
-    /// The image's own descriptor, and the chain's.
-    original: Descriptor,
+    texture: Texture,
     full: Descriptor,
+    kind: Kind,
+    /// The descriptor of the texture that it was built from.
+    pub original: Descriptor,
+    source: Option<Texture>,
     wish: Wish,
+    /// Why it is not compressed, if it should be.
+    pub uncompressed: Option<Uncompressed>,
+    /// What materials bind.
+    shown: Option<(Look, TextureView, Sampler)>,
+    /// The last request that was met.
+    refreshed: Option<Refresh>,
 }
 
 impl Chain {
-    /// Puts a chain in place of the image's texture. On failure the image is as it was.
+    /// Builds a chain from the image's texture, which it keeps if `may_be_bound`.
     pub fn build(
         recorder: &mut Recorder<'_>,
-        image: &mut GpuImage,
+        image: &GpuImage,
+        facts: &Facts,
         wish: &Wish,
+        may_be_bound: bool,
     ) -> Result<Self, Refusal> {
-        let original = image.texture_descriptor.clone();
-        Generator::can_add_mips(&original)?;
-        if let Some(compression) = wish.compression_of(image).filter(|_| image.had_data) {
-            recorder.compress(image, compression, &wish.options)?;
-        } else if original.format.is_compressed() {
-            return Err(Refusal::Compressed);
-        } else if !image.had_data {
-            return Err(Refusal::NoData);
-        } else {
-            let mut usage = recorder.generator.usage_for(original.format)?;
-            if !original.view_formats.is_empty() {
-                // A view inherits the usage, which an sRGB view cannot have.
-                usage.remove(TextureUsages::STORAGE_BINDING);
+        let (original, source) = (image.texture_descriptor.clone(), &image.texture);
+        check(&original, facts, wish)?;
+        let kind =
+            kind_of(source, image.texture_view_descriptor.as_ref().and_then(|view| view.dimension));
+        let shape = recorder.wrap(source, kind)?.shape();
+        let compression = wish.compression.filter(|_| !wish.is_blank);
+        let uncompressed =
+            compression.filter(|_| !original.format.is_compressed()).and_then(|compression| {
+                recorder.generator.can_compress(shape, original.format, compression).err()
+            });
+        let texture = match compression.filter(|_| uncompressed.is_none()) {
+            Some(compression) => recorder.compress(source, kind, compression, &wish.options)?,
+            None if original.format.is_compressed() => return Err(Refusal::Compressed),
+            None => {
+                let texture = recorder
+                    .device
+                    .create_texture(&full_descriptor(recorder.generator, &original)?);
+                recorder.generate(source, &texture, kind, &wish.options)?;
+                texture
             }
-            let full = Descriptor {
-                mip_level_count: original.size.max_mips(original.dimension),
-                usage: original.usage | usage | TextureUsages::COPY_SRC | TextureUsages::COPY_DST,
-                ..original.clone()
-            };
-            recorder.replace(image, full, &wish.options)?;
-        }
+        };
+        recorder.retire(source);
+        let is_spared = texture.format().is_compressed() && wish.is_compression_chosen;
         Ok(Self {
-            texture: image.texture.id(),
+            full: Descriptor {
+                format: texture.format(),
+                usage: texture.usage(),
+                mip_level_count: texture.mip_level_count(),
+                ..original.clone()
+            },
+            texture,
+            kind,
             original,
-            full: image.texture_descriptor.clone(),
+            source: (wish.refresh.is_some() || may_be_bound && !is_spared).then(|| source.clone()),
             wish: wish.clone(),
+            uncompressed,
+            shown: None,
+            refreshed: None,
         })
     }
 
-    /// Whether the image still has this chain. Bevy makes a new texture for a new size or format.
-    pub fn is_in(&self, image: &GpuImage) -> bool {
-        self.texture == image.texture.id()
+    /// Whether its texture can serve this wish. A compressed one stays so until texels arrive.
+    pub fn suits(&self, wish: &Wish, has_arrived: bool) -> bool {
+        let is_alike =
+            wish.compression == self.wish.compression || wish.compression.is_none() && !has_arrived;
+        is_alike && wish.refresh.is_some() == self.is_written()
     }
 
-    /// Bevy writes a changed image into its texture if the descriptor is the image's own. Then
-    /// nothing is allocated, and every bind group stays good. A compressed chain is built anew.
-    pub fn lend(&self, image: &mut GpuImage) {
-        if self.full.format == self.original.format && !self.full.format.is_compressed() {
-            image.texture_descriptor = self.original.clone();
+    /// Whether the GPU writes its source.
+    pub fn is_written(&self) -> bool {
+        self.wish.refresh.is_some()
+    }
+
+    /// Whether the image's hidden colour is nowhere on the GPU.
+    pub fn has_lost_color(&self) -> bool {
+        self.wish.pads && self.source.is_none()
+    }
+
+    /// Readies the image for Bevy's upload, which writes into the source or else makes one. Gives `false`
+    /// if Bevy must not see the image, since it may copy from its texture.
+    pub fn lend(&mut self, image: &mut GpuImage) -> bool {
+        if let Some(source) = &self.source {
+            install(image, source, &self.original);
         }
+        image.texture_descriptor.format == self.original.format
     }
 
-    /// Generates the levels again, if the chain has been lent or the wish is new.
-    pub fn refresh(
+    /// Takes the texture that Bevy has uploaded to. An image that has changed once is likely to again.
+    pub fn receive(&mut self, image: &GpuImage) {
+        self.source = Some(image.texture.clone());
+    }
+
+    /// Builds the levels again, if texels have arrived or the options are new.
+    pub fn update(
         &mut self,
         recorder: &mut Recorder<'_>,
-        image: &mut GpuImage,
         wish: &Wish,
+        has_arrived: bool,
     ) -> Result<(), Refusal> {
-        if image.texture_descriptor == self.full && *wish == self.wish {
-            return Ok(());
-        }
-        image.texture_descriptor = self.full.clone();
-        let newly =
-            wish.compression_of(image).filter(|_| wish.compression != self.wish.compression);
-        if self.full.format.is_compressed() || newly.is_some() {
-            recorder.compress(image, newly.unwrap_or_default(), &wish.options)?;
+        let is_due = has_arrived || wish.options != self.wish.options;
+        self.wish = Wish { compression: self.wish.compression, ..wish.clone() };
+        if is_due { self.fill(recorder) } else { Ok(()) }
+    }
+
+    /// Builds the levels again, if the GPU writes the image and they are due.
+    pub fn refresh(&mut self, recorder: &mut Recorder<'_>) -> Result<(), Refusal> {
+        let before = std::mem::replace(&mut self.refreshed, self.wish.refresh);
+        if before == Some(Refresh::EveryFrame) || before != self.refreshed {
+            self.fill(recorder)
         } else {
-            let target = recorder.wrap(&image.texture, image)?;
-            recorder.generator.generate(recorder.encoder(), &target, &wish.options)?;
+            Ok(())
         }
-        (self.texture, self.full, self.wish) =
-            (image.texture.id(), image.texture_descriptor.clone(), wish.clone());
+    }
+
+    fn fill(&mut self, recorder: &mut Recorder<'_>) -> Result<(), Refusal> {
+        let source = match &self.source {
+            Some(source) => source.clone(),
+            None => recorder.top(&self.texture, self.kind, &self.original)?.0,
+        };
+        if self.full.format.is_compressed() {
+            let compression: Compression = self.wish.compression.unwrap_or_default();
+            let blocks = recorder.compress(&source, self.kind, compression, &self.wish.options)?;
+            recorder.copy(&blocks, &self.texture);
+        } else {
+            recorder.generate(&source, &self.texture, self.kind, &self.wish.options)?;
+        }
         Ok(())
+    }
+
+    /// Has the next [`Self::show`] make a new view.
+    pub fn forget_view(&mut self) {
+        self.shown = None;
+    }
+
+    /// Puts the chain in the image, unless the GPU writes that. Gives whether materials have to bind it again.
+    pub fn show(
+        &mut self,
+        image: &mut GpuImage,
+        sampler: impl FnOnce(&ImageSamplerDescriptor) -> Sampler,
+    ) -> bool {
+        let look = &self.wish.look;
+        let is_new = self.shown.as_ref().is_none_or(|(shown, ..)| shown != look);
+        if is_new {
+            let mut view = image.texture_view_descriptor.clone().unwrap_or_default();
+            view.mip_level_count =
+                Some(look.levels.min(view.mip_level_count.unwrap_or(self.full.mip_level_count)));
+            (view.format, view.usage) =
+                (view.format.filter(|_| self.full.format == self.original.format), None);
+            self.shown =
+                Some((look.clone(), self.texture.create_view(&view), sampler(&look.sampler)));
+        }
+        if let Some((_, view, sampler)) = self.shown.as_ref().filter(|_| !self.is_written())
+            && (is_new || image.texture.id() != self.texture.id())
+        {
+            (image.texture, image.texture_descriptor) = (self.texture.clone(), self.full.clone());
+            (image.texture_view, image.sampler) = (view.clone(), sampler.clone());
+        }
+        is_new
+    }
+
+    /// For an image that the GPU writes: trades its view and sampler for the chain's, or back.
+    pub fn swap(&mut self, image: &mut GpuImage) {
+        if let Some((_, view, sampler)) = &mut self.shown {
+            std::mem::swap(view, &mut image.texture_view);
+            std::mem::swap(sampler, &mut image.sampler);
+        }
+    }
+
+    /// Gives the source what the GPU may have written to the image, which was this chain.
+    pub fn write_back(&self, recorder: &mut Recorder<'_>) {
+        let takes_it = |source: &&Texture| {
+            source.format() == self.full.format && source.usage().contains(TextureUsages::COPY_DST)
+        };
+        if let Some(source) = self.source.as_ref().filter(takes_it) {
+            recorder.copy(&self.texture, source);
+        }
     }
 
     /// Gives the image a texture of one level again.
     pub fn remove(self, recorder: &mut Recorder<'_>, image: &mut GpuImage) -> Result<(), Refusal> {
-        if self.full.format.is_compressed() {
-            recorder.keep_top(image);
-        } else {
-            let (usage, format) = (self.original.usage | TextureUsages::COPY_DST, self.full.format);
-            recorder.replace(
-                image,
-                Descriptor { usage, format, ..self.original },
-                &Options::default(),
-            )?;
-        }
-        image.had_data = true;
+        let (texture, descriptor) = match self.source {
+            Some(source) => (source, self.original),
+            None => recorder.top(&self.texture, self.kind, &self.original)?,
+        };
+        install(image, &texture, &descriptor);
         Ok(())
+    }
+}
+
+fn check(original: &Descriptor, facts: &Facts, wish: &Wish) -> Result<(), Refusal> {
+    let written = TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
+    Generator::can_add_mips(&Descriptor { usage: original.usage - written, ..original.clone() })?;
+    match wish.refresh {
+        None if original.usage.intersects(written) => Err(Refusal::Target),
+        None if !facts.has_data => Err(Refusal::NoData),
+        _ => Ok(()),
+    }
+}
+
+fn full_descriptor(generator: &Generator, original: &Descriptor) -> mipchain::Result<Descriptor> {
+    let mut usage =
+        generator.usage_for(original.format)? | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
+    if !original.view_formats.is_empty() {
+        // A view inherits the usage, which an sRGB view cannot have.
+        usage.remove(TextureUsages::STORAGE_BINDING);
+    }
+    Ok(Descriptor {
+        mip_level_count: original.size.max_mips(original.dimension),
+        usage,
+        ..original.clone()
+    })
+}
+
+fn install(image: &mut GpuImage, texture: &Texture, descriptor: &Descriptor) {
+    if image.texture.id() != texture.id() {
+        image.texture_view =
+            texture.create_view(&image.texture_view_descriptor.clone().unwrap_or_default());
+        (image.texture, image.texture_descriptor) = (texture.clone(), descriptor.clone());
     }
 }

@@ -4,39 +4,59 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use mipchain::{Compression, Options};
 
-use crate::materials::MaterialImages;
+use crate::uses::Uses;
 
-/// Which images get mips, where that is not what their standard materials imply.
+/// Which images get mips, where that is not what their materials imply.
 ///
 /// ```
 /// use bevy::prelude::*;
 /// use bevy_mipchain::{MipchainImages, mipchain::Options};
 ///
-/// fn setup(assets: Res<AssetServer>, mut mips: ResMut<MipchainImages>) {
-///     let (map, pixel_art): (Handle<Image>, Handle<Image>) = (assets.load("map.png"), assets.load("hero.png"));
+/// #[derive(Resource)]
+/// struct Map(Handle<Image>);
+///
+/// fn setup(mut commands: Commands, assets: Res<AssetServer>, mut mips: ResMut<MipchainImages>) {
+///     let map: Handle<Image> = assets.load("map.png");
 ///     mips.opt_in(&map, Options::color());
-///     mips.opt_out(&pixel_art);
+///     commands.insert_resource(Map(map));
 /// }
 /// ```
 ///
-/// A choice can be made before the image has loaded, and lasts until its last handle is dropped.
-/// Standard materials follow a choice at any time. Anything else that has bound the image keeps the
-/// texture that it bound, so for those, choose before the image is first drawn.
+/// A choice can be made before the image has loaded. It ends when the image's last handle is dropped, so
+/// keep one. The materials that the plugin tracks follow a choice at any time. Anything else keeps the
+/// texture that it has bound, so for those, choose before the image is first drawn.
 #[derive(Resource, Debug, Default)]
 pub struct MipchainImages {
-    pub(crate) choices: HashMap<AssetId<Image>, Option<Options>>,
-    pub(crate) compression: HashMap<AssetId<Image>, Option<Compression>>,
+    pub(crate) choices: HashMap<AssetId<Image>, Choice>,
+}
+
+/// Each `None` leaves the matter to the plugin.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Choice {
+    pub options: Option<Option<Options>>,
+    pub compression: Option<Option<Compression>>,
+    pub smallest_level: Option<u32>,
+    pub keeps_sampler: bool,
+    pub refresh: Option<Refresh>,
+}
+
+/// When the levels of an image that the GPU writes are built again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Refresh {
+    EveryFrame,
+    /// Whenever this count of requests changes.
+    OnRequest(u64),
 }
 
 impl MipchainImages {
     /// Gives an image mips with these options, whatever uses it.
     pub fn opt_in(&mut self, image: impl Into<AssetId<Image>>, options: Options) {
-        self.choices.insert(image.into(), Some(options));
+        self.choice(image).options = Some(Some(options));
     }
 
     /// Leaves an image as it is, or takes away the mips that the plugin gave it.
     pub fn opt_out(&mut self, image: impl Into<AssetId<Image>>) {
-        self.choices.insert(image.into(), None);
+        self.choice(image).options = Some(None);
     }
 
     /// Sets the blocks that an image's chain is compressed to, or none, whatever the plugin's setting.
@@ -47,26 +67,54 @@ impl MipchainImages {
         image: impl Into<AssetId<Image>>,
         compression: Option<Compression>,
     ) {
-        self.compression.insert(image.into(), compression);
+        self.choice(image).compression = Some(compression);
+    }
+
+    /// Samples no level of an image whose longer side is under this many texels.
+    pub fn set_smallest_level(&mut self, image: impl Into<AssetId<Image>>, side: u32) {
+        self.choice(image).smallest_level = Some(side);
+    }
+
+    /// Leaves an image's mip filter and anisotropy as its sampler has them.
+    pub fn keep_sampler(&mut self, image: impl Into<AssetId<Image>>) {
+        self.choice(image).keeps_sampler = true;
+    }
+
+    /// Gives mips to an image that the GPU writes, such as a render target or a video, and builds them
+    /// after every frame. Materials read a copy, which is one frame behind.
+    pub fn refresh_every_frame(&mut self, image: impl Into<AssetId<Image>>) {
+        self.choice(image).refresh = Some(Refresh::EveryFrame);
+    }
+
+    /// As [`Self::refresh_every_frame`], but only after this frame. Materials see no later writes until
+    /// the next call.
+    pub fn refresh(&mut self, image: impl Into<AssetId<Image>>) {
+        let refresh = &mut self.choice(image).refresh;
+        *refresh = Some(match *refresh {
+            Some(Refresh::OnRequest(count)) => Refresh::OnRequest(count.wrapping_add(1)),
+            _ => Refresh::OnRequest(0),
+        });
     }
 
     /// Undoes every choice.
     pub fn reset(&mut self, image: impl Into<AssetId<Image>>) {
-        let image: AssetId<Image> = image.into();
-        self.choices.remove(&image);
-        self.compression.remove(&image);
+        self.choices.remove(&image.into());
+    }
+
+    fn choice(&mut self, image: impl Into<AssetId<Image>>) -> &mut Choice {
+        self.choices.entry(image.into()).or_default()
     }
 }
 
 pub(crate) fn forget_unused(
     mut events: MessageReader<AssetEvent<Image>>,
     mut images: ResMut<MipchainImages>,
-    mut materials: ResMut<MaterialImages>,
+    mut uses: ResMut<Uses>,
 ) {
     for event in events.read() {
         if let AssetEvent::Unused { id } = event {
             images.reset(*id);
-            materials.roles.remove(id);
+            uses.merged.remove(id);
         }
     }
 }

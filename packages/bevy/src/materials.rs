@@ -1,74 +1,118 @@
-//! The main world's side: which images the standard materials use.
+//! Which images the materials of one type use.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
+use bevy::render::RenderApp;
 
-use crate::role::Role;
+use crate::role::{Role, Roles};
+use crate::uses::{self, Tracking, User, Uses};
 
-#[derive(Resource, Default)]
-pub(crate) struct MaterialImages {
-    by_material: HashMap<AssetId<StandardMaterial>, Vec<(AssetId<Image>, Role)>>,
-    /// An image keeps its last role when no material uses it, so that a material can flip through
-    /// images without their chains being built each time.
-    pub roles: HashMap<AssetId<Image>, Role>,
+type Parts<M> = for<'a> fn(&'a M) -> Vec<&'a dyn PartialReflect>;
+
+/// Gives mips to the images of every material of type `M`, in 3D or in 2D. It needs
+/// [`MipchainPlugin`](crate::MipchainPlugin) too.
+///
+/// ```no_run
+/// use bevy::prelude::*;
+/// use bevy_mipchain::{MipchainMaterialPlugin, MipchainPlugin};
+///
+/// #[derive(Asset, Reflect)]
+/// struct Terrain {
+///     rock: Handle<Image>,
+///     moss: Option<Handle<Image>>,
+/// }
+///
+/// App::new().add_plugins((DefaultPlugins, MipchainPlugin::default(), MipchainMaterialPlugin::<Terrain>::default()));
+/// ```
+///
+/// The images of a `StandardMaterial` inside it, such as an `ExtendedMaterial`'s base, get the chains that
+/// suit their uses. The others are taken as independent channels, unless they
+/// [opt in](crate::MipchainImages::opt_in) as something else.
+#[derive(Debug)]
+pub struct MipchainMaterialPlugin<M> {
+    parts: Parts<M>,
 }
 
-pub(crate) fn track(
-    mut events: MessageReader<AssetEvent<StandardMaterial>>,
-    materials: Res<Assets<StandardMaterial>>,
-    mut images: ResMut<MaterialImages>,
+impl<M: Asset + PartialReflect> Default for MipchainMaterialPlugin<M> {
+    fn default() -> Self {
+        Self::from_parts(|material| vec![material])
+    }
+}
+
+impl<M: Asset> MipchainMaterialPlugin<M> {
+    /// For a material that is not `Reflect`. `parts` gives those of its fields that hold images.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_mipchain::MipchainMaterialPlugin;
+    /// #[derive(Asset, TypePath)]
+    /// struct Water {
+    ///     ripples: Handle<Image>,
+    /// }
+    ///
+    /// let plugin = MipchainMaterialPlugin::<Water>::from_parts(|water| vec![&water.ripples]);
+    /// ```
+    pub fn from_parts(parts: for<'a> fn(&'a M) -> Vec<&'a dyn PartialReflect>) -> Self {
+        Self { parts }
+    }
+}
+
+impl<M: Asset> Plugin for MipchainMaterialPlugin<M> {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<Uses>();
+    }
+
+    fn finish(&self, app: &mut App) {
+        if app.get_sub_app(RenderApp).is_some() {
+            add(app, self.parts);
+        }
+    }
+}
+
+/// That the materials of one type are tracked, and how.
+#[derive(Resource)]
+struct Tracked<M>(Parts<M>);
+
+/// Tracks a type of material once, however often it is asked for, if the app has it.
+pub(crate) fn add<M: Asset>(app: &mut App, parts: Parts<M>) {
+    if app.world().contains_resource::<Assets<M>>()
+        && !app.world().contains_resource::<Tracked<M>>()
+    {
+        app.insert_resource(Tracked(parts))
+            .add_systems(First, rebind::<M>.after(uses::take_feedback))
+            .add_systems(Last, track::<M>.in_set(Tracking));
+    }
+}
+
+fn track<M: Asset>(
+    mut events: MessageReader<AssetEvent<M>>,
+    materials: Res<Assets<M>>,
+    tracked: Res<Tracked<M>>,
+    mut uses: ResMut<Uses>,
 ) {
     for event in events.read() {
-        let (AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id }) =
+        if let AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } =
             *event
-        else {
-            continue;
-        };
-        // Most changes, such as an animated colour, leave the images alone.
-        match materials.get(id).map(Role::all_in).filter(|roles| !roles.is_empty()) {
-            roles if roles.as_ref() == images.by_material.get(&id) => {}
-            Some(roles) => _ = images.by_material.insert(id, roles),
-            None => _ = images.by_material.remove(&id),
-        }
-    }
-    if images.is_changed() {
-        let mut roles: HashMap<AssetId<Image>, Role> = HashMap::new();
-        for &(image, role) in images.by_material.values().flatten() {
-            let greatest = roles.entry(image).or_insert(role);
-            if role > *greatest {
-                *greatest = role;
+        {
+            let mut roles = Roles::new();
+            for part in materials.get(id).into_iter().flat_map(tracked.0) {
+                Role::find(part, &mut roles);
             }
+            uses::set(&mut uses, User::Material(id.untyped()), roles);
         }
-        images.roles.extend(roles);
-    }
-}
-
-/// The images whose textures the render world has replaced. Both worlds hold the one set.
-#[derive(Resource, Clone, Default)]
-pub(crate) struct Replaced(Arc<Mutex<HashSet<AssetId<Image>>>>);
-
-impl Replaced {
-    pub fn lock(&self) -> MutexGuard<'_, HashSet<AssetId<Image>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// A material's bind group holds on to a texture until the material is marked as changed.
-pub(crate) fn rebind(
-    replaced: Res<Replaced>,
-    images: Res<MaterialImages>,
-    mut materials: ResMut<Assets<StandardMaterial>>,
-) {
-    let replaced = std::mem::take(&mut *replaced.lock());
-    if replaced.is_empty() {
+fn rebind<M: Asset>(uses: Res<Uses>, mut materials: ResMut<Assets<M>>) {
+    if uses.replaced.is_empty() {
         return;
     }
-    for (&id, roles) in &images.by_material {
-        if roles.iter().any(|(image, _)| replaced.contains(image))
-            && let Some(material) = materials.get_mut(id)
-        {
+    let is_stale = |id: &AssetId<M>| {
+        let roles = uses.by_user.get(&User::Material(id.untyped()));
+        roles.is_some_and(|roles| roles.iter().any(|(image, _)| uses.replaced.contains(image)))
+    };
+    for id in materials.ids().filter(is_stale).collect::<Vec<_>>() {
+        if let Some(material) = materials.get_mut(id) {
             material.into_inner();
         }
     }

@@ -10,7 +10,7 @@ use mipchain::{EnvironmentOptions, Kind, MipTexture, wgpu};
 
 use crate::PanoramaLight;
 use crate::panorama::Cubes;
-use crate::render::Chains;
+use crate::render::{Chains, name_of};
 
 /// A panorama, and the specular and diffuse cubes to make of it.
 type Request = [AssetId<Image>; 3];
@@ -75,9 +75,7 @@ pub(crate) fn fill(
             Ok(())
         };
         if let Err(error) = prefilter() {
-            let name =
-                assets.get_path(request[0]).map_or(request[0].to_string(), |path| path.to_string());
-            warn!("{name} gives no environment light: {error}");
+            warn!("{} gives no environment light: {error}", name_of(request[0], &assets));
         }
     }
 }

@@ -1,144 +1,259 @@
 //! The render world's side: keeping each `GpuImage` as the main world asks.
 
+use std::sync::Arc;
+
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
-use bevy::render::Extract;
 use bevy::render::render_asset::{ExtractedAssets, RenderAssets};
-use bevy::render::render_resource::TextureId;
+use bevy::render::render_resource::DefaultImageSamplerDescriptor;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
-use mipchain::{Compression, Generator, Options};
+use mipchain::{Generator, Uncompressed};
 
-use crate::MipchainImages;
-use crate::chain::{Chain, Recorder, Refusal, Wish};
-use crate::materials::{MaterialImages, Replaced};
-use crate::role::Role;
-
-/// The images that should have mips.
-#[derive(Resource)]
-pub(crate) struct Requests {
-    images: HashMap<AssetId<Image>, Request>,
-    compression: HashMap<AssetId<Image>, Option<Compression>>,
-    usual_compression: Option<Compression>,
-}
-
-impl Requests {
-    pub fn new(usual_compression: Option<Compression>) -> Self {
-        Self { images: default(), compression: default(), usual_compression }
-    }
-}
-
-enum Request {
-    Implied(Role),
-    Chosen(Options),
-}
-
-pub(crate) fn extract_requests(
-    materials: Extract<Res<MaterialImages>>,
-    images: Extract<Res<MipchainImages>>,
-    mut requests: ResMut<Requests>,
-) {
-    if !materials.is_changed() && !images.is_changed() {
-        return;
-    }
-    requests.images =
-        materials.roles.iter().map(|(&id, &role)| (id, Request::Implied(role))).collect();
-    requests.compression.clone_from(&images.compression);
-    for (&id, choice) in &images.choices {
-        match choice {
-            Some(options) => requests.images.insert(id, Request::Chosen(options.clone())),
-            None => requests.images.remove(&id),
-        };
-    }
-}
+use crate::chain::{Chain, Refusal, Samplers};
+use crate::precompile::Precompiling;
+use crate::recorder::Recorder;
+use crate::upload::{Arrival, Facts, Uploads};
+use crate::uses::Feedback;
+use crate::wish::{Requests, Settings, Wish};
 
 /// What has been done on this device.
 #[derive(Resource)]
 pub(crate) struct Chains {
-    pub generator: Generator,
+    pub generator: Arc<Generator>,
+    /// The images that have got another view or sampler in this frame.
+    pub replaced: Vec<AssetId<Image>>,
     built: HashMap<AssetId<Image>, Chain>,
-    /// The last attempt that failed, which is not made again.
-    refused: HashMap<AssetId<Image>, (TextureId, Wish)>,
+    /// The last wish that failed, which is not tried again until texels arrive.
+    refused: HashMap<AssetId<Image>, Wish>,
+    samplers: Samplers,
     warned: HashSet<AssetId<Image>>,
+    has_warned_of_device: bool,
+    _precompiling: Precompiling,
 }
 
 impl FromWorld for Chains {
     fn from_world(world: &mut World) -> Self {
-        let generator = Generator::new(world.resource::<RenderDevice>().wgpu_device());
-        Self { generator, built: default(), refused: default(), warned: default() }
+        let device = world.resource::<RenderDevice>().wgpu_device();
+        let generator = Arc::new(Generator::new(device));
+        Self {
+            _precompiling: Precompiling::start(device, &generator, world.resource::<Settings>()),
+            generator,
+            replaced: default(),
+            built: default(),
+            refused: default(),
+            samplers: default(),
+            warned: default(),
+            has_warned_of_device: false,
+        }
     }
 }
 
-pub(crate) fn lend_chains(
-    extracted: Res<ExtractedAssets<GpuImage>>,
+pub(crate) fn before_upload(
+    mut extracted: ResMut<ExtractedAssets<GpuImage>>,
     mut images: ResMut<RenderAssets<GpuImage>>,
-    mut chains: ResMut<Chains>,
+    (mut chains, mut uploads): (ResMut<Chains>, ResMut<Uploads>),
+    (device, usual_sampler): (Res<RenderDevice>, Res<DefaultImageSamplerDescriptor>),
 ) {
     for id in &extracted.removed {
+        chains.built.remove(id);
         chains.refused.remove(id);
         chains.warned.remove(id);
+        uploads.facts.remove(id);
+        uploads.waiting.remove(id);
     }
-    for &(id, _) in &extracted.extracted {
-        chains.refused.remove(&id);
-        if let (Some(chain), Some(image)) = (chains.built.get(&id), images.get_mut(id)) {
-            chain.lend(image);
+    let Chains { built, samplers, .. } = &mut *chains;
+    extracted.extracted.retain(|(id, new)| {
+        let (keeps_texels, chain) = (uploads.note(*id, new, &usual_sampler), built.get_mut(id));
+        match (images.get_mut(*id), chain) {
+            // Only its sampler or view has changed. Bevy would give it a new, empty texture.
+            (Some(image), chain)
+                if keeps_texels && image.texture_descriptor != new.texture_descriptor =>
+            {
+                image.sampler = samplers.get(&device, &uploads.facts[id].sampler);
+                image.texture_view_descriptor.clone_from(&new.texture_view_descriptor);
+                chain.into_iter().for_each(Chain::forget_view);
+                return false;
+            }
+            (Some(image), Some(chain)) => {
+                if image.texture_view_descriptor != new.texture_view_descriptor {
+                    chain.forget_view();
+                }
+                if !chain.lend(image) {
+                    images.remove(*id);
+                }
+            }
+            _ => {}
         }
-    }
+        uploads.waiting.insert(*id, images.get(*id).map(|image| image.texture.id()));
+        true
+    });
 }
 
 pub(crate) fn build_chains(
-    requests: Res<Requests>,
+    (requests, settings, uploads): (Res<Requests>, Res<Settings>, Res<Uploads>),
     mut images: ResMut<RenderAssets<GpuImage>>,
     mut chains: ResMut<Chains>,
     (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
-    (replaced, assets): (Res<Replaced>, Res<AssetServer>),
+    (feedback, assets): (Res<Feedback>, Res<AssetServer>),
 ) {
-    let Chains { generator, built, refused, warned } = &mut *chains;
-    let mut recorder = Recorder { device: &device, generator, encoder: None };
-    let mut report = |id: AssetId<Image>, outcome: Result<(), Refusal>| match outcome {
-        Ok(()) => _ = replaced.lock().insert(id),
-        Err(refusal) if refusal.is_harmless() || !warned.insert(id) => {}
-        Err(refusal) => {
-            let name = assets.get_path(id).map_or(id.to_string(), |path| path.to_string());
-            warn!("{name} gets no mips: {refusal}");
-        }
-    };
-
-    let lost =
-        built.extract_if(|&id, chain| !images.get(id).is_some_and(|image| chain.is_in(image)));
-    replaced.lock().extend(lost.map(|(id, _)| id));
-    let mut unwanted: Vec<_> =
-        built.extract_if(|id, _| !requests.images.contains_key(id)).collect();
-    for (&id, request) in &requests.images {
-        let Some(image) = images.get_mut(id) else { continue };
-        let options = match request {
-            Request::Implied(role) => role.options(image),
-            Request::Chosen(options) => options.clone(),
+    let generator = chains.generator.clone();
+    let mut recorder = Recorder::new(&device, &queue, &generator);
+    chains.replaced.clear();
+    let unwanted: Vec<_> = chains
+        .built
+        .keys()
+        .filter(|&id| !requests.0.contains_key(id))
+        .map(|&id| (id, None))
+        .collect();
+    for (id, request) in requests.0.iter().map(|(&id, request)| (id, Some(request))).chain(unwanted)
+    {
+        let (Some(image), Some(facts)) = (images.get_mut(id), uploads.facts.get(&id)) else {
+            continue;
         };
-        let compression =
-            requests.compression.get(&id).copied().unwrap_or(requests.usual_compression);
-        let attempt = (image.texture.id(), Wish { options, compression });
-        if let Some(chain) = built.get_mut(&id) {
-            let outcome = chain.refresh(&mut recorder, image, &attempt.1);
-            if outcome.is_err() {
-                unwanted.extend(built.remove_entry(&id));
-            }
-            if outcome.is_err() || image.texture.id() != attempt.0 {
-                report(id, outcome);
-            }
-        } else if refused.get(&id) != Some(&attempt) {
-            let outcome = Chain::build(&mut recorder, image, &attempt.1);
-            if outcome.is_err() {
-                refused.insert(id, attempt);
-            }
-            report(id, outcome.map(|chain| _ = built.insert(id, chain)));
+        let wish = request.map(|request| request.wish(&settings, facts, image));
+        let arrival = uploads.arrived.get(&id).copied();
+        let wants_color = wish.as_ref().is_none_or(|wish| !wish.pads) && arrival.is_none();
+        if wants_color && chains.built.get(&id).is_some_and(Chain::has_lost_color) {
+            feedback.lock().to_upload.insert(id);
         }
-        recorder.submit(&queue);
+        let mut task = Task { id, image, facts, arrival, assets: &assets };
+        if let Err(refusal) = chains.keep(&mut recorder, &mut task, wish.as_ref()) {
+            chains.refused.extend(wish.map(|wish| (id, wish)));
+            chains.warn(id, &assets, &refusal);
+        }
+        recorder.submit();
     }
-    for (id, chain) in unwanted {
-        if let Some(image) = images.get_mut(id) {
-            report(id, chain.remove(&mut recorder, image));
-            recorder.submit(&queue);
+    feedback.lock().replaced.extend(&chains.replaced);
+}
+
+/// One image in one frame.
+struct Task<'a> {
+    id: AssetId<Image>,
+    image: &'a mut GpuImage,
+    facts: &'a Facts,
+    arrival: Option<Arrival>,
+    assets: &'a AssetServer,
+}
+
+impl Chains {
+    /// Updates, removes or builds an image's chain. On failure the image has none.
+    fn keep(
+        &mut self,
+        recorder: &mut Recorder<'_>,
+        task: &mut Task<'_>,
+        wish: Option<&Wish>,
+    ) -> Result<(), Refusal> {
+        let (id, has_arrived) = (task.id, task.arrival.is_some());
+        if has_arrived {
+            self.refused.remove(&id);
+            match self.built.get_mut(&id) {
+                Some(chain) if chain.original == task.image.texture_descriptor => {
+                    chain.receive(task.image)
+                }
+                Some(_) => self.replaced.extend(self.built.remove(&id).map(|_| id)),
+                None => {}
+            }
+        }
+        if let Some(chain) = self.built.get_mut(&id) {
+            if !has_arrived
+                && !chain.is_written()
+                && wish.is_some_and(|wish| wish.refresh.is_some())
+            {
+                chain.write_back(recorder);
+            }
+            let outcome = wish
+                .filter(|wish| chain.suits(wish, has_arrived))
+                .map(|wish| chain.update(recorder, wish, has_arrived));
+            if !matches!(outcome, Some(Ok(()))) {
+                self.remove(recorder, task)?;
+            }
+            outcome.transpose()?;
+        }
+        // Whatever is to fill a blank image may have taken hold of its texture already.
+        let waits =
+            |wish: &Wish| wish.is_exempt || wish.is_blank && task.arrival != Some(Arrival::New);
+        if let Some(wish) = wish.filter(|&wish| {
+            !self.built.contains_key(&id) && !waits(wish) && self.refused.get(&id) != Some(wish)
+        }) {
+            self.build(recorder, task, wish)?;
+        }
+        if let Some(chain) = self.built.get_mut(&id)
+            && chain.show(task.image, |descriptor| self.samplers.get(recorder.device, descriptor))
+        {
+            self.replaced.push(id);
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, recorder: &mut Recorder<'_>, task: &mut Task<'_>) -> Result<(), Refusal> {
+        self.replaced.push(task.id);
+        task.image.sampler = self.samplers.get(recorder.device, &task.facts.sampler);
+        self.built.remove(&task.id).map_or(Ok(()), |chain| chain.remove(recorder, task.image))
+    }
+
+    fn build(
+        &mut self,
+        recorder: &mut Recorder<'_>,
+        task: &Task<'_>,
+        wish: &Wish,
+    ) -> Result<(), Refusal> {
+        // Keeping the original of an image from a file would undo its compression, and few of those change.
+        let is_spared = wish.compression.is_some() && task.assets.get_path(task.id).is_some();
+        let may_be_bound = task.arrival != Some(Arrival::New) && !is_spared;
+        let chain = Chain::build(recorder, task.image, task.facts, wish, may_be_bound)?;
+        let name = || name_of(task.id, task.assets);
+        match chain.uncompressed {
+            Some(
+                reason @ (Uncompressed::NoFeature | Uncompressed::NoCompute | Uncompressed::NoCopy),
+            ) => {
+                if !std::mem::replace(&mut self.has_warned_of_device, true) {
+                    warn!("{} and other images stay uncompressed: {reason}", name());
+                }
+            }
+            Some(reason) if self.warned.insert(task.id) => {
+                warn!("{} stays uncompressed: {reason}", name())
+            }
+            _ => {}
+        }
+        self.built.insert(task.id, chain);
+        Ok(())
+    }
+
+    fn warn(&mut self, id: AssetId<Image>, assets: &AssetServer, refusal: &Refusal) {
+        if !refusal.is_harmless() && self.warned.insert(id) {
+            warn!("{} gets no mips: {refusal}", name_of(id, assets));
         }
     }
+}
+
+pub(crate) fn name_of(id: AssetId<Image>, assets: &AssetServer) -> String {
+    assets.get_path(id).map_or(id.to_string(), |path| path.to_string())
+}
+
+/// Materials bind their images in `PrepareAssets`. Only they see the chain of an image that the GPU writes,
+/// so that cameras and compute shaders still get a view of one level.
+pub(crate) fn swap_written(mut chains: ResMut<Chains>, mut images: ResMut<RenderAssets<GpuImage>>) {
+    for (&id, chain) in chains.built.iter_mut().filter(|(_, chain)| chain.is_written()) {
+        images.get_mut(id).into_iter().for_each(|image| chain.swap(image));
+    }
+}
+
+pub(crate) fn swap_written_back(chains: ResMut<Chains>, images: ResMut<RenderAssets<GpuImage>>) {
+    swap_written(chains, images);
+}
+
+pub(crate) fn refresh_written(
+    mut chains: ResMut<Chains>,
+    device: Res<RenderDevice>,
+    queue: Res<RenderQueue>,
+    assets: Res<AssetServer>,
+) {
+    let (generator, mut failures) = (chains.generator.clone(), Vec::new());
+    let mut recorder = Recorder::new(&device, &queue, &generator);
+    for (&id, chain) in chains.built.iter_mut().filter(|(_, chain)| chain.is_written()) {
+        failures.extend(chain.refresh(&mut recorder).err().map(|refusal| (id, refusal)));
+        recorder.submit();
+    }
+    failures.iter().for_each(|(id, refusal)| chains.warn(*id, &assets, refusal));
 }

@@ -1,11 +1,14 @@
-//! What a standard material does with an image, and the options that follow.
+//! What a material does with an image.
 
 use bevy::prelude::*;
-use bevy::render::texture::GpuImage;
-use mipchain::{Content, Options};
+use bevy::reflect::ReflectRef;
 
 /// An image with several roles is filtered for the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[cfg_attr(
+    not(feature = "bevy_pbr"),
+    allow(dead_code, reason = "only Bevy's own materials have the rest")
+)]
 pub(crate) enum Role {
     /// Independent channels: data, and colour whose alpha is ignored or premultiplied.
     Plain,
@@ -16,44 +19,84 @@ pub(crate) enum Role {
     Cutout(f32),
 }
 
+pub(crate) type Roles = Vec<(AssetId<Image>, Role)>;
+
 impl Role {
-    /// Each image of a material. Reflection also finds those behind Bevy's optional features.
-    pub fn all_in(material: &StandardMaterial) -> Vec<(AssetId<Image>, Self)> {
-        let images = material.iter_fields().filter_map(|(name, field)| {
-            Some((name, field.try_downcast_ref::<Option<Handle<Image>>>()?.as_ref()?.id()))
-        });
-        let role = |name: &str| match name {
-            "base_color_texture" => Self::of_base_color(material),
-            "normal_map_texture" | "clearcoat_normal_texture" => Self::Normals,
-            _ => Self::Plain,
-        };
-        images.map(|(name, image)| (image, role(name))).collect()
+    /// Whether the colour of a texel with no alpha can be seen.
+    pub fn shows_hidden_color(self) -> bool {
+        matches!(self, Self::Plain | Self::Normals)
     }
 
-    fn of_base_color(material: &StandardMaterial) -> Self {
-        match material.alpha_mode {
-            AlphaMode::Opaque | AlphaMode::Premultiplied => Self::Plain,
-            // The shader tests the texture's alpha times the material's.
-            AlphaMode::Mask(cutoff) => match cutoff / material.base_color.alpha() {
-                ..=0.0 => Self::Plain,
-                cutoff @ ..=1.0 => Self::Cutout(cutoff),
-                _ => Self::Blended,
-            },
-            _ => Self::Blended,
+    /// Adds each image that is anywhere in `value`. Bevy's own materials say what theirs are for.
+    pub fn find(value: &dyn PartialReflect, roles: &mut Roles) {
+        if let Some(image) = value.try_downcast_ref::<Handle<Image>>() {
+            return roles.push((image.id(), Self::Plain));
+        }
+        #[cfg(feature = "bevy_pbr")]
+        if let Some(material) = value.try_downcast_ref::<StandardMaterial>() {
+            return roles.extend(of_standard(material));
+        }
+        #[cfg(feature = "bevy_sprite")]
+        if let Some(material) = value.try_downcast_ref::<ColorMaterial>() {
+            let role = of_2d(material.alpha_mode, material.color);
+            return roles.extend(material.texture.as_ref().map(|image| (image.id(), role)));
+        } else if let Some(sprite) = value.try_downcast_ref::<SpriteMeshMaterial>() {
+            return roles.push((sprite.image.id(), of_2d(sprite.alpha_mode, sprite.color)));
+        }
+        let find = |part: &dyn PartialReflect| Self::find(part, roles);
+        match value.reflect_ref() {
+            ReflectRef::Struct(fields) => {
+                fields.iter_fields().map(|(_, field)| field).for_each(find)
+            }
+            ReflectRef::TupleStruct(fields) => fields.iter_fields().for_each(find),
+            ReflectRef::Tuple(fields) => fields.iter_fields().for_each(find),
+            ReflectRef::List(items) => items.iter().for_each(find),
+            ReflectRef::Array(items) => items.iter().for_each(find),
+            ReflectRef::Enum(variant) => {
+                variant.iter_fields().map(|field| field.value()).for_each(find)
+            }
+            _ => {}
         }
     }
 
-    pub fn options(self, image: &GpuImage) -> Options {
-        let format = image.texture_descriptor.format;
-        let has_alpha = format.components() == 4;
-        // Bevy takes n / 2 + 0.5 from every format, and mipchain only from unsigned ones.
-        let is_signed = || mipchain::formats().any(|info| info.format == format && info.signed);
-        let options = match self {
-            Self::Normals if !is_signed() => return Options::normal_map(),
-            Self::Blended if has_alpha => Options::color(),
-            Self::Cutout(cutoff) if has_alpha => Options::cutout(cutoff),
-            _ => Options::data(),
+    /// The shader tests the texture's alpha times the tint's.
+    #[cfg(any(feature = "bevy_pbr", feature = "bevy_sprite"))]
+    fn tested(cutoff: f32, tint: Color) -> Self {
+        match cutoff / tint.alpha() {
+            ..=0.0 => Self::Plain,
+            cutoff @ ..=1.0 => Self::Cutout(cutoff),
+            _ => Self::Blended,
+        }
+    }
+}
+
+/// Reflection also finds the images behind Bevy's optional features.
+#[cfg(feature = "bevy_pbr")]
+fn of_standard(material: &StandardMaterial) -> impl Iterator<Item = (AssetId<Image>, Role)> {
+    let base_color = match material.alpha_mode {
+        AlphaMode::Opaque | AlphaMode::Premultiplied => Role::Plain,
+        AlphaMode::Mask(cutoff) => Role::tested(cutoff, material.base_color),
+        // Bevy sharpens alpha round one half, or with no multisampling tests it there.
+        AlphaMode::AlphaToCoverage => Role::tested(0.5, material.base_color),
+        _ => Role::Blended,
+    };
+    material.iter_fields().filter_map(move |(name, field)| {
+        let role = match name {
+            "base_color_texture" => base_color,
+            "normal_map_texture" | "clearcoat_normal_texture" => Role::Normals,
+            _ => Role::Plain,
         };
-        if image.view_format().is_srgb() { options.with_content(Content::Srgb) } else { options }
+        Some((field.try_downcast_ref::<Option<Handle<Image>>>()?.as_ref()?.id(), role))
+    })
+}
+
+#[cfg(feature = "bevy_sprite")]
+fn of_2d(mode: bevy::sprite_render::AlphaMode2d, tint: Color) -> Role {
+    use bevy::sprite_render::AlphaMode2d;
+
+    match mode {
+        AlphaMode2d::Opaque => Role::Plain,
+        AlphaMode2d::Mask(cutoff) => Role::tested(cutoff, tint),
+        AlphaMode2d::Blend => Role::Blended,
     }
 }

@@ -1,19 +1,91 @@
-//! Bevy's own upload of images, run earlier in the frame.
+//! Bevy's own upload of images, run earlier in the frame, and what is learnt from it.
 //!
 //! It has no order against the systems that bind materials, so any of those could otherwise bind
 //! an image before its chain is in place.
 
+use bevy::asset::RenderAssetUsages;
 use bevy::ecs::schedule::ScheduleConfigs;
 use bevy::ecs::system::{ScheduleSystem, StaticSystemParam};
+use bevy::image::{ImageSampler, ImageSamplerDescriptor};
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_asset::{
     ExtractedAssets, PrepareNextFrameAssets, RenderAsset, RenderAssetBytesPerFrameLimiter,
     RenderAssets, prepare_assets,
 };
+use bevy::render::render_resource::TextureId;
 use bevy::render::texture::GpuImage;
 
+use crate::recorder::Descriptor;
+
+/// What a `GpuImage` does not say of its image.
+pub(crate) struct Facts {
+    pub descriptor: Descriptor,
+    /// With no label.
+    pub sampler: ImageSamplerDescriptor,
+    pub has_data: bool,
+    /// Whether all its texels are alike, as in an image that waits for the GPU to fill it.
+    pub is_blank: bool,
+    /// Whether the main world keeps its texels, so that they can be uploaded again.
+    pub is_kept: bool,
+}
+
+/// How an image's texels came to the GPU in this frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Arrival {
+    /// In a texture that nothing can have bound yet.
+    New,
+    InPlace,
+}
+
+#[derive(Resource, Default)]
+pub(crate) struct Uploads {
+    pub facts: HashMap<AssetId<Image>, Facts>,
+    pub arrived: HashMap<AssetId<Image>, Arrival>,
+    /// The images that are on their way, each with the texture that it had.
+    pub waiting: HashMap<AssetId<Image>, Option<TextureId>>,
+    /// Those that a limit on bytes per frame has held back.
+    postponed: PrepareNextFrameAssets<GpuImage>,
+}
+
+impl Uploads {
+    /// Takes note of an image. Gives whether its texels stay: it has no data, and the descriptor that it had.
+    pub fn note(
+        &mut self,
+        id: AssetId<Image>,
+        image: &Image,
+        usual_sampler: &ImageSamplerDescriptor,
+    ) -> bool {
+        let sampler = match &image.sampler {
+            ImageSampler::Default => usual_sampler,
+            ImageSampler::Descriptor(own) => own,
+        };
+        let texel = image.texture_descriptor.format.block_copy_size(None).unwrap_or(1) as usize;
+        let is_blank =
+            |data: &Vec<u8>| data.get(texel..).is_some_and(|rest| data.starts_with(rest));
+        let before = self
+            .facts
+            .get(&id)
+            .filter(|before| image.data.is_none() && before.descriptor == image.texture_descriptor);
+        let facts = Facts {
+            descriptor: image.texture_descriptor.clone(),
+            sampler: ImageSamplerDescriptor { label: None, ..sampler.clone() },
+            has_data: before.map_or(image.data.is_some(), |before| before.has_data),
+            is_blank: before.map_or(
+                !image.is_compressed() && image.data.as_ref().is_some_and(is_blank),
+                |before| before.is_blank,
+            ),
+            is_kept: image.data.is_some()
+                && image.asset_usage.contains(RenderAssetUsages::MAIN_WORLD),
+        };
+        let keeps_texels = before.is_some();
+        self.facts.insert(id, facts);
+        keeps_texels
+    }
+}
+
 pub(crate) fn systems() -> ScheduleConfigs<ScheduleSystem> {
-    (swap_postponed, upload_images, swap_postponed).chain()
+    (swap_postponed, upload_images, swap_postponed, note_arrivals).chain()
 }
 
 /// A function of its own, because other systems order themselves by the name of Bevy's.
@@ -27,15 +99,21 @@ fn upload_images(
     prepare_assets(extracted, images, postponed, param, limiter);
 }
 
-/// The images that a limit on bytes per frame has held back.
-#[derive(Resource, Default)]
-pub(crate) struct Postponed(PrepareNextFrameAssets<GpuImage>);
-
 /// Shows the postponed images to [`upload_images`], or hides them again. Bevy's run, later in the
 /// frame, would take the new ones for outdated and drop them.
-fn swap_postponed(
-    mut ours: ResMut<Postponed>,
-    mut theirs: ResMut<PrepareNextFrameAssets<GpuImage>>,
-) {
-    std::mem::swap(&mut ours.0, &mut theirs);
+fn swap_postponed(mut ours: ResMut<Uploads>, mut theirs: ResMut<PrepareNextFrameAssets<GpuImage>>) {
+    std::mem::swap(&mut ours.postponed, &mut theirs);
+}
+
+fn note_arrivals(mut uploads: ResMut<Uploads>, images: Res<RenderAssets<GpuImage>>) {
+    let Uploads { arrived, waiting, .. } = &mut *uploads;
+    arrived.clear();
+    waiting.retain(|&id, before| {
+        let Some(image) = images.get(id) else { return true };
+        arrived.insert(
+            id,
+            if *before == Some(image.texture.id()) { Arrival::InPlace } else { Arrival::New },
+        );
+        false
+    });
 }

@@ -1,16 +1,18 @@
 //! A Bevy app with no window, and a camera that looks along a floor.
 
-use std::sync::mpsc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, mpsc};
 
+use bevy::app::PluginGroupBuilder;
 use bevy::camera::RenderTarget;
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::image::{ImageAddressMode, ImageSamplerDescriptor};
 use bevy::log::LogPlugin;
 use bevy::math::Affine2;
 use bevy::prelude::*;
-use bevy::render::RenderPlugin;
 use bevy::render::gpu_readback::{Readback, ReadbackComplete};
-use bevy::render::render_resource::{TextureFormat, TextureUsages};
+use bevy::render::render_resource::{PipelineCache, TextureFormat, TextureUsages};
+use bevy::render::{Render, RenderApp, RenderPlugin, RenderSystems};
 use bevy::window::ExitCondition;
 use bevy_mipchain::MipchainPlugin;
 use image::RgbaImage;
@@ -20,27 +22,41 @@ const SIZE: [u32; 2] = [512, 288];
 
 pub struct Stage {
     pub app: App,
-    target: Handle<Image>,
+    pub target: Handle<Image>,
+    /// The frames in a row that were drawn with every shader ready.
+    whole_frames: Arc<AtomicU32>,
 }
 
 impl Stage {
     /// An app that loads assets from `folder`, and repeats its textures.
     pub fn new(folder: &str, plugin: Option<MipchainPlugin>) -> Self {
+        Self::with(folder, |app, plugins| {
+            app.add_plugins(plugins);
+            plugin.map(|plugin| app.add_plugins(plugin));
+        })
+    }
+
+    /// As [`Self::new`], where `add` gives the app Bevy's plugins and any others.
+    pub fn with(folder: &str, add: impl FnOnce(&mut App, PluginGroupBuilder)) -> Self {
         let mut default_sampler = ImageSamplerDescriptor::linear();
         default_sampler.set_address_mode(ImageAddressMode::Repeat);
         let exit_condition = ExitCondition::DontExit;
+        let plugins = DefaultPlugins
+            .set(WindowPlugin { primary_window: None, exit_condition, ..default() })
+            .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+            .set(AssetPlugin { file_path: folder.to_owned(), ..default() })
+            .set(ImagePlugin { default_sampler })
+            .disable::<LogPlugin>();
         let mut app = App::new();
-        app.add_plugins(
-            DefaultPlugins
-                .set(WindowPlugin { primary_window: None, exit_condition, ..default() })
-                .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
-                .set(AssetPlugin { file_path: folder.to_owned(), ..default() })
-                .set(ImagePlugin { default_sampler })
-                .disable::<LogPlugin>(),
-        );
-        if let Some(plugin) = plugin {
-            app.add_plugins(plugin);
-        }
+        add(&mut app, plugins);
+        let whole_frames = Arc::new(AtomicU32::new(0));
+        let counter = whole_frames.clone();
+        let count = move |pipelines: Res<PipelineCache>| match pipelines.waiting_pipelines().next()
+        {
+            Some(_) => counter.store(0, Ordering::Relaxed),
+            None => _ = counter.fetch_add(1, Ordering::Relaxed),
+        };
+        app.sub_app_mut(RenderApp).add_systems(Render, count.in_set(RenderSystems::Cleanup));
         app.finish();
         app.cleanup();
 
@@ -48,7 +64,7 @@ impl Stage {
             Image::new_target_texture(SIZE[0], SIZE[1], TextureFormat::Rgba8UnormSrgb, None);
         target.texture_descriptor.usage |= TextureUsages::COPY_SRC;
         let target = app.world_mut().add_asset(target);
-        Self { app, target }
+        Self { app, target, whole_frames }
     }
 
     /// Adds the camera and a floor, on which `texture` is `width` metres across.
@@ -91,7 +107,12 @@ impl Stage {
 
     /// The picture, once what has changed so far has reached it.
     pub fn picture(&mut self) -> RgbaImage {
-        (0..4).for_each(|_| self.app.update());
+        self.whole_frames.store(0, Ordering::Relaxed);
+        let is_settled = |_| {
+            self.app.update();
+            self.whole_frames.load(Ordering::Relaxed) > 4
+        };
+        assert!((0..1000).any(is_settled), "the shaders load");
         let (sender, receiver) = mpsc::channel::<Vec<u8>>();
         let read_back = Readback::texture(self.target.clone());
         let send = move |done: On<ReadbackComplete>| _ = sender.send(done.data.clone());
@@ -102,6 +123,12 @@ impl Stage {
         };
         let bytes = (0..100).find_map(frame).expect("the renderer delivers a picture");
         self.app.world_mut().despawn(reader);
-        RgbaImage::from_raw(SIZE[0], SIZE[1], bytes).expect("a whole picture")
+        let size = self
+            .app
+            .world()
+            .resource::<Assets<Image>>()
+            .get(&self.target)
+            .map_or(UVec2::ZERO, Image::size);
+        RgbaImage::from_raw(size.x, size.y, bytes).expect("a whole picture")
     }
 }

@@ -1,16 +1,17 @@
 //! Chains that the GPU compresses.
 
 use bevy::prelude::*;
+use bevy::render::RenderPlugin;
 use bevy::render::render_resource::TextureFormat::{
     Bc1RgbaUnorm, Bc1RgbaUnormSrgb, Bc7RgbaUnorm, Bc7RgbaUnormSrgb, Rgba8Unorm, Rgba8UnormSrgb,
 };
-use bevy_mipchain::MipchainPlugin;
+use bevy::render::settings::{WgpuFeatures, WgpuSettings};
 use bevy_mipchain::mipchain::{Compression, Options};
 
 use crate::support::*;
 
 fn compressing() -> Stage {
-    with(MipchainPlugin::default().with_compression())
+    with(plugin().with_compression())
 }
 
 /// The first texel of level 1.
@@ -80,4 +81,28 @@ fn an_image_of_blocks_gets_mips() {
         (3, &blocks.data.unwrap()[..])
     );
     assert!(decoded(&stage, &image)[1].abs_diff(128) <= 2);
+}
+
+#[test]
+fn an_image_that_stays_uncompressed_is_named_and_a_device_is_blamed_once() {
+    let checks = |side: u32| image(side, Rgba8UnormSrgb, |x, _| [x as u8; 4]);
+    let mut stage = compressing();
+    let odd = stage.add_unique(checks(6));
+    stage.choices().opt_in(&odd, Options::data());
+    stage.app.update();
+    assert!(matches!(&warnings(&odd)[..], [one] if one.contains("multiples of 4")));
+
+    let settings =
+        WgpuSettings { disabled_features: Some(WgpuFeatures::TEXTURE_COMPRESSION_BC), ..default() };
+    let renderer = RenderPlugin { render_creation: settings.into(), ..default() };
+    let mut stage = in_step("", |app, plugins| {
+        _ = app.add_plugins((plugins.set(renderer), plugin().with_compression()))
+    });
+    let images = [(); 3].map(|()| stage.add_unique(checks(8)));
+    images.iter().for_each(|image| stage.choices().opt_in(image, Options::data()));
+    stage.app.update();
+    assert_eq!(images.each_ref().map(|image| stage.levels(image)), [4; 3]);
+    assert!(
+        matches!(&images.iter().flat_map(warnings).collect::<Vec<_>>()[..], [one] if one.contains("no BC"))
+    );
 }

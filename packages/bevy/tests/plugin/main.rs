@@ -3,8 +3,11 @@
 mod changes;
 mod compression;
 mod floor;
+mod materials;
 mod panorama;
 mod roles;
+mod scenes;
 #[path = "../../examples/floor/stage.rs"]
 mod stage;
 mod support;
+mod written;

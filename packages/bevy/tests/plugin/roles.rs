@@ -7,7 +7,6 @@ use bevy::render::render_resource::TextureFormat::{self, Rgba8Unorm, Rgba8UnormS
 use bevy::render::render_resource::{
     Extent3d, TextureDimension, TextureUsages, TextureViewDescriptor,
 };
-use bevy_mipchain::MipchainPlugin;
 use bevy_mipchain::mipchain::Options;
 
 use crate::support::*;
@@ -111,9 +110,7 @@ fn an_image_that_cannot_be_done_is_left_with_one_warning() {
         (authored, None),
     ];
     for (image, reason) in cases {
-        // Other tests' apps share the log, and reuse the same indices.
-        let handle = Handle::<Image>::from(bevy::asset::uuid::Uuid::new_v4());
-        stage.app.world_mut().resource_mut::<Assets<Image>>().insert(&handle, image).unwrap();
+        let handle = stage.add_unique(image);
         stage.app.update();
         let before = stage.on_gpu(&handle).unwrap().texture.id();
         stage.choices().opt_in(&handle, Options::normal_map());
@@ -160,7 +157,9 @@ fn glb(image: Image) -> Vec<u8> {
 fn an_image_inside_a_gltf_file_gets_its_materials_cutoff() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("tree.glb"), glb(leaves())).unwrap();
-    let mut stage = Stage::new(folder.path().to_str().unwrap(), Some(MipchainPlugin::default()));
+    let mut stage = in_step(folder.path().to_str().unwrap(), |app, plugins| {
+        _ = app.add_plugins((plugins, plugin()))
+    });
     let model: Handle<Gltf> = stage.app.world().load_asset("tree.glb");
     stage.wait_for(&model).unwrap();
     let image =

@@ -2,26 +2,69 @@
 
 use std::sync::{LazyLock, Mutex};
 
+use bevy::app::PluginGroupBuilder;
 use bevy::asset::RenderAssetUsages;
 use bevy::log::{Level, tracing_subscriber};
 use bevy::prelude::*;
 use bevy::render::RenderApp;
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
 use bevy_mipchain::mipchain::{HostChain, Kind, MipTexture, wgpu};
 use bevy_mipchain::{MipchainImages, MipchainPlugin};
+use image::RgbaImage;
 
 pub use crate::stage::Stage;
 
+/// Compiling every usual shader for every test would take most of their time.
+pub fn plugin() -> MipchainPlugin {
+    MipchainPlugin::default().without_precompiling()
+}
+
+/// A stage to draw on, which renders on its own thread as a game does.
+pub fn game(plugin: Option<MipchainPlugin>) -> Stage {
+    LazyLock::force(&LOG);
+    Stage::new("", plugin)
+}
+
 pub fn with_plugin() -> Stage {
-    with(MipchainPlugin::default())
+    with(plugin())
 }
 
 pub fn with(plugin: MipchainPlugin) -> Stage {
+    in_step("", |app, plugins| _ = app.add_plugins((plugins, plugin)))
+}
+
+/// A stage whose render world can be looked into between frames.
+pub fn in_step(folder: &str, add: impl FnOnce(&mut App, PluginGroupBuilder)) -> Stage {
     LazyLock::force(&LOG);
-    Stage::new("", Some(plugin))
+    Stage::with(folder, |app, plugins| match plugins.contains::<PipelinedRenderingPlugin>() {
+        true => add(app, plugins.disable::<PipelinedRenderingPlugin>()),
+        false => add(app, plugins),
+    })
+}
+
+/// One light column in four, which only mips can draw small.
+pub fn lines(light: [u8; 4]) -> Image {
+    image(256, TextureFormat::Rgba8Unorm, |x, _| if x % 4 == 0 { light } else { [0, 0, 0, 255] })
+}
+
+/// A quarter of full light, in sRGB.
+pub const QUARTER: u8 = 137;
+
+/// Whether the middle of a picture is all of one colour.
+pub fn is_middle(picture: &RgbaImage, color: [u8; 3]) -> bool {
+    let mut middle = (250..262).flat_map(|x| (140..148).map(move |y| picture[(x, y)]));
+    middle.all(|pixel| (0..3).all(|channel| pixel[channel].abs_diff(color[channel]) <= 3))
+}
+
+/// Writes a picture to the folder that `MIPCHAIN_PICTURES` names, if there is one.
+pub fn keep(picture: &RgbaImage, name: &str) {
+    if let Some(folder) = std::env::var_os("MIPCHAIN_PICTURES") {
+        picture.save(std::path::Path::new(&folder).join(format!("bevy-{name}.png"))).unwrap();
+    }
 }
 
 pub fn image(side: u32, format: TextureFormat, texel: impl Fn(u32, u32) -> [u8; 4]) -> Image {
@@ -53,6 +96,33 @@ impl Stage {
 
     pub fn change<A: Asset>(&mut self, handle: &Handle<A>, change: impl FnOnce(&mut A)) {
         change(&mut self.app.world_mut().resource_mut::<Assets<A>>().get_mut(handle).unwrap());
+    }
+
+    /// Adds an image under an id that no other app has, since all share the log.
+    pub fn add_unique(&mut self, image: Image) -> Handle<Image> {
+        let handle = Handle::<Image>::from(bevy::asset::uuid::Uuid::new_v4());
+        self.app.world_mut().resource_mut::<Assets<Image>>().insert(&handle, image).unwrap();
+        handle
+    }
+
+    /// Adds a camera whose unit is a pixel, and an unlit square of `side` in the middle of its picture.
+    pub fn add_square(&mut self, material: StandardMaterial, side: f32) -> (Entity, Entity) {
+        let (mesh, material) = (
+            self.add(Mesh::from(Rectangle::from_length(side))),
+            self.add(StandardMaterial { unlit: true, ..material }),
+        );
+        let square = self
+            .app
+            .world_mut()
+            .spawn((Mesh3d(mesh), MeshMaterial3d::<StandardMaterial>(material)))
+            .id();
+        let projection = Projection::Orthographic(OrthographicProjection::default_3d());
+        (square, self.add_camera((projection, Transform::from_xyz(0.0, 0.0, 500.0))))
+    }
+
+    pub fn add_2d_camera(&mut self) -> Entity {
+        let target = bevy::camera::RenderTarget::from(self.target.clone());
+        self.app.world_mut().spawn((Camera2d, target, Msaa::Off)).id()
     }
 
     pub fn choices(&mut self) -> Mut<'_, MipchainImages> {

@@ -1,0 +1,150 @@
+//! The one line: its settings, and the order of its systems.
+
+use bevy::prelude::*;
+use bevy::render::{ExtractSchedule, GpuResourceAppExt as _, Render, RenderApp, RenderSystems};
+use mipchain::{Compression, Filter};
+
+use crate::render::{self, Chains};
+use crate::uses::{self, Feedback, Tracking, Uses};
+use crate::wish::{self, Requests, Settings};
+use crate::{MipchainImages, images, upload};
+
+/// Gives images their mips in the render world, in the frame in which they reach the GPU.
+///
+/// Nothing is read back, and the `Image` assets of the main world do not change. An image that has
+/// mips already keeps them. One that cannot have them is left as it is, with one warning.
+///
+/// Add it after `DefaultPlugins`. With no renderer it does nothing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MipchainPlugin {
+    settings: Settings,
+}
+
+impl MipchainPlugin {
+    /// Has the GPU compress every image that gets mips: to BC7, or to BC4 or BC5 if it has one or two
+    /// channels. BC images of one level get mips too. [`MipchainImages::set_compression`] overrides this.
+    #[must_use]
+    pub fn with_compression(mut self) -> Self {
+        self.settings.compression = Some(Compression::Auto);
+        self
+    }
+
+    /// Sets the filter of every image that has not opted in with options of its own.
+    #[must_use]
+    pub fn with_filter(mut self, filter: Filter) -> Self {
+        self.settings.filter = filter;
+        self
+    }
+
+    /// Sets the anisotropy of images that get mips, which is 16 unless you set it. It is clamped to 1 and 16.
+    #[must_use]
+    pub fn with_anisotropy(mut self, anisotropy: u16) -> Self {
+        self.settings.anisotropy = anisotropy.clamp(1, 16);
+        self
+    }
+
+    /// Samples no level whose longer side is under this many texels, so that the tiles of an atlas do
+    /// not run together. [`MipchainImages::set_smallest_level`] overrides this.
+    #[must_use]
+    pub fn with_smallest_level(mut self, side: u32) -> Self {
+        self.settings.smallest_level = side;
+        self
+    }
+
+    /// Also covers sprites and `ColorMaterial`s, and with the `bevy_ui` feature `ImageNode`s.
+    #[cfg(feature = "bevy_sprite")]
+    #[must_use]
+    pub fn with_sprites_and_ui(mut self) -> Self {
+        self.settings.covers_2d = true;
+        self
+    }
+
+    /// Compiles each shader only when an image needs it, and none on a thread at start-up.
+    #[must_use]
+    pub fn without_precompiling(mut self) -> Self {
+        self.settings.precompiles = false;
+        self
+    }
+
+    fn add_to_main_world(&self, app: &mut App, feedback: Feedback) {
+        app.insert_resource(feedback)
+            .add_systems(First, uses::take_feedback)
+            .add_systems(Last, (uses::merge, images::forget_unused).chain().after(Tracking));
+        #[cfg(feature = "bevy_pbr")]
+        {
+            use bevy::pbr::decal::ForwardDecalMaterial;
+
+            app.add_systems(PostUpdate, crate::panorama::attach);
+            crate::materials::add::<StandardMaterial>(app, |material| vec![material]);
+            crate::materials::add::<ForwardDecalMaterial<StandardMaterial>>(app, |decal| {
+                vec![&decal.base]
+            });
+        }
+        if self.settings.covers_2d {
+            #[cfg(feature = "bevy_sprite")]
+            {
+                crate::materials::add::<SpriteMeshMaterial>(app, |sprite| vec![sprite]);
+                crate::materials::add::<ColorMaterial>(app, |material| vec![material]);
+            }
+            #[cfg(feature = "bevy_ui")]
+            app.add_systems(Last, crate::ui::track.in_set(Tracking));
+        }
+    }
+
+    fn add_to_render_world(&self, app: &mut SubApp, feedback: Feedback) {
+        let prepare =
+            (render::before_upload, upload::systems(), render::build_chains, render::swap_written)
+                .chain();
+        app.insert_resource(feedback)
+            .insert_resource(self.settings.clone())
+            .init_resource::<Requests>()
+            .init_gpu_resource::<Chains>()
+            .init_gpu_resource::<upload::Uploads>()
+            .add_systems(ExtractSchedule, wish::extract_requests)
+            .add_systems(
+                Render,
+                (
+                    prepare
+                        .after(RenderSystems::ExtractCommands)
+                        .before(RenderSystems::PrepareAssets),
+                    render::swap_written_back
+                        .after(RenderSystems::PrepareAssets)
+                        .before(RenderSystems::PrepareMeshes),
+                    render::refresh_written
+                        .after(RenderSystems::Render)
+                        .before(RenderSystems::Cleanup),
+                ),
+            );
+        #[cfg(feature = "bevy_pbr")]
+        {
+            use crate::prefilter;
+
+            let forget = prefilter::forget_changed
+                .after(RenderSystems::ExtractCommands)
+                .before(render::before_upload);
+            let fill = prefilter::fill.after(render::build_chains).before(render::swap_written);
+            app.init_gpu_resource::<prefilter::Skies>()
+                .add_systems(ExtractSchedule, prefilter::extract)
+                .add_systems(Render, (forget, fill));
+        }
+        #[cfg(feature = "bevy_ui")]
+        app.add_systems(
+            Render,
+            crate::ui::rebind.after(render::build_chains).before(render::swap_written),
+        );
+    }
+}
+
+impl Plugin for MipchainPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<MipchainImages>().init_resource::<Uses>();
+    }
+
+    fn finish(&self, app: &mut App) {
+        let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
+        let feedback = Feedback::default();
+        self.add_to_render_world(render_app, feedback.clone());
+        self.add_to_main_world(app, feedback);
+    }
+}

@@ -1,0 +1,98 @@
+//! Compiling the usual shaders on a thread, while the app loads its assets.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::JoinHandle;
+
+use mipchain::wgpu::{Backend, Device, TextureFormat, TextureUsages};
+use mipchain::{Content, Edge, Generator, MipTexture, Options, Shape};
+
+use crate::wish::Settings;
+
+/// Stops its thread when it is dropped, so that no compiler runs while the process exits.
+#[derive(Default)]
+pub(crate) struct Precompiling {
+    is_stopped: Arc<AtomicBool>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Precompiling {
+    pub fn start(device: &Device, generator: &Arc<Generator>, settings: &Settings) -> Self {
+        let mut started = Self::default();
+        // A browser has no threads for it, and on OpenGL it would hold the context that draws.
+        if settings.precompiles
+            && !matches!(device.adapter_info().backend, Backend::Gl | Backend::BrowserWebGpu)
+        {
+            let (device, generator, settings, is_stopped) =
+                (device.clone(), generator.clone(), settings.clone(), started.is_stopped.clone());
+            let work = move || {
+                for (format, options) in
+                    usual_images(&settings).take_while(|_| !is_stopped.load(Ordering::Relaxed))
+                {
+                    // Whatever fails now fails again for an image, and is reported with its name.
+                    let _ = compile(&device, &generator, &settings, format, &options);
+                }
+            };
+            started.thread =
+                std::thread::Builder::new().name("mipchain shaders".into()).spawn(work).ok();
+        }
+        started
+    }
+}
+
+impl Drop for Precompiling {
+    fn drop(&mut self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
+    }
+}
+
+/// Those of a glTF model, the most common first.
+fn usual_images(settings: &Settings) -> impl Iterator<Item = (TextureFormat, Options)> {
+    let color =
+        |options: Options| (TextureFormat::Rgba8UnormSrgb, options.with_content(Content::Srgb));
+    let images = [
+        color(Options::data()),
+        (TextureFormat::Rgba8Unorm, Options::normal_map()),
+        (TextureFormat::Rgba8Unorm, Options::data()),
+        color(Options::cutout(0.5).with_padding()),
+        color(Options::color().with_padding()),
+    ];
+    images.into_iter().map(|(format, options)| {
+        (format, options.with_filter(settings.filter).with_edge(Edge::Wrap))
+    })
+}
+
+fn compile(
+    device: &Device,
+    generator: &Generator,
+    settings: &Settings,
+    format: TextureFormat,
+    options: &Options,
+) -> mipchain::Result<()> {
+    let shape = Shape::d2(1024, 1024)?;
+    match settings
+        .compression
+        .filter(|&compression| generator.can_compress(shape, format, compression).is_ok())
+    {
+        // The commands are recorded, and never submitted.
+        Some(compression) => {
+            let source = MipTexture::new(device, shape.with_levels(1)?, format)?;
+            generator
+                .compress(
+                    &mut device.create_command_encoder(&Default::default()),
+                    &source,
+                    compression,
+                    options,
+                )
+                .map(drop)
+        }
+        None => {
+            let usage =
+                generator.usage_for(format)? | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
+            generator.precompile(shape, format, usage, options)
+        }
+    }
+}

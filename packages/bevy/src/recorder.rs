@@ -1,0 +1,131 @@
+//! The GPU's work on one image after another.
+
+use bevy::render::render_resource::Texture;
+use bevy::render::renderer::RenderDevice;
+use mipchain::wgpu::{
+    self, CommandEncoder, Queue, TextureFormat, TextureUsages, TextureViewDimension,
+};
+use mipchain::{Compression, Generator, Kind, MipTexture, Options, Result};
+
+pub(crate) type Descriptor =
+    wgpu::wgt::TextureDescriptor<Option<&'static str>, &'static [TextureFormat]>;
+
+/// The bytes of level 0 that may be on their way through the GPU. Until it has finished with an image, the
+/// original, the uncompressed chain and the scratch memory all stay alive.
+const MOST_IN_FLIGHT: u64 = 64 << 20;
+
+pub(crate) struct Recorder<'a> {
+    pub device: &'a RenderDevice,
+    pub generator: &'a Generator,
+    queue: &'a Queue,
+    encoder: Option<CommandEncoder>,
+    in_flight: u64,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(device: &'a RenderDevice, queue: &'a Queue, generator: &'a Generator) -> Self {
+        Self { device, generator, queue, encoder: None, in_flight: 0 }
+    }
+
+    fn encoder(&mut self) -> &mut CommandEncoder {
+        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain") };
+        self.encoder.get_or_insert_with(|| self.device.create_command_encoder(&descriptor))
+    }
+
+    /// Submits the work on one image. Metal loses the device if a whole level's images share an encoder.
+    pub fn submit(&mut self) {
+        let Some(encoder) = self.encoder.take() else { return };
+        let submission_index = Some(self.queue.submit([encoder.finish()]));
+        if self.in_flight > MOST_IN_FLIGHT {
+            // A browser does not wait, and a wait that times out only costs memory.
+            let _ = self.device.poll(wgpu::PollType::Wait {
+                submission_index,
+                timeout: Some(std::time::Duration::from_secs(1)),
+            });
+            self.in_flight = 0;
+        }
+    }
+
+    /// Fills every level of `chain` from a texture of one level.
+    pub fn generate(
+        &mut self,
+        source: &Texture,
+        chain: &Texture,
+        kind: Kind,
+        options: &Options,
+    ) -> Result<()> {
+        let target = self.wrap(chain, kind)?;
+        self.generator.generate_from(self.encoder(), source, &target, options)
+    }
+
+    /// A new chain from a texture of one level. If that has blocks already, the chain has the same ones.
+    pub fn compress(
+        &mut self,
+        source: &Texture,
+        kind: Kind,
+        compression: Compression,
+        options: &Options,
+    ) -> Result<Texture> {
+        let (generator, wrapped) = (self.generator, self.wrap(source, kind)?);
+        let texture = if source.format().is_compressed() {
+            generator.record_add_mips(self.encoder(), source, kind, options)?.texture
+        } else {
+            generator.compress(self.encoder(), &wrapped, compression, options)?.texture().clone()
+        };
+        Ok(texture.into())
+    }
+
+    /// Counts a texture that the next submission is the last to need.
+    pub fn retire(&mut self, texture: &Texture) {
+        self.in_flight += texture.format().theoretical_memory_footprint(texture.size());
+    }
+
+    /// Copies the levels that both have.
+    pub fn copy(&mut self, from: &Texture, to: &Texture) {
+        for mip_level in 0..from.mip_level_count().min(to.mip_level_count()) {
+            let size = from
+                .size()
+                .mip_level_size(mip_level, from.dimension())
+                .physical_size(from.format());
+            let [from, to] = [from, to]
+                .map(|texture| wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() });
+            self.encoder().copy_texture_to_texture(from, to, size);
+        }
+    }
+
+    /// A texture with level 0 of `chain` alone, and its descriptor, which is otherwise `like`.
+    pub fn top(
+        &mut self,
+        chain: &Texture,
+        kind: Kind,
+        like: &Descriptor,
+    ) -> Result<(Texture, Descriptor)> {
+        let descriptor = Descriptor {
+            format: chain.format(),
+            usage: like.usage | TextureUsages::COPY_DST,
+            ..like.clone()
+        };
+        let top = self.device.create_texture(&descriptor);
+        if chain.format().is_compressed() {
+            self.copy(chain, &top);
+        } else {
+            self.generate(chain, &top, kind, &Options::default())?;
+        }
+        Ok((top, descriptor))
+    }
+
+    pub fn wrap(&self, texture: &Texture, kind: Kind) -> Result<MipTexture> {
+        MipTexture::from_texture(self.device.wgpu_device(), wgpu::Texture::clone(texture), kind)
+    }
+}
+
+/// What a texture is viewed as.
+pub(crate) fn kind_of(texture: &Texture, view: Option<TextureViewDimension>) -> Kind {
+    match (view, texture.dimension(), texture.depth_or_array_layers()) {
+        (Some(TextureViewDimension::Cube), _, 6) => Kind::Cube,
+        (Some(TextureViewDimension::CubeArray), ..) => Kind::CubeArray,
+        (_, wgpu::TextureDimension::D3, _) => Kind::D3,
+        (.., 1) => Kind::D2,
+        _ => Kind::D2Array,
+    }
+}

@@ -1,0 +1,197 @@
+//! From settings, uses and choices to the chain and the sampler that an image should have.
+
+use bevy::image::{ImageAddressMode, ImageFilterMode, ImageSamplerDescriptor};
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+use bevy::render::Extract;
+use bevy::render::texture::GpuImage;
+use mipchain::wgpu::{TextureDimension, TextureViewDimension};
+use mipchain::{Compression, Content, Edge, Filter, Options};
+
+use crate::MipchainImages;
+use crate::images::{Choice, Refresh};
+use crate::role::Role;
+use crate::upload::Facts;
+use crate::uses::{Use, Uses};
+
+/// Those of the plugin.
+#[derive(Resource, Clone, Debug)]
+pub(crate) struct Settings {
+    pub compression: Option<Compression>,
+    pub filter: Filter,
+    pub anisotropy: u16,
+    pub smallest_level: u32,
+    pub covers_2d: bool,
+    pub precompiles: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            compression: None,
+            filter: Filter::Box,
+            anisotropy: 16,
+            smallest_level: 1,
+            covers_2d: false,
+            precompiles: true,
+        }
+    }
+}
+
+/// The images that may want mips.
+#[derive(Resource, Default)]
+pub(crate) struct Requests(pub HashMap<AssetId<Image>, Request>);
+
+#[derive(Default)]
+pub(crate) struct Request {
+    implied: Option<Use>,
+    choice: Choice,
+}
+
+pub(crate) fn extract_requests(
+    uses: Extract<Res<Uses>>,
+    images: Extract<Res<MipchainImages>>,
+    mut requests: ResMut<Requests>,
+) {
+    if !uses.is_changed() && !images.is_changed() {
+        return;
+    }
+    requests.0 = uses
+        .merged
+        .iter()
+        .map(|(&id, &implied)| (id, Request { implied: Some(implied), ..default() }))
+        .collect();
+    for (&id, choice) in &images.choices {
+        requests.0.entry(id).or_default().choice = choice.clone();
+    }
+    requests.0.retain(|_, Request { implied, choice }| match &choice.options {
+        Some(options) => options.is_some(),
+        None => implied.is_some() || choice.refresh.is_some(),
+    });
+}
+
+/// The chain that an image should have.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Wish {
+    pub options: Options,
+    /// Whether those pad it unasked, which has to be undone if a use could see it.
+    pub pads: bool,
+    pub compression: Option<Compression>,
+    /// Whether compression was asked for this very image.
+    pub is_compression_chosen: bool,
+    pub refresh: Option<Refresh>,
+    /// Whether it is to get no chain if it has none, since its sampler asks for exact texels.
+    pub is_exempt: bool,
+    /// Whether the GPU may yet fill it unannounced.
+    pub is_blank: bool,
+    pub look: Look,
+}
+
+/// How a chain is sampled.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Look {
+    pub levels: u32,
+    pub sampler: ImageSamplerDescriptor,
+}
+
+impl Request {
+    pub fn wish(&self, settings: &Settings, facts: &Facts, image: &GpuImage) -> Wish {
+        let Choice { options, compression, smallest_level, keeps_sampler, refresh } = &self.choice;
+        let (chosen, descriptor) = (options.clone().flatten(), &facts.descriptor);
+        let implied = self.implied.unwrap_or(Use { role: Role::Plain, shows_hidden_color: true });
+        let view = image.texture_view_descriptor.clone().unwrap_or_default();
+        let is_unasked = chosen.is_none() && refresh.is_none();
+        let pads = is_unasked
+            && !implied.shows_hidden_color
+            && facts.is_kept
+            && descriptor.format.components() == 4
+            && descriptor.dimension == TextureDimension::D2;
+        let options = chosen.unwrap_or_else(|| {
+            let is_cube = matches!(
+                view.dimension,
+                Some(TextureViewDimension::Cube | TextureViewDimension::CubeArray)
+            );
+            let edge = if is_cube { Edge::Clamp } else { edge_of(&facts.sampler) };
+            let options = options_of(implied.role, facts, view.format)
+                .with_filter(settings.filter)
+                .with_edge(edge);
+            if pads { options.with_padding() } else { options }
+        });
+
+        let is_exempt = is_unasked && facts.sampler.min_filter == ImageFilterMode::Nearest;
+        let is_blank = is_unasked && facts.is_blank;
+        let longest = descriptor.size.width.max(descriptor.size.height);
+        let levels =
+            (longest / smallest_level.unwrap_or(settings.smallest_level).max(1)).max(1).ilog2() + 1;
+        let look = if is_exempt || is_blank {
+            Look { levels: 1, sampler: facts.sampler.clone() }
+        } else if *keeps_sampler {
+            Look { levels, sampler: facts.sampler.clone() }
+        } else {
+            // Anisotropy averages more texels than a cutout's level was fitted for, so that at a slant it would vanish.
+            let anisotropy =
+                if matches!(implied.role, Role::Cutout(_)) { 1 } else { settings.anisotropy };
+            Look { levels, sampler: improved(&facts.sampler, anisotropy) }
+        };
+
+        // An image that is viewed in other formats has to stay in its own.
+        let may_compress =
+            refresh.is_none() && descriptor.view_formats.is_empty() && view.format.is_none();
+        Wish {
+            options,
+            pads,
+            compression: compression.unwrap_or(settings.compression).filter(|_| may_compress),
+            is_compression_chosen: compression.is_some(),
+            refresh: *refresh,
+            is_exempt,
+            is_blank,
+            look,
+        }
+    }
+}
+
+fn options_of(
+    role: Role,
+    facts: &Facts,
+    view_format: Option<mipchain::wgpu::TextureFormat>,
+) -> Options {
+    let format = facts.descriptor.format;
+    let has_alpha = format.components() == 4;
+    // Bevy takes n / 2 + 0.5 from every format, and mipchain only from unsigned ones.
+    let is_signed = || mipchain::formats().any(|info| info.format == format && info.signed);
+    let options = match role {
+        Role::Normals if !is_signed() => return Options::normal_map(),
+        Role::Blended if has_alpha => Options::color(),
+        Role::Cutout(cutoff) if has_alpha => Options::cutout(cutoff),
+        _ => Options::data(),
+    };
+    if view_format.unwrap_or(format).is_srgb() {
+        options.with_content(Content::Srgb)
+    } else {
+        options
+    }
+}
+
+fn edge_of(sampler: &ImageSamplerDescriptor) -> Edge {
+    match (sampler.address_mode_u, sampler.address_mode_v) {
+        (ImageAddressMode::Repeat, ImageAddressMode::Repeat) => Edge::Wrap,
+        (ImageAddressMode::MirrorRepeat, ImageAddressMode::MirrorRepeat) => Edge::Mirror,
+        _ => Edge::Clamp,
+    }
+}
+
+/// A sampler with anisotropy or LOD clamps of its own was made for mips, and stays as it is.
+fn improved(own: &ImageSamplerDescriptor, anisotropy: u16) -> ImageSamplerDescriptor {
+    let usual = ImageSamplerDescriptor::default();
+    let is_chosen = (own.anisotropy_clamp, own.lod_min_clamp, own.lod_max_clamp)
+        != (usual.anisotropy_clamp, usual.lod_min_clamp, usual.lod_max_clamp);
+    if is_chosen || own.min_filter == ImageFilterMode::Nearest {
+        return own.clone();
+    }
+    let anisotropy_clamp = if own.mag_filter == ImageFilterMode::Linear { anisotropy } else { 1 };
+    ImageSamplerDescriptor {
+        mipmap_filter: ImageFilterMode::Linear,
+        anisotropy_clamp,
+        ..own.clone()
+    }
+}
