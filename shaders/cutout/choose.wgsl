@@ -3,7 +3,7 @@
 // A search holds its lowest threshold, its aim, and how many points are drawn at the threshold past its
 // highest and at the natural one.
 //
-// Needs: earlier, is_one_bit, odds_at, params, points_of, BUNDLES, NATURAL
+// Needs: bundles_of, earlier, is_one_bit, odds_at, params, points_of, BUNDLES, NATURAL
 // Gives: texel_at
 
 @group(0) @binding(4) var tallies: texture_2d_array<u32>;
@@ -11,7 +11,8 @@
 // Column b has byte b of each word, so row by row the thresholds rise.
 fn totals_of(level: i32, layer: i32) -> mat4x4f {
     var totals = mat4x4f();
-    for (var i = params.tops[level].x * BUNDLES; i < params.tops[level].y * BUNDLES; i++) {
+    let bundles = bundles_of(level);
+    for (var i = bundles.x; i < bundles.y; i++) {
         let words = textureLoad(tallies, vec2i(i % BUNDLES, i / BUNDLES), layer, 0);
         let byte = vec4u(255u);
         totals += mat4x4f(vec4f(words & byte), vec4f((words >> vec4u(8u)) & byte), vec4f((words >> vec4u(16u)) & byte), vec4f(words >> vec4u(24u)));

@@ -1,11 +1,12 @@
 // From the survey to each level's findings: all of its curve but the threshold, and the count of points to aim at.
 //
-// Needs: fetch, is_one_bit, odds_at, params, points_of, BUNDLES, NATURAL
+// Needs: bundles_of, fetch, is_one_bit, odds_at, points_of, BUNDLES, NATURAL
 // Gives: texel_at
 
 fn means_of(level: i32, layer: i32) -> vec4f {
     var sums = vec4f(0.0);
-    for (var i = params.tops[level].x * BUNDLES; i < params.tops[level].y * BUNDLES; i++) {
+    let bundles = bundles_of(level);
+    for (var i = bundles.x; i < bundles.y; i++) {
         sums += fetch(vec3i(i % BUNDLES, i / BUNDLES, layer));
     }
     return sums / max(points_of(level), 1.0);

@@ -4,7 +4,7 @@
 // The findings have a row for each level: its curve, and then the state of its search.
 //
 // Needs: params
-// Gives: BUNDLES, BUNDLE, NATURAL, level_of_row, points_of, odds_at
+// Gives: BUNDLES, BUNDLE, NATURAL, level_of_row, bundles_of, points_of, odds_at
 
 const BUNDLES: i32 = 8;
 const BUNDLE: i32 = 128;
@@ -20,8 +20,15 @@ fn level_of_row(row: i32) -> i32 {
     return level;
 }
 
+// The first of a level's bundles, and their end. Take them before a loop: in WebGL2 on SwiftShader, what a
+// loop's condition loads is afterwards 0 in the pixels that left it early.
+fn bundles_of(level: i32) -> vec2i {
+    return params.tops[level].xy * BUNDLES;
+}
+
 fn points_of(level: i32) -> f32 {
-    return f32((params.tops[level].y - params.tops[level].x) * BUNDLES * BUNDLE);
+    let bundles = bundles_of(level);
+    return f32((bundles.y - bundles.x) * BUNDLE);
 }
 
 fn odds_at(threshold: u32) -> f32 {
