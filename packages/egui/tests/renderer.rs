@@ -178,15 +178,16 @@ impl ImageLoader for Decoder {
         let egui::load::BytesPoll::Ready { bytes, .. } = context.try_load_bytes(uri)? else {
             unreachable!()
         };
-        let [width, height, waits] = [0, 1, 2]
+        let [width, height, waits]: [usize; 3] = [0, 1, 2]
             .map(|at| str::from_utf8(&bytes).unwrap().split(' ').nth(at).unwrap().parse().unwrap());
         let mut calls = self.0.lock().unwrap();
         *calls += 1;
         if waits == 1 && *calls == 1 {
             return Ok(ImagePoll::Pending { size: None });
         }
-        let pixels = (0..width * height)
-            .map(|i: usize| if i % width % 4 == 0 { Color32::WHITE } else { Color32::BLACK });
+        let pixels = (0..width * height).map(|i: usize| {
+            if (i % width).is_multiple_of(4) { Color32::WHITE } else { Color32::BLACK }
+        });
         Ok(ImagePoll::Ready { image: Arc::new(ColorImage::new([width, height], pixels.collect())) })
     }
 
