@@ -11,8 +11,9 @@ use mipchain::{
 };
 
 use crate::device::{Checked, Filterer, Gpu};
+use crate::generate::bake;
 use crate::values::{self, Device};
-use crate::{Failure, bake, progress_bar, report, wildcards};
+use crate::{Failure, progress_bar, report, wildcards};
 
 const LARGEST_DEFAULT_SIDE: u32 = 1024;
 const DIFFUSE_SIDE: u32 = 32;

@@ -1,17 +1,14 @@
 //! The `mipchain` command.
 
-mod args;
-mod bake;
-mod batch;
 mod check;
 mod device;
 mod environment;
 mod folders;
+mod generate;
 mod info;
 mod preview;
 mod process;
 mod sizes;
-mod tasks;
 mod values;
 mod wildcards;
 mod windows;
@@ -24,7 +21,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use mipchain::FormatInfo;
 use mipchain::wgpu::TextureFormat;
 
-use self::args::{Cli, Command};
+use self::generate::flags::{Cli, Command};
 
 /// Why a command did not succeed.
 #[derive(Debug, thiserror::Error)]
@@ -51,7 +48,7 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<(), Failure> {
     match command {
-        Command::Generate(arguments) => batch::run(&arguments.expanded()?),
+        Command::Generate(arguments) => generate::run(&arguments.expanded()?),
         Command::Environment(arguments) => environment::run(&arguments.expanded()?),
         Command::Info { file, json } => print(&info::describe(&wildcards::only(&file)?, json)?),
         Command::Preview { file, output } => preview::run(&wildcards::only(&file)?, &output),

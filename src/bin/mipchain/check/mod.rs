@@ -14,7 +14,7 @@ use mipchain::{Shape, wgpu};
 use self::report::{Group, Report};
 use self::suite::cases::{self, Case, Chain};
 use self::suite::{Miss, Rig};
-use crate::args::Check;
+use crate::generate::flags::Check;
 use crate::values::Limits;
 use crate::{Failure, device, print, progress_bar, report};
 

@@ -1,5 +1,9 @@
 //! `mipchain generate`: tasks in parallel, within a memory budget, past any that fail.
 
+pub mod bake;
+pub mod flags;
+mod tasks;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 
@@ -7,10 +11,10 @@ use mipchain::Shape;
 use mipchain::io::Limits;
 use mipchain::wgpu::Extent3d;
 
-use crate::args::Generate;
+use self::flags::Generate;
+use self::tasks::Task;
 use crate::device::Filterer;
-use crate::tasks::{self, Task};
-use crate::{Failure, bake, progress_bar, report};
+use crate::{Failure, progress_bar, report};
 
 /// Tasks run together only while their estimates add up to this. A larger one runs alone.
 const MEMORY_BUDGET: u64 = 1 << 30;

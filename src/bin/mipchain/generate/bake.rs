@@ -7,9 +7,9 @@ use mipchain::{
     Content, Error, Holds, HostChain, Intent, Interpreted, Kind, Note, Options, Result, io,
 };
 
-use crate::args::Generate;
+use super::flags::Generate;
+use super::tasks::Task;
 use crate::device::Filterer;
-use crate::tasks::Task;
 use crate::values::{Coverage, Quality};
 use crate::{Failure, format_info};
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use mipchain::CubeFace;
 use mipchain::io::Container;
 
-use crate::args::Generate;
+use super::flags::Generate;
 use crate::folders::{Found, has_texture_extension, is_our_output, is_readable, walk};
 use crate::{Failure, report, values};
 
