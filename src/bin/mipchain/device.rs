@@ -6,8 +6,10 @@ use mipchain::{
     Channel, Difference, Error, Generator, HostChain, MipTexture, Options, spot_check, wgpu,
 };
 
-use crate::values::Device;
-use crate::{Failure, report};
+use crate::adapters;
+use crate::console::report;
+use crate::failure::Failure;
+use crate::values::{Device, format_info};
 
 pub struct Filterer {
     /// One texture at a time, which bounds GPU memory and suits OpenGL.
@@ -68,7 +70,7 @@ impl Filterer {
 
     /// Whether there is a GPU, and its encoder has this format.
     pub fn encodes(&self, format: wgpu::TextureFormat) -> bool {
-        let name = crate::format_info(format).name;
+        let name = format_info(format).name;
         self.lock().is_some()
             && ["bc1", "bc3", "bc4", "bc5", "bc7"].iter().any(|family| name.starts_with(family))
     }
@@ -121,7 +123,7 @@ impl Filterer {
 
 impl Gpu {
     fn open(allow_software: bool) -> Result<Self, String> {
-        let adapter = choose_adapter(None)?;
+        let adapter = adapters::choose(None)?;
         if !allow_software && adapter.get_info().device_type == wgpu::DeviceType::Cpu {
             return Err("there is only a software adapter".to_owned());
         }
@@ -193,42 +195,4 @@ impl Gpu {
     pub fn read_back(&self, texture: &MipTexture) -> mipchain::Result<HostChain> {
         pollster::block_on(self.generator.read_back(&self.queue, texture))
     }
-}
-
-fn instance() -> wgpu::Instance {
-    wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
-}
-
-/// The first adapter whose line has `text` in any case, or else the one that wgpu thinks fastest.
-pub fn choose_adapter(text: Option<&str>) -> Result<wgpu::Adapter, String> {
-    let Some(text) = text else {
-        let options = wgpu::RequestAdapterOptions {
-            power_preference: wgpu::PowerPreference::HighPerformance,
-            ..Default::default()
-        };
-        return pollster::block_on(instance().request_adapter(&options))
-            .map_err(|error| error.to_string());
-    };
-    let matches =
-        |adapter: &wgpu::Adapter| line(adapter).to_lowercase().contains(&text.to_lowercase());
-    let found = adapters().into_iter().find(matches);
-    found.ok_or(format!("no adapter matches {text:?}; `mipchain adapters` lists them"))
-}
-
-pub fn list_adapters() -> String {
-    let adapters = adapters();
-    if adapters.is_empty() {
-        return "no adapter: `generate` will use the CPU\n".to_owned();
-    }
-    adapters.iter().map(line).collect()
-}
-
-fn adapters() -> Vec<wgpu::Adapter> {
-    pollster::block_on(instance().enumerate_adapters(wgpu::Backends::all()))
-}
-
-fn line(adapter: &wgpu::Adapter) -> String {
-    let info = adapter.get_info();
-    let class = if info.device_type == wgpu::DeviceType::Cpu { "software" } else { "hardware" };
-    format!("{:<7} {class}  {}  {}\n", info.backend.to_str(), info.name, info.driver_info)
 }

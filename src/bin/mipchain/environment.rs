@@ -10,17 +10,18 @@ use mipchain::{
     Shape, cpu, spot_check,
 };
 
+use crate::console::{progress_bar, report};
 use crate::device::{Checked, Filterer, Gpu};
-use crate::generate::bake;
+use crate::failure::Failure;
 use crate::values::{self, Device};
-use crate::{Failure, progress_bar, report, wildcards};
+use crate::{notes, wildcards};
 
 const LARGEST_DEFAULT_SIDE: u32 = 1024;
 const DIFFUSE_SIDE: u32 = 32;
 const TABLE_SIDE: u32 = 128;
 
 #[derive(Args)]
-pub struct Arguments {
+pub struct Flags {
     /// A panorama (2:1), a cross, a strip or a cube
     input: PathBuf,
     /// The specular cube: a .ktx2 or .dds file
@@ -63,29 +64,28 @@ enum Mapping {
     Filament,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    check_outputs(arguments)?;
-    let sky = read_sky(arguments)?;
+pub fn run(flags: &Flags) -> Result<(), Failure> {
+    check_outputs(flags)?;
+    let sky = read_sky(flags)?;
     let own = sky.shape().size().width / if sky.shape().kind() == Kind::Cube { 1 } else { 4 };
-    let mut shape =
-        Shape::specular_cube(arguments.size.unwrap_or(own.clamp(1, LARGEST_DEFAULT_SIDE)))?;
-    if let Some(levels) = arguments.levels {
+    let mut shape = Shape::specular_cube(flags.size.unwrap_or(own.clamp(1, LARGEST_DEFAULT_SIDE)))?;
+    if let Some(levels) = flags.levels {
         shape = shape
             .with_levels(levels)
             .map_err(|error| Failure::Usage(format!("--levels: {error}")))?;
     }
-    let FormatInfo { format, decodes_to, .. } = arguments.format;
+    let FormatInfo { format, decodes_to, .. } = flags.format;
     let mut cubes = vec![HostChain::new(shape, decodes_to.unwrap_or(format))?];
-    if arguments.diffuse.is_some() {
+    if flags.diffuse.is_some() {
         cubes.push(HostChain::new(Shape::cube(DIFFUSE_SIDE)?.with_levels(1)?, cubes[0].format())?);
     }
-    let options = EnvironmentOptions::default().with_mapping(match arguments.mapping {
+    let options = EnvironmentOptions::default().with_mapping(match flags.mapping {
         Mapping::Linear => RoughnessMapping::Linear,
         Mapping::Filament => RoughnessMapping::Filament,
     });
 
     let (filterer, bar) =
-        (Filterer::new(arguments.device)?, progress_bar(100).with_message("prefiltering"));
+        (Filterer::new(flags.device)?, progress_bar(100).with_message("prefiltering"));
     bar.tick();
     if !filterer.on_gpu(|gpu| prefilter_on(gpu, &sky, &mut cubes, &options))? {
         let (specular, diffuse) = cubes.split_at_mut(1);
@@ -102,7 +102,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     bar.set_message("encoding");
     let mut outputs: Vec<HostChain> =
         cubes.iter().map(|cube| cube.convert(format)).collect::<Result<_, _>>()?;
-    if arguments.split_sum.is_some() {
+    if flags.split_sum.is_some() {
         let mut table = HostChain::new(
             Shape::d2(TABLE_SIDE, TABLE_SIDE)?.with_levels(1)?,
             TextureFormat::Rg16Float,
@@ -114,10 +114,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if shape.size().physical_size(format) != shape.size() {
         report("warning: wgpu refuses blocks at this size; give a --size that is a multiple of 4");
     }
-    Ok(arguments.outputs().zip(&outputs).try_for_each(|(path, chain)| io::save(path, chain))?)
+    Ok(flags.outputs().zip(&outputs).try_for_each(|(path, chain)| io::save(path, chain))?)
 }
 
-impl Arguments {
+impl Flags {
     pub fn expanded(self) -> Result<Self, Failure> {
         Ok(Self { input: wildcards::only(&self.input)?, ..self })
     }
@@ -128,9 +128,9 @@ impl Arguments {
 }
 
 /// Finds what it can before the work starts, so that one output is not written without the others.
-fn check_outputs(arguments: &Arguments) -> Result<(), Failure> {
+fn check_outputs(flags: &Flags) -> Result<(), Failure> {
     let mut seen: Vec<PathBuf> = Vec::new();
-    for path in arguments.outputs() {
+    for path in flags.outputs() {
         let name = path.display();
         if !matches!(Container::from_path(path), Some(Container::Ktx2 | Container::Dds)) {
             return Err(Failure::Usage(format!("{name} must end in .ktx2 or .dds")));
@@ -151,17 +151,17 @@ fn check_outputs(arguments: &Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-fn read_sky(arguments: &Arguments) -> Result<HostChain, Failure> {
-    let name = arguments.input.display();
-    let flags = [(arguments.srgb, Holds::Color), (arguments.linear, Holds::Data)];
-    let holds = flags.into_iter().filter_map(|(is_given, holds)| is_given.then_some(holds));
-    let input = io::load(&arguments.input)?
+fn read_sky(flags: &Flags) -> Result<HostChain, Failure> {
+    let name = flags.input.display();
+    let given = [(flags.srgb, Holds::Color), (flags.linear, Holds::Data)];
+    let holds = given.into_iter().filter_map(|(is_given, holds)| is_given.then_some(holds));
+    let input = io::load(&flags.input)?
         .with_levels(1)?
         .interpret(&holds.fold(Intent::default(), Intent::with_holds))?;
     input
         .notes
         .iter()
-        .for_each(|&note| report(&format!("note: {name}: {note}{}", bake::advice(note))));
+        .for_each(|&note| report(&format!("note: {name}: {note}{}", notes::advice(note))));
     input.chain.to_sky().map_err(|error| Failure::Run(format!("{name}: {error}")))
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use mipchain::io::Limits;
 
-use crate::report;
+use crate::console::report;
 
 /// A file with one of these is a picture, and so an input even if it cannot be read.
 const TEXTURE_EXTENSIONS: &str = "astc avif basis bmp dds dng exr gif hdr heic heif ico j2k jfif jp2 jpeg jpg \
@@ -75,4 +75,10 @@ pub fn is_our_output(path: &Path) -> bool {
         && (start.starts_with(b"DDS ") && start.get(32..40) == Some(b"mipchain")
             || start.starts_with(b"\xabKTX")
                 && start.windows(WRITER.len()).any(|text| text == WRITER))
+}
+
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    first
+        .canonicalize()
+        .is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
 }

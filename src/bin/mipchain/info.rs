@@ -1,12 +1,28 @@
 //! `mipchain info`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use clap::Args;
 use mipchain::Kind;
 
-use crate::{Failure, format_info};
+use crate::failure::Failure;
+use crate::values::format_info;
+use crate::{console, wildcards};
 
-pub fn describe(file: &Path, json: bool) -> Result<String, Failure> {
+#[derive(Args)]
+pub struct Flags {
+    /// A texture or image file
+    file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(flags: &Flags) -> Result<(), Failure> {
+    console::print(&describe(&wildcards::only(&flags.file)?, flags.json)?)
+}
+
+fn describe(file: &Path, json: bool) -> Result<String, Failure> {
     let chain = mipchain::io::load(file)?;
     let (shape, size) = (chain.shape(), chain.shape().size());
     let faces = if matches!(shape.kind(), Kind::Cube | Kind::CubeArray) { 6 } else { 1 };

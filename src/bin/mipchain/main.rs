@@ -1,11 +1,15 @@
-//! The `mipchain` command.
+//! The `mipchain` command. Each subcommand owns its flags, and this file only chooses.
 
+mod adapters;
 mod check;
+mod console;
 mod device;
 mod environment;
+mod failure;
 mod folders;
 mod generate;
 mod info;
+mod notes;
 mod preview;
 mod process;
 mod sizes;
@@ -13,26 +17,45 @@ mod values;
 mod wildcards;
 mod windows;
 
-use std::io::Write as _;
 use std::process::ExitCode;
 
-use clap::Parser as _;
-use indicatif::{ProgressBar, ProgressStyle};
-use mipchain::FormatInfo;
-use mipchain::wgpu::TextureFormat;
+use clap::Parser;
 
-use self::generate::flags::{Cli, Command};
+use self::failure::Failure;
 
-/// Why a command did not succeed.
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    /// The arguments are wrong, and nothing was written.
-    #[error("{0}")]
-    Usage(String),
-    #[error("{0}")]
-    Run(String),
-    #[error(transparent)]
-    Library(#[from] mipchain::Error),
+const EXAMPLES: &str = "\
+Examples:
+  mipchain generate bricks.png -o bricks.ktx2
+  mipchain generate grass.png -o grass.dds --keep-coverage 0.5 --format bc7-rgba-unorm-srgb
+  mipchain generate bricks-n.png -o bricks-n.ktx2 --normal-map --filter kaiser --edge wrap
+  mipchain generate px.hdr nx.hdr py.hdr ny.hdr pz.hdr nz.hdr --cube --format rgba16float -o sky.ktx2
+  mipchain generate atlas.png --tiles 16x16 --zstd -o tiles.ktx2
+  mipchain generate textures/ -o baked/ --container dds
+  mipchain generate metal-orm.png --roughness-from metal-n.png -o metal-orm.ktx2
+  mipchain environment beach.hdr -o specular.ktx2 --diffuse diffuse.ktx2
+  mipchain info bricks.ktx2 --json
+  mipchain preview sky.ktx2 -o sky.png
+  mipchain check
+
+Exit status: 0 on success, 1 if any file or check failed, 2 for a usage error.";
+
+/// Generate, inspect and preview mip chains.
+#[derive(Parser)]
+#[command(name = "mipchain", version, after_help = EXAMPLES)]
+enum Command {
+    /// Build mip chains and write them as KTX2 or DDS
+    #[command(after_help = EXAMPLES)]
+    Generate(generate::Flags),
+    /// Prefilter a sky into cubes for lighting
+    Environment(environment::Flags),
+    /// Print a file's size, counts, format and bytes
+    Info(info::Flags),
+    /// Draw every level and face of a file in one picture
+    Preview(preview::Flags),
+    /// List the graphics adapters
+    Adapters,
+    /// Check an adapter against the CPU reference, and time it beside a blit loop
+    Check(check::Flags),
 }
 
 fn main() -> ExitCode {
@@ -40,50 +63,20 @@ fn main() -> ExitCode {
     process::clean_up_on_signals();
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("mipchain=warn"))
         .init();
-    let outcome = run(Cli::parse_from(windows::arguments()).command);
-    let Err(failure) = outcome else { return ExitCode::SUCCESS };
-    report(&format!("error: {failure}"));
+    let Err(failure) = run(Command::parse_from(windows::arguments())) else {
+        return ExitCode::SUCCESS;
+    };
+    console::report(&format!("error: {failure}"));
     ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
 }
 
 fn run(command: Command) -> Result<(), Failure> {
     match command {
-        Command::Generate(arguments) => generate::run(&arguments.expanded()?),
-        Command::Environment(arguments) => environment::run(&arguments.expanded()?),
-        Command::Info { file, json } => print(&info::describe(&wildcards::only(&file)?, json)?),
-        Command::Preview { file, output } => preview::run(&wildcards::only(&file)?, &output),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Adapters => print(&device::list_adapters()),
+        Command::Generate(flags) => generate::run(&flags.expanded()?),
+        Command::Environment(flags) => environment::run(&flags.expanded()?),
+        Command::Info(flags) => info::run(&flags),
+        Command::Preview(flags) => preview::run(&flags),
+        Command::Adapters => console::print(&adapters::list()),
+        Command::Check(flags) => check::run(&flags),
     }
-}
-
-/// Unlike `print!`, this does not panic on a closed pipe or a full disk.
-fn print(text: &str) -> Result<(), Failure> {
-    let mut output = std::io::stdout().lock();
-    let written = output.write_all(text.as_bytes()).and_then(|()| output.flush());
-    written.map_err(|error| Failure::Run(format!("cannot write to standard output: {error}")))
-}
-
-fn report(line: &str) {
-    // With standard error gone too, the exit status is all that is left.
-    let _ = writeln!(std::io::stderr(), "{line}");
-}
-
-/// A bar on standard error, which hides itself when that is no terminal.
-fn progress_bar(count: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
-    ProgressBar::new(count as u64).with_style(style.unwrap_or(ProgressStyle::default_bar()))
-}
-
-fn is_same_file(first: &std::path::Path, second: &std::path::Path) -> bool {
-    first
-        .canonicalize()
-        .is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
-}
-
-fn format_info(format: TextureFormat) -> FormatInfo {
-    mipchain::formats()
-        .chain(mipchain::read_only_formats())
-        .find(|info| info.format == format)
-        .expect("a chain's format is in the table")
 }

@@ -1,19 +1,32 @@
 //! `mipchain preview`: every level, face and slice on one sheet.
 
-use std::path::Path;
+use std::path::PathBuf;
 
+use clap::Args;
 use mipchain::io::{self, Container};
 
-use crate::Failure;
+use crate::failure::Failure;
+use crate::folders::is_same_file;
+use crate::wildcards;
 
-pub fn run(file: &Path, output: &Path) -> Result<(), Failure> {
+#[derive(Args)]
+pub struct Flags {
+    /// A texture or image file
+    file: PathBuf,
+    /// The PNG to write
+    #[arg(short, long, value_name = "SHEET.png")]
+    output: PathBuf,
+}
+
+pub fn run(flags: &Flags) -> Result<(), Failure> {
+    let (file, output) = (&wildcards::only(&flags.file)?, &flags.output);
     if Container::from_path(output) != Some(Container::Png) {
         return Err(Failure::Usage(format!(
             "the sheet is a PNG, so {} must end in .png",
             output.display()
         )));
     }
-    if crate::is_same_file(file, output) {
+    if is_same_file(file, output) {
         return Err(Failure::Usage(format!(
             "the sheet would replace its own input, {}",
             file.display()

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use mipchain::FormatInfo;
+use mipchain::wgpu::TextureFormat;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Filter {
@@ -41,14 +42,6 @@ pub enum Channel {
     G,
     B,
     A,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Limits {
-    /// Its own limits, and each feature that the library uses
-    Adapter,
-    /// WebGPU's default limits, and no optional feature
-    Default,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -132,4 +125,11 @@ pub fn format() -> impl TypedValueParser<Value = FormatInfo> {
             .find(|info| info.name.eq_ignore_ascii_case(&name))
             .ok_or("mipchain reads ETC2, EAC and ASTC, but does not encode them")
     })
+}
+
+pub fn format_info(format: TextureFormat) -> FormatInfo {
+    mipchain::formats()
+        .chain(mipchain::read_only_formats())
+        .find(|info| info.format == format)
+        .expect("a chain's format is in the table")
 }

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-use crate::Failure;
+use crate::failure::Failure;
 use crate::folders::entries;
 
 /// What the path matches, in the order of a folder. One that exists, or has no wildcard, is itself.

@@ -8,26 +8,58 @@ mod suite;
 
 use std::io::IsTerminal as _;
 
+use clap::builder::PossibleValuesParser;
+use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
 use mipchain::{Shape, wgpu};
 
 use self::report::{Group, Report};
 use self::suite::cases::{self, Case, Chain};
 use self::suite::{Miss, Rig};
-use crate::generate::flags::Check;
-use crate::values::Limits;
-use crate::{Failure, device, print, progress_bar, report};
+use crate::adapters;
+use crate::console::{print, progress_bar, report};
+use crate::failure::Failure;
 
 const SPEED: &str = "speed";
 
+#[derive(Args)]
+pub struct Flags {
+    /// The first adapter whose line in `mipchain adapters` has this text [default: the fastest]
+    #[arg(long, value_name = "TEXT")]
+    adapter: Option<String>,
+    /// Run only these groups
+    #[arg(long, value_name = "GROUP", value_delimiter = ',', value_parser = PossibleValuesParser::new(groups()))]
+    only: Vec<String>,
+    /// Leave out the cases whose names have this text
+    #[arg(long, value_name = "TEXT")]
+    skip: Vec<String>,
+    /// Run each option in more formats and sizes, and with both kernels
+    #[arg(long)]
+    thorough: bool,
+    /// What the device asks of the adapter
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Limits::Adapter)]
+    limits: Limits,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Limits {
+    /// Its own limits, and each feature that the library uses
+    Adapter,
+    /// WebGPU's default limits, and no optional feature
+    Default,
+}
+
 /// The names that `--only` takes.
-pub fn groups() -> impl Iterator<Item = &'static str> {
+fn groups() -> impl Iterator<Item = &'static str> {
     cases::GROUPS.into_iter().chain([SPEED])
 }
 
-pub fn run(arguments: &Check) -> Result<(), Failure> {
-    let adapter = device::choose_adapter(arguments.adapter.as_deref()).map_err(Failure::Run)?;
-    let rig = match arguments.limits {
+pub fn run(flags: &Flags) -> Result<(), Failure> {
+    let adapter = adapters::choose(flags.adapter.as_deref()).map_err(Failure::Run)?;
+    let rig = match flags.limits {
         Limits::Adapter => pollster::block_on(Rig::new(adapter)),
         Limits::Default => {
             let limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
@@ -36,7 +68,7 @@ pub fn run(arguments: &Check) -> Result<(), Failure> {
     };
     let rig = rig.map_err(|error| Failure::Run(format!("the adapter gave no device: {error}")))?;
     let is_wanted =
-        |name: &&str| arguments.only.is_empty() || arguments.only.iter().any(|only| only == name);
+        |name: &&str| flags.only.is_empty() || flags.only.iter().any(|only| only == name);
     let cases = |name: &'static str| -> mipchain::Result<(&'static str, Vec<Case>)> {
         let timed = |(width, height, format)| {
             Ok(Case::Chain(Chain::plain(Shape::d2(width, height)?, format)))
@@ -44,7 +76,7 @@ pub fn run(arguments: &Check) -> Result<(), Failure> {
         let cases = if name == SPEED {
             speed::CHAINS.into_iter().map(timed).collect()
         } else {
-            cases::of_group(name, arguments.thorough)
+            cases::of_group(name, flags.thorough)
         };
         cases.map(|cases| (name, cases))
     };
@@ -54,10 +86,10 @@ pub fn run(arguments: &Check) -> Result<(), Failure> {
     let mut found =
         Report { adapter: rig.adapter.get_info(), groups: Vec::new(), races: Vec::new() };
     for (name, cases) in &groups {
-        run_group(&rig, name, cases, &arguments.skip, &bar, &mut found);
+        run_group(&rig, name, cases, &flags.skip, &bar, &mut found);
     }
     bar.finish_and_clear();
-    print(&if arguments.json { found.json() } else { found.table() })?;
+    print(&if flags.json { found.json() } else { found.table() })?;
     match found.failures() {
         0 => Ok(()),
         count => Err(Failure::Run(format!("{count} of {} cases failed", bar.position()))),

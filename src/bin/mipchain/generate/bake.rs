@@ -7,18 +7,20 @@ use mipchain::{
     Content, Error, Holds, HostChain, Intent, Interpreted, Kind, Note, Options, Result, io,
 };
 
-use super::flags::Generate;
+use super::flags::Flags;
 use super::tasks::Task;
 use crate::device::Filterer;
-use crate::values::{Coverage, Quality};
-use crate::{Failure, format_info};
+use crate::failure::Failure;
+use crate::folders::is_same_file;
+use crate::notes::advice;
+use crate::values::{Coverage, Quality, format_info};
 
 /// Writes the task's output, and gives the lines to tell the user.
-pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec<String>, Failure> {
+pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String>, Failure> {
     let about = |path: &Path, error: &dyn std::fmt::Display| format!("{}: {error}", path.display());
     let (first, mut inputs) = (&task.inputs[0], Vec::new());
     for path in &task.inputs {
-        let input = Input::new(io::load(path)?, arguments, &task.output)
+        let input = Input::new(io::load(path)?, flags, &task.output)
             .map_err(|error| Failure::Run(about(path, &error)))?;
         if let Some(Input { chain: model, .. }) = inputs.first()
             && (model.shape(), model.format()) != (input.chain.shape(), input.chain.format())
@@ -35,7 +37,7 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
         .map(|&note| format!("note: {}{}", about(first, &note), advice(note)))
         .collect();
     if let Some(name) = inputs[0].unwritten {
-        if crate::is_same_file(first, &task.output) {
+        if is_same_file(first, &task.output) {
             let loss = format!(
                 "mipchain does not encode {name}, so it replaces this file only with a --format"
             );
@@ -47,14 +49,14 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
     }
 
     let parts = inputs.into_iter().map(|input| input.chain).collect();
-    let source = arrange(parts, arguments).map_err(|error| match error {
-        Error::Mismatch { .. } if arguments.cube && task.inputs.len() == 1 => {
+    let source = arrange(parts, flags).map_err(|error| match error {
+        Error::Mismatch { .. } if flags.cube && task.inputs.len() == 1 => {
             Failure::Usage(about(first, &error))
         }
         error => Failure::Run(about(first, &error)),
     })?;
     let mut normals = None;
-    if let Some(path) = &arguments.roughness_from {
+    if let Some(path) = &flags.roughness_from {
         let intent = Intent::default().with_holds(Holds::Normals);
         let read = io::load(path)?
             .with_levels(1)?
@@ -63,7 +65,7 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
         lines.extend(read.notes.iter().map(|note| format!("note: {}", about(path, note))));
         normals = Some(read.chain);
     }
-    let chain = bake(source, normals.as_ref(), &options, format, arguments, filterer)
+    let chain = bake(source, normals.as_ref(), &options, format, flags, filterer)
         .map_err(|error| Failure::Run(about(first, &error)))?;
     let size = chain.shape().size();
     if size.physical_size(format) != size {
@@ -77,20 +79,8 @@ pub fn run(task: &Task, arguments: &Generate, filterer: &Filterer) -> Result<Vec
     if let Some(folder) = task.output.parent().filter(|_| task.is_in_batch) {
         std::fs::create_dir_all(folder).map_err(|error| Failure::Run(about(folder, &error)))?;
     }
-    io::save_with(&task.output, &chain, &arguments.write_options())?;
+    io::save_with(&task.output, &chain, &flags.write_options())?;
     Ok(lines)
-}
-
-/// The flag that changes what a note reports.
-pub fn advice(note: Note) -> &'static str {
-    match note {
-        Note::TakenAsSrgb => "; pass --linear if it is not",
-        Note::TakenAsLinear | Note::TakenAsData => "; pass --srgb if it is colour",
-        Note::Darkens => "; pass --linear to keep them",
-        Note::Brightens => "; pass --srgb to keep them",
-        Note::Unbiased => "; pass --linear instead of --normal-map to keep the values",
-        _ => "; with no --format or --normal-map they stay",
-    }
 }
 
 /// One file, as the flags say to take it.
@@ -105,27 +95,26 @@ struct Input {
 }
 
 impl Input {
-    fn new(chain: HostChain, arguments: &Generate, output: &Path) -> Result<Self> {
-        let mut chain = if arguments.keep_mips { chain } else { chain.with_levels(1)? };
-        if arguments.srgb {
+    fn new(chain: HostChain, flags: &Flags, output: &Path) -> Result<Self> {
+        let mut chain = if flags.keep_mips { chain } else { chain.with_levels(1)? };
+        if flags.srgb {
             // Floats are refused, rather than taken as linear colour.
             chain = chain.assume_srgb()?;
         }
         let stored = chain.format();
-        let Interpreted { mut chain, mut options, notes, .. } =
-            chain.interpret(&arguments.intent())?;
-        options = options.with_edge(arguments.edge.into()).with_quality(arguments.quality.into());
-        if let Some(cutoff) = arguments.keep_coverage {
-            options = match arguments.coverage {
+        let Interpreted { mut chain, mut options, notes, .. } = chain.interpret(&flags.intent())?;
+        options = options.with_edge(flags.edge.into()).with_quality(flags.quality.into());
+        if let Some(cutoff) = flags.keep_coverage {
+            options = match flags.coverage {
                 Coverage::Drawn => options.with_drawn_coverage(cutoff),
                 Coverage::Texels => options.with_coverage(cutoff),
             };
         }
-        if let Some(swizzle) = arguments.swizzle {
+        if let Some(swizzle) = flags.swizzle {
             chain = chain.swizzle(swizzle, &options)?;
         }
         let is_lost =
-            stored.is_compressed() && !stored.is_bcn() && !only_copies(&chain, arguments, output);
+            stored.is_compressed() && !stored.is_bcn() && !only_copies(&chain, flags, output);
         let own = match chain.format() {
             now if is_lost => format_info(now).decodes_to.unwrap_or(now),
             now if !stored.is_compressed() || now.components() > stored.components() => now,
@@ -135,35 +124,31 @@ impl Input {
         let unwritten = chain
             .transcoded_from()
             .or(is_lost.then(|| format_info(stored).name))
-            .filter(|_| arguments.format.is_none());
+            .filter(|_| flags.format.is_none());
         Ok(Self {
             chain,
             options,
             notes,
             unwritten,
-            format: arguments.format.map_or(own, |info| info.format),
+            format: flags.format.map_or(own, |info| info.format),
         })
     }
 }
 
 /// Whether the output takes the chain's blocks as they are, so that none has to be encoded.
-fn only_copies(chain: &HostChain, arguments: &Generate, output: &Path) -> bool {
+fn only_copies(chain: &HostChain, flags: &Flags, output: &Path) -> bool {
     let has = chain.shape().level_count();
-    let is_reshaped =
-        arguments.resize.is_some() || arguments.tiles.is_some() || arguments.stack().is_some();
+    let is_reshaped = flags.resize.is_some() || flags.tiles.is_some() || flags.stack().is_some();
     chain.format().is_compressed()
         && io::Container::from_path(output) == Some(io::Container::Ktx2)
-        && chain
-            .shape()
-            .with_levels(arguments.levels)
-            .is_ok_and(|wanted| wanted.level_count() <= has)
+        && chain.shape().with_levels(flags.levels).is_ok_and(|wanted| wanted.level_count() <= has)
         && !is_reshaped
-        && !arguments.pad
-        && arguments.roughness_from.is_none()
+        && !flags.pad
+        && flags.roughness_from.is_none()
 }
 
-fn arrange(mut parts: Vec<HostChain>, arguments: &Generate) -> Result<HostChain> {
-    match (arguments.stack(), arguments.tiles, &parts[..]) {
+fn arrange(mut parts: Vec<HostChain>, flags: &Flags) -> Result<HostChain> {
+    match (flags.stack(), flags.tiles, &parts[..]) {
         (Some(Kind::Cube), _, [one]) if one.shape().kind() == Kind::Cube => {
             Ok(parts.swap_remove(0))
         }
@@ -179,15 +164,15 @@ fn bake(
     normals: Option<&HostChain>,
     options: &Options,
     format: TextureFormat,
-    arguments: &Generate,
+    flags: &Flags,
     filterer: &Filterer,
 ) -> Result<HostChain> {
     let options = &options.clone().with_final_format(format);
     let size = [chain.shape().size().width, chain.shape().size().height];
-    let mut new_size = arguments.resize.map(|resize| resize.apply(size)).filter(|&new| new != size);
+    let mut new_size = flags.resize.map(|resize| resize.apply(size)).filter(|&new| new != size);
     // New blocks are encoded last, so that each level is compressed only once.
-    let keeps_blocks = chain.format() == format && new_size.is_none() && !arguments.pad;
-    let encodes_on_gpu = arguments.quality == Quality::Realtime && filterer.encodes(format);
+    let keeps_blocks = chain.format() == format && new_size.is_none() && !flags.pad;
+    let encodes_on_gpu = flags.quality == Quality::Realtime && filterer.encodes(format);
     let kept = (keeps_blocks && encodes_on_gpu).then(|| chain.clone());
     let working = format_info(format)
         .decodes_to
@@ -209,15 +194,15 @@ fn bake(
         chain = mipchain::cpu::resize(&chain, width, height, options)?;
     }
 
-    let levels = chain.shape().with_levels(arguments.levels)?.level_count();
+    let levels = chain.shape().with_levels(flags.levels)?.level_count();
     let (first, mut missing) = (chain.shape().level_count().min(levels), options.clone());
     if chain.is_srgb() {
         missing = missing.with_content(Content::Srgb);
     }
     let mut chain = chain.with_levels(levels)?;
-    let roughness = normals.map(|normals| (normals, arguments.roughness_channel(format)));
+    let roughness = normals.map(|normals| (normals, flags.roughness_channel(format)));
     filterer.generate(&mut chain, first, roughness, &missing)?;
-    if arguments.pad {
+    if flags.pad {
         mipchain::cpu::pad(&mut chain, options)?;
     }
     if working == format {

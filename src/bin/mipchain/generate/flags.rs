@@ -1,95 +1,19 @@
-//! The command line's grammar and help.
+//! The flags of `mipchain generate`.
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
-use clap::{Args, Parser, Subcommand};
+use clap::Args;
 use mipchain::{FormatInfo, Swizzle};
 
+use crate::failure::Failure;
 use crate::sizes::{self, Resize};
 use crate::values::{
-    Alpha, Channel, Container, Coverage, DdsHeader, Device, Edge, Filter, Limits, Quality, cutoff,
-    format,
+    Alpha, Channel, Container, Coverage, DdsHeader, Device, Edge, Filter, Quality, cutoff, format,
 };
-use crate::{Failure, wildcards};
-
-const EXAMPLES: &str = "\
-Examples:
-  mipchain generate bricks.png -o bricks.ktx2
-  mipchain generate grass.png -o grass.dds --keep-coverage 0.5 --format bc7-rgba-unorm-srgb
-  mipchain generate bricks-n.png -o bricks-n.ktx2 --normal-map --filter kaiser --edge wrap
-  mipchain generate px.hdr nx.hdr py.hdr ny.hdr pz.hdr nz.hdr --cube --format rgba16float -o sky.ktx2
-  mipchain generate atlas.png --tiles 16x16 --zstd -o tiles.ktx2
-  mipchain generate textures/ -o baked/ --container dds
-  mipchain generate metal-orm.png --roughness-from metal-n.png -o metal-orm.ktx2
-  mipchain environment beach.hdr -o specular.ktx2 --diffuse diffuse.ktx2
-  mipchain info bricks.ktx2 --json
-  mipchain preview sky.ktx2 -o sky.png
-  mipchain check
-
-Exit status: 0 on success, 1 if any file or check failed, 2 for a usage error.";
-
-/// Generate, inspect and preview mip chains.
-#[derive(Parser)]
-#[command(name = "mipchain", version, after_help = EXAMPLES)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Build mip chains and write them as KTX2 or DDS
-    #[command(after_help = EXAMPLES)]
-    Generate(Generate),
-    /// Prefilter a sky into cubes for lighting
-    Environment(crate::environment::Arguments),
-    /// Print a file's size, counts, format and bytes
-    Info {
-        /// A texture or image file
-        file: PathBuf,
-        /// Print one JSON object
-        #[arg(long)]
-        json: bool,
-    },
-    /// Draw every level and face of a file in one picture
-    Preview {
-        /// A texture or image file
-        file: PathBuf,
-        /// The PNG to write
-        #[arg(short, long, value_name = "SHEET.png")]
-        output: PathBuf,
-    },
-    /// List the graphics adapters
-    Adapters,
-    /// Check an adapter against the CPU reference, and time it beside a blit loop
-    Check(Check),
-}
+use crate::wildcards;
 
 #[derive(Args)]
-pub struct Check {
-    /// The first adapter whose line in `mipchain adapters` has this text [default: the fastest]
-    #[arg(long, value_name = "TEXT")]
-    pub adapter: Option<String>,
-    /// Run only these groups
-    #[arg(long, value_name = "GROUP", value_delimiter = ',', value_parser = PossibleValuesParser::new(crate::check::groups()))]
-    pub only: Vec<String>,
-    /// Leave out the cases whose names have this text
-    #[arg(long, value_name = "TEXT")]
-    pub skip: Vec<String>,
-    /// Run each option in more formats and sizes, and with both kernels
-    #[arg(long)]
-    pub thorough: bool,
-    /// What the device asks of the adapter
-    #[arg(long, value_enum, ignore_case = true, default_value_t = Limits::Adapter)]
-    pub limits: Limits,
-    /// Print one JSON object
-    #[arg(long)]
-    pub json: bool,
-}
-
-#[derive(Args)]
-pub struct Generate {
+pub struct Flags {
     /// Files or folders: KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, Radiance HDR or EXR
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
@@ -173,7 +97,7 @@ pub struct Generate {
     pub device: Device,
 }
 
-impl Generate {
+impl Flags {
     /// With each wildcard replaced by what it matches.
     pub fn expanded(self) -> Result<Self, Failure> {
         let inputs: Result<Vec<_>, _> =
@@ -186,13 +110,13 @@ impl Generate {
         use mipchain::{Holds, Intent};
         // Roughness in alpha leaves the other channels to be anything.
         let is_in_alpha = self.roughness_channel == Some(Channel::A);
-        let flags = [
+        let given = [
             (self.normal_map, Holds::Normals),
             (self.srgb, Holds::Color),
             (self.linear || self.roughness_from.is_some() && !is_in_alpha, Holds::Data),
         ];
         let mut intent = Intent::default().with_filter(self.filter.into());
-        if let Some((_, holds)) = flags.into_iter().find(|(is_given, _)| *is_given) {
+        if let Some((_, holds)) = given.into_iter().find(|(is_given, _)| *is_given) {
             intent = intent.with_holds(holds);
         }
         if let Some(alpha) = self.alpha.or(is_in_alpha.then_some(Alpha::Independent)) {

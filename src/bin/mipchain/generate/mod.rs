@@ -1,7 +1,7 @@
 //! `mipchain generate`: tasks in parallel, within a memory budget, past any that fail.
 
-pub mod bake;
-pub mod flags;
+mod bake;
+mod flags;
 mod tasks;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,22 +11,24 @@ use mipchain::Shape;
 use mipchain::io::Limits;
 use mipchain::wgpu::Extent3d;
 
-use self::flags::Generate;
+pub use self::flags::Flags;
 use self::tasks::Task;
+use crate::console::{progress_bar, report};
 use crate::device::Filterer;
-use crate::{Failure, progress_bar, report};
+use crate::failure::Failure;
+use crate::values::format_info;
 
 /// Tasks run together only while their estimates add up to this. A larger one runs alone.
 const MEMORY_BUDGET: u64 = 1 << 30;
 
-pub fn run(arguments: &Generate) -> Result<(), Failure> {
-    if let Some(conflict) = arguments.conflict() {
+pub fn run(flags: &Flags) -> Result<(), Failure> {
+    if let Some(conflict) = flags.conflict() {
         return Err(Failure::Usage(conflict.to_owned()));
     }
-    let tasks = tasks::plan(arguments)?;
-    let filterer = Filterer::new(arguments.device)?;
+    let tasks = tasks::plan(flags)?;
+    let filterer = Filterer::new(flags.device)?;
     if let [task] = &tasks[..] {
-        return bake::run(task, arguments, &filterer)
+        return bake::run(task, flags, &filterer)
             .map(|lines| lines.iter().for_each(|line| report(line)));
     }
 
@@ -34,9 +36,9 @@ pub fn run(arguments: &Generate) -> Result<(), Failure> {
     let (next, failed, budget) = (AtomicUsize::new(0), AtomicUsize::new(0), Budget::default());
     let work = || {
         while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let _held = budget.hold(estimate(task, arguments));
+            let _held = budget.hold(estimate(task, flags));
             bar.set_message(task.inputs[0].display().to_string());
-            let lines = bake::run(task, arguments, &filterer).unwrap_or_else(|failure| {
+            let lines = bake::run(task, flags, &filterer).unwrap_or_else(|failure| {
                 failed.fetch_add(1, Ordering::Relaxed);
                 vec![format!("error: {failure}")]
             });
@@ -54,15 +56,15 @@ pub fn run(arguments: &Generate) -> Result<(), Failure> {
 }
 
 /// Room for the input, a converted copy and the filter's unrounded levels.
-fn estimate(task: &Task, arguments: &Generate) -> u64 {
+fn estimate(task: &Task, flags: &Flags) -> u64 {
     let bytes = |input| {
         let (shape, format) = mipchain::io::inspect(input, &Limits::default()).ok()?;
         let size = shape.size();
         let [width, height] =
-            arguments.resize.map_or([0; 2], |resize| resize.apply([size.width, size.height]));
+            flags.resize.map_or([0; 2], |resize| resize.apply([size.width, size.height]));
         let (width, height) = (width.max(size.width), height.max(size.height));
         let shape = Shape::new(shape.kind(), Extent3d { width, height, ..size }).ok()?;
-        let formats = [crate::format_info(format)].into_iter().chain(arguments.format);
+        let formats = [format_info(format)].into_iter().chain(flags.format);
         let sizes = formats
             .filter_map(|info| shape.chain_bytes(info.decodes_to.unwrap_or(info.format)).ok());
         Some(3 * sizes.max()?)

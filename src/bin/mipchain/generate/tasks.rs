@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use mipchain::CubeFace;
 use mipchain::io::Container;
 
-use super::flags::Generate;
+use super::flags::Flags;
+use crate::console::report;
+use crate::failure::Failure;
 use crate::folders::{Found, has_texture_extension, is_our_output, is_readable, walk};
-use crate::{Failure, report, values};
+use crate::values;
 
 pub struct Task {
     pub inputs: Vec<PathBuf>,
@@ -17,25 +19,25 @@ pub struct Task {
     pub is_in_batch: bool,
 }
 
-pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
-    let output = &arguments.output;
+pub fn plan(flags: &Flags) -> Result<Vec<Task>, Failure> {
+    let output = &flags.output;
     let is_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
     let is_file = !is_folder
         && matches!(Container::from_path(output), Some(Container::Ktx2 | Container::Dds));
-    let is_batch = arguments.inputs.len() > 1 || arguments.inputs[0].is_dir();
+    let is_batch = flags.inputs.len() > 1 || flags.inputs[0].is_dir();
     let looks_like_a_file =
         has_texture_extension(output) || output.extension().is_some() && !is_batch;
-    if !is_file && (arguments.stack().is_some() || !is_folder && looks_like_a_file) {
-        let or_folder = if arguments.stack().is_some() { "" } else { ", or in / for a folder" };
+    if !is_file && (flags.stack().is_some() || !is_folder && looks_like_a_file) {
+        let or_folder = if flags.stack().is_some() { "" } else { ", or in / for a folder" };
         return Err(Failure::Usage(format!(
             "{} must end in .ktx2 or .dds{or_folder}",
             output.display()
         )));
     }
 
-    let container = container(arguments, Container::from_path(output).filter(|_| is_file))?;
+    let container = container(flags, Container::from_path(output).filter(|_| is_file))?;
     let mut found: Vec<Found> = Vec::new();
-    for input in &arguments.inputs {
+    for input in &flags.inputs {
         if input.is_dir() {
             let walked =
                 walk(input, Path::new(""), output.canonicalize().ok().as_deref(), &mut found);
@@ -57,12 +59,12 @@ pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
     if found.is_empty() {
         return Err(Failure::Run(format!(
             "{} holds no texture or image",
-            arguments.inputs[0].display()
+            flags.inputs[0].display()
         )));
     }
     match found.len() {
-        6 if arguments.cube => order_faces(&mut found)?,
-        count @ 2.. if arguments.cube => {
+        6 if flags.cube => order_faces(&mut found)?,
+        count @ 2.. if flags.cube => {
             return Err(Failure::Usage(format!(
                 "--cube takes one cross or strip, or six inputs, not {count}"
             )));
@@ -72,7 +74,7 @@ pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
     if !is_file {
         return spread(found, output, container);
     }
-    if found.len() > 1 && arguments.stack().is_none() {
+    if found.len() > 1 && flags.stack().is_none() {
         let (count, output) = (found.len(), output.display());
         return Err(Failure::Usage(format!(
             "{count} inputs would share {output}; give a folder, or --cube, --array or --volume"
@@ -86,8 +88,8 @@ pub fn plan(arguments: &Generate) -> Result<Vec<Task>, Failure> {
 }
 
 /// The container of every output, if the flags suit it.
-fn container(arguments: &Generate, of_file: Option<Container>) -> Result<Container, Failure> {
-    let asked = arguments.container.map(|asked| {
+fn container(flags: &Flags, of_file: Option<Container>) -> Result<Container, Failure> {
+    let asked = flags.container.map(|asked| {
         if asked == values::Container::Dds { Container::Dds } else { Container::Ktx2 }
     });
     let container = of_file.or(asked).unwrap_or(Container::Ktx2);
@@ -95,8 +97,8 @@ fn container(arguments: &Generate, of_file: Option<Container>) -> Result<Contain
         _ if asked.is_some_and(|asked| asked != container) => {
             "--container differs from the output's extension"
         }
-        Container::Dds if arguments.zstd => "--zstd is for KTX2, and the output is DDS",
-        Container::Ktx2 if arguments.dds_header.is_some() => {
+        Container::Dds if flags.zstd => "--zstd is for KTX2, and the output is DDS",
+        Container::Ktx2 if flags.dds_header.is_some() => {
             "--dds-header is for DDS; give a .dds output or --container dds"
         }
         _ => return Ok(container),

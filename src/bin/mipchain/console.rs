@@ -1,0 +1,25 @@
+//! Standard output and standard error.
+
+use std::io::Write as _;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::failure::Failure;
+
+/// Unlike `print!`, this does not panic on a closed pipe or a full disk.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut output = std::io::stdout().lock();
+    let written = output.write_all(text.as_bytes()).and_then(|()| output.flush());
+    written.map_err(|error| Failure::Run(format!("cannot write to standard output: {error}")))
+}
+
+pub fn report(line: &str) {
+    // With standard error gone too, the exit status is all that is left.
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// A bar on standard error, which hides itself when that is no terminal.
+pub fn progress_bar(count: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
+    ProgressBar::new(count as u64).with_style(style.unwrap_or(ProgressStyle::default_bar()))
+}
