@@ -2,6 +2,7 @@
 
 mod bake;
 mod flags;
+mod input;
 mod tasks;
 
 use std::sync::atomic::{AtomicUsize, Ordering};

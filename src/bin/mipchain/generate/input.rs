@@ -1,0 +1,73 @@
+//! Taking one input file as the flags say.
+
+use std::path::Path;
+
+use mipchain::wgpu::TextureFormat;
+use mipchain::{HostChain, Interpreted, Note, Options, Result, io};
+
+use super::flags::Flags;
+use crate::values::{Coverage, format_info};
+
+/// One file, as the flags say to take it.
+pub struct Input {
+    pub chain: HostChain,
+    pub options: Options,
+    pub notes: Vec<Note>,
+    /// The file's compression, if the output loses it unasked.
+    pub unwritten: Option<&'static str>,
+    /// What to write: the flag's format, or else the file's own if that still has every channel.
+    pub format: TextureFormat,
+}
+
+impl Input {
+    pub fn new(chain: HostChain, flags: &Flags, output: &Path) -> Result<Self> {
+        let mut chain = if flags.keep_mips { chain } else { chain.with_levels(1)? };
+        if flags.srgb {
+            // Floats are refused, rather than taken as linear colour.
+            chain = chain.assume_srgb()?;
+        }
+        let stored = chain.format();
+        let Interpreted { mut chain, mut options, notes, .. } = chain.interpret(&flags.intent())?;
+        options = options.with_edge(flags.edge.into()).with_quality(flags.quality.into());
+        if let Some(cutoff) = flags.keep_coverage {
+            options = match flags.coverage {
+                Coverage::Drawn => options.with_drawn_coverage(cutoff),
+                Coverage::Texels => options.with_coverage(cutoff),
+            };
+        }
+        if let Some(swizzle) = flags.swizzle {
+            chain = chain.swizzle(swizzle, &options)?;
+        }
+        let is_lost =
+            stored.is_compressed() && !stored.is_bcn() && !only_copies(&chain, flags, output);
+        let own = match chain.format() {
+            now if is_lost => format_info(now).decodes_to.unwrap_or(now),
+            now if !stored.is_compressed() || now.components() > stored.components() => now,
+            _ if chain.is_srgb() => stored.add_srgb_suffix(),
+            _ => stored.remove_srgb_suffix(),
+        };
+        let unwritten = chain
+            .transcoded_from()
+            .or(is_lost.then(|| format_info(stored).name))
+            .filter(|_| flags.format.is_none());
+        Ok(Self {
+            chain,
+            options,
+            notes,
+            unwritten,
+            format: flags.format.map_or(own, |info| info.format),
+        })
+    }
+}
+
+/// Whether the output takes the chain's blocks as they are, so that none has to be encoded.
+fn only_copies(chain: &HostChain, flags: &Flags, output: &Path) -> bool {
+    let has = chain.shape().level_count();
+    let is_reshaped = flags.resize.is_some() || flags.tiles.is_some() || flags.stack().is_some();
+    chain.format().is_compressed()
+        && io::Container::from_path(output) == Some(io::Container::Ktx2)
+        && chain.shape().with_levels(flags.levels).is_ok_and(|wanted| wanted.level_count() <= has)
+        && !is_reshaped
+        && !flags.pad
+        && flags.roughness_from.is_none()
+}
