@@ -58,6 +58,18 @@ pub enum Uncompressed {
 }
 
 impl Compression {
+    /// That of a format, if the GPU encodes it.
+    pub fn of(format: T) -> Option<Self> {
+        match format.remove_srgb_suffix() {
+            T::Bc1RgbaUnorm => Some(Self::Bc1),
+            T::Bc3RgbaUnorm => Some(Self::Bc3),
+            T::Bc4RUnorm | T::Bc4RSnorm => Some(Self::Bc4),
+            T::Bc5RgUnorm | T::Bc5RgSnorm => Some(Self::Bc5),
+            T::Bc7RgbaUnorm => Some(Self::Bc7),
+            _ => None,
+        }
+    }
+
     /// The format that holds texels of `plain`, which may be sRGB colour whatever it says.
     pub(crate) fn format_for(
         self,
@@ -81,21 +93,13 @@ impl Compression {
 
     /// The same blocks, if the GPU encodes them.
     pub(crate) fn again(format: &'static Format) -> Result<&'static Format, Uncompressed> {
-        Self::require(format).map(|_| format).map_err(|_| Uncompressed::Format(format.wgpu))
+        Self::of(format.wgpu).map(|_| format).ok_or(Uncompressed::Format(format.wgpu))
     }
 
-    /// That of a format, if the GPU encodes it.
     pub(crate) fn require(format: &Format) -> Result<Self> {
         format.require_encoder()?;
         let reason = "the GPU encodes only BC1, BC3, BC4, BC5 and BC7";
-        match format.wgpu.remove_srgb_suffix() {
-            T::Bc1RgbaUnorm => Ok(Self::Bc1),
-            T::Bc3RgbaUnorm => Ok(Self::Bc3),
-            T::Bc4RUnorm | T::Bc4RSnorm => Ok(Self::Bc4),
-            T::Bc5RgUnorm | T::Bc5RgSnorm => Ok(Self::Bc5),
-            T::Bc7RgbaUnorm => Ok(Self::Bc7),
-            _ => Err(Error::UnsupportedFormat { format: format.wgpu, reason }),
-        }
+        Self::of(format.wgpu).ok_or(Error::UnsupportedFormat { format: format.wgpu, reason })
     }
 }
 

@@ -3,13 +3,14 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use mipchain::{
-    Channel, Difference, Error, Generator, HostChain, MipTexture, Options, spot_check, wgpu,
+    Channel, Compression, Difference, Error, Generator, HostChain, MipTexture, Options, spot_check,
+    wgpu,
 };
 
 use crate::adapters;
 use crate::console::report;
 use crate::failure::Failure;
-use crate::values::{Device, format_info};
+use crate::values::Device;
 
 pub struct Filterer {
     /// One texture at a time, which bounds GPU memory and suits OpenGL.
@@ -70,9 +71,7 @@ impl Filterer {
 
     /// Whether there is a GPU, and its encoder has this format.
     pub fn encodes(&self, format: wgpu::TextureFormat) -> bool {
-        let name = format_info(format).name;
-        self.lock().is_some()
-            && ["bc1", "bc3", "bc4", "bc5", "bc7"].iter().any(|family| name.starts_with(family))
+        self.lock().is_some() && Compression::of(format).is_some()
     }
 
     pub fn encode(

@@ -133,3 +133,7 @@ pub fn format_info(format: TextureFormat) -> FormatInfo {
         .find(|info| info.format == format)
         .expect("a chain's format is in the table")
 }
+
+pub fn is_read_only(format: TextureFormat) -> bool {
+    mipchain::read_only_formats().any(|info| info.format == format)
+}

@@ -12,7 +12,7 @@ use crate::device::Filterer;
 use crate::failure::Failure;
 use crate::folders::is_same_file;
 use crate::notes::advice;
-use crate::values::{Quality, format_info};
+use crate::values::{Quality, format_info, is_read_only};
 
 /// Writes the task's output, and gives the lines to tell the user.
 pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String>, Failure> {
@@ -69,9 +69,9 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
     let size = chain.shape().size();
     if size.physical_size(format) != size {
         let (output, width, height) = (task.output.display(), size.width, size.height);
-        let remedy = match format.is_bcn() {
-            true => "--resize multiple-of-4 gives a size that it takes",
-            false => "a loader has to decode them",
+        let remedy = match is_read_only(format) {
+            true => "a loader has to decode them",
+            false => "--resize multiple-of-4 gives a size that it takes",
         };
         lines.push(format!("warning: {output}: wgpu refuses blocks at {width}x{height}; {remedy}"));
     }

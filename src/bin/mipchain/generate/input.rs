@@ -6,7 +6,7 @@ use mipchain::wgpu::TextureFormat;
 use mipchain::{HostChain, Interpreted, Note, Options, Result, io};
 
 use super::flags::Flags;
-use crate::values::{Coverage, format_info};
+use crate::values::{Coverage, format_info, is_read_only};
 
 /// One file, as the flags say to take it.
 pub struct Input {
@@ -38,8 +38,7 @@ impl Input {
         if let Some(swizzle) = flags.swizzle {
             chain = chain.swizzle(swizzle, &options)?;
         }
-        let is_lost =
-            stored.is_compressed() && !stored.is_bcn() && !only_copies(&chain, flags, output);
+        let is_lost = is_read_only(stored) && !only_copies(&chain, flags, output);
         let own = match chain.format() {
             now if is_lost => format_info(now).decodes_to.unwrap_or(now),
             now if !stored.is_compressed() || now.components() > stored.components() => now,
