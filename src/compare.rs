@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::format::Format;
-use crate::{HostChain, Result};
+use crate::{HostChain, Result, words};
 
 /// The differences between two chains, from [`compare`].
 #[derive(Clone, Debug)]
@@ -121,7 +121,7 @@ impl fmt::Display for Difference {
         if *error == 0.0 {
             return write!(f, "no difference");
         }
-        write!(f, "level {level}, texel {position:?}, channel {channel}: ")?;
+        write!(f, "level {level}, texel [{}], channel {channel}: ", words::list(position))?;
         write!(f, "{actual} instead of {expected} ({:.2}/255 apart)", error * 255.0)
     }
 }

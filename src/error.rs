@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use wgpu::{Extent3d, Features, TextureFormat, TextureUsages};
 
-use crate::Route;
+use crate::{Route, words};
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -46,7 +46,7 @@ pub enum Error {
     TooManyCommandBuffers { needed: u32, limit: u32 },
 
     /// A level, layer or texel does not exist.
-    #[error("the {what} range {range:?} does not fit in 0..{count}")]
+    #[error("the {what} range {}..{} does not fit in 0..{count}", .range.start, .range.end)]
     #[non_exhaustive]
     OutOfRange { what: &'static str, range: Range<u32>, count: u32 },
 
@@ -61,7 +61,7 @@ pub enum Error {
     Mismatch { expected: String, found: String },
 
     /// The operation cannot be done in this format.
-    #[error("{format:?} is not supported: {reason}")]
+    #[error("{} is not supported: {reason}", words::format(*.format))]
     #[non_exhaustive]
     UnsupportedFormat { format: TextureFormat, reason: &'static str },
 
@@ -99,7 +99,7 @@ pub enum Error {
     Multisampled { samples: u32 },
 
     /// The route that the options force does not exist on this device.
-    #[error("the {route:?} route is not available: {reason}")]
+    #[error("the {} route is not available: {reason}", words::variant(.route))]
     #[non_exhaustive]
     RouteUnavailable { route: Route, reason: &'static str },
 
@@ -129,9 +129,9 @@ pub enum Error {
     Malformed { container: &'static str, reason: String },
 
     /// A file is sound, but uses something that this crate does not read or write.
-    #[error("{what} is not supported")]
+    #[error("{what} is not supported{}", .remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default())]
     #[non_exhaustive]
-    UnsupportedFile { what: String },
+    UnsupportedFile { what: String, remedy: Option<&'static str> },
 
     /// The operating system refused a read or a write.
     #[error(transparent)]

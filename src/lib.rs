@@ -75,6 +75,7 @@ pub(crate) mod shader;
 pub(crate) mod shape;
 pub(crate) mod texture;
 pub(crate) mod transfer;
+pub(crate) mod words;
 
 #[cfg(feature = "image")]
 pub use image;

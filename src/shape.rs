@@ -237,10 +237,22 @@ impl Shape {
     }
 }
 
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::D2 => "2D texture",
+            Self::D2Array => "2D array",
+            Self::Cube => "cube",
+            Self::CubeArray => "cube array",
+            Self::D3 => "volume",
+        })
+    }
+}
+
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let plural = if self.levels == 1 { "" } else { "s" };
-        write!(f, "{:?} {} with {} level{plural}", self.kind, size_text(&self.size), self.levels)
+        write!(f, "{} {} with {} level{plural}", size_text(&self.size), self.kind, self.levels)
     }
 }
 
@@ -281,7 +293,7 @@ impl OpenRange {
         if range.is_empty() {
             return Err(Error::mismatch(
                 "a view of one level or more",
-                format!("levels {range:?}"),
+                format!("none, from level {}", range.start),
             ));
         }
         Ok(range)

@@ -5,7 +5,7 @@ use wgpu::{Device, Features, Limits, Texture, TextureFormat, TextureUsages};
 use super::{Quirks, version};
 use crate::error::check_limit;
 use crate::format::{Encoding, Format};
-use crate::{Error, Kind, Result, Shape};
+use crate::{Error, Kind, Result, Shape, words};
 
 /// Windows resets a GPU that stays on one piece of work for two seconds. A GPU that loads a billion
 /// texels a second takes about a quarter of a second over this many.
@@ -163,6 +163,6 @@ impl Abilities {
         if features.is_empty() {
             return Ok(());
         }
-        Err(Error::MissingFeature { what: format!("{format:?}"), features })
+        Err(Error::MissingFeature { what: words::format(format), features })
     }
 }

@@ -54,8 +54,8 @@ impl Abilities {
     pub fn check_binds_as(&self, texture: &Texture, shape: Shape) -> Result<()> {
         let kind = shape.kind();
         if let Some(bound) = version::declared_kind(texture).filter(|&bound| bound != kind) {
-            let expected = format!("a texture created with a binding view dimension of {kind:?}");
-            return Err(Error::mismatch(expected, format!("{bound:?}")));
+            let expected = format!("a texture created to bind as a {kind}");
+            return Err(Error::mismatch(expected, format!("a {bound}")));
         }
         self.check_guess(shape)
     }

@@ -4,7 +4,7 @@ use wgpu::{Features, TextureFormat, TextureUsages};
 
 use super::Abilities;
 use crate::format::{Encoding, Format};
-use crate::{Error, Kernel, Result, Route};
+use crate::{Error, Kernel, Result, Route, words};
 
 /// What matters most in a new texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,8 @@ impl Abilities {
         if let (Some(route), Some(kernel)) = (forced_route, forced_kernel)
             && !route.is_compute()
         {
-            let reason = format!("the {route:?} route runs no compute kernel, such as {kernel:?}");
+            let (route, kernel) = (words::variant(route), words::variant(kernel));
+            let reason = format!("the {route} route runs no compute kernel, such as {kernel}");
             return Err(Error::options(reason));
         }
         if let Some(route) = forced_route.or(forced_kernel.map(|_| Route::Copy))

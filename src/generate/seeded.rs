@@ -7,8 +7,9 @@ use super::{Generator, Plan, bind, route};
 use crate::error::size_text;
 use crate::format::Format;
 use crate::options::Job;
+use crate::shape::extent;
 use crate::texture::{Target, require_usage, shape_of};
-use crate::{Error, Filter, Options, Result, Route, Shape};
+use crate::{Error, Filter, Options, Result, Route, Shape, words};
 
 impl Generator {
     /// Records the commands that copy level 0 of `source` into `texture`, and build the rest of
@@ -114,13 +115,14 @@ impl Generator {
         let (pyramid, shape, _) = pyramid.resolve()?;
         let (from, to) = (shape_of(depth, None)?.dims(0), shape.dims(0));
         if !depth.format().has_depth_aspect() || pyramid.format() != TextureFormat::R32Float {
-            let found = format!("{:?} and {:?}", depth.format(), pyramid.format());
-            return Err(Error::mismatch("a depth texture and an R32Float pyramid", found));
+            let found = [depth.format(), pyramid.format()].map(words::format).join(" and ");
+            return Err(Error::mismatch("a depth texture and an r32float pyramid", found));
         }
         let shrinks = |axis: usize| (to[axis]..=to[axis] * 16).contains(&from[axis]);
         if !shrinks(0) || !shrinks(1) || from[2] != shape.layer_count() || from[2] != to[2] {
-            let expected = format!("a pyramid of {from:?}, or up to 16 times narrower and shorter");
-            return Err(Error::mismatch(expected, format!("{to:?}")));
+            let [from, to] = [from, to].map(|size| size_text(&extent(size)));
+            let expected = format!("a pyramid of {from}, or up to 16 times narrower and shorter");
+            return Err(Error::mismatch(expected, to));
         }
         require_usage(depth, "reading depth", TextureUsages::TEXTURE_BINDING)?;
         let job = Job::new(shape, Format::of(pyramid.format())?, options)?;

@@ -61,7 +61,7 @@ impl HostChain {
             |[columns, rows]: [u32; 2]| width % columns == 0 && width / columns * rows == height;
         let Some((grid, cells)) = NETS.into_iter().find(|&(grid, _)| fits(grid)) else {
             let expected = "six square faces in a cross (4:3 or 3:4) or a strip (6:1 or 1:6)";
-            return Err(Error::mismatch(expected, format!("{width}x{height}")));
+            return Err(Error::mismatch(expected, format!("a picture of {width}x{height}")));
         };
         let mut cube =
             self.cut(Shape::cube(width / grid[0])?, cells.into_iter(), grid == TALL_CROSS)?;

@@ -27,7 +27,7 @@ impl HostChain {
         } else {
             let expected = "a panorama (2:1), a cross (4:3 or 3:4), a strip (6:1 or 1:6) or a cube";
             Cow::Owned(self.to_cube().map_err(|error| match error {
-                Error::Mismatch { .. } => Error::mismatch(expected, format!("a {}", self.shape)),
+                Error::Mismatch { found, .. } => Error::mismatch(expected, found),
                 error => error,
             })?)
         };

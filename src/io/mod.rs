@@ -26,6 +26,14 @@ mod ktx2;
 mod layout;
 mod limits;
 mod options;
+#[cfg(any(
+    feature = "astc",
+    feature = "dds",
+    feature = "etc2",
+    feature = "image",
+    feature = "ktx2"
+))]
+mod remedy;
 mod replace;
 
 use std::fs::File;
@@ -141,8 +149,8 @@ pub fn save(path: impl AsRef<Path>, chain: &HostChain) -> Result<()> {
 pub fn save_with(path: impl AsRef<Path>, chain: &HostChain, options: &WriteOptions) -> Result<()> {
     let path = path.as_ref();
     let container = Container::from_path(path);
-    let container =
-        container.ok_or_else(|| unsupported("writing any extension but .ktx2, .dds and .png"));
+    let container = container
+        .ok_or_else(|| unsupported("writing any extension but .ktx2, .dds and .png", None));
     container
         .and_then(|container| {
             replace::replace(path, |file| write_with(file, chain, container, options))
@@ -178,7 +186,11 @@ pub fn write_with(
         #[cfg(feature = "image")]
         Container::Png => image::write_png(&mut writer, chain),
         #[cfg(not(all(feature = "dds", feature = "image", feature = "ktx2")))]
-        _ => Err(unsupported(format!("without its Cargo feature, writing {container:?}"))),
+        _ => {
+            let name = crate::words::variant(container);
+            let feature = if container == Container::Png { "image" } else { &name };
+            Err(lacks_feature(&format!("writing {}", name.to_uppercase()), feature))
+        }
     }
 }
 
@@ -213,14 +225,12 @@ fn open<'a>(input: &'a mut dyn Input, limits: &Limits, takes: Takes<'_>) -> Resu
     input.take(32).read_to_end(&mut start)?;
     let length = input.seek(std::io::SeekFrom::End(0))?;
     input.rewind()?;
-    let needs = |feature: &str| {
-        Err(unsupported(format!("without mipchain's `{feature}` feature, this file")))
-    };
+    let needs = |feature: &str| Err(lacks_feature("this file", feature));
     match start[..] {
-        [] => Err(unsupported("an empty file")),
-        [0xab, b'K', b'T', b'X', b' ', b'1', ..] => Err(unsupported("KTX version 1")),
+        [] => Err(unsupported("an empty file", None)),
+        [0xab, b'K', b'T', b'X', b' ', b'1', ..] => Err(unsupported("KTX version 1", None)),
         [b's', b'B', ..] => {
-            Err(unsupported("Basis Universal in a .basis file, rather than in KTX2,"))
+            Err(unsupported("Basis Universal in a .basis file, rather than in KTX2,", None))
         }
         #[cfg(feature = "ktx2")]
         [0xab, b'K', b'T', b'X', ..] => ktx2::open(input, length, limits, takes),
@@ -239,6 +249,12 @@ fn in_file(path: &Path, cause: Error) -> Error {
     Error::File { path: path.to_owned(), cause: Box::new(cause) }
 }
 
-fn unsupported(what: impl Into<String>) -> Error {
-    Error::UnsupportedFile { what: what.into() }
+/// A refusal by name, with what would get the file open or written.
+fn unsupported(what: impl Into<String>, remedy: impl Into<Option<&'static str>>) -> Error {
+    Error::UnsupportedFile { what: what.into(), remedy: remedy.into() }
+}
+
+fn lacks_feature(what: &str, feature: &str) -> Error {
+    let what = format!("without mipchain's `{feature}` feature, {what}");
+    unsupported(what, "turn that feature on")
 }

@@ -6,7 +6,7 @@ use super::coverage::Cutoff;
 use super::{Alpha, Bounds, Content, Job, Options};
 use crate::error::size_text;
 use crate::format::Format;
-use crate::{Error, Kind, Result, Shape};
+use crate::{Error, Kind, Result, Shape, words};
 
 /// The blocks that the GPU is to encode. They are sRGB or signed if the texels are.
 ///
@@ -53,7 +53,7 @@ pub enum Uncompressed {
     Size,
     /// Those blocks would clip its floats, or have no sRGB or signed form. Or the texels were blocks
     /// that the GPU does not encode.
-    #[error("the GPU encodes no such blocks from {0:?}")]
+    #[error("the GPU encodes no such blocks from {}", words::format(*.0))]
     Format(T),
 }
 

@@ -6,7 +6,7 @@ use super::coverage::{Cutoff, Kept};
 use super::{Alpha, Bounds, Content, Edge, Filter, Kernel, Options, Padding, Route};
 use crate::error::check_range;
 use crate::format::{Encoding, Format};
-use crate::{Error, Kind, Result, Shape};
+use crate::{Error, Kind, Result, Shape, words};
 
 /// Compressing takes 4 MiB in all. The encoder's buffer is 2 MiB, and serves the chain too. That leaves
 /// room for the chain's staging texture and its canvas, which are three quarters and half of this.
@@ -75,8 +75,10 @@ impl Job {
         };
         if job.crosses_faces() && (job.layers.start % 6, job.layers.end % 6) != (0, 0) {
             return Err(Error::options(format!(
-                "{:?} reads across a cube's faces, so layers {:?} must be whole cubes",
-                job.filter, job.layers
+                "the {} filter reads across a cube's faces, so layers {}..{} must be whole cubes",
+                words::variant(job.filter),
+                job.layers.start,
+                job.layers.end
             )));
         }
         if let Some((origin, size)) = options.region {
@@ -162,7 +164,8 @@ fn check_meaning(shape: Shape, format: &Format, options: &Options) -> Result<()>
         "padding spreads over whole, flat layers, so it is not for a region or a volume".into()
     } else if filter.is_extreme() && (uses_alpha || normals) {
         format!(
-            "{filter:?} picks values, so it cannot weight by alpha, keep coverage or renormalise"
+            "{} picks values, so it cannot weight by alpha, keep coverage or renormalise",
+            words::variant(filter)
         )
     } else if normals && format.channels() < 2 {
         format!("normals need two channels or more, and {name} has one")
@@ -175,7 +178,10 @@ fn check_meaning(shape: Shape, format: &Format, options: &Options) -> Result<()>
     } else if options.coverage.is_some() && options.region.is_some() {
         "keeping coverage rescales whole levels, so it cannot update a region".into()
     } else if shape.kind().is_cube() && edge != Edge::Clamp {
-        format!("a cube's faces continue into each other, so {edge:?} edges do not apply")
+        format!(
+            "a cube's faces continue into each other, so {} edges do not apply",
+            words::variant(edge)
+        )
     } else {
         return Ok(());
     };

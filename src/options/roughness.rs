@@ -2,7 +2,7 @@
 
 use super::Job;
 use crate::format::Format;
-use crate::{Error, Kind, Options, Result, Shape};
+use crate::{Error, Kind, Options, Result, Shape, words};
 
 /// One channel of a texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ impl RoughnessJob {
             return Err(Error::mismatch("flat layers, and a layer of normals for each", found));
         }
         let reason = if channel as usize >= format.channels() {
-            format!("{} has no {channel:?} channel to hold roughness", format.name)
+            format!("{} has no {} channel to hold roughness", format.name, words::variant(channel))
         } else if !is_alpha && (chain.srgb || chain.normals) {
             "roughness is linear data, so beside sRGB colour or normals it can only be in alpha"
                 .into()

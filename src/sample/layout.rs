@@ -7,7 +7,7 @@ use crate::device::{Abilities, uniform_buffer};
 use crate::error::{check_index, check_limit};
 use crate::format::Format;
 use crate::shader::{Wgsl, piece};
-use crate::{Error, Kind, Result, View};
+use crate::{Error, Kind, Result, View, words};
 
 /// Each slot's bindings: the texture, the sampler, its state and, if it needs them, the view's facts.
 const BINDINGS_PER_SLOT: u32 = 4;
@@ -67,21 +67,18 @@ impl Slot {
 
     fn check(&self, view: &View, sampler: &Sampler, device: &Device) -> Result<()> {
         if (view.kind(), sampler.mode()) != (self.kind, self.mode) {
-            let expected =
-                format!("a {:?} view in {:?} mode for `{}`", self.kind, self.mode, self.name);
-            return Err(Error::mismatch(
-                expected,
-                format!("{:?} in {:?} mode", view.kind(), sampler.mode()),
-            ));
+            let [wanted, found] = [self.mode, sampler.mode()].map(words::variant);
+            let expected = format!("a {} in {wanted} mode for `{}`", self.kind, self.name);
+            return Err(Error::mismatch(expected, format!("a {} in {found} mode", view.kind())));
         }
         if sampler.state().lookup != self.lookup {
-            let expected =
-                format!("a sampler with the {:?} lookup for `{}`", self.lookup, self.name);
-            return Err(Error::mismatch(expected, format!("{:?}", sampler.state().lookup)));
+            let [wanted, found] = [self.lookup, sampler.state().lookup].map(words::variant);
+            let expected = format!("a sampler with the {wanted} lookup for `{}`", self.name);
+            return Err(Error::mismatch(expected, format!("the {found} one")));
         }
         let format = view.texture().format();
         if self.mode == SampleMode::Hardware && !Abilities::of(device).can_filter(format) {
-            let what = format!("outside exact mode, sampling {format:?}");
+            let what = format!("outside exact mode, sampling {}", words::format(format));
             return Err(Error::MissingFeature {
                 what,
                 features: wgpu::Features::FLOAT32_FILTERABLE,

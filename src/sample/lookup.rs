@@ -1,7 +1,7 @@
 //! How a sample makes one colour from the texels around it.
 
 use crate::shader::{Piece, Wgsl, piece};
-use crate::{Error, Kind, Result};
+use crate::{Error, Kind, Result, words};
 
 /// How a sample makes one colour from the texels around it. Set it on both the
 /// [`SamplerState`](crate::SamplerState) and the [`Slot`](crate::Slot), so that a shader holds only the
@@ -36,7 +36,8 @@ impl Lookup {
             return Ok(());
         }
         Err(Error::sampler(format!(
-            "the {self:?} lookup is for 2D textures and arrays, not a {kind:?}"
+            "the {} lookup is for 2D textures and arrays, not a {kind}",
+            words::variant(self)
         )))
     }
 

@@ -3,7 +3,7 @@
 use wgpu::{AddressMode, FilterMode, MipmapFilterMode, SamplerBorderColor, SamplerDescriptor};
 
 use super::Lookup;
-use crate::{Error, Result};
+use crate::{Error, Result, words};
 
 /// No chain has a level this high, so as a clamp it allows all of them.
 const NO_CLAMP: f32 = 32.0;
@@ -132,14 +132,18 @@ impl SamplerState {
             && filters != (FilterMode::Linear, FilterMode::Linear, MipFilter::Linear)
         {
             format!(
-                "anisotropy {anisotropy} needs linear min, mag and mip filters, not {filters:?}; \
-                 for crisp texels with anisotropy, keep them linear and use Lookup::Sharp"
+                "anisotropy {anisotropy} needs linear min, mag and mip filters, not {}, {} and {}; \
+                 for crisp texels with anisotropy, keep them linear and use Lookup::Sharp",
+                words::variant(filters.0),
+                words::variant(filters.1),
+                words::variant(filters.2)
             )
         } else if matches!(lookup, Lookup::Sharp | Lookup::Cubic)
             && [filters.0, filters.1].contains(&FilterMode::Nearest)
         {
             format!(
-                "the {lookup:?} lookup takes the place of the min and mag filters; leave them linear"
+                "the {} lookup takes the place of the min and mag filters; leave them linear",
+                words::variant(lookup)
             )
         } else {
             return Ok(());

@@ -5,7 +5,7 @@ use wgpu::{Device, Queue, TextureFormat, TextureUsages};
 use super::MipTexture;
 use crate::device::{Abilities, Life, allocating, descriptor};
 use crate::format::Format;
-use crate::{Error, HostChain, Kind, Result, Shape};
+use crate::{Error, HostChain, Kind, Result, Shape, words};
 
 pub(crate) const LABEL: &str = "mipchain texture";
 /// The label of one that the application never sees.
@@ -115,7 +115,7 @@ impl MipTexture {
         {
             let decoded =
                 if abilities.can_filter(decoded) { decoded } else { chain.format.half_floats() };
-            log::warn!("uploading {:?} as {decoded:?}: {reason}", chain.format());
+            log::warn!("uploading {} as {}: {reason}", chain.format.name, words::format(decoded));
             abilities.check_shape(chain.shape())?;
             let texture = Self::upload(device, queue, &chain.convert(decoded)?)?;
             return Ok(Self { decoded_from: Some(chain.format()), ..texture });

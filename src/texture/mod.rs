@@ -203,10 +203,8 @@ pub(crate) fn shape_of(texture: &Texture, kind: Option<Kind>) -> Result<Shape> {
     }
     let kind = kind.unwrap_or(Kind::plain(texture.dimension(), size));
     if kind.texture_dimension() != texture.dimension() {
-        return Err(Error::mismatch(
-            format!("a {kind:?} texture"),
-            format!("{:?}", texture.dimension()),
-        ));
+        let found = Kind::plain(texture.dimension(), size);
+        return Err(Error::mismatch(format!("a {kind}"), format!("a {found}")));
     }
     Shape::new(kind, size)?.with_levels(texture.mip_level_count())
 }

@@ -9,7 +9,9 @@ use crate::device::descriptor;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::shape_of;
-use crate::{Compression, Generator, Kind, MipTexture, Options, Result, Shape, Uncompressed};
+use crate::{
+    Compression, Generator, Kind, MipTexture, Options, Result, Shape, Uncompressed, words,
+};
 
 /// Why a texture is passed through [`Generator::add_mips`] unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,7 +33,7 @@ pub enum Ineligible {
     #[error("no chain fits its size")]
     Size,
     /// Its format cannot be filtered, or has no encoder.
-    #[error("mips cannot be generated in {0:?}")]
+    #[error("mips cannot be generated in {}", words::format(*.0))]
     Format(TextureFormat),
 }
 

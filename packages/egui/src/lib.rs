@@ -33,7 +33,7 @@ pub use self::loader::MipLoader;
 #[non_exhaustive]
 pub enum Error {
     /// The image was not registered here and with this renderer, or has been freed.
-    #[error("{0:?} is not a registered image; it may have been freed")]
+    #[error("that texture is not a registered image; it may have been freed")]
     UnknownImage(TextureId),
     /// The image is empty or too large, the region does not fit, or the options are invalid.
     #[error(transparent)]

@@ -23,3 +23,14 @@ pub fn progress_bar(count: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
     ProgressBar::new(count as u64).with_style(style.unwrap_or(ProgressStyle::default_bar()))
 }
+
+/// Prints the library's warnings as the command's own. With `RUST_LOG` the log has its usual form.
+pub fn show_log() {
+    let mut log = env_logger::Builder::from_default_env();
+    if std::env::var_os(env_logger::DEFAULT_FILTER_ENV).is_none() {
+        log.filter_module("mipchain", log::LevelFilter::Warn)
+            .filter_level(log::LevelFilter::Off)
+            .format(|line, record| writeln!(line, "warning: {}", record.args()));
+    }
+    log.init();
+}

@@ -61,8 +61,7 @@ enum Command {
 fn main() -> ExitCode {
     process::quiet_wayland();
     process::clean_up_on_signals();
-    env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("mipchain=warn"))
-        .init();
+    console::show_log();
     let Err(failure) = run(Command::parse_from(windows::arguments())) else {
         return ExitCode::SUCCESS;
     };

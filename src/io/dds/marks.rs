@@ -9,7 +9,7 @@ use crate::Result;
 use crate::format::{Encoding, Format};
 use crate::host::Metadata;
 use crate::host::metadata::{AlphaUse, SWIZZLE_KEY};
-use crate::io::unsupported;
+use crate::io::{remedy, unsupported};
 
 // Flags of the pixel format. NVIDIA's tools added the second.
 const PREMULTIPLIED: u32 = 0x8000;
@@ -22,7 +22,10 @@ pub(super) fn says_srgb(header: &RawHeader) -> bool {
 pub(super) fn read(header: &RawHeader, format: &Format) -> Result<Metadata> {
     let [tool, _, _, transform, ..] = header.reserved1.map(u32::to_le_bytes);
     if &tool == b"GIMP" && matches!(&transform, b"YCG1" | b"YCG2" | b"AEXP") {
-        return Err(unsupported("a DDS file in GIMP's YCoCg or alpha-exponent encoding"));
+        return Err(unsupported(
+            "a DDS file in GIMP's YCoCg or alpha-exponent encoding",
+            remedy::EXPORT,
+        ));
     }
     let (flags, code) =
         (header.pixel_format.flags.bits(), header.pixel_format.four_cc.0.to_le_bytes());

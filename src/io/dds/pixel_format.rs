@@ -6,7 +6,7 @@ use wgpu::TextureFormat as T;
 use crate::Result;
 use crate::format::Format;
 use crate::io::layout::Layout;
-use crate::io::unsupported;
+use crate::io::{remedy, unsupported};
 
 /// Codes for BC3 with its channels moved, and where red, green, blue and alpha then are.
 /// They stand in place of `DXT5`, or beside it in the count of bits.
@@ -42,10 +42,13 @@ pub(super) fn from_dxgi(dxgi: u32) -> Result<Layout> {
         86 => Layout::masks(2, [0x7c00, 0x03e0, 0x001f, 0x8000], false),
         88 | 92 | 93 => Layout::masks(4, [0xff_0000, 0xff00, 0xff, 0], dxgi == 93),
         115 => Layout::masks(2, [0x0f00, 0x00f0, 0x000f, 0xf000], false),
-        _ => Err(unsupported(match DxgiFormat::try_from(dxgi) {
-            Ok(name) => format!("the DDS format {name:?}"),
-            Err(_) => format!("DXGI format number {dxgi}"),
-        })),
+        _ => Err(unsupported(
+            match DxgiFormat::try_from(dxgi) {
+                Ok(name) => format!("the DDS format {name:?}"),
+                Err(_) => format!("DXGI format number {dxgi}"),
+            },
+            remedy::ENCODE_AGAIN,
+        )),
     }
 }
 
@@ -68,9 +71,17 @@ pub(super) fn from_four_cc(code: u32) -> Result<Layout> {
         (_, 114) => T::R32Float,
         (_, 115) => T::Rg32Float,
         (_, 116) => T::Rgba32Float,
-        (_, ..256) => return Err(unsupported(format!("Direct3D 9 format number {code}"))),
+        (_, ..256) => {
+            return Err(unsupported(
+                format!("Direct3D 9 format number {code}"),
+                remedy::ENCODE_AGAIN,
+            ));
+        }
         (text, _) => {
-            return Err(unsupported(format!("the DDS format \"{}\"", text.escape_ascii())));
+            return Err(unsupported(
+                format!("the DDS format \"{}\"", text.escape_ascii()),
+                remedy::ENCODE_AGAIN,
+            ));
         }
     };
     Format::of(format).map(Layout::native)
@@ -79,7 +90,10 @@ pub(super) fn from_four_cc(code: u32) -> Result<Layout> {
 pub(super) fn from_masks(pixel_format: &RawPixelFormat) -> Result<Layout> {
     let RawPixelFormat { flags, rgb_bit_count: bits, .. } = *pixel_format;
     if flags.contains(PixelFormatFlags::BUMP_LUMINANCE) {
-        return Err(unsupported("a DDS bump map with luminance (L6V5U5 or X8L8V8U8)"));
+        return Err(unsupported(
+            "a DDS bump map with luminance (L6V5U5 or X8L8V8U8)",
+            remedy::ENCODE_AGAIN,
+        ));
     }
     let signed = flags.contains(PixelFormatFlags::BUMP_DUDV);
     let has_alpha =
@@ -114,9 +128,16 @@ pub(super) fn from_masks(pixel_format: &RawPixelFormat) -> Result<Layout> {
             return Layout::masks(bits as usize / 8, masks, false);
         }
         _ => {
-            return Err(unsupported(format!(
-                "a {bits}-bit DDS layout with masks {masks:x?} and {flags:?}"
-            )));
+            let kind = if flags.contains(PixelFormatFlags::YUV) {
+                "YUV "
+            } else if signed {
+                "signed "
+            } else {
+                ""
+            };
+            let masks = crate::words::list(masks.map(|mask| format!("{mask:#x}")));
+            let what = format!("a {bits}-bit {kind}DDS layout with the masks {masks}");
+            return Err(unsupported(what, remedy::ENCODE_AGAIN));
         }
     };
     Format::of(format).map(Layout::native)

@@ -6,7 +6,7 @@ use dds::header::{Caps2, DdsFlags, MiscFlags, RawDx10Header, RawHeader};
 
 use super::{TEXTURE_3D, malformed, marks, pixel_format};
 use crate::io::layout::Layout;
-use crate::io::{Input, Limits, Opened, unsupported};
+use crate::io::{Input, Limits, Opened, remedy, unsupported};
 use crate::shape::extent;
 use crate::{HostChain, Kind, Result, Shape};
 
@@ -78,7 +78,7 @@ fn full_shape(header: &RawHeader, elements: u32) -> Result<Shape> {
         || header.caps2.contains(Caps2::VOLUME)
         || header.flags.contains(DdsFlags::DEPTH) && header.depth > 1;
     if legacy_cube && header.dx10.is_none() && !header.caps2.contains(Caps2::CUBE_MAP_ALL_FACES) {
-        return Err(unsupported("a cube with fewer than six faces"));
+        return Err(unsupported("a cube with fewer than six faces", remedy::SIX_FACES));
     }
     let (kind, third) = match (volume, cube, elements) {
         (true, ..) => (Kind::D3, header.depth.max(1)),

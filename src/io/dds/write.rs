@@ -11,9 +11,15 @@ use crate::{HostChain, Kind, Result};
 
 pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, form: DdsHeader) -> Result<()> {
     if chain.format.is_read_only() {
-        return Err(unsupported(format!("{} in DDS", chain.format.name)));
+        return Err(unsupported(
+            format!("{} in DDS", chain.format.name),
+            "write KTX2, or convert it first",
+        ));
     } else if chain.flipped_axes().contains(&true) && chain.format.is_compressed() {
-        return Err(unsupported("DDS records no orientation, and turning flipped blocks round"));
+        return Err(unsupported(
+            "DDS records no orientation, and turning flipped blocks round",
+            None,
+        ));
     }
     let (chain, shape) = (&*chain.upright()?, chain.shape());
     let name = legacy_name(chain, form)?;
@@ -36,13 +42,15 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, form: DdsHeader) 
 
 /// The name for a legacy header, if the file is to have one.
 fn legacy_name(chain: &HostChain, form: DdsHeader) -> Result<Option<Name>> {
+    const NEWER: &str = "write the DX10 header";
     let is_array = elements(chain) > 1;
     let name = legacy::name(chain).filter(|_| !is_array);
     match form {
         DdsHeader::Dx10 => Ok(None),
-        DdsHeader::Legacy if is_array => Err(unsupported("an array in a legacy DDS header")),
+        DdsHeader::Legacy if is_array => Err(unsupported("an array in a legacy DDS header", NEWER)),
         DdsHeader::Legacy => {
-            let refused = || unsupported(format!("{} in a legacy DDS header", chain.format.name));
+            let refused =
+                || unsupported(format!("{} in a legacy DDS header", chain.format.name), NEWER);
             name.ok_or_else(refused).map(Some)
         }
         DdsHeader::Auto => {

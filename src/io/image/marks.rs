@@ -7,7 +7,7 @@ use wgpu::TextureFormat;
 
 use crate::host::format_for_image;
 use crate::host::metadata::AlphaUse;
-use crate::io::{Input, unsupported};
+use crate::io::{Input, remedy, unsupported};
 use crate::{HostChain, Result};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -99,10 +99,13 @@ fn png_space(input: &mut dyn Input, length: u64) -> Result<Option<bool>> {
         match (name, data) {
             (b"IDAT", _) => break,
             (b"cICP", [_, 16, ..]) => {
-                return Err(unsupported("a PNG file with the PQ transfer function"));
+                return Err(unsupported("a PNG file with the PQ transfer function", remedy::SPACE));
             }
             (b"cICP", [_, 18, ..]) => {
-                return Err(unsupported("a PNG file with the HLG transfer function"));
+                return Err(unsupported(
+                    "a PNG file with the HLG transfer function",
+                    remedy::SPACE,
+                ));
             }
             (b"cICP", &[_, transfer @ (8 | 13), ..]) => said[0] = Some(transfer == 13),
             // Only the profile's name is looked at.

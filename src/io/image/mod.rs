@@ -14,7 +14,7 @@ use image::{ImageDecoder, ImageEncoder as _, ImageError, ImageFormat, ImageReade
 use wgpu::TextureFormat;
 
 use self::marks::Marks;
-use super::{Input, Limits, Opened, unsupported};
+use super::{Input, Limits, Opened, remedy, unsupported};
 use crate::host::allocate;
 use crate::{Error, HostChain, Kind, Result, Shape};
 
@@ -53,7 +53,9 @@ impl Gate<'_> {
 
 fn failed(container: &'static str, error: ImageError) -> Error {
     match error {
-        ImageError::Unsupported(error) => unsupported(format!("this {container} file ({error})")),
+        ImageError::Unsupported(error) => {
+            unsupported(format!("this {container} file ({error})"), remedy::EXPORT)
+        }
         error => Error::Malformed { container, reason: error.to_string() },
     }
 }
@@ -151,10 +153,12 @@ fn recognize(start: &[u8]) -> Result<(ImageFormat, &'static str)> {
         [b'#', b'?', ..] => ImageFormat::Hdr,
         // BigTIFF.
         [b'I', b'I', 43, 0, ..] | [b'M', b'M', 0, 43, ..] => ImageFormat::Tiff,
-        [b'8', b'B', b'P', b'S', ..] => return Err(unsupported("Photoshop's PSD format")),
+        [b'8', b'B', b'P', b'S', ..] => {
+            return Err(unsupported("Photoshop's PSD format", remedy::EXPORT));
+        }
         _ => image::guess_format(start).map_err(|_| {
             let known = "KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, HDR or EXR";
-            unsupported(format!("this file's format (none of {known})"))
+            unsupported(format!("this file's format (none of {known})"), remedy::EXPORT)
         })?,
     };
     let name = match kind {
@@ -168,7 +172,9 @@ fn recognize(start: &[u8]) -> Result<(ImageFormat, &'static str)> {
         ImageFormat::Hdr => "Radiance HDR",
         ImageFormat::OpenExr => "EXR",
         other => {
-            return Err(unsupported(format!("the {} format", format!("{other:?}").to_uppercase())));
+            let name =
+                other.extensions_str().first().map_or("image".into(), |name| name.to_uppercase());
+            return Err(unsupported(format!("the {name} format"), remedy::EXPORT));
         }
     };
     Ok((kind, name))
@@ -199,7 +205,10 @@ fn upright(
 pub(super) fn write_png(writer: &mut dyn Write, chain: &HostChain) -> Result<()> {
     let (shape, format) = (chain.shape(), chain.format().remove_srgb_suffix());
     if (shape.kind(), shape.level_count(), format) != (Kind::D2, 1, TextureFormat::Rgba8Unorm) {
-        return Err(unsupported(format!("PNG holds one 2D level of RGBA8, so a {chain}")));
+        return Err(unsupported(
+            format!("PNG holds one 2D level of RGBA8, so a {chain}"),
+            "write KTX2 or DDS",
+        ));
     }
     let (size, color) = (shape.size(), image::ExtendedColorType::Rgba8);
     let written =

@@ -29,7 +29,7 @@ pub(super) fn open<'a>(input: &'a mut dyn Input, gate: &Gate<'_>) -> Result<Open
     let choice = choose(&meta.headers)?;
     let header = &meta.headers[choice.part];
     if matches!(header.compression, Compression::HTJ2K32 | Compression::HTJ2K256) {
-        return Err(unsupported("an EXR file compressed with HTJ2K"));
+        return Err(unsupported("an EXR file compressed with HTJ2K", "save it with ZIP or PIZ"));
     }
     let format = if choice.channels.len() == 2 {
         TextureFormat::Rg32Float
@@ -73,11 +73,14 @@ fn choose(headers: &[Header]) -> Result<Choice> {
         }
     }
     best.map(|(_, choice)| choice).ok_or_else(|| match headers.iter().find(|header| !header.deep) {
-        None => unsupported("a deep EXR file"),
+        None => unsupported("a deep EXR file", "flatten it first"),
         Some(header) => {
             let names: Vec<String> =
                 header.channels.list.iter().map(|channel| channel.name.to_string()).collect();
-            unsupported(format!("an EXR file with the channels {}", names.join(", ")))
+            unsupported(
+                format!("an EXR file with the channels {}", names.join(", ")),
+                "save it with channels named R, G and B",
+            )
         }
     })
 }
@@ -173,7 +176,9 @@ fn place_line(header: &Header, line: &LineRef<'_>, choice: &Choice, chain: &mut 
 
 fn failed(error: exr::error::Error) -> Error {
     match error {
-        exr::error::Error::NotSupported(what) => unsupported(format!("this EXR file ({what})")),
+        exr::error::Error::NotSupported(what) => {
+            unsupported(format!("this EXR file ({what})"), "save it with ZIP or PIZ")
+        }
         error => Error::Malformed { container: "EXR", reason: error.to_string() },
     }
 }

@@ -42,7 +42,10 @@ pub(super) fn open<'a>(
         let line = next_line()?;
         match line.strip_prefix("FORMAT=").map(str::trim) {
             Some(format) if format != "32-bit_rle_rgbe" => {
-                return Err(unsupported(format!("Radiance HDR in the format {format}")));
+                return Err(unsupported(
+                    format!("Radiance HDR in the format {format}"),
+                    "save it as RGBE, or as EXR",
+                ));
             }
             _ if line.is_empty() => break,
             _ => {}

@@ -69,7 +69,7 @@ pub(super) fn open_grey_float<'a>(input: &'a mut dyn Input, gate: &Gate<'_>) -> 
         let DecodingResult::F32(greys) =
             decoder.with_limits(limits).read_image().map_err(failed)?
         else {
-            return Err(unsupported("this layout of a float TIFF file"));
+            return Err(unsupported("this layout of a float TIFF file", "export it as EXR"));
         };
         let greys = upright(bytemuck::cast_slice(&greys), [width, height], 4, orientation)?;
         let mut chain = HostChain::new(shape, format)?;
@@ -83,7 +83,10 @@ pub(super) fn open_grey_float<'a>(input: &'a mut dyn Input, gate: &Gate<'_>) -> 
 
 fn failed(error: TiffError) -> Error {
     match error {
-        TiffError::UnsupportedError(what) => unsupported(format!("this TIFF file ({what})")),
+        TiffError::UnsupportedError(what) => unsupported(
+            format!("this TIFF file ({what})"),
+            "export it as RGB with no palette, or as PNG",
+        ),
         error => Error::Malformed { container: "TIFF", reason: error.to_string() },
     }
 }

@@ -15,7 +15,7 @@ use crate::host::blocks::basis::{Basis, Channels};
 use crate::host::metadata::SWIZZLE_KEY;
 use crate::io::layout::Layout;
 use crate::io::{Input, Limits, Opened, Takes};
-use crate::{HostChain, Result, Shape};
+use crate::{HostChain, Result, Shape, words};
 
 pub(super) fn open<'a>(
     input: &'a mut dyn Input,
@@ -92,7 +92,12 @@ fn describe(contents: &Contents, is_srgb: bool) -> Result<Basis> {
         (true, [3, 4]) | (false, [5]) => Channels::RedAlpha,
         (false, [6]) => Channels::RedGreen,
         (true, [0 | 3, 15]) | (false, [3]) => Channels::Rgba,
-        _ => return Err(malformed(format!("Basis Universal with the channels {samples:?}"))),
+        _ => {
+            return Err(malformed(format!(
+                "Basis Universal with the channels {}",
+                words::list(&samples)
+            )));
+        }
     };
     // Only four channels can be sRGB, or have the blue or alpha that a swizzle asks for.
     let swizzle = contents.metadata.key_values.get(SWIZZLE_KEY);

@@ -11,7 +11,7 @@ use crate::error::check_limit;
 use crate::format::{Encoding, Format};
 use crate::host::Metadata;
 use crate::io::layout::Layout;
-use crate::io::{Input, unsupported};
+use crate::io::{Input, remedy, unsupported};
 use crate::shape::extent;
 use crate::{Kind, Result, Shape};
 
@@ -87,7 +87,9 @@ impl Contents {
             None | Some(TransferFunction::Linear) => Ok(false),
             Some(TransferFunction::SRGB) if format.encoding == Encoding::Unorm => Ok(true),
             Some(other) => {
-                Err(unsupported(format!("the transfer function {other:?} in {}", format.name)))
+                let name = super::name_of(other, other.value());
+                let what = format!("the transfer function {name} in {}", format.name);
+                Err(unsupported(what, remedy::SPACE))
             }
         }
     }
@@ -141,7 +143,7 @@ fn shape(header: &Header) -> Result<Shape> {
         (0, 0, 6) => (Kind::Cube, 6),
         (0, cubes, 6) => (Kind::CubeArray, cubes.saturating_mul(6)),
         (depth, 0, 1) => (Kind::D3, depth),
-        (_, _, 1) => return Err(unsupported("an array of volumes")),
+        (_, _, 1) => return Err(unsupported("an array of volumes", remedy::EACH_ALONE)),
         (depth, _, faces) => return Err(malformed(format!("{faces} faces at a depth of {depth}"))),
     };
     // A height of 0 is a 1D texture. A level count of 0 stores one level and asks for the rest.

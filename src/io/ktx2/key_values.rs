@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::malformed;
 use crate::host::Metadata;
 use crate::host::metadata::{RANGE_KEY, SWIZZLE_KEY};
-use crate::io::unsupported;
+use crate::io::{remedy, unsupported};
 use crate::{HostChain, Kind, Result};
 
 const ORIENTATION: &str = "KTXorientation";
@@ -44,7 +44,7 @@ pub(super) fn parse(mut bytes: &[u8], metadata: &mut Metadata) -> Result<()> {
     }
     // The first release carried that key into the arrays that it wrote, and those have to open.
     if lacks_faces && !is_ours {
-        return Err(unsupported("a cube with fewer than six faces"));
+        return Err(unsupported("a cube with fewer than six faces", remedy::SIX_FACES));
     }
     Ok(())
 }

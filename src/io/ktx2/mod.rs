@@ -16,3 +16,9 @@ pub(super) use self::write::write;
 fn malformed(reason: impl Into<String>) -> crate::Error {
     crate::Error::Malformed { container: "KTX2", reason: reason.into() }
 }
+
+/// The specification's name for a value, if the `ktx2` crate has it, and otherwise its number.
+fn name_of(value: impl std::fmt::Debug, number: impl std::fmt::Display) -> String {
+    let name = format!("{value:?}");
+    if name.contains('(') { format!("number {number}") } else { name }
+}

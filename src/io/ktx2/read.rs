@@ -7,8 +7,8 @@ use super::contents::Contents;
 use super::supercompression::Scheme;
 use crate::format::{Encoding, Format};
 use crate::io::layout::Layout;
-use crate::io::{Input, Limits, Opened, Takes, unsupported};
-use crate::{HostChain, Result};
+use crate::io::{Input, Limits, Opened, Takes, lacks_feature, remedy, unsupported};
+use crate::{Error, HostChain, Result};
 
 /// `VK_FORMAT_BC1_RGB_UNORM_BLOCK` and its sRGB form.
 const OPAQUE_BC1: [u32; 2] = [131, 132];
@@ -27,7 +27,7 @@ pub(crate) fn open<'a>(
         (None, Some(ColorModel::ETC1S | ColorModel::UASTC)) => {
             return super::basis::open(input, contents, limits, takes);
         }
-        (None, model) => return Err(unsupported(nameless(model))),
+        (None, model) => return Err(nameless(model)),
     };
     let (shape, scheme) = (contents.shape, Scheme::of(contents.header.supercompression_scheme)?);
     let mut layout = layout(named)?;
@@ -55,6 +55,7 @@ pub(crate) fn open<'a>(
         {
             return Err(unsupported(
                 "BC1_RGB with black texels that wgpu's BC1 would show as transparent",
+                remedy::ENCODE_AGAIN,
             ));
         }
         chain.metadata = contents.metadata;
@@ -63,13 +64,17 @@ pub(crate) fn open<'a>(
     Ok(Opened { shape, format, read: Box::new(read) })
 }
 
-/// What a file with no Vulkan format holds.
-fn nameless(model: Option<ColorModel>) -> String {
-    match model.map(|model| model.value()) {
-        Some(163 | 166) => "without mipchain's `basis` feature, Basis Universal".into(),
-        Some(167 | 168) => "Basis Universal's UASTC HDR".into(),
-        Some(169) => "Basis Universal's XUASTC".into(),
-        _ => format!("a KTX2 file with no Vulkan format and the colour model {model:?}"),
+/// The refusal of a file that only its colour model describes.
+fn nameless(model: Option<ColorModel>) -> Error {
+    match model.map_or(0, |model| model.value()) {
+        163 | 166 => lacks_feature("Basis Universal", "basis"),
+        167 | 168 => unsupported("Basis Universal's UASTC HDR", remedy::ENCODE_HDR_AGAIN),
+        169 => unsupported("Basis Universal's XUASTC", remedy::OLDER_BASIS),
+        170 => unsupported("Basis Universal's XUBC7", remedy::OLDER_BASIS),
+        number => unsupported(
+            format!("a KTX2 file with no Vulkan format and colour model number {number}"),
+            remedy::ENCODE_AGAIN,
+        ),
     }
 }
 
@@ -108,7 +113,10 @@ fn layout(named: ktx2::Format) -> Result<Layout> {
         85 => Layout::triples(T::Rgba16Snorm),
         90 => Layout::triples(T::Rgba16Float),
         106 => Layout::triples(T::Rgba32Float),
-        _ => Err(unsupported(format!("the KTX2 format {named:?}"))),
+        _ => Err(unsupported(
+            format!("the KTX2 format {}", super::name_of(named, vulkan)),
+            remedy::ENCODE_AGAIN,
+        )),
     }
 }
 

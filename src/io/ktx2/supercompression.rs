@@ -10,7 +10,7 @@ use ruzstd::decoding::StreamingDecoder;
 use super::malformed;
 use crate::Result;
 use crate::io::layout::Layout;
-use crate::io::{Input, unsupported};
+use crate::io::{Input, remedy, unsupported};
 
 /// Deflate can make no more than this from one byte.
 const DEFLATE_RATIO: u64 = 1032;
@@ -31,12 +31,14 @@ impl Scheme {
             None => Ok(Self::None),
             Some(SupercompressionScheme::Zstandard) => Ok(Self::Zstd),
             Some(SupercompressionScheme::ZLIB) => Ok(Self::Zlib),
-            Some(SupercompressionScheme::BasisLZ) => {
-                Err(unsupported("Basis Universal's BasisLZ around anything but ETC1S"))
-            }
-            Some(other) => {
-                Err(unsupported(format!("KTX2 supercompression scheme {}", other.value())))
-            }
+            Some(SupercompressionScheme::BasisLZ) => Err(unsupported(
+                "Basis Universal's BasisLZ around anything but ETC1S",
+                remedy::OLDER_BASIS,
+            )),
+            Some(other) => Err(unsupported(
+                format!("KTX2 supercompression scheme {}", other.value()),
+                "save it with Zstandard, zlib or none",
+            )),
         }
     }
 

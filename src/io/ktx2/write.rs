@@ -79,7 +79,7 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, zstd: bool) -> Re
 
 /// The Vulkan format, its type size, and the data format descriptor.
 fn describe(chain: &HostChain) -> Result<(ktx2::Format, u32, Vec<u8>)> {
-    let refused = || unsupported(format!("{} in KTX2", chain.format.name));
+    let refused = || unsupported(format!("{} in KTX2", chain.format.name), None);
     let format = match ktx2::Format::new(chain.format.vulkan).ok_or_else(refused)? {
         ktx2::Format::R8_UNORM if chain.is_srgb() => ktx2::Format::R8_SRGB,
         ktx2::Format::R8G8_UNORM if chain.is_srgb() => ktx2::Format::R8G8_SRGB,

@@ -118,8 +118,11 @@ fn order_faces(found: &mut [Found]) -> Result<(), Failure> {
     } else if found.iter().all(|file| file.is_named) {
         // They are in the order that was given.
     } else if missing.len() <= 3 {
+        let names = ["+X", "-X", "+Y", "-Y", "+Z", "-Z"];
+        let missing: Vec<&str> = missing.iter().map(|face| names[face.layer(0) as usize]).collect();
+        let missing = missing.join(" or ");
         return Err(Failure::Usage(format!(
-            "some files are named by face, but none for {missing:?}; rename it, or list the six files as +X -X +Y -Y +Z -Z"
+            "some files are named by face, but none for {missing}; rename it, or list the six files as +X -X +Y -Y +Z -Z"
         )));
     } else {
         report(

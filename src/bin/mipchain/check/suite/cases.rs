@@ -265,15 +265,20 @@ impl Chain {
     }
 }
 
+/// `--skip` and scripts match these names, so their spelling stays.
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let named = |shape: &Shape| {
+            let kind = shape.kind();
+            format!("{kind:?} {}", shape.to_string().replace(&format!(" {kind}"), ""))
+        };
         match self {
             Self::Chain(Chain { shape, format, name, way, .. }) => {
-                write!(f, "{name}, {format:?} {shape}, {way:?}")
+                write!(f, "{name}, {format:?} {}, {way:?}", named(shape))
             }
             Self::Loaded(format) => write!(f, "loading {format:?}"),
             Self::LoadedBlocks => write!(f, "loading with compression"),
-            Self::Padded(shape, format, _) => write!(f, "padding {format:?} {shape}"),
+            Self::Padded(shape, format, _) => write!(f, "padding {format:?} {}", named(shape)),
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
             Self::Environment(sky) => write!(f, "prefiltering a {:?} sky", sky.kind()),

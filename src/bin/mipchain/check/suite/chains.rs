@@ -17,7 +17,7 @@ pub async fn run(rig: &Rig, chain: &Chain) -> Verdict {
         Way::Route(route) => (TextureUsages::empty(), options.with_route(route)),
     };
     if !rig.adapter.get_texture_format_features(chain.format).allowed_usages.contains(usage) {
-        return Err(Miss::Lacking(format!("the adapter cannot draw to {:?}", chain.format)));
+        return Err(Miss::Lacking("the adapter cannot draw to this format".to_owned()));
     }
     let texture = MipTexture::with_usage(&rig.device, chain.shape, chain.format, usage)?;
     let (input, expected) = input_and_answer(chain)?;
