@@ -16,6 +16,8 @@
 //! # Ok::<(), mipchain::Error>(())
 //! ```
 
+#[cfg(feature = "basis")]
+mod basis;
 #[cfg(feature = "dds")]
 mod dds;
 #[cfg(feature = "image")]

@@ -7,12 +7,13 @@ use ktx2::{ColorModel, LevelIndex, SupercompressionScheme};
 use wgpu::TextureFormat;
 
 use super::contents::{Contents, section};
+use super::malformed;
 use super::supercompression::Scheme;
-use super::{huffman, malformed};
 use crate::format::Format;
 use crate::host::allocate;
 use crate::host::blocks::basis::{Basis, Channels};
 use crate::host::metadata::SWIZZLE_KEY;
+use crate::io::basis::huffman;
 use crate::io::layout::Layout;
 use crate::io::{Input, Limits, Opened, Takes};
 use crate::{HostChain, Result, Shape, words};

@@ -3,11 +3,10 @@
 #[cfg(feature = "basis")]
 mod basis;
 mod contents;
-#[cfg(feature = "basis")]
-mod huffman;
 mod key_values;
 mod read;
 mod supercompression;
+mod vulkan;
 mod write;
 
 pub(super) use self::read::open;

@@ -1,0 +1,3 @@
+//! Basis Universal.
+
+pub(super) mod huffman;

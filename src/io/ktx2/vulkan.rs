@@ -1,0 +1,60 @@
+//! The formats that files name by Vulkan's numbers.
+
+use wgpu::TextureFormat as T;
+
+use crate::Result;
+use crate::format::Format;
+use crate::io::layout::Layout;
+use crate::io::{remedy, unsupported};
+
+/// `VK_FORMAT_BC1_RGB_UNORM_BLOCK` and its sRGB form.
+pub(super) const OPAQUE_BC1: [u32; 2] = [131, 132];
+
+pub(super) fn layout(named: ktx2::Format) -> Result<Layout> {
+    let vulkan = named.value() + if OPAQUE_BC1.contains(&named.value()) { 2 } else { 0 };
+    if let Some(format) = Format::all().find(|format| format.vulkan == vulkan) {
+        return Ok(Layout::native(format));
+    }
+    match vulkan {
+        1 => Layout::masks(1, [0xf0, 0x0f, 0, 0], false),
+        2 => Layout::masks(2, [0xf000, 0x0f00, 0x00f0, 0x000f], false),
+        3 => Layout::masks(2, [0x00f0, 0x0f00, 0xf000, 0x000f], false),
+        4 => Layout::masks(2, [0xf800, 0x07e0, 0x001f, 0], false),
+        5 => Layout::masks(2, [0x001f, 0x07e0, 0xf800, 0], false),
+        6 => Layout::masks(2, [0xf800, 0x07c0, 0x003e, 0x0001], false),
+        7 => Layout::masks(2, [0x003e, 0x07c0, 0xf800, 0x0001], false),
+        8 => Layout::masks(2, [0x7c00, 0x03e0, 0x001f, 0x8000], false),
+        1_000_340_000 => Layout::masks(2, [0x0f00, 0x00f0, 0x000f, 0xf000], false),
+        1_000_340_001 => Layout::masks(2, [0x000f, 0x00f0, 0x0f00, 0xf000], false),
+        1_000_470_000 => Layout::masks(2, [0x001f, 0x03e0, 0x7c00, 0x8000], false),
+        1_000_470_001 => Layout::masks(1, [0, 0, 0, 0xff], false),
+        // Packed as A8B8G8R8, which is the same bytes.
+        51 => Format::of(T::Rgba8Unorm).map(Layout::native),
+        52 => Format::of(T::Rgba8Snorm).map(Layout::native),
+        57 => Format::of(T::Rgba8UnormSrgb).map(Layout::native),
+        58 => Layout::ten_bits(true, true),
+        // wgpu has no sRGB form of these. The descriptor says that they are sRGB.
+        15 => Format::of(T::R8Unorm).map(Layout::native),
+        22 => Format::of(T::Rg8Unorm).map(Layout::native),
+        23 => Layout::triples(T::Rgba8Unorm),
+        24 => Layout::triples(T::Rgba8Snorm),
+        29 => Layout::triples(T::Rgba8UnormSrgb),
+        30 => Layout::triples(T::Bgra8Unorm),
+        36 => Layout::triples(T::Bgra8UnormSrgb),
+        84 => Layout::triples(T::Rgba16Unorm),
+        85 => Layout::triples(T::Rgba16Snorm),
+        90 => Layout::triples(T::Rgba16Float),
+        106 => Layout::triples(T::Rgba32Float),
+        _ => Err(unsupported(
+            format!("the KTX2 format {}", super::name_of(named, vulkan)),
+            remedy::ENCODE_AGAIN,
+        )),
+    }
+}
+
+/// Whether a BC1 block is in three-colour mode and uses the fourth index.
+pub(super) fn has_transparent_texel(block: &[u8; 8]) -> bool {
+    let block = u64::from_le_bytes(*block);
+    let indices = (block >> 32) as u32;
+    block as u16 <= (block >> 16) as u16 && indices & indices >> 1 & 0x5555_5555 != 0
+}
