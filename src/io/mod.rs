@@ -247,6 +247,15 @@ fn open<'a>(input: &'a mut dyn Input, limits: &Limits, takes: Takes<'_>) -> Resu
     }
 }
 
+/// Some bytes that are known to lie within the file.
+#[cfg(any(feature = "astc", feature = "etc2", feature = "ktx2"))]
+fn read_span(input: &mut dyn Input, span: std::ops::Range<u64>) -> Result<Vec<u8>> {
+    let mut bytes: Vec<u8> = crate::host::allocate(span.end - span.start)?;
+    input.seek(std::io::SeekFrom::Start(span.start))?;
+    input.read_exact(&mut bytes)?;
+    Ok(bytes)
+}
+
 fn in_file(path: &Path, cause: Error) -> Error {
     Error::File { path: path.to_owned(), cause: Box::new(cause) }
 }

@@ -15,7 +15,7 @@ pub(super) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> 
     let envelope =
         Envelope { name: "LDR ASTC", vulkan, model: MODEL, block, samples: &[0], globals: &[] };
     recode([format, format.uncompressed()], size, blocks, |blocks, texels| {
-        let band = [size[0], texels.len() as u32 / (4 * size[0]), 1];
+        let band = [size[0], texels.len() as u32 / (4 * size[0])];
         envelope.transcode(band, blocks, TargetFormat::Rgba32, texels)
     })
 }

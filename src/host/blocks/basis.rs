@@ -1,14 +1,14 @@
 //! Transcoding Basis Universal, by the `basisu` crate.
 
-use basisu::TargetFormat as Target;
+use basisu::{TargetFormat as Target, VideoState};
 use wgpu::{AstcBlock, AstcChannel, TextureFormat as T};
 
 use super::bands::recode;
-use super::envelope::Envelope;
-use super::{Encoder, encode};
+use super::envelope::{Envelope, FLAGS};
+use super::{Encoder, astc_pairs, encode};
 use crate::format::Format;
 use crate::host::allocate;
-use crate::{Quality, Result};
+use crate::{HostChain, Quality, Result, Shape};
 
 /// `KHR_DF_MODEL_ETC1S` and `KHR_DF_MODEL_UASTC`.
 const MODELS: [u8; 2] = [163, 166];
@@ -42,68 +42,117 @@ impl Basis {
 
     /// The blocks that it can become, best first, and what it decodes to. None is an sRGB form.
     pub fn formats(&self) -> (&'static [T], T) {
-        match self.channels {
-            Channels::Rgb => (&[T::Bc7RgbaUnorm, ASTC, T::Etc2Rgb8Unorm], T::Rgba8Unorm),
-            Channels::Rgba => (&[T::Bc7RgbaUnorm, ASTC, T::Etc2Rgba8Unorm], T::Rgba8Unorm),
-            Channels::Red => (&[T::Bc4RUnorm, T::EacR11Unorm], T::R8Unorm),
-            Channels::RedAlpha => (&[T::Bc5RgUnorm, T::EacRg11Unorm], T::Rg8Unorm),
-            Channels::RedGreen if cfg!(feature = "bc") => (&[T::Bc5RgUnorm], T::Rg8Unorm),
-            Channels::RedGreen => (&[], T::Rg8Unorm),
+        const BC7: T = T::Bc7RgbaUnorm;
+        // ETC1S is a subset of ETC2, and UASTC of ASTC.
+        match (self.channels, self.is_etc1s) {
+            (Channels::Rgb, true) => (&[BC7, T::Etc2Rgb8Unorm, ASTC], T::Rgba8Unorm),
+            (Channels::Rgb, false) => (&[BC7, ASTC, T::Etc2Rgb8Unorm], T::Rgba8Unorm),
+            (Channels::Rgba, true) => (&[BC7, T::Etc2Rgba8Unorm, ASTC], T::Rgba8Unorm),
+            (Channels::Rgba, false) => (&[BC7, ASTC, T::Etc2Rgba8Unorm], T::Rgba8Unorm),
+            (Channels::Red, _) => (&[T::Bc4RUnorm, T::EacR11Unorm], T::R8Unorm),
+            (Channels::RedAlpha, _) => (&[T::Bc5RgUnorm, T::EacRg11Unorm, ASTC], T::Rg8Unorm),
+            (Channels::RedGreen, _) if cfg!(feature = "bc") => {
+                (&[T::Bc5RgUnorm, ASTC], T::Rg8Unorm)
+            }
+            (Channels::RedGreen, _) => (&[ASTC], T::Rg8Unorm),
         }
     }
 
-    /// A level in one of its [formats](Self::formats). ETC1S also needs the level's global data.
-    pub fn transcode(
+    /// A level of UASTC in one of its [formats](Self::formats).
+    pub fn transcode_blocks(
         &self,
         to: &'static Format,
         size: [u32; 3],
         level: &[u8],
-        globals: &[u8],
     ) -> Result<Vec<u8>> {
-        let target = match to.wgpu.remove_srgb_suffix() {
-            // The crate takes the second channel only from alpha.
-            T::Bc5RgUnorm if self.channels == Channels::RedGreen => {
-                let encoder = Encoder { quality: Quality::Realtime, ..Encoder::default() };
-                return encode(
-                    to,
-                    encoder,
-                    size,
-                    &self.transcode(to.uncompressed(), size, level, globals)?,
-                );
-            }
-            T::R8Unorm | T::Rg8Unorm => {
-                let texels = self.transcode(Format::of(T::Rgba8Unorm)?, size, level, globals)?;
-                return self.narrowed(to, &texels);
-            }
-            T::Bc4RUnorm => Target::Bc4R,
-            T::Bc5RgUnorm => Target::Bc5Rg,
-            T::Bc7RgbaUnorm => Target::Bc7Rgba,
-            T::Astc { .. } => Target::Astc4x4Rgba,
-            T::Etc2Rgb8Unorm => Target::Etc1Rgb,
-            T::Etc2Rgba8Unorm => Target::Etc2Rgba,
-            T::EacR11Unorm => Target::EacR11,
-            T::EacRg11Unorm => Target::EacRg11,
-            _ => Target::Rgba32,
-        };
-        let (name, model) = (self.name(), MODELS[usize::from(!self.is_etc1s)]);
-        let envelope =
-            Envelope { name, vulkan: 0, model, block: (4, 4), samples: &self.samples, globals };
-        if self.is_etc1s {
-            let mut output: Vec<u8> = allocate(to.bytes(size))?;
-            return envelope.transcode(size, level, target, &mut output).map(|()| output);
-        }
-        recode([Format::of(ASTC)?, to], size, level, |blocks, output| {
-            let rows = output.len() as u32 / to.row_bytes(size[0]) * to.wgpu.block_dimensions().1;
-            envelope.transcode([size[0], rows, 1], blocks, target, output)
-        })
+        let (first, target) = self.first_step(to)?;
+        let transcoded = recode([Format::of(ASTC)?, first], size, level, |blocks, output| {
+            let rows =
+                output.len() as u32 / first.row_bytes(size[0]) * first.wgpu.block_dimensions().1;
+            self.envelope(&[]).transcode([size[0], rows], blocks, target, output)
+        })?;
+        self.finish([first, to], size, transcoded)
     }
 
-    fn narrowed(&self, to: &Format, texels: &[u8]) -> Result<Vec<u8>> {
+    /// Every level of ETC1S, from one decoding of its codebooks. `globals` has a record for each layer
+    /// of level 0 at every level, whose offsets are into `slices`.
+    pub fn transcode_slices(
+        &self,
+        to: &'static Format,
+        shape: Shape,
+        globals: &[u8],
+        slices: &[u8],
+    ) -> Result<Vec<Vec<u8>>> {
+        let (first, target) = self.first_step(to)?;
+        let mut chain = HostChain::new(shape, first.wgpu)?;
+        self.envelope(globals).open(shape.dims(0), shape.level_count(), slices, |file| {
+            for (level, output) in (0..).zip(&mut chain.levels) {
+                if shape.dims(0)[2] == 1 {
+                    file.transcode_into(level, target, FLAGS, output)?;
+                    continue;
+                }
+                // This also takes layers that are not the frames of a video.
+                let (mut state, bytes) =
+                    (VideoState::default(), output.len() / shape.dims(level)[2] as usize);
+                for (layer, image) in (0..).zip(output.chunks_mut(bytes)) {
+                    image.copy_from_slice(
+                        &file.transcode_video_frame(&mut state, level, layer, target, FLAGS)?,
+                    );
+                }
+            }
+            Ok(())
+        })?;
+        let levels = (0..).zip(chain.levels);
+        levels.map(|(level, data)| self.finish([first, to], shape.dims(level), data)).collect()
+    }
+
+    fn envelope<'a>(&'a self, globals: &'a [u8]) -> Envelope<'a> {
+        let (name, model) = (self.name(), MODELS[usize::from(!self.is_etc1s)]);
+        Envelope { name, vulkan: 0, model, block: (4, 4), samples: &self.samples, globals }
+    }
+
+    /// What the crate makes on the way to `to`: that, or RGBA where it would misplace a channel.
+    fn first_step(&self, to: &'static Format) -> Result<(&'static Format, Target)> {
+        let target = match (to.wgpu.remove_srgb_suffix(), self.channels) {
+            (T::Bc4RUnorm, _) => Target::Bc4R,
+            (T::Bc5RgUnorm, Channels::RedAlpha) => Target::Bc5Rg,
+            (T::Bc7RgbaUnorm, _) => Target::Bc7Rgba,
+            (ASTC, channels) if channels != Channels::RedAlpha => Target::Astc4x4Rgba,
+            (T::Etc2Rgb8Unorm, _) => Target::Etc1Rgb,
+            (T::Etc2Rgba8Unorm, _) => Target::Etc2Rgba,
+            (T::EacR11Unorm, _) => Target::EacR11,
+            (T::EacRg11Unorm, _) => Target::EacRg11,
+            (T::Rgba8Unorm, _) => Target::Rgba32,
+            _ => return Ok((Format::of(T::Rgba8Unorm)?, Target::Rgba32)),
+        };
+        Ok((to, target))
+    }
+
+    /// Picks the one or two channels out of RGBA, if that was the first step.
+    fn finish(
+        &self,
+        [first, to]: [&'static Format; 2],
+        size: [u32; 3],
+        data: Vec<u8>,
+    ) -> Result<Vec<u8>> {
+        if first == to {
+            return Ok(data);
+        }
+        let count = to.channels().min(2);
         let picked: [usize; 2] = [0, if self.channels == Channels::RedAlpha { 3 } else { 1 }];
-        let mut narrow: Vec<u8> = allocate((texels.len() / 4 * to.channels()) as u64)?;
-        for (narrow, texel) in narrow.chunks_mut(to.channels()).zip(texels.chunks(4)) {
+        let mut narrow: Vec<u8> = allocate((data.len() / 4 * count) as u64)?;
+        for (narrow, texel) in narrow.chunks_mut(count).zip(data.chunks(4)) {
             narrow.iter_mut().zip(picked).for_each(|(byte, channel)| *byte = texel[channel]);
         }
-        Ok(narrow)
+        match to.wgpu {
+            ASTC => astc_pairs::encode(to, size, &narrow),
+            T::Bc5RgUnorm => encode(
+                to,
+                Encoder { quality: Quality::Realtime, ..Encoder::default() },
+                size,
+                &narrow,
+            ),
+            _ => Ok(narrow),
+        }
     }
 }

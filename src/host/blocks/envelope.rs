@@ -3,11 +3,14 @@
 //! Its stable interface takes only whole files, trusts their offsets, and knows no volume. So it is
 //! given a small KTX2 file that is made here, around data whose sizes have been checked.
 
-use basisu::{DecodeFlags, TargetFormat, Transcoder, VideoState};
+use basisu::{DecodeFlags, TargetFormat, Transcoder};
 
 use crate::{Error, Result};
 
-/// What the file says of its one level.
+/// As a GPU decodes, with no smoothing across blocks.
+pub(super) const FLAGS: DecodeFlags = DecodeFlags::NO_DEBLOCK_FILTERING;
+
+/// What the file says of its data.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Envelope<'a> {
     /// For errors.
@@ -18,38 +21,36 @@ pub(super) struct Envelope<'a> {
     pub block: (u32, u32),
     /// The channel of each of the descriptor's samples.
     pub samples: &'a [u8],
-    /// BasisLZ's global data, if the level is compressed so.
+    /// BasisLZ's global data, if the levels are compressed so.
     pub globals: &'a [u8],
 }
 
 impl Envelope<'_> {
-    /// Fills `output` with `size[2]` images in `target`.
+    /// Fills `output` with one image in `target`.
     pub fn transcode(
         &self,
-        size: [u32; 3],
-        level: &[u8],
+        [width, height]: [u32; 2],
+        blocks: &[u8],
         target: TargetFormat,
         output: &mut [u8],
     ) -> Result<()> {
-        // As a GPU decodes, with no smoothing across blocks.
-        let flags = DecodeFlags::NO_DEBLOCK_FILTERING;
-        let file = self.around(size, level);
-        let run = || -> Result<(), basisu::Error> {
-            let transcoder = Transcoder::new(&file)?;
-            if size[2] == 1 {
-                return transcoder.transcode_into(0, target, flags, output);
-            }
-            // This also takes layers that are not the frames of a video.
-            let mut state = VideoState::default();
-            for (layer, image) in (0..).zip(output.chunks_mut(output.len() / size[2] as usize)) {
-                image.copy_from_slice(
-                    &transcoder.transcode_video_frame(&mut state, 0, layer, target, flags)?,
-                );
-            }
-            Ok(())
-        };
+        self.open([width, height, 1], 1, blocks, |file| {
+            file.transcode_into(0, target, FLAGS, output)
+        })
+    }
+
+    /// Runs `work` on a file whose levels each span all of `data`.
+    pub fn open(
+        &self,
+        size: [u32; 3],
+        levels: u32,
+        data: &[u8],
+        work: impl FnOnce(&Transcoder<'_>) -> Result<(), basisu::Error>,
+    ) -> Result<()> {
+        let file = self.around(size, levels, data);
         // Where overflow is checked, an absurd run length in ETC1S makes the crate panic.
-        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
+        let run = std::panic::AssertUnwindSafe(|| work(&Transcoder::new(&file)?));
+        match std::panic::catch_unwind(run) {
             Ok(Ok(())) => Ok(()),
             _ => Err(Error::Malformed {
                 container: self.name,
@@ -58,8 +59,8 @@ impl Envelope<'_> {
         }
     }
 
-    fn around(&self, [width, height, layers]: [u32; 3], level: &[u8]) -> Vec<u8> {
-        const DESCRIPTOR_START: u32 = 104;
+    fn around(&self, [width, height, layers]: [u32; 3], levels: u32, data: &[u8]) -> Vec<u8> {
+        let descriptor_start = 80 + 24 * levels;
         let descriptor_bytes = 28 + 16 * self.samples.len() as u32;
         let is_lz = !self.globals.is_empty();
         let header = [
@@ -70,24 +71,20 @@ impl Envelope<'_> {
             0,
             layers,
             1,
-            1,
+            levels,
             is_lz.into(),
-            DESCRIPTOR_START,
+            descriptor_start,
             descriptor_bytes,
             0,
             0,
         ];
 
-        let globals_start = u64::from(DESCRIPTOR_START + descriptor_bytes);
+        let globals_start = u64::from(descriptor_start + descriptor_bytes);
         let [globals_bytes, level_bytes] =
-            [self.globals.len(), level.len()].map(|bytes| bytes as u64);
-        let index = [
-            globals_start,
-            globals_bytes,
-            globals_start + globals_bytes,
-            level_bytes,
-            if is_lz { 0 } else { level_bytes },
-        ];
+            [self.globals.len(), data.len()].map(|bytes| bytes as u64);
+        let level =
+            [globals_start + globals_bytes, level_bytes, if is_lz { 0 } else { level_bytes }];
+        let index = [&[globals_start, globals_bytes][..], &level.repeat(levels as usize)].concat();
 
         let linear = 1;
         let model = u32::from_le_bytes([self.model, 1, linear, 0]);
@@ -100,6 +97,6 @@ impl Envelope<'_> {
         file.extend(header.into_iter().flat_map(u32::to_le_bytes));
         file.extend(index.into_iter().flat_map(u64::to_le_bytes));
         file.extend(descriptor.into_iter().chain(samples).flat_map(u32::to_le_bytes));
-        [&file, self.globals, level].concat()
+        [&file, self.globals, data].concat()
     }
 }

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "astc")]
 mod astc;
+#[cfg(feature = "basis")]
+mod astc_pairs;
 #[cfg(any(feature = "astc", feature = "basis", feature = "bc", feature = "etc2"))]
 mod bands;
 #[cfg(feature = "basis")]

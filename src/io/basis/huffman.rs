@@ -10,7 +10,7 @@ const LENGTH_ORDER: [usize; 21] =
 const LONGEST_LONE_CODE: u32 = 10;
 
 /// Whether no table of the three sections has a lone code that is too long. The crate finds other faults.
-pub(crate) fn are_safe([endpoints, selectors, models]: [&[u8]; 3]) -> bool {
+pub(super) fn are_safe([endpoints, selectors, models]: [&[u8]; 3]) -> bool {
     let mut selectors = Bits { bytes: selectors, at: 0 };
     // Any of these flags means that no table follows.
     let selector_tables = usize::from(selectors.take(3) == 0);

@@ -1,3 +1,72 @@
-//! Basis Universal.
+//! Basis Universal, as both of its containers hold it.
 
-pub(super) mod huffman;
+mod huffman;
+
+use std::ops::Range;
+
+use wgpu::TextureFormat;
+
+use super::{Limits, Takes};
+use crate::format::Format;
+use crate::host::blocks::basis::Basis;
+use crate::{Result, Shape};
+
+/// The first blocks that the reader takes, or else texels. The limits count texels either way.
+pub(super) fn choose_format(
+    basis: &Basis,
+    shape: Shape,
+    is_srgb: bool,
+    limits: &Limits,
+    takes: Takes<'_>,
+) -> Result<&'static Format> {
+    let (blocks, decoded) = basis.formats();
+    limits.check(shape, decoded)?;
+    let in_space =
+        |format: TextureFormat| Format::of(if is_srgb { format.add_srgb_suffix() } else { format });
+    let mut offered = blocks.iter().filter_map(|&format| in_space(format).ok());
+    offered.find(|format| takes(shape, format)).map_or(in_space(decoded), Ok)
+}
+
+/// One layer of one level of ETC1S.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Slices {
+    /// Whether it is a frame of a video that builds on the one before.
+    pub is_predicted: bool,
+    pub color: Range<u32>,
+    pub alpha: Range<u32>,
+}
+
+/// What all the slices of an ETC1S file share.
+pub(super) struct Codebooks<'a> {
+    /// Of endpoints and of selectors.
+    pub counts: [u16; 2],
+    /// The endpoints, the selectors, and the tables of the slices.
+    pub sections: [&'a [u8]; 3],
+}
+
+impl Codebooks<'_> {
+    /// The global data that [`Basis::transcode_slices`] takes, unless a table is unsafe to decode.
+    pub fn globals(&self, levels: &[Vec<Slices>]) -> Option<Vec<u8>> {
+        if !huffman::are_safe(self.sections) {
+            return None;
+        }
+        let [endpoints, selectors, tables] = self.sections.map(|section| section.len() as u32);
+        let counts = u32::from(self.counts[0]) | u32::from(self.counts[1]) << 16;
+        let mut words = vec![counts, endpoints, selectors, tables, 0];
+        for level in levels {
+            // A volume's levels have fewer images than the first, and repeat theirs.
+            for Slices { is_predicted, color, alpha } in level.iter().cycle().take(levels[0].len())
+            {
+                let flags = 2 * u32::from(*is_predicted);
+                words.extend([
+                    flags,
+                    color.start,
+                    color.len() as u32,
+                    alpha.start,
+                    alpha.len() as u32,
+                ]);
+            }
+        }
+        Some(words.into_iter().flat_map(u32::to_le_bytes).chain(self.sections.concat()).collect())
+    }
+}

@@ -1,6 +1,5 @@
 //! Basis Universal in KTX2: UASTC, which is stored as any blocks are, and ETC1S in BasisLZ.
 
-use std::io::SeekFrom;
 use std::ops::Range;
 
 use ktx2::{ColorModel, LevelIndex, SupercompressionScheme};
@@ -9,14 +8,15 @@ use wgpu::TextureFormat;
 use super::contents::{Contents, section};
 use super::malformed;
 use super::supercompression::Scheme;
+use crate::error::check_limit;
 use crate::format::Format;
 use crate::host::allocate;
 use crate::host::blocks::basis::{Basis, Channels};
 use crate::host::metadata::SWIZZLE_KEY;
-use crate::io::basis::huffman;
+use crate::io::basis::{Codebooks, Slices, choose_format};
 use crate::io::layout::Layout;
-use crate::io::{Input, Limits, Opened, Takes};
-use crate::{HostChain, Result, Shape, words};
+use crate::io::{Input, Limits, Opened, Takes, read_span};
+use crate::{HostChain, Result, words};
 
 pub(super) fn open<'a>(
     input: &'a mut dyn Input,
@@ -27,19 +27,14 @@ pub(super) fn open<'a>(
     let (shape, header) = (contents.shape, contents.header);
     let is_srgb = contents.is_srgb(Format::of(TextureFormat::Rgba8Unorm)?)?;
     let basis = describe(&contents, is_srgb)?;
-    let (blocks, decoded) = basis.formats();
-    limits.check(shape, decoded)?;
-    let in_space =
-        |format: TextureFormat| Format::of(if is_srgb { format.add_srgb_suffix() } else { format });
-    let mut offered = blocks.iter().filter_map(|&format| in_space(format).ok());
-    let format = offered.find(|format| takes(shape, format)).map_or(in_space(decoded), Ok)?;
+    let format = choose_format(&basis, shape, is_srgb, limits, takes)?;
     contents.metadata.hints.basis = Some(basis.name());
 
     let source = if basis.is_etc1s {
         let (offset, bytes) = (header.index.sgd_byte_offset, header.index.sgd_byte_length);
-        let globals = Globals(section(input, offset, bytes, contents.length)?);
-        globals.check(shape, &contents.levels)?;
-        Source::Slices(globals)
+        let span = span_of(&contents.levels)?;
+        let stored = section(input, offset, bytes, contents.length)?;
+        Source::Slices(globals(&stored, &contents, span.start)?, span)
     } else {
         // UASTC has blocks of this size.
         let layout = Layout::native(Format::of(TextureFormat::Bc7RgbaUnorm)?);
@@ -48,25 +43,20 @@ pub(super) fn open<'a>(
         Source::Blocks(scheme, layout)
     };
     let read = move || {
-        let levels = (0..).zip(&contents.levels).map(|(number, level)| match &source {
-            Source::Slices(globals) => {
-                let mut slices: Vec<u8> = allocate(level.byte_length)?;
-                input.seek(SeekFrom::Start(level.byte_offset))?;
-                input.read_exact(&mut slices)?;
-                basis.transcode(
-                    format,
-                    shape.dims(number),
-                    &slices,
-                    &globals.of_level(shape, number),
-                )
+        let levels = match source {
+            Source::Slices(globals, span) => {
+                basis.transcode_slices(format, shape, &globals, &read_span(input, span)?)?
             }
             Source::Blocks(scheme, layout) => {
-                let mut blocks: Vec<u8> = allocate(layout.stored_bytes(shape, number))?;
-                scheme.read(input, level, layout, &mut blocks)?;
-                basis.transcode(format, shape.dims(number), &blocks, &[])
+                let levels = (0..).zip(&contents.levels).map(|(number, level)| {
+                    let mut blocks: Vec<u8> = allocate(layout.stored_bytes(shape, number))?;
+                    scheme.read(input, level, &layout, &mut blocks)?;
+                    basis.transcode_blocks(format, shape.dims(number), &blocks)
+                });
+                levels.collect::<Result<_>>()?
             }
-        });
-        let mut chain = HostChain::from_levels(shape, format, levels.collect::<Result<_>>()?)?;
+        };
+        let mut chain = HostChain::from_levels(shape, format, levels)?;
         chain.metadata = contents.metadata;
         Ok(chain)
     };
@@ -74,7 +64,8 @@ pub(super) fn open<'a>(
 }
 
 enum Source {
-    Slices(Globals),
+    /// The global data, and the part of the file that has the slices.
+    Slices(Vec<u8>, Range<u64>),
     Blocks(Scheme, Layout),
 }
 
@@ -112,57 +103,46 @@ fn describe(contents: &Contents, is_srgb: bool) -> Result<Basis> {
     Ok(Basis { is_etc1s, samples, channels })
 }
 
-/// BasisLZ's global data: a header, a record for each image of each level, and the codebooks.
-struct Globals(Vec<u8>);
+fn span_of(levels: &[LevelIndex]) -> Result<Range<u64>> {
+    let start = levels.iter().map(|level| level.byte_offset).min().unwrap_or(0);
+    let end = levels.iter().map(|level| level.byte_offset + level.byte_length).max().unwrap_or(0);
+    check_limit("the size of the ETC1S data", end - start, "mipchain", u32::MAX)?;
+    Ok(start..end)
+}
 
-impl Globals {
-    /// The bytes of the header, and also of a record.
-    const RECORD: usize = 20;
-
-    /// Refuses codebooks that end past the data or are unsafe to decode, and slices that end past their level.
-    fn check(&self, shape: Shape, levels: &[LevelIndex]) -> Result<()> {
-        let start = Self::records(shape, shape.level_count() - 1).end;
-        let codebooks = self
-            .codebooks(start)
-            .ok_or_else(|| malformed("the BasisLZ codebooks are cut short"))?;
-        if !huffman::are_safe(codebooks) {
-            return Err(malformed("the BasisLZ codebooks have an invalid Huffman table"));
-        }
-        for (number, level) in (0..).zip(levels) {
-            for at in Self::records(shape, number).step_by(Self::RECORD) {
-                let [_, color, color_bytes, alpha, alpha_bytes] = self.words(at);
-                if color_bytes == 0
-                    || (color + color_bytes).max(alpha + alpha_bytes) > level.byte_length
-                {
-                    return Err(malformed(format!("a BasisLZ slice lies outside level {number}")));
+/// Checks BasisLZ's global data, and restates it with offsets from `start` in the file. It is a header
+/// and a record for each image of each level, of five words each, and then the codebooks.
+fn globals(stored: &[u8], contents: &Contents, start: u64) -> Result<Vec<u8>> {
+    let mut rest = stored;
+    let mut take = |bytes: u32| {
+        rest.split_off(..bytes as usize)
+            .ok_or_else(|| malformed("the BasisLZ codebooks are cut short"))
+    };
+    let words = |bytes: &[u8]| -> [u32; 5] {
+        std::array::from_fn(|word| u32::from_le_bytes(bytes.as_chunks().0[word]))
+    };
+    let [counts, endpoints, selectors, tables, _] = words(take(20)?);
+    let mut levels: Vec<Vec<Slices>> = Vec::new();
+    for (number, level) in (0..).zip(&contents.levels) {
+        let place = |offset: u32, bytes: u32| {
+            let end =
+                offset.checked_add(bytes).filter(|&end| u64::from(end) <= level.byte_length)?;
+            let base = (level.byte_offset - start) as u32;
+            Some(base + offset..base + end)
+        };
+        let images = (0..contents.shape.dims(number)[2]).map(|_| {
+            let [flags, color, color_bytes, alpha, alpha_bytes] = words(take(20)?);
+            match (place(color, color_bytes), place(alpha, alpha_bytes)) {
+                (Some(color), Some(alpha)) if color_bytes > 0 => {
+                    Ok(Slices { is_predicted: flags & 2 != 0, color, alpha })
                 }
+                _ => Err(malformed(format!("a BasisLZ slice lies outside level {number}"))),
             }
-        }
-        Ok(())
+        });
+        levels.push(images.collect::<Result<_>>()?);
     }
-
-    /// The endpoints, the selectors, and the tables of the slices.
-    fn codebooks(&self, start: usize) -> Option<[&[u8]; 3]> {
-        let mut rest = self.0.get(start..)?;
-        let [_, endpoints, selectors, tables, _] = self.words(0);
-        let mut next = |bytes: u64| rest.split_off(..usize::try_from(bytes).ok()?);
-        Some([next(endpoints)?, next(selectors)?, next(tables)?])
-    }
-
-    /// What a file of this level alone would have.
-    fn of_level(&self, shape: Shape, level: u32) -> Vec<u8> {
-        let codebooks = Self::records(shape, shape.level_count() - 1).end;
-        [&self.0[..Self::RECORD], &self.0[Self::records(shape, level)], &self.0[codebooks..]]
-            .concat()
-    }
-
-    fn records(shape: Shape, level: u32) -> Range<usize> {
-        let bytes = |level: u32| shape.dims(level)[2] as usize * Self::RECORD;
-        let start = Self::RECORD + (0..level).map(bytes).sum::<usize>();
-        start..start + bytes(level)
-    }
-
-    fn words(&self, at: usize) -> [u64; 5] {
-        std::array::from_fn(|word| u32::from_le_bytes(self.0[at..].as_chunks().0[word]).into())
-    }
+    let sections = [take(endpoints)?, take(selectors)?, take(tables)?];
+    Codebooks { counts: [counts as u16, (counts >> 16) as u16], sections }
+        .globals(&levels)
+        .ok_or_else(|| malformed("the BasisLZ codebooks have an invalid Huffman table"))
 }

@@ -1,7 +1,5 @@
 //! All that a KTX2 file says before its levels, whatever they hold.
 
-use std::io::SeekFrom;
-
 use ktx2::dfd::DataFormatFlags;
 use ktx2::{ColorModel, ColorPrimaries, Header, LevelIndex, TransferFunction};
 
@@ -11,7 +9,7 @@ use crate::error::check_limit;
 use crate::format::{Encoding, Format};
 use crate::host::Metadata;
 use crate::io::layout::Layout;
-use crate::io::{Input, remedy, unsupported};
+use crate::io::{Input, read_span, remedy, unsupported};
 use crate::shape::extent;
 use crate::{Kind, Result, Shape};
 
@@ -130,10 +128,7 @@ pub(super) fn section(
         return Err(malformed("cut short: its metadata ends past the end of the file"));
     }
     check_limit("the metadata's size", bytes, "mipchain", MOST_METADATA)?;
-    let mut section = vec![0; bytes as usize];
-    input.seek(SeekFrom::Start(offset))?;
-    input.read_exact(&mut section)?;
-    Ok(section)
+    read_span(input, offset..offset + bytes)
 }
 
 fn shape(header: &Header) -> Result<Shape> {

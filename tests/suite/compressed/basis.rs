@@ -73,8 +73,8 @@ fn the_loader_takes_the_blocks_that_the_device_has() {
                 Channels::Rgb => ["bc7-rgba-unorm", "astc-4x4-unorm", "etc2-rgb8unorm"],
                 Channels::Rgba => ["bc7-rgba-unorm", "astc-4x4-unorm", "etc2-rgba8unorm"],
                 Channels::Red => ["bc4-r-unorm", "r8unorm", "eac-r11unorm"],
-                Channels::RedAlpha => ["bc5-rg-unorm", "rg8unorm", "eac-rg11unorm"],
-                Channels::RedGreen => ["bc5-rg-unorm", "rg8unorm", "rg8unorm"],
+                Channels::RedAlpha => ["bc5-rg-unorm", "astc-4x4-unorm", "eac-rg11unorm"],
+                Channels::RedGreen => ["bc5-rg-unorm", "astc-4x4-unorm", "rg8unorm"],
             };
             let texture =
                 gpu.generator.load(&gpu.queue, &basis.file(), &LoadOptions::default()).unwrap();
@@ -85,8 +85,34 @@ fn the_loader_takes_the_blocks_that_the_device_has() {
             );
             // UASTC becomes ETC2 by hints, which only a real encoder writes.
             if basis.codec == Codec::Etc1s || !names[family].starts_with("etc2") {
-                assert_samples_as(gpu, &texture, &basis.texels(), 3.0 / 255.0);
+                // In ASTC, the blue of two channels in place is whatever the file has there.
+                let is_as_stored = (basis.channels, family) == (Channels::RedGreen, 1);
+                let stored = Basis { channels: Channels::Rgb, ..basis };
+                let expected = if is_as_stored { stored } else { basis }.texels();
+                assert_samples_as(gpu, &texture, &expected, 3.0 / 255.0);
             }
+        }
+    });
+}
+
+#[test]
+fn each_codec_prefers_the_blocks_that_it_is_a_subset_of() {
+    each_gpu_of(Tier::Full, |gpu| {
+        let both = FAMILIES[1] | FAMILIES[2];
+        if !gpu.device.features().contains(both) {
+            return;
+        }
+        let gpu = gpu.fresh_with(both, gpu.device.limits());
+        for (codec, channels, name) in [
+            (Codec::Etc1s, Channels::Rgb, "etc2-rgb8unorm"),
+            (Codec::Etc1s, Channels::Rgba, "etc2-rgba8unorm"),
+            (Codec::Uastc, Channels::Rgb, "astc-4x4-unorm"),
+            (Codec::Uastc, Channels::RedAlpha, "eac-rg11unorm"),
+            (Codec::Uastc, Channels::RedGreen, "astc-4x4-unorm"),
+        ] {
+            let file = Basis { codec, shape: d2(8, 8), channels, is_srgb: false }.file();
+            let texture = gpu.generator.load(&gpu.queue, &file, &LoadOptions::default()).unwrap();
+            assert_eq!(info(texture.format()).name, name, "{codec:?} {channels:?}");
         }
     });
 }
