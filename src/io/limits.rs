@@ -39,13 +39,22 @@ impl Limits {
         Self { max_bytes, ..self }
     }
 
-    #[cfg(any(feature = "dds", feature = "image", feature = "ktx2"))]
+    #[cfg(any(
+        feature = "astc",
+        feature = "etc2",
+        feature = "dds",
+        feature = "image",
+        feature = "ktx2"
+    ))]
     pub(super) fn check(
         &self,
         shape: crate::Shape,
         format: wgpu::TextureFormat,
     ) -> crate::Result<()> {
         use crate::error::check_limit;
+        // Many devices have to decode these, to as much as 36 times their size.
+        let stored = crate::format::Format::of(format)?;
+        let format = if stored.is_read_only() { stored.uncompressed().wgpu } else { format };
         let longest = shape.layer_dims(0).into_iter().fold(0, u32::max);
         check_limit("the longest side", longest, "the file limit", self.max_side)?;
         check_limit("the layer count", shape.layer_count(), "the file limit", self.max_layers)?;

@@ -16,6 +16,8 @@
 //! # Ok::<(), mipchain::Error>(())
 //! ```
 
+#[cfg(any(feature = "astc", feature = "ktx2"))]
+mod astc_range;
 #[cfg(feature = "basis")]
 mod basis;
 #[cfg(feature = "dds")]

@@ -4,7 +4,7 @@ use ktx2::ColorModel;
 
 use super::contents::Contents;
 use super::supercompression::Scheme;
-use super::vulkan::{OPAQUE_BC1, has_transparent_texel, layout};
+use super::vulkan::{self, FLOAT_ASTC};
 use crate::format::Encoding;
 use crate::io::{Input, Limits, Opened, Takes, lacks_feature, remedy, unsupported};
 use crate::{Error, HostChain, Result};
@@ -18,7 +18,13 @@ pub(crate) fn open<'a>(
 ) -> Result<Opened<'a>> {
     let mut contents = Contents::read(input, length)?;
     let named = match (contents.header.format, contents.model) {
-        (Some(named), _) => named,
+        (Some(named), model)
+            if FLOAT_ASTC.contains(&named.value()) && model != Some(ColorModel::ASTC) =>
+        {
+            let is_uastc = model.is_some_and(|model| model.value() == 167);
+            return Err(if is_uastc { nameless(model) } else { vulkan::unknown(named.value()) });
+        }
+        (Some(named), _) => named.value(),
         #[cfg(feature = "basis")]
         (None, Some(ColorModel::ETC1S | ColorModel::UASTC)) => {
             return super::basis::open(input, contents, limits, takes);
@@ -26,7 +32,7 @@ pub(crate) fn open<'a>(
         (None, model) => return Err(nameless(model)),
     };
     let (shape, scheme) = (contents.shape, Scheme::of(contents.header.supercompression_scheme)?);
-    let mut layout = layout(named)?;
+    let mut layout = vulkan::layout(named)?;
     if contents.is_srgb(layout.format)? {
         layout = layout.into_srgb()?;
         contents.metadata.srgb = !layout.format.is_srgb();
@@ -36,24 +42,14 @@ pub(crate) fn open<'a>(
         && layout.format.encoding == Encoding::Unorm;
 
     let format = layout.format.wgpu;
-    // Many devices have to decode these, to as much as 36 times their size.
-    let largest =
-        if layout.format.is_read_only() { layout.format.uncompressed() } else { layout.format };
-    limits.check(shape, largest.wgpu)?;
+    limits.check(shape, format)?;
     contents.check_capacity(input, scheme, &layout)?;
     let read = move || {
         let mut chain = HostChain::new(shape, format)?;
         for (level, target) in contents.levels.iter().zip(&mut chain.levels) {
             scheme.read(input, level, &layout, target)?;
         }
-        if OPAQUE_BC1.contains(&named.value())
-            && chain.levels.iter().flat_map(|level| level.as_chunks().0).any(has_transparent_texel)
-        {
-            return Err(unsupported(
-                "BC1_RGB with black texels that wgpu's BC1 would show as transparent",
-                remedy::ENCODE_AGAIN,
-            ));
-        }
+        vulkan::check_blocks(named, &chain)?;
         chain.metadata = contents.metadata;
         Ok(chain)
     };

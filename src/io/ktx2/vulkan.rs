@@ -1,17 +1,27 @@
 //! The formats that files name by Vulkan's numbers.
 
+use std::ops::RangeInclusive;
+
 use wgpu::TextureFormat as T;
 
-use crate::Result;
 use crate::format::Format;
 use crate::io::layout::Layout;
-use crate::io::{remedy, unsupported};
+use crate::io::{astc_range, remedy, unsupported};
+use crate::{Error, HostChain, Result};
 
 /// `VK_FORMAT_BC1_RGB_UNORM_BLOCK` and its sRGB form.
-pub(super) const OPAQUE_BC1: [u32; 2] = [131, 132];
+const OPAQUE_BC1: [u32; 2] = [131, 132];
 
-pub(super) fn layout(named: ktx2::Format) -> Result<Layout> {
-    let vulkan = named.value() + if OPAQUE_BC1.contains(&named.value()) { 2 } else { 0 };
+/// `VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK` to 12x12.
+pub(super) const FLOAT_ASTC: RangeInclusive<u32> = 1_000_066_000..=1_000_066_013;
+
+pub(crate) fn layout(named: u32) -> Result<Layout> {
+    let vulkan = match named {
+        _ if OPAQUE_BC1.contains(&named) => named + 2,
+        // These may hold only LDR blocks, which `check_blocks` finds out.
+        _ if FLOAT_ASTC.contains(&named) => 157 + 2 * (named - FLOAT_ASTC.start()),
+        _ => named,
+    };
     if let Some(format) = Format::all().find(|format| format.vulkan == vulkan) {
         return Ok(Layout::native(format));
     }
@@ -45,15 +55,27 @@ pub(super) fn layout(named: ktx2::Format) -> Result<Layout> {
         85 => Layout::triples(T::Rgba16Snorm),
         90 => Layout::triples(T::Rgba16Float),
         106 => Layout::triples(T::Rgba32Float),
-        _ => Err(unsupported(
-            format!("the KTX2 format {}", super::name_of(named, vulkan)),
-            remedy::ENCODE_AGAIN,
-        )),
+        _ => Err(unknown(named)),
     }
 }
 
+pub(super) fn unknown(named: u32) -> Error {
+    let name = ktx2::Format::new(named).map(|format| super::name_of(format, named));
+    unsupported(format!("the KTX2 format {}", name.unwrap_or_default()), remedy::ENCODE_AGAIN)
+}
+
+/// Refuses blocks that would not show the same in the format that [`layout`] gave for them.
+pub(crate) fn check_blocks(named: u32, chain: &HostChain) -> Result<()> {
+    let mut blocks = chain.levels.iter().flat_map(|level| level.as_chunks().0);
+    if OPAQUE_BC1.contains(&named) && blocks.any(has_transparent_texel) {
+        let what = "BC1_RGB with black texels that wgpu's BC1 would show as transparent";
+        return Err(unsupported(what, remedy::ENCODE_AGAIN));
+    }
+    if FLOAT_ASTC.contains(&named) { astc_range::require_ldr(chain) } else { Ok(()) }
+}
+
 /// Whether a BC1 block is in three-colour mode and uses the fourth index.
-pub(super) fn has_transparent_texel(block: &[u8; 8]) -> bool {
+fn has_transparent_texel(block: &[u8; 8]) -> bool {
     let block = u64::from_le_bytes(*block);
     let indices = (block >> 32) as u32;
     block as u16 <= (block >> 16) as u16 && indices & indices >> 1 & 0x5555_5555 != 0
