@@ -44,9 +44,8 @@ fn on_one_line(channels: &[Channel; 2]) -> (i32, u128) {
         let ends = [red, green].map(|[a, b]| if sum(0) > sum(1) { [b, a] } else { [a, b] });
         let values = u32::from_le_bytes([ends[0][0], ends[0][1], ends[1][0], ends[1][1]]);
         let (mut error, mut bits) = (0, MODE | RGB_ENDS | u128::from(values) << ENDS_START);
-        for texel in 0..16 {
-            let both =
-                |weight: i32| (0..2).map(|c| miss(channels[c][texel], ends[c], weight)).sum();
+        for (texel, (&red, &green)) in channels[0].iter().zip(&channels[1]).enumerate() {
+            let both = |weight: i32| miss(red, ends[0], weight) + miss(green, ends[1], weight);
             let (least, step) = nearest(&WEIGHTS, both);
             (error, bits) = (error + least, bits | (step << (3 * texel)).reverse_bits());
         }
