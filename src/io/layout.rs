@@ -19,8 +19,9 @@ enum Packing {
     Native,
     /// Up to four bytes per texel, and the bits of red, green, blue and alpha in them.
     Masks(usize, [u32; 4]),
-    /// Three channels of the format's four.
-    Triples,
+    /// This many channels of the format's type, and which is its red, green, blue and alpha. One that
+    /// the file lacks is 0, or 1 for alpha.
+    Picks(usize, [usize; 4]),
     /// `Rgb10a2Unorm`, perhaps with red and blue swapped. The `filled` bits are set.
     TenBits {
         is_blue_first: bool,
@@ -38,7 +39,12 @@ impl Layout {
 
     /// RGB, loaded as `format` with an alpha of 1.
     pub fn triples(format: TextureFormat) -> Result<Self> {
-        Ok(Self { format: Format::of(format)?, packing: Packing::Triples })
+        Self::picks(format, 3, [0, 1, 2, 3])
+    }
+
+    /// `count` channels, spread over the four of `format`.
+    pub fn picks(format: TextureFormat, count: usize, picks: [usize; 4]) -> Result<Self> {
+        Ok(Self { format: Format::of(format)?, packing: Packing::Picks(count, picks) })
     }
 
     /// Bit fields in one to four bytes, loaded as RGBA8.
@@ -68,11 +74,11 @@ impl Layout {
     }
 
     /// The bytes in the file of one texel or block.
-    fn stored_size(&self) -> usize {
+    pub fn stored_size(&self) -> usize {
         match self.packing {
             Packing::Native | Packing::TenBits { .. } => self.format.block_bytes() as usize,
             Packing::Masks(bytes, _) => bytes,
-            Packing::Triples => self.format.block_bytes() as usize / 4 * 3,
+            Packing::Picks(count, _) => self.format.block_bytes() as usize / 4 * count,
             #[cfg(feature = "dds")]
             Packing::Palette(bytes, _) => bytes,
         }
@@ -113,9 +119,17 @@ impl Layout {
                             &if is_blue_first { swapped } else { word }.to_le_bytes(),
                         );
                     }
-                    Packing::Native | Packing::Triples => {
+                    Packing::Picks(3, [0, 1, 2, 3]) | Packing::Native => {
                         texel[..from].copy_from_slice(stored);
                         texel[from..].copy_from_slice(&opaque[from..]);
+                    }
+                    Packing::Picks(_, picks) => {
+                        texel.copy_from_slice(&opaque);
+                        for (channel, &pick) in texel.chunks_exact_mut(to / 4).zip(picks) {
+                            if let Some(value) = stored.chunks_exact(to / 4).nth(pick) {
+                                channel.copy_from_slice(value);
+                            }
+                        }
                     }
                 }
             }

@@ -1,7 +1,8 @@
-//! Texture files: KTX2 and DDS in both directions, and common image formats to read.
+//! Texture files: KTX2 and DDS in both directions; and to read, KTX 1, `.basis`, `.astc`, `.pkm` and
+//! common image formats.
 //!
-//! Each family needs its Cargo feature: `ktx2`, `dds` or `image`. A file is recognised by its
-//! content, never by its name.
+//! Each needs its Cargo feature: `ktx2` (for both versions), `dds`, `basis`, `astc`, `etc2` or `image`.
+//! A file is recognised by its content, never by its name.
 //!
 //! ```
 //! # #[cfg(feature = "ktx2")] {
@@ -18,12 +19,16 @@
 
 #[cfg(any(feature = "astc", feature = "ktx2"))]
 mod astc_range;
+#[cfg(any(feature = "astc", feature = "etc2"))]
+mod bare;
 #[cfg(feature = "basis")]
 mod basis;
 #[cfg(feature = "dds")]
 mod dds;
 #[cfg(feature = "image")]
 mod image;
+#[cfg(feature = "ktx2")]
+mod ktx1;
 #[cfg(feature = "ktx2")]
 mod ktx2;
 #[cfg(any(feature = "dds", feature = "ktx2"))]
@@ -232,14 +237,21 @@ fn open<'a>(input: &'a mut dyn Input, limits: &Limits, takes: Takes<'_>) -> Resu
     let needs = |feature: &str| Err(lacks_feature("this file", feature));
     match start[..] {
         [] => Err(unsupported("an empty file", None)),
-        [0xab, b'K', b'T', b'X', b' ', b'1', ..] => Err(unsupported("KTX version 1", None)),
-        [b's', b'B', ..] => {
-            Err(unsupported("Basis Universal in a .basis file, rather than in KTX2,", None))
-        }
+        #[cfg(feature = "ktx2")]
+        [0xab, b'K', b'T', b'X', b' ', b'1', ..] => ktx1::open(input, length, limits),
         #[cfg(feature = "ktx2")]
         [0xab, b'K', b'T', b'X', ..] => ktx2::open(input, length, limits, takes),
         #[cfg(feature = "dds")]
         [b'D', b'D', b'S', b' ', ..] => dds::open(input, length, limits),
+        #[cfg(feature = "basis")]
+        [b's', b'B', ..] => basis::open(input, length, limits, takes),
+        #[cfg(feature = "astc")]
+        [0x13, 0xab, 0xa1, 0x5c, ..] => bare::open_astc(input, length, limits),
+        #[cfg(feature = "etc2")]
+        [b'P', b'K', b'M', b' ', ..] => bare::open_pkm(input, length, limits),
+        _ if start.starts_with(b"sB") => needs("basis"),
+        _ if start.starts_with(b"\x13\xab\xa1\x5c") => needs("astc"),
+        _ if start.starts_with(b"PKM ") => needs("etc2"),
         _ if start.starts_with(b"\xabKTX") => needs("ktx2"),
         _ if start.starts_with(b"DDS ") => needs("dds"),
         #[cfg(feature = "image")]

@@ -1,11 +1,13 @@
 //! Basis Universal, as both of its containers hold it.
 
+mod container;
 mod huffman;
 
 use std::ops::Range;
 
 use wgpu::TextureFormat;
 
+pub(super) use self::container::open;
 use super::{Limits, Takes};
 use crate::format::Format;
 use crate::host::blocks::basis::Basis;

@@ -156,8 +156,12 @@ fn recognize(start: &[u8]) -> Result<(ImageFormat, &'static str)> {
         [b'8', b'B', b'P', b'S', ..] => {
             return Err(unsupported("Photoshop's PSD format", remedy::EXPORT));
         }
+        [b'P', b'V', b'R', 3, ..] => {
+            return Err(unsupported("the PVR container", "save it as KTX"));
+        }
         _ => image::guess_format(start).map_err(|_| {
-            let known = "KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, HDR or EXR";
+            let known =
+                "KTX, DDS, Basis, ASTC, PKM, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, HDR or EXR";
             unsupported(format!("this file's format (none of {known})"), remedy::EXPORT)
         })?,
     };

@@ -14,7 +14,7 @@ use crate::shape::extent;
 use crate::{Kind, Result, Shape};
 
 /// The most bytes of a format descriptor, of key-value pairs, or of global data.
-const MOST_METADATA: u32 = 16 << 20;
+pub(crate) const MOST_METADATA: u32 = 16 << 20;
 
 #[cfg_attr(not(feature = "basis"), expect(dead_code))]
 pub(super) struct Contents {

@@ -24,15 +24,29 @@ const STALE: [&str; 6] = [
     "KTXastcDecodeMode",
 ];
 
-pub(super) fn parse(mut bytes: &[u8], metadata: &mut Metadata) -> Result<()> {
-    let (mut lacks_faces, mut is_ours) = (false, false);
+/// Each key with its value, or why they cannot be read. `word` reads a length in the file's byte order.
+pub(crate) fn split(
+    mut bytes: &[u8],
+    word: fn([u8; 4]) -> u32,
+) -> Result<Vec<(&str, &[u8])>, &'static str> {
+    let mut pairs = Vec::new();
     while let Some((length, rest)) = bytes.split_first_chunk() {
-        let length = u32::from_le_bytes(*length) as usize;
-        let pair = rest.get(..length).ok_or_else(|| malformed("a key-value pair is cut short"))?;
+        let length = word(*length) as usize;
+        let pair = rest.get(..length).ok_or("a key-value pair is cut short")?;
         bytes = rest.get(length.next_multiple_of(4)..).unwrap_or_default();
-        let key = std::ffi::CStr::from_bytes_until_nul(pair).ok().and_then(|key| key.to_str().ok());
-        let key = key.ok_or_else(|| malformed("a key is not terminated UTF-8"))?;
-        let value = &pair[key.len() + 1..];
+        if length > 0 {
+            let key =
+                std::ffi::CStr::from_bytes_until_nul(pair).ok().and_then(|key| key.to_str().ok());
+            let key = key.ok_or("a key is not terminated UTF-8")?;
+            pairs.push((key, &pair[key.len() + 1..]));
+        }
+    }
+    Ok(pairs)
+}
+
+pub(super) fn parse(bytes: &[u8], metadata: &mut Metadata) -> Result<()> {
+    let (mut lacks_faces, mut is_ours) = (false, false);
+    for (key, value) in split(bytes, u32::from_le_bytes).map_err(malformed)? {
         is_ours |= key == WRITER && value.starts_with(b"mipchain ");
         if key == "KTXcubemapIncomplete" {
             lacks_faces = true;

@@ -3,12 +3,13 @@
 #[cfg(feature = "basis")]
 mod basis;
 mod contents;
-mod key_values;
+pub(super) mod key_values;
 mod read;
 mod supercompression;
-mod vulkan;
+pub(super) mod vulkan;
 mod write;
 
+pub(super) use self::contents::MOST_METADATA;
 pub(super) use self::read::open;
 pub(super) use self::write::write;
 

@@ -1,0 +1,184 @@
+//! Khronos KTX 1.1 files, which are only read.
+//!
+//! The `ktx` crate is not used: it panics on damage, and leaves rows padded and bytes unswapped.
+
+mod opengl;
+
+use std::io::{Read, SeekFrom};
+
+use self::opengl::Named;
+use super::ktx2::{MOST_METADATA, key_values, vulkan};
+use super::layout::Layout;
+use super::{Input, Limits, Opened, astc_range, read_span, remedy, unsupported};
+use crate::error::check_limit;
+use crate::format::Encoding;
+use crate::host::Metadata;
+use crate::shape::extent;
+use crate::{Error, HostChain, Kind, Result, Shape};
+
+const HEADER: u64 = 64;
+
+/// Reads a word in the file's byte order.
+type Word = fn([u8; 4]) -> u32;
+
+pub(super) fn open<'a>(
+    input: &'a mut dyn Input,
+    length: u64,
+    limits: &Limits,
+) -> Result<Opened<'a>> {
+    let header = section(input, 0, HEADER, length)?;
+    let (word, is_swapped): (Word, bool) = match header[12..16] {
+        [1, 2, 3, 4] => (u32::from_le_bytes, false),
+        [4, 3, 2, 1] => (u32::from_be_bytes, true),
+        _ => return Err(malformed("it names no byte order")),
+    };
+    let [kind, _, channels, internal, _, counts @ .., pair_bytes]: [u32; 12] =
+        std::array::from_fn(|index| word(header[16..].as_chunks().0[index]));
+    let (named, shape) = (Named { kind, channels, internal }, shape(counts)?);
+    let (layout, number_bytes) = named.layout()?;
+    let format = layout.format;
+    limits.check(shape, format.wgpu)?;
+
+    check_limit("the metadata's size", pair_bytes, "mipchain", MOST_METADATA)?;
+    let mut metadata = metadata(&section(input, HEADER, pair_bytes.into(), length)?, word)?;
+    metadata.flipped[2] &= shape.kind() == Kind::D3;
+    if format.encoding == Encoding::Unorm && !format.is_srgb() {
+        (metadata.srgb, metadata.hints.lacks_space) = (named.is_srgb(), named.lacks_space());
+    }
+
+    let (mut levels, mut at): (Vec<Level>, u64) = (Vec::new(), HEADER + u64::from(pair_bytes));
+    for number in 0..shape.level_count() {
+        let mut level_at = |at: u64| {
+            let stated = word(section(input, at, 4, length)?.as_chunks().0[0]);
+            Level::new(at + 4, stated.into(), &layout, shape, number)
+        };
+        // Tight rows can leave a level unaligned, and only some of their writers then pad it.
+        let level = level_at(at).or_else(|_| level_at(at.next_multiple_of(4)))?;
+        at = level.start + level.bytes;
+        if at > length {
+            return Err(malformed(format!(
+                "cut short: level {number} ends past the file's {length} bytes"
+            )));
+        }
+        levels.push(level);
+    }
+    let read = move || {
+        let mut chain = HostChain::new(shape, format.wgpu)?;
+        for (level, target) in levels.into_iter().zip(&mut chain.levels) {
+            input.seek(SeekFrom::Start(level.start))?;
+            let swapped = if is_swapped { number_bytes } else { 1 };
+            if level.pitch == level.row && swapped == 1 {
+                layout.read(input, target)?;
+            } else {
+                let buffer = vec![0; level.pitch];
+                layout.read(
+                    &mut Rows { input, buffer, row: level.row, at: level.row, swapped },
+                    target,
+                )?;
+            }
+        }
+        vulkan::check_blocks(named.blocks().unwrap_or(0), &chain)?;
+        astc_range::require_ldr(&chain)?;
+        chain.metadata = metadata;
+        Ok(chain)
+    };
+    Ok(Opened { shape, format: format.wgpu, read: Box::new(read) })
+}
+
+fn shape([width, height, depth, layers, faces, levels]: [u32; 6]) -> Result<Shape> {
+    // Some writers give 1 for a depth that is not there, and 0 for the one face.
+    let (kind, third) = match (depth, layers, faces) {
+        (0 | 1, 0, 0 | 1) => (Kind::D2, 1),
+        (0 | 1, _, 0 | 1) => (Kind::D2Array, layers),
+        (0 | 1, 0, 6) => (Kind::Cube, 6),
+        (0 | 1, _, 6) => (Kind::CubeArray, layers.saturating_mul(6)),
+        (_, 0 | 1, 0 | 1) => (Kind::D3, depth),
+        (_, _, 0 | 1) => return Err(unsupported("an array of volumes", remedy::EACH_ALONE)),
+        _ => return Err(malformed(format!("{faces} faces at a depth of {depth}"))),
+    };
+    // A height of 0 is a 1D texture. A level count of 0 stores one level and asks for the rest.
+    Shape::new(kind, extent([width, height.max(1), third]))?.with_levels(levels.max(1))
+}
+
+/// The orientation is written `S=r,T=u`. Other keys that the specification reserves are dropped.
+fn metadata(pairs: &[u8], word: Word) -> Result<Metadata> {
+    let mut metadata = Metadata::default();
+    for (key, value) in key_values::split(pairs, word).map_err(malformed)? {
+        if key.eq_ignore_ascii_case("KTXorientation") {
+            let has =
+                |text: &[u8; 3]| value.windows(3).any(|found| found.eq_ignore_ascii_case(text));
+            metadata.flipped = [b"S=l", b"T=u", b"R=o"].map(has);
+        } else if key == crate::host::metadata::SWIZZLE_KEY
+            || !key.to_uppercase().starts_with("KTX")
+        {
+            metadata.key_values.insert(key.to_owned(), value.to_vec());
+        }
+    }
+    Ok(metadata)
+}
+
+/// Where a level lies in the file.
+struct Level {
+    start: u64,
+    bytes: u64,
+    /// The bytes of a row, without and with its padding.
+    row: usize,
+    pitch: usize,
+}
+
+impl Level {
+    /// Rows are padded to four bytes, but not by every writer: `stated` tells. It counts one face of a
+    /// lone cube, or with some writers all six, or one layer of an array.
+    fn new(start: u64, stated: u64, layout: &Layout, shape: Shape, number: u32) -> Result<Self> {
+        let [width, height, images] = shape.dims(number);
+        let row = layout.format.columns(width) as usize * layout.stored_size();
+        let image = |pitch: usize| pitch as u64 * u64::from(layout.format.rows(height));
+        let (images, padded) = (u64::from(images), row.next_multiple_of(4));
+        let usual = if shape.kind() == Kind::Cube { 1 } else { images };
+        let mut readings =
+            [usual, images, 1].into_iter().flat_map(|count| [(count, padded), (count, row)]);
+        let (_, pitch) =
+            readings.find(|&(count, pitch)| count * image(pitch) == stated).ok_or_else(|| {
+                malformed(format!(
+                    "level {number} needs {} bytes, but has {stated}",
+                    usual * image(padded)
+                ))
+            })?;
+        Ok(Self { start, bytes: images * image(pitch), row, pitch })
+    }
+}
+
+/// A level's bytes with no padding, and with its numbers little-endian.
+struct Rows<'a> {
+    input: &'a mut dyn Input,
+    /// One row with its padding, whose texels are `..row`, of which `at..` are still to be read.
+    buffer: Vec<u8>,
+    row: usize,
+    at: usize,
+    /// The bytes of each number that is to be reversed.
+    swapped: usize,
+}
+
+impl Read for Rows<'_> {
+    fn read(&mut self, target: &mut [u8]) -> std::io::Result<usize> {
+        if self.at == self.row {
+            self.input.read_exact(&mut self.buffer)?;
+            self.buffer.chunks_exact_mut(self.swapped).for_each(<[u8]>::reverse);
+            self.at = 0;
+        }
+        let count = (&self.buffer[self.at..self.row]).read(target)?;
+        self.at += count;
+        Ok(count)
+    }
+}
+
+fn section(input: &mut dyn Input, start: u64, bytes: u64, length: u64) -> Result<Vec<u8>> {
+    if start + bytes > length {
+        return Err(malformed(format!("cut short at {length} bytes")));
+    }
+    read_span(input, start..start + bytes)
+}
+
+fn malformed(reason: impl Into<String>) -> Error {
+    Error::Malformed { container: "KTX 1", reason: reason.into() }
+}
