@@ -22,8 +22,8 @@ const BAND: usize = 32;
 /// A one-level chain of level 0 at `width` x `height`, with the same layers, faces or slices.
 ///
 /// The filter, edges and content rules are those of `options`, and coverage is that of the source.
-/// sRGB is filtered in linear light. When enlarging, the box keeps texels square and the others
-/// interpolate. Blocks are decoded.
+/// sRGB is filtered in linear light. Unless the options [name a filter](Options::with_filter), a side that
+/// grows is interpolated by the triangle; the box keeps texels square. Blocks are decoded.
 ///
 /// ```
 /// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
@@ -56,7 +56,16 @@ pub fn resize(chain: &HostChain, width: u32, height: u32, options: &Options) -> 
     job.require_whole()?;
     job.srgb |= chain.is_srgb();
     let from = chain.shape().dims(0);
-    let [across, down] = [0, 1].map(|axis| Axis::new(job.filter, from[axis], shape.dims(0)[axis]));
+    let filters = [0, 1].map(|axis| {
+        let grows = shape.dims(0)[axis] > from[axis];
+        if grows && !options.names_filter.0 { Filter::Triangle } else { job.filter }
+    });
+    if filters.contains(&Filter::Triangle) {
+        // So that it reads across a cube's faces.
+        job.filter = Filter::Triangle;
+    }
+    let [across, down] =
+        [0, 1].map(|axis| Axis::new(filters[axis], from[axis], shape.dims(0)[axis]));
     let resampler = Resampler { job: &job, source: chain, across, down };
 
     let mut resized = HostChain::new(shape, format.wgpu)?;

@@ -167,6 +167,7 @@ pub(crate) enum Padding {
 #[must_use]
 pub struct Options {
     pub(crate) filter: Filter,
+    pub(crate) names_filter: Unweighed<bool>,
     edge: Edge,
     pub(crate) alpha: Alpha,
     pub(crate) content: Content,
@@ -213,7 +214,7 @@ impl Options {
 
     /// Sets the filter.
     pub fn with_filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
+        Self { filter, names_filter: Unweighed(true), ..self }
     }
 
     /// Sets what wide filters read past an edge.
@@ -318,5 +319,15 @@ impl Options {
     pub(crate) fn for_blocks_of(&self, format: &Format) -> Self {
         let weighted = format.has_one_bit_alpha() && !self.filter.is_extreme();
         Self { alpha: if weighted { Alpha::Straight } else { self.alpha }, ..self.clone() }
+    }
+}
+
+/// A field that equality leaves out, so that naming the default changes no comparison.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Unweighed<T>(pub T);
+
+impl<T> PartialEq for Unweighed<T> {
+    fn eq(&self, _other: &Self) -> bool {
+        true
     }
 }
