@@ -1,4 +1,4 @@
-//! Cutting a picture into layers or faces, and turning one upright. No texel changes its value.
+//! Cutting a picture into layers or faces, and turning one upright.
 
 use std::borrow::Cow;
 
@@ -28,20 +28,40 @@ impl HostChain {
     /// [`Error::Mismatch`] unless this is a 2D chain that the tiles fill exactly,
     /// [`Error::TooLarge`] for more than 2,048 tiles, and those of [`Self::convert`].
     pub fn to_tiles(&self, width: u32, height: u32) -> Result<Self> {
+        self.to_spaced_tiles([width, height], 0, 0)
+    }
+
+    /// As [`Self::to_tiles`], with `gap` texels between the tiles and `margin` round them all. A gap may also
+    /// follow the last tile.
+    ///
+    /// # Errors
+    /// As [`Self::to_tiles`].
+    pub fn to_spaced_tiles(&self, tile: [u32; 2], gap: u32, margin: u32) -> Result<Self> {
+        let [width, height] = tile;
         let size = Shape::d2(width, height).and(self.flat_size())?;
-        if size[0] % width != 0 || size[1] % height != 0 {
-            let expected = format!("a picture that {width}x{height} tiles fill exactly");
+        let pitch = tile.map(|side| side.saturating_add(gap));
+        let count = |axis: usize| {
+            let inner = size[axis].checked_sub(margin.checked_mul(2)?)?;
+            let last = inner.checked_sub(tile[axis])?;
+            [0, gap].contains(&(last % pitch[axis])).then_some(last / pitch[axis] + 1)
+        };
+        let (Some(columns), Some(rows)) = (count(0), count(1)) else {
+            let mut expected = format!("a picture that {width}x{height} tiles fill exactly");
+            if (gap, margin) != (0, 0) {
+                expected += &format!(", with gaps of {gap} and a margin of {margin}");
+            }
             return Err(Error::mismatch(expected, format!("{}x{}", size[0], size[1])));
-        }
-        let (columns, rows) = (size[0] / width, size[1] / height);
+        };
         check_limit(
             "the tile count",
             columns * rows,
             "the file limit",
             Limits::default().max_layers,
         )?;
-        let cells = (0..rows).flat_map(|row| (0..columns).map(move |column| [column, row]));
-        self.cut(Shape::d2_array(width, height, columns * rows)?, cells, false)
+        let corner =
+            |index: u32| [margin + index % columns * pitch[0], margin + index / columns * pitch[1]];
+        let corners: Vec<[u32; 2]> = (0..columns * rows).map(corner).collect();
+        self.cut(Shape::d2_array(width, height, columns * rows)?, &corners, false)
     }
 
     /// Level 0 of a cross or a strip of six squares, as a one-level cube.
@@ -53,6 +73,8 @@ impl HostChain {
     ///                      -Z, upside down
     /// ```
     ///
+    /// A strip that OpenEXR marks as an environment map is resampled from that format's own layout.
+    ///
     /// # Errors
     /// [`Error::Mismatch`] for any other proportions, and those of [`Self::convert`].
     pub fn to_cube(&self) -> Result<Self> {
@@ -63,12 +85,16 @@ impl HostChain {
             let expected = "six square faces in a cross (4:3 or 3:4) or a strip (6:1 or 1:6)";
             return Err(Error::mismatch(expected, format!("a picture of {width}x{height}")));
         };
-        let mut cube =
-            self.cut(Shape::cube(width / grid[0])?, cells.into_iter(), grid == TALL_CROSS)?;
+        let side = width / grid[0];
+        let corners = cells.map(|cell| cell.map(|place| place * side));
+        let mut cube = self.cut(Shape::cube(side)?, &corners, grid == TALL_CROSS)?;
         if grid == TALL_CROSS {
             let size = cube.shape.layer_dims(0);
             flip(cube.level_mut(0, 5)?, size, [true, true, false]);
+        } else if grid == [1, 6] && self.metadata.hints.is_exr_sky {
+            return cube.restated_exr_sky();
         }
+        cube.metadata.hints.is_exr_sky = false;
         Ok(cube)
     }
 
@@ -87,6 +113,14 @@ impl HostChain {
         Ok(Cow::Owned(chain))
     }
 
+    /// The chain as its file says to show it, in its own format if nothing has to move.
+    #[cfg(any(feature = "dds", feature = "image"))]
+    pub(crate) fn as_shown(&self) -> Result<Cow<'_, Self>> {
+        let upright = self.upright()?;
+        let has_keys = self.stored_swizzle().is_some() || self.stored_range().is_some();
+        if has_keys { upright.with_keys_applied().map(Cow::Owned) } else { Ok(upright) }
+    }
+
     fn flat_size(&self) -> Result<[u32; 2]> {
         if self.shape.kind() != Kind::D2 {
             return Err(Error::mismatch("one 2D picture to cut up", format!("a {self}")));
@@ -94,15 +128,12 @@ impl HostChain {
         Ok([self.shape.size().width, self.shape.size().height])
     }
 
-    /// One level of `shape`, whose layers are these cells of a grid of their size.
-    fn cut(
-        &self,
-        shape: Shape,
-        cells: impl Iterator<Item = [u32; 2]>,
-        needs_texels: bool,
-    ) -> Result<Self> {
+    /// One level of `shape`, whose layers start at these corners.
+    fn cut(&self, shape: Shape, corners: &[[u32; 2]], needs_texels: bool) -> Result<Self> {
         let ([width, height, _], mut source) = (shape.dims(0), self.upright()?);
-        let splits_blocks = shape.size().physical_size(source.format()) != shape.size();
+        let (across, down) = source.format().block_dimensions();
+        let splits_blocks =
+            corners.iter().chain([&[width, height]]).any(|[x, y]| x % across != 0 || y % down != 0);
         if source.format.is_compressed() && (needs_texels || splits_blocks) {
             source = Cow::Owned(source.decoded()?);
         }
@@ -114,8 +145,9 @@ impl HostChain {
         ]
         .map(|count| count as usize);
         let mut layers = Self::new(shape.with_levels(1)?, format.wgpu)?;
-        for (layer, [column, row]) in layers.levels[0].chunks_mut(len * rows).zip(cells) {
-            let corner = &source.levels[0][row as usize * rows * pitch + column as usize * len..];
+        for (layer, &[x, y]) in layers.levels[0].chunks_mut(len * rows).zip(corners) {
+            let corner =
+                &source.levels[0][format.rows(y) as usize * pitch + format.row_bytes(x) as usize..];
             for (to, from) in layer.chunks_mut(len).zip(corner.chunks(pitch)) {
                 to.copy_from_slice(&from[..len]);
             }

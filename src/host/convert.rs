@@ -79,6 +79,25 @@ impl HostChain {
         self
     }
 
+    /// Whether level 0 has a finite float that is more than a hundredth above what `format` holds.
+    pub(crate) fn saturates_in(&self, format: TextureFormat) -> bool {
+        let (from, Ok(to)) = (self.format, Format::of(format)) else { return false };
+        let limits = [0, 1, 2].map(|channel| {
+            // BC6H ends where half floats do.
+            if channel < to.channels() {
+                1.01 * to.uncompressed().range(channel).1
+            } else {
+                f64::MAX
+            }
+        });
+        from.is_float()
+            && !from.is_compressed()
+            && limits[0] < from.range(0).1
+            && self
+                .texels(0)
+                .any(|texel| (0..3).any(|c| texel[c].is_finite() && texel[c] > limits[c]))
+    }
+
     /// Notes that the colour space is now known.
     fn forget_guesses(&mut self) {
         let hints = &mut self.metadata.hints;

@@ -47,7 +47,7 @@ impl HostChain {
     /// One layer of one level as an 8-bit picture, with a volume's slices one below another.
     ///
     /// Normalised formats keep their codes, rescaled. Float formats are taken as linear light,
-    /// clipped and sRGB-encoded. One channel shows as grey.
+    /// clipped and sRGB-encoded. One channel shows as grey. The file's orientation and swizzle are applied.
     ///
     /// # Errors
     /// [`Error::OutOfRange`], and those of [`Self::convert`].
@@ -56,14 +56,13 @@ impl HostChain {
         let [width, height, depth] = self.shape.layer_dims(level);
         let shape = Shape::d3(width, height, depth)?.with_levels(1)?;
         let mut part = Self::from_levels(shape, self.format, vec![data])?;
-        if self.format.is_compressed() {
-            part = part.convert(self.format.uncompressed().wgpu)?;
-        }
+        part.metadata = self.metadata.clone();
+        let part = part.as_shown()?.decoded()?;
         let signed = self.format.encoding == crate::format::Encoding::Snorm;
-        let grey = self.format.channels() == 1;
+        let grey = part.format.channels() == 1;
         let pixels = part.texels(0).flat_map(|mut texel| {
             if signed {
-                texel[..self.format.channels()].iter_mut().for_each(|v| *v = *v / 2.0 + 0.5);
+                texel[..part.format.channels()].iter_mut().for_each(|v| *v = *v / 2.0 + 0.5);
             }
             if grey {
                 texel = [texel[0], texel[0], texel[0], 1.0];

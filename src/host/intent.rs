@@ -1,11 +1,10 @@
 //! The one rule for what an input holds. `docs/files.md` has it as a table.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use wgpu::TextureFormat;
 
-use super::HostChain;
+use super::{HostChain, Note, Swizzle};
 use crate::format::{Encoding, Format};
 use crate::{Alpha, Content, Filter, Options, Result};
 
@@ -29,27 +28,10 @@ pub struct Intent {
     holds: Option<Holds>,
     alpha: Option<Alpha>,
     format: Option<TextureFormat>,
-    filter: Filter,
-}
-
-/// Something about [an interpretation](HostChain::interpret) that a user would want to be told.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Note {
-    /// The file names no colour space, and is taken as sRGB because the target is.
-    TakenAsSrgb,
-    /// The file names no colour space, and is taken as linear.
-    TakenAsLinear,
-    /// An image keeps its codes, because a target of one or two channels holds data.
-    TakenAsData,
-    /// sRGB colour goes into linear integers, whose codes are lower.
-    Darkens,
-    /// Linear integers go into an sRGB format, whose codes are higher.
-    Brightens,
-    /// Float normals are unit vectors only as `2v - 1`, and are taken so.
-    Unbiased,
-    /// The file stores its channels in other places, and they were moved back.
-    Unswizzled,
+    filter: Option<Filter>,
+    swizzle: Option<Swizzle>,
+    is_upright: bool,
+    applies_keys: bool,
 }
 
 /// The result of [`HostChain::interpret`].
@@ -63,6 +45,9 @@ pub struct Interpreted {
     pub options: Options,
     /// Each guess that was made, and each change of brightness that nobody asked for.
     pub notes: Vec<Note>,
+    /// The part of [a swizzle](Intent::with_swizzle) that is still to be [applied](HostChain::swizzle), once
+    /// every level is generated. Convert the result as data, for it holds no vectors any more.
+    pub packing: Option<Swizzle>,
 }
 
 impl HostChain {
@@ -83,8 +68,17 @@ impl HostChain {
     /// # Errors
     /// As [`Self::convert`].
     pub fn interpret(self, intent: &Intent) -> Result<Interpreted> {
-        let (chain, options, notes) = intent.apply(Cow::Owned(self))?;
-        Ok(Interpreted { chain: chain.into_owned(), options, notes })
+        let (chain, options, mut notes) = intent.apply(Cow::Owned(self))?;
+        if intent.format.is_some_and(|format| chain.saturates_in(format)) {
+            notes.push(Note::Saturates);
+        }
+        let packing = intent.swizzles(options.content == Content::Normals)[1];
+        let mut chain = chain.into_owned();
+        if let Some(packing) = packing {
+            chain =
+                chain.convert_with(packing.format_for(chain.format.uncompressed()), &options)?;
+        }
+        Ok(Interpreted { chain, options, notes, packing })
     }
 }
 
@@ -106,7 +100,23 @@ impl Intent {
 
     /// Sets the filter that it will be generated with. Min and max weight by no alpha.
     pub fn with_filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
+        Self { filter: Some(filter), ..self }
+    }
+
+    /// Moves or inverts channels. Where that would leave normals no vectors to filter, as DXT5nm's `1g0r`
+    /// does, it is handed back as [`Interpreted::packing`].
+    pub fn with_swizzle(self, swizzle: Swizzle) -> Self {
+        Self { swizzle: Some(swizzle), ..self }
+    }
+
+    /// Turns a [flipped](HostChain::flipped_axes) input upright, for a target that records no orientation.
+    pub fn with_upright_texels(self) -> Self {
+        Self { is_upright: true, ..self }
+    }
+
+    /// Applies the swizzle and the range that the file gives, for a target that records neither.
+    pub fn with_keys_applied(self) -> Self {
+        Self { applies_keys: true, ..self }
     }
 
     pub(crate) fn apply<'a>(
@@ -120,30 +130,51 @@ impl Intent {
             notes.extend(note);
             holds
         });
-        if chain.stored_swizzle().is_some() && (holds == Holds::Normals || from != to) {
+        if self.is_upright && chain.flipped_axes().contains(&true) {
+            chain = Cow::Owned(chain.upright()?.into_owned());
+            notes.extend((from.is_compressed() && from == to).then_some(Note::Turned));
+        }
+        let (is_normals, is_swizzled) = (holds == Holds::Normals, chain.stored_swizzle().is_some());
+        let is_outdated = is_swizzled && (from != to || self.swizzle.is_some());
+        if !(is_normals && is_swizzled) && (is_outdated || self.applies_keys && chain.needs_keys())
+        {
             chain = Cow::Owned(chain.with_keys_applied()?);
-            notes.push(Note::Unswizzled);
+            notes.extend(is_swizzled.then_some(Note::Unswizzled));
         }
         let is_srgb = holds == Holds::Color && from.encoding == Encoding::Unorm;
         if is_srgb != chain.is_srgb() {
             let owned = chain.into_owned();
             chain = Cow::Owned(if is_srgb { owned.assume_srgb()? } else { owned.assume_linear() });
         }
-        if holds == Holds::Normals
-            && from.encoding == Encoding::Float
-            && !from.is_compressed()
-            && is_biased(&chain)
-        {
-            let unbias =
-                |[x, y, z, alpha]: [f64; 4]| [2.0 * x - 1.0, 2.0 * y - 1.0, 2.0 * z - 1.0, alpha];
-            chain = Cow::Owned(chain.restated(chain.format, unbias)?);
-            notes.push(Note::Unbiased);
+        let mut options = self.filter.into_iter().fold(Options::default(), Options::with_filter);
+        let [swizzle, _] = self.swizzles(is_normals);
+        if is_normals {
+            options = options.with_content(Content::Normals);
+            if let Some((vectors, changes)) = chain.vectors(swizzle)? {
+                chain = Cow::Owned(vectors);
+                notes.extend(changes);
+            }
         }
-        let content = if holds == Holds::Normals { Content::Normals } else { Content::AsFormat };
         let alpha = self.alpha.unwrap_or(self.usual_alpha(&chain, holds, [from, to]));
-        let options =
-            Options::default().with_filter(self.filter).with_content(content).with_alpha(alpha);
-        Ok((chain, options, notes))
+        if let Some(swizzle) = swizzle.filter(|_| !is_normals) {
+            chain = Cow::Owned(chain.swizzle(swizzle, &options)?);
+        }
+        Ok((chain, options.with_alpha(alpha), notes))
+    }
+
+    /// What is applied before filtering, and what after.
+    fn swizzles(&self, is_normals: bool) -> [Option<Swizzle>; 2] {
+        let Some(swizzle) = self.swizzle.filter(|_| is_normals) else {
+            return [self.swizzle, None];
+        };
+        let [before, after] = swizzle.around_filtering();
+        let drops_z =
+            before.is_some() && self.format.is_some_and(|format| format.components() == 2);
+        [before, after.filter(|_| !drops_z)]
+    }
+
+    fn picks_values(&self) -> bool {
+        self.filter.is_some_and(Filter::is_extreme)
     }
 
     fn guess(&self, chain: &HostChain, to: &Format) -> (Holds, Option<Note>) {
@@ -151,7 +182,7 @@ impl Intent {
         let can_hold_normals =
             to.channels() >= 2 && !to.is_srgb() && (to.is_signed() || !to.is_float());
         let stays_swizzled = from == to && chain.stored_swizzle().is_some();
-        if hints.is_normals && can_hold_normals && !stays_swizzled && !self.filter.is_extreme() {
+        if hints.is_normals && can_hold_normals && !stays_swizzled && !self.picks_values() {
             (Holds::Normals, None)
         } else if from.encoding != Encoding::Unorm {
             (Holds::Data, None)
@@ -179,57 +210,7 @@ impl Intent {
             && chain.metadata.hints.alpha.may_be_transparency()
             && !(chain.is_premultiplied()
                 || chain.stored_swizzle().is_some()
-                || self.filter.is_extreme());
+                || self.picks_values());
         if is_straight { Alpha::Straight } else { Alpha::Independent }
-    }
-}
-
-/// Whether float normals were stored as an image would store them, as `n / 2 + 0.5`.
-fn is_biased(chain: &HostChain) -> bool {
-    const MOST_SAMPLES: usize = 4093;
-    let (format, size) = (chain.format, chain.format.block_bytes() as usize);
-    let stride = (chain.levels[0].len() / size / MOST_SAMPLES) | 1;
-    let texels =
-        chain.levels[0].chunks_exact(size).step_by(stride).map(|bytes| format.decode(bytes));
-    // Black stands for no normal at all, as round the islands of a baked map.
-    let vectors = texels
-        .map(|[x, y, z, _]| [x, y, z])
-        .filter(|vector| vector.iter().all(|v| v.is_finite()) && *vector != [0.0; 3]);
-    // How far the vectors are from the expected, as they are and as 2v - 1.
-    let mut errors = [0.0; 2];
-    for vector in vectors {
-        if vector.iter().any(|&value| value < -0.05) {
-            return false;
-        }
-        for (error, [x, y, z]) in
-            errors.iter_mut().zip([vector, vector.map(|value| 2.0 * value - 1.0)])
-        {
-            // Any x and y make a unit vector with some z, but they lean little on the whole.
-            *error +=
-                if format.channels() == 2 { x.hypot(y) } else { (x.hypot(y).hypot(z) - 1.0).abs() };
-        }
-    }
-    errors[1] < errors[0] / 2.0
-}
-
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::TakenAsSrgb => {
-                "it names no colour space, and is taken as sRGB like the target format"
-            }
-            Self::TakenAsLinear => "it names no colour space, and is taken as linear",
-            Self::TakenAsData => {
-                "a format of one or two channels holds data, so its codes are kept"
-            }
-            Self::Darkens => {
-                "it is sRGB colour and the target format is linear, so its codes get darker"
-            }
-            Self::Brightens => {
-                "it is linear and the target format is sRGB, so its codes get brighter"
-            }
-            Self::Unbiased => "its floats are unit vectors only as 2v - 1, and are taken so",
-            Self::Unswizzled => "it stores its channels in other places, and they are moved back",
-        })
     }
 }

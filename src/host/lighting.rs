@@ -37,7 +37,58 @@ impl HostChain {
         if sky.format() != TextureFormat::Rgba32Float {
             sky = Cow::Owned(sky.convert(TextureFormat::Rgba32Float)?);
         }
+        if sky.metadata.hints.is_exr_sky && sky.shape.is_panorama() {
+            sky = Cow::Owned(sky.restated_exr_sky()?);
+        }
         Ok(sky)
+    }
+
+    /// The share of a sky's light, from 0 to 1, that level 0 of this cube lacks because its format saturated.
+    ///
+    /// ```
+    /// use mipchain::{EnvironmentOptions, HostChain, Shape, cpu, wgpu::TextureFormat};
+    ///
+    /// let mut sky = HostChain::new(Shape::d2(16, 8)?, TextureFormat::Rgba32Float)?;
+    /// sky.set_texel(0, [3, 3, 0], [1e7, 1e7, 1e7, 1.0])?;
+    /// let mut cube = HostChain::new(Shape::specular_cube(4)?, TextureFormat::Rgba16Float)?;
+    /// cpu::generate_environment(&sky, &mut cube, None, &EnvironmentOptions::default())?;
+    /// assert!(cube.saturated_share(&sky)? > 0.9);
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Self::to_sky`], for either chain.
+    pub fn saturated_share(&self, sky: &Self) -> Result<f64> {
+        if self.format.is_compressed() {
+            return self.decoded()?.saturated_share(sky);
+        }
+        let limits = [0, 1, 2].map(|channel| self.format.range(channel).1);
+        if !self.texels(0).any(|texel| (0..3).any(|channel| texel[channel] >= limits[channel])) {
+            return Ok(0.0);
+        }
+        let [kept, whole] =
+            [self.sky()?, sky.sky()?].map(|chain| chain.mean_light(self.format.channels()));
+        Ok(if whole > kept { 1.0 - kept / whole } else { 0.0 })
+    }
+
+    /// The sum of a sky's first colour channels, as a mean by solid angle of its finite texels.
+    fn mean_light(&self, channels: usize) -> f64 {
+        let [width, height, _] = self.shape.dims(0).map(u64::from);
+        let (mut light, mut area) = (0.0, 0.0);
+        for (index, texel) in (0..).zip(self.texels(0)) {
+            let [s, t] = [(index, width), (index / width, height)]
+                .map(|(at, side)| (2 * (at % side) + 1) as f64 / side as f64 - 1.0);
+            let weight = match self.shape.kind() {
+                Kind::Cube => (1.0 + s * s + t * t).powf(-1.5),
+                _ => (t * std::f64::consts::FRAC_PI_2).cos(),
+            };
+            if texel[..3].iter().all(|value| value.is_finite()) {
+                light += weight
+                    * texel[..channels.min(3)].iter().map(|value| value.max(0.0)).sum::<f64>();
+                area += weight;
+            }
+        }
+        light / area
     }
 
     /// This chain as a sky, and the job of prefiltering it into the others.

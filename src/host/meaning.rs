@@ -33,8 +33,12 @@ impl HostChain {
     /// cutoff that is out of range.
     pub fn convert_with(&self, format: TextureFormat, options: &Options) -> Result<Self> {
         let (from, to) = (self.format, Format::of(format)?);
-        if options.content == Content::Normals && from != to && self.stored_swizzle().is_some() {
-            return self.with_keys_applied()?.convert_with(format, options);
+        if options.content == Content::Normals
+            && from != to
+            && self.stored_swizzle().is_some()
+            && let Some((vectors, _)) = self.vectors(None)?
+        {
+            return vectors.convert_with(format, options);
         }
         let is_same_storage =
             (from.is_signed(), from.channels() == 2) == (to.is_signed(), to.channels() == 2);

@@ -34,6 +34,8 @@ pub(crate) struct Hints {
     pub alpha: AlphaUse,
     /// The kind of Basis Universal that it was transcoded from.
     pub basis: Option<&'static str>,
+    /// It is a strip or a panorama as OpenEXR lays them out.
+    pub is_exr_sky: bool,
 }
 
 impl PartialEq for Hints {

@@ -3,12 +3,15 @@
 mod arrange;
 pub(crate) mod blocks;
 mod convert;
+mod exr_sky;
 #[cfg(feature = "image")]
 mod image;
 mod intent;
 mod lighting;
 mod meaning;
 pub(crate) mod metadata;
+mod normals;
+mod note;
 mod pixels;
 #[cfg(feature = "image")]
 mod sheet;
@@ -20,8 +23,9 @@ use wgpu::{Extent3d, TextureFormat};
 
 #[cfg(feature = "image")]
 pub(crate) use self::image::format_for_image;
-pub use self::intent::{Holds, Intent, Interpreted, Note};
+pub use self::intent::{Holds, Intent, Interpreted};
 pub(crate) use self::metadata::Metadata;
+pub use self::note::Note;
 pub use self::pixels::Pixels;
 pub use self::swizzle::Swizzle;
 use crate::error::check_index;

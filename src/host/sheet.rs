@@ -31,7 +31,12 @@ impl HostChain {
                 {
                     let grey = if (x / 8 + y / 8) % 2 == 0 { 110 } else { 150 };
                     let mut shown = Rgba([grey, grey, grey, 255]);
-                    shown.blend(&texel);
+                    if self.is_premultiplied() {
+                        let behind = (u32::from(grey) * u32::from(255 - texel[3]) / 255) as u8;
+                        shown = texel.map(|code| code.saturating_add(behind));
+                    } else {
+                        shown.blend(&texel);
+                    }
                     pixels[(top + y) as usize * width as usize + (left + x) as usize] =
                         [shown[0], shown[1], shown[2], 255];
                 }

@@ -32,6 +32,39 @@ impl FromStr for Swizzle {
 }
 
 impl Swizzle {
+    pub(super) const Y_FROM_ALPHA: Self = Self(*b"ga01");
+
+    pub(super) fn has_constant_z(self) -> bool {
+        channel_of(self.0[2]).is_none()
+    }
+
+    /// Whether a colour is taken from alpha.
+    pub(super) fn gathers_from_alpha(self) -> bool {
+        self.0[..3].iter().any(|&letter| channel_of(letter) == Some(3))
+    }
+
+    /// For normals: the part that can go before they are filtered, and the part that would spoil the
+    /// vectors, and has to wait.
+    pub(super) fn around_filtering(self) -> [Option<Self>; 2] {
+        let [x, y, z, _] = self.0.map(channel_of);
+        let is_pair = x.is_some() && y.is_some() && x != y;
+        match z {
+            None if is_pair => [Some(self), Some(Self([b'r', b'g', self.0[2], b'a']))],
+            _ if is_pair && z != x && z != y || self.gathers_from_alpha() => [Some(self), None],
+            _ => [None, Some(self)],
+        }
+    }
+
+    /// Whether it changes no texel of this format.
+    pub(crate) fn leaves(self, format: &Format) -> bool {
+        let has = if format.wgpu.remove_srgb_suffix() == TextureFormat::Etc2Rgb8Unorm {
+            3
+        } else {
+            format.channels()
+        };
+        (0..4).all(|c| self.0[c] == b"rgba"[c] || c >= has && self.0[c] == b"0001"[c])
+    }
+
     /// `is_signed` says which of the source's channels invert about 0 instead of a half.
     fn apply(self, texel: [f64; 4], is_signed: [bool; 4]) -> [f64; 4] {
         self.0.map(|letter| match channel_of(letter) {
@@ -43,7 +76,7 @@ impl Swizzle {
     }
 
     /// `format`, or its four-channel form if a channel that it lacks would get a value.
-    fn format_for(self, format: &'static Format) -> TextureFormat {
+    pub(super) fn format_for(self, format: &'static Format) -> TextureFormat {
         let fits = (format.channels()..4)
             .all(|channel| [b"rgba"[channel], b"0001"[channel]].contains(&self.0[channel]));
         match (format.encoding, format.bits[0]) {
@@ -67,6 +100,8 @@ impl HostChain {
     ///
     /// Inverting gives `1 - v`; or `-v` for Snorm, and for floats that `options` say are normals.
     /// Blocks are decoded, and a format gains channels if the swizzle fills ones that it lacks.
+    /// Normals have to be filtered while they are vectors; [`Intent::with_swizzle`](crate::Intent::with_swizzle)
+    /// sees to that.
     ///
     /// ```
     /// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
@@ -97,6 +132,16 @@ impl HostChain {
             .get(..4)
             .filter(|&letters| letters != b"rgba")?;
         str::from_utf8(letters).ok()?.parse().ok()
+    }
+
+    /// Whether a reader that follows no key would show the wrong values. BC3 with a colour in alpha is not
+    /// counted: it is stored so on purpose, for shaders that know it.
+    pub(crate) fn needs_keys(&self) -> bool {
+        let is_bc3 = self.format().remove_srgb_suffix() == TextureFormat::Bc3RgbaUnorm;
+        let is_custom =
+            |swizzle: Swizzle| is_bc3 && swizzle.gathers_from_alpha() && swizzle.0[3] == b'1';
+        let moves = |swizzle: Swizzle| !swizzle.leaves(self.format) && !is_custom(swizzle);
+        self.stored_swizzle().is_some_and(moves) || self.stored_range().is_some()
     }
 
     /// The scale and offset that the file gives its float colour, unless they change nothing.
@@ -136,7 +181,7 @@ impl HostChain {
         Ok(chain)
     }
 
-    fn swizzled(&self, swizzle: Swizzle, is_normals: bool) -> Result<Self> {
+    pub(super) fn swizzled(&self, swizzle: Swizzle, is_normals: bool) -> Result<Self> {
         let from = self.format;
         let is_vector = from.is_signed() && is_normals;
         let is_signed = [0, 1, 2, 3]

@@ -40,6 +40,15 @@ impl Default for Encoder {
     }
 }
 
+/// Whether this build can get texels from the format.
+pub(crate) fn can_decode(format: &Format) -> bool {
+    match format.wgpu {
+        TextureFormat::Astc { .. } => cfg!(feature = "astc"),
+        bc if bc.is_bcn() => cfg!(feature = "bc"),
+        _ => !format.is_compressed() || cfg!(feature = "etc2"),
+    }
+}
+
 #[cfg_attr(not(any(feature = "astc", feature = "bc", feature = "etc2")), expect(unused_variables))]
 pub(super) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> Result<Vec<u8>> {
     match format.wgpu {

@@ -1,11 +1,13 @@
 //! Writing DDS.
 
+use std::borrow::Cow;
 use std::io::Write;
 
 use dds::header::{Caps, Caps2, DdsFlags, MiscFlags, RawDx10Header, RawHeader};
 
 use super::legacy::{self, Name};
 use super::{ALPHA_PREMULTIPLIED, TEXTURE_2D, TEXTURE_3D};
+use crate::host::blocks::can_decode;
 use crate::io::{DdsHeader, unsupported};
 use crate::{HostChain, Kind, Result};
 
@@ -15,13 +17,8 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, form: DdsHeader) 
             format!("{} in DDS", chain.format.name),
             "write KTX2, or convert it first",
         ));
-    } else if chain.flipped_axes().contains(&true) && chain.format.is_compressed() {
-        return Err(unsupported(
-            "DDS records no orientation, and turning flipped blocks round",
-            None,
-        ));
     }
-    let (chain, shape) = (&*chain.upright()?, chain.shape());
+    let (chain, shape) = (&*recordable(chain)?, chain.shape());
     let name = legacy_name(chain, form)?;
     for fact in unsaid(chain, name.as_ref()) {
         log::warn!("this DDS header cannot record that its {} texels {fact}", chain.format.name);
@@ -38,6 +35,24 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, form: DdsHeader) 
         })?;
     }
     Ok(())
+}
+
+/// The chain upright, and with the swizzle and range applied that no header can record.
+fn recordable(chain: &HostChain) -> Result<Cow<'_, HostChain>> {
+    let shown = if chain.needs_keys() && can_decode(chain.format) {
+        chain.as_shown()
+    } else {
+        chain.upright()
+    }?;
+    let is_same = shown.format == chain.format.uncompressed();
+    if !chain.format.is_compressed() || !is_same {
+        return Ok(shown);
+    }
+    log::warn!(
+        "DDS records no orientation or swizzle, so the {} blocks are encoded again",
+        chain.format.name
+    );
+    shown.convert(chain.format()).map(Cow::Owned)
 }
 
 /// The name for a legacy header, if the file is to have one.
@@ -73,7 +88,8 @@ fn unsaid(chain: &HostChain, legacy: Option<&Name>) -> Vec<&'static str> {
         (chain.metadata.srgb, "are sRGB"),
         (chain.stored_range().is_some(), "are scaled"),
         (
-            chain.stored_swizzle().is_some() && !legacy.is_some_and(|name| name.says_swizzle),
+            chain.stored_swizzle().is_some_and(|swizzle| !swizzle.leaves(chain.format))
+                && !legacy.is_some_and(|name| name.says_swizzle),
             "are swizzled",
         ),
         (

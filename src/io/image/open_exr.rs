@@ -42,11 +42,13 @@ pub(super) fn open<'a>(input: &'a mut dyn Input, gate: &Gate<'_>) -> Result<Open
     };
     let shape =
         admit(header.layer_size).and(admit(header.shared_attributes.display_window.size))?;
-    Ok(Opened {
-        shape,
-        format,
-        read: Box::new(move || read(input, &choice, HostChain::new(shape, format)?)),
-    })
+    let is_sky = header.own_attributes.environment_map.is_some();
+    let read = move || {
+        let mut chain = HostChain::new(shape, format)?;
+        chain.metadata.hints.is_exr_sky = is_sky;
+        read(input, &choice, chain)
+    };
+    Ok(Opened { shape, format, read: Box::new(read) })
 }
 
 fn choose(headers: &[Header]) -> Result<Choice> {

@@ -28,6 +28,13 @@ pub(super) fn open<'a>(
     let is_srgb = contents.is_srgb(Format::of(TextureFormat::Rgba8Unorm)?)?;
     let basis = describe(&contents, is_srgb)?;
     let format = choose_format(&basis, shape, is_srgb, limits, takes)?;
+    let says_opaque = |letters: &Vec<u8>| letters.starts_with(b"rgb1");
+    if basis.channels == Channels::Rgb
+        && contents.metadata.key_values.get(SWIZZLE_KEY).is_some_and(says_opaque)
+    {
+        // It would be no reason to decode the blocks.
+        contents.metadata.key_values.remove(SWIZZLE_KEY);
+    }
     contents.metadata.hints.basis = Some(basis.name());
 
     let source = if basis.is_etc1s {

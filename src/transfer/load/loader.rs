@@ -121,6 +121,9 @@ impl Loader<'_> {
         }
         if from != to {
             log::debug!("loading {label} as {}, from {}", to.name, from.name);
+            if chain.saturates_in(to.wgpu) {
+                log::warn!("{label} has values above what {} holds, which are clipped", to.name);
+            }
             chain = Cow::Owned(chain.convert(to.wgpu)?);
         }
         let mut plans = Vec::new();

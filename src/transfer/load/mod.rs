@@ -5,6 +5,7 @@ mod options;
 mod source;
 
 use wgpu::Queue;
+use wgpu::TextureFormat::Bc7RgbaUnorm;
 
 use self::loader::Loader;
 pub use self::options::LoadOptions;
@@ -13,7 +14,7 @@ pub use self::source::LoadSource;
 use crate::HostChain;
 use crate::format::Format;
 use crate::texture::LABEL;
-use crate::{Generator, MipTexture, Result, Shape};
+use crate::{Compression, Generator, MipTexture, Result, Shape};
 
 impl Generator {
     /// A texture with its full chain, from a [path, a file's bytes, an image or a chain](LoadSource).
@@ -66,7 +67,14 @@ impl Generator {
         let takes = |shape: Shape, format: &'static Format| loader.takes_transcoded(shape, format);
         let chain = source
             .into_chain(&options.limits, &takes, |shape| self.abilities.check_shape(shape))?;
+        let was_bc = chain.format().is_bcn();
         let (chain, missing) = options.interpret(chain)?;
+        // BC that was decoded only to move its texels is not left at four times the size.
+        let has_grown = was_bc && chain.format.is_rgba8() && options.compression.is_none();
+        if has_grown && loader.takes_transcoded(chain.shape(), Format::of(Bc7RgbaUnorm)?) {
+            let options = &options.clone().with_compression(Compression::Bc7);
+            return Loader { options, ..loader }.load(chain, &missing);
+        }
         loader.load(chain, &missing)
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use wgpu::TextureUsages;
 
+use crate::host::blocks;
 use crate::io::Limits;
 use crate::options::coverage::Kept;
 use crate::{Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options, Result, Shape};
@@ -65,7 +66,7 @@ impl LoadOptions {
     }
 
     /// For a normal map. Shaders read `n / 2 + 0.5` from unsigned integers, and `n` from anything
-    /// else. One with x in alpha becomes two channels.
+    /// else. A DDS file with x in alpha becomes two channels, and any other map that leaves z out gets it back.
     pub fn normal_map() -> Self {
         Self::holding(Holds::Normals)
     }
@@ -117,6 +118,12 @@ impl LoadOptions {
         Self { generates: false, ..self }
     }
 
+    /// Turns a file that is [stored flipped](HostChain::flipped_axes) upright. By default its rows are uploaded
+    /// in the order that they have, as texture coordinates that were made for it expect.
+    pub fn with_upright_texels(self) -> Self {
+        Self { intent: self.intent.with_upright_texels(), ..self }
+    }
+
     /// Sets the texture's label. The default for a file is its path.
     pub fn with_label(self, label: impl Into<String>) -> Self {
         Self { label: Some(label.into()), ..self }
@@ -149,7 +156,13 @@ impl LoadOptions {
         &self,
         chain: Cow<'a, HostChain>,
     ) -> Result<(Cow<'a, HostChain>, Options)> {
-        let (chain, options, notes) = self.intent.apply(chain)?;
+        // A texture records no key. Blocks that this build cannot decode are still of use as they are.
+        let intent = if blocks::can_decode(chain.format) {
+            self.intent.with_keys_applied()
+        } else {
+            self.intent
+        };
+        let (chain, options, notes) = intent.apply(chain)?;
         notes.iter().for_each(|note| log::debug!("loading a {chain}: {note}"));
         let mut options = options.with_edge(self.edge).with_levels(chain.shape().level_count()..);
         if self.pads {

@@ -1,0 +1,55 @@
+//! Skies as OpenEXR's `envmap` attribute lays them out, restated as ours.
+//!
+//! Its outer texels are centred on the edges of a face, on the poles and on the seam, where ours end there.
+//! Each face is mirrored, and a panorama has +Z in the middle where ours has +X.
+
+use super::HostChain;
+use crate::{Kind, Result, parallel};
+
+impl HostChain {
+    /// Level 0 of a panorama, or of a cube that was cut from a strip, with each texel in its direction.
+    pub(super) fn restated_exr_sky(&self) -> Result<Self> {
+        let source = self.decoded()?;
+        let (format, [width, height, _]) = (source.format, self.shape.dims(0));
+        let mut sky = Self::new(self.shape.with_levels(1)?, format.wgpu)?;
+        let size = format.block_bytes() as usize;
+        let rows = (0..).zip(sky.levels[0].chunks_mut(width as usize * size));
+        parallel::for_each(rows, |(row, bytes): (u32, _)| {
+            let (layer, v) = (row / height, (f64::from(row % height) + 0.5) / f64::from(height));
+            for (x, bytes) in (0..).zip(bytes.chunks_mut(size)) {
+                let u = (f64::from(x) + 0.5) / f64::from(width);
+                let place = match (self.shape.kind(), layer) {
+                    (Kind::Cube, 2 | 3) => [u, 1.0 - v],
+                    (Kind::Cube, _) => [1.0 - u, v],
+                    _ => [(u + 0.75).fract(), v],
+                };
+                format.encode(source.between_texels(place, layer), bytes);
+            }
+        });
+        sky.metadata = source.metadata;
+        sky.metadata.hints.is_exr_sky = false;
+        Ok(sky)
+    }
+
+    /// The bilinear mean at a place from 0, the first texel's centre, to 1, the last's. A texel that is not
+    /// finite is left out unless it is the nearest, so that it does not spread.
+    fn between_texels(&self, place: [f64; 2], layer: u32) -> [f64; 4] {
+        let [width, height, _] = self.shape.dims(0);
+        let (x, y) = (place[0] * f64::from(width - 1), place[1] * f64::from(height - 1));
+        let texel = |x: f64, y: f64| self.texel(0, [x as u32, y as u32, layer]).unwrap_or_default();
+        let is_finite = |texel: &[f64; 4]| texel.iter().all(|value| value.is_finite());
+        let (mut sum, mut total) = ([0.0; 4], 0.0);
+        for (column, across) in [(x.floor(), 1.0 - x.fract()), (x.ceil(), x.fract())] {
+            for (row, down) in [(y.floor(), 1.0 - y.fract()), (y.ceil(), y.fract())] {
+                let (found, weight) = (texel(column, row), across * down);
+                if is_finite(&found) {
+                    sum = std::array::from_fn(|channel| sum[channel] + found[channel] * weight);
+                    total += weight;
+                } else if (column, row) == (x.round(), y.round()) {
+                    return found;
+                }
+            }
+        }
+        sum.map(|value| value / total)
+    }
+}

@@ -1,0 +1,116 @@
+//! The ways in which normal maps are stored, and getting their vectors back.
+
+use super::{HostChain, Note, Swizzle};
+use crate::Result;
+use crate::format::Encoding;
+
+/// How far apart, on average, the colours of one grey may be after block compression.
+const GREY_SPREAD: f64 = 6.0 / 255.0;
+
+impl HostChain {
+    /// This normal map with x, y and z in their places, and a note of each change. `None` if they are.
+    ///
+    /// `swizzle` is the caller's own, which is applied after the file's. If it takes x or y from alpha,
+    /// nothing is guessed about where they are.
+    pub(super) fn vectors(&self, swizzle: Option<Swizzle>) -> Result<Option<(Self, Vec<Note>)>> {
+        let (mut moved, mut notes, mut lacks_z): (Option<Self>, _, _) = (None, Vec::new(), false);
+        if let Some(stored) = self.stored_swizzle() {
+            (moved, lacks_z) = (Some(self.with_keys_applied()?), stored.has_constant_z());
+            notes.push(Note::Unswizzled);
+        }
+        let now = moved.as_ref().unwrap_or(self);
+        if !swizzle.is_some_and(Swizzle::gathers_from_alpha) && now.has_y_in_alpha() {
+            (moved, lacks_z) = (Some(now.decoded()?.swizzled(Swizzle::Y_FROM_ALPHA, true)?), true);
+            notes.push(Note::YInAlpha);
+        }
+        // Where the caller takes z from decides whether the floats are biased, so that waits.
+        let is_gathered = swizzle.is_some_and(Swizzle::gathers_from_alpha);
+        if !is_gathered {
+            moved = moved.as_ref().unwrap_or(self).completed(lacks_z, &mut notes)?.or(moved);
+        }
+        if let Some(swizzle) = swizzle {
+            let chain =
+                moved.as_ref().unwrap_or(self).swizzle(swizzle, &crate::Options::normal_map())?;
+            let is_due = is_gathered || swizzle.has_constant_z();
+            let completed = is_due.then(|| chain.completed(swizzle.has_constant_z(), &mut notes));
+            moved = completed.transpose()?.flatten().or(Some(chain));
+        }
+        Ok(moved.map(|chain| (chain, notes)))
+    }
+
+    /// With floats unbiased, and with z worked out if blue holds a constant instead. `None` if neither is due.
+    fn completed(&self, lacks_z: bool, notes: &mut Vec<Note>) -> Result<Option<Self>> {
+        let format = self.format;
+        let is_biased = format.encoding == Encoding::Float
+            && !format.is_compressed()
+            && self.is_biased(lacks_z);
+        let lacks_z = lacks_z && format.channels() > 2;
+        if !is_biased && !lacks_z {
+            return Ok(None);
+        }
+        notes.extend(is_biased.then_some(Note::Unbiased));
+        let complete = |[x, y, z, alpha]: [f64; 4]| {
+            let [x, y, z] = [x, y, z].map(|v| if is_biased { 2.0 * v - 1.0 } else { v });
+            let [across, down] = [x, y].map(|v| if format.is_signed() { v } else { 2.0 * v - 1.0 });
+            let height = (1.0 - across * across - down * down).max(0.0).sqrt();
+            let height = if format.is_signed() { height } else { height / 2.0 + 0.5 };
+            [x, y, if lacks_z { height } else { z }, alpha]
+        };
+        self.restated(format, complete).map(Some)
+    }
+
+    /// Whether the three colours are equal and alpha is in use, as `basisu` and astcenc leave x and y.
+    fn has_y_in_alpha(&self) -> bool {
+        let texels = if self.format.channels() == 4 { self.sample() } else { Vec::new() };
+        let mean = |of: &dyn Fn([f64; 4]) -> f64| {
+            texels.iter().map(|&texel| of(texel)).sum::<f64>() / texels.len() as f64
+        };
+        let signed = |v: f64| if self.format.is_signed() { v } else { 2.0 * v - 1.0 };
+        texels.iter().any(|texel| texel[3] < 0.98)
+            && mean(&|[r, g, b, _]| r.max(g).max(b) - r.min(g).min(b)) <= GREY_SPREAD
+            // A blank chain is grey too, but no vector.
+            && mean(&|[x, _, _, y]| signed(x).hypot(signed(y))) < 1.3
+    }
+
+    /// Whether float normals were stored as an image would store them, as `n / 2 + 0.5`.
+    fn is_biased(&self, lacks_z: bool) -> bool {
+        // Black stands for no normal at all, as round the islands of a baked map.
+        let vectors = self
+            .sample()
+            .into_iter()
+            .map(|[x, y, z, _]| [x, y, z])
+            .filter(|&vector| vector != [0.0; 3]);
+        // How far the vectors are from the expected, as they are and as 2v - 1.
+        let mut errors = [0.0; 2];
+        for vector in vectors {
+            if vector.iter().any(|&value| value < -0.05) {
+                return false;
+            }
+            for (error, [x, y, z]) in
+                errors.iter_mut().zip([vector, vector.map(|value| 2.0 * value - 1.0)])
+            {
+                // Any x and y make a unit vector with some z, but they lean little on the whole.
+                let is_pair = lacks_z || self.format.channels() == 2;
+                *error += if is_pair { x.hypot(y) } else { (x.hypot(y).hypot(z) - 1.0).abs() };
+            }
+        }
+        errors[1] < errors[0] / 2.0
+    }
+
+    /// Some thousands of finite texels from all over level 0. Blocks that do not decode give none.
+    fn sample(&self) -> Vec<[f64; 4]> {
+        const MOST_TEXELS: usize = 4093;
+        let (format, (across, down)) = (self.format, self.format().block_dimensions());
+        let units = self.levels[0].chunks_exact(format.block_bytes() as usize);
+        let stride = (units.len() * (across * down) as usize / MOST_TEXELS) | 1;
+        let picked: Vec<&[u8]> = units.step_by(stride).collect();
+        let (plain, mut bytes) = (format.uncompressed(), picked.concat());
+        if format.is_compressed() {
+            let column = [across, down * picked.len() as u32, 1];
+            bytes = super::blocks::decode(format, column, &bytes).unwrap_or_default();
+        }
+        let texels =
+            bytes.chunks_exact(plain.block_bytes() as usize).map(|bytes| plain.decode(bytes));
+        texels.filter(|texel| texel[..3].iter().all(|value| value.is_finite())).collect()
+    }
+}
