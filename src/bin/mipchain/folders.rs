@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use mipchain::io::Limits;
 
 use crate::console::report;
+use crate::failure::Failure;
 
 /// A file with one of these is a picture, and so an input even if it cannot be read.
 const TEXTURE_EXTENSIONS: &str = "astc avif basis bmp dds dng exr gif hdr heic heif ico j2k jfif jp2 jpeg jpg \
@@ -20,18 +21,44 @@ pub struct Found {
     pub is_named: bool,
 }
 
+/// The files that are named, and the textures in the folders that are. There is at least one.
+pub fn find(inputs: &[PathBuf], outputs: &[&PathBuf]) -> Result<Vec<Found>, Failure> {
+    let outputs: Vec<PathBuf> =
+        outputs.iter().filter_map(|output| output.canonicalize().ok()).collect();
+    let mut found: Vec<Found> = Vec::new();
+    for input in inputs {
+        if input.is_dir() {
+            let walked = walk(input, Path::new(""), &outputs, &mut found);
+            walked.map_err(|error| Failure::Run(format!("{}: {error}", input.display())))?;
+        } else {
+            let relative = input.file_name().unwrap_or_default().into();
+            found.push(Found { path: input.clone(), relative, is_named: true });
+        }
+    }
+    // A stack may be written among its own inputs.
+    for output in outputs.iter().filter(|output| is_our_output(output)) {
+        if found.len() > 1 {
+            found.retain(|file| file.is_named || !is_same_file(&file.path, output));
+        }
+    }
+    if found.is_empty() {
+        return Err(Failure::Run(format!("{} holds no texture or image", inputs[0].display())));
+    }
+    Ok(found)
+}
+
 /// Collects a folder's textures in name order. Hidden files and the output folder are left out.
-pub fn walk(
+fn walk(
     folder: &Path,
     relative: &Path,
-    output: Option<&Path>,
+    outputs: &[PathBuf],
     found: &mut Vec<Found>,
 ) -> io::Result<()> {
     for entry in entries(folder)? {
         let (path, relative) = (entry.path(), relative.join(entry.file_name()));
         if entry.file_type()?.is_dir() {
-            if path.canonicalize().ok().as_deref() != output {
-                walk(&path, &relative, output, found)?;
+            if !path.canonicalize().is_ok_and(|path| outputs.contains(&path)) {
+                walk(&path, &relative, outputs, found)?;
             }
         } else if has_texture_extension(&path) || path.is_file() && is_readable(&path) {
             found.push(Found { path, relative, is_named: false });

@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod device;
 mod environment;
+mod faces;
 mod failure;
 mod folders;
 mod generate;
@@ -16,6 +17,7 @@ mod sizes;
 mod values;
 mod wildcards;
 mod windows;
+mod writing;
 
 use std::process::ExitCode;
 

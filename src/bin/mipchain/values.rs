@@ -69,15 +69,6 @@ pub enum Container {
     Dds,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum DdsHeader {
-    /// Legacy where it can say everything, else DX10
-    Auto,
-    /// For older readers; sRGB formats keep their codes
-    Legacy,
-    Dx10,
-}
-
 impl From<Filter> for mipchain::Filter {
     fn from(filter: Filter) -> Self {
         match filter {

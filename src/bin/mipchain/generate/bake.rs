@@ -78,7 +78,7 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
     if let Some(folder) = task.output.parent().filter(|_| task.is_in_batch) {
         std::fs::create_dir_all(folder).map_err(|error| Failure::Run(about(folder, &error)))?;
     }
-    io::save_with(&task.output, &chain, &flags.write_options())?;
+    io::save_with(&task.output, &chain, &flags.writing.options())?;
     Ok(lines)
 }
 

@@ -8,9 +8,10 @@ use mipchain::{FormatInfo, Swizzle};
 use crate::failure::Failure;
 use crate::sizes::{self, Resize};
 use crate::values::{
-    Alpha, Channel, Container, Coverage, DdsHeader, Device, Edge, Filter, Quality, cutoff, format,
+    Alpha, Channel, Container, Coverage, Device, Edge, Filter, Quality, cutoff, format,
 };
 use crate::wildcards;
+use crate::writing::Writing;
 
 #[derive(Args)]
 pub struct Flags {
@@ -86,12 +87,8 @@ pub struct Flags {
     /// What a folder is filled with [default: ktx2]
     #[arg(long, value_enum, ignore_case = true)]
     pub container: Option<Container>,
-    /// The header of DDS files [default: auto]
-    #[arg(long, value_enum, ignore_case = true)]
-    pub dds_header: Option<DdsHeader>,
-    /// Compress KTX2 files with Zstandard
-    #[arg(long)]
-    pub zstd: bool,
+    #[command(flatten)]
+    pub writing: Writing,
     /// Where to filter, and to encode in real time
     #[arg(long, value_enum, default_value_t = Device::Auto)]
     pub device: Device,
@@ -128,16 +125,6 @@ impl Flags {
             });
         }
         self.format.map_or(intent, |info| intent.with_format(info.format))
-    }
-
-    pub fn write_options(&self) -> mipchain::io::WriteOptions {
-        let options =
-            mipchain::io::WriteOptions::default().with_dds_header(match self.dds_header {
-                None | Some(DdsHeader::Auto) => mipchain::io::DdsHeader::Auto,
-                Some(DdsHeader::Legacy) => mipchain::io::DdsHeader::Legacy,
-                Some(DdsHeader::Dx10) => mipchain::io::DdsHeader::Dx10,
-            });
-        if self.zstd { options.with_zstd() } else { options }
     }
 
     pub fn roughness_channel(&self, format: mipchain::wgpu::TextureFormat) -> mipchain::Channel {

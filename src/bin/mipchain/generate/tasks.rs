@@ -3,14 +3,12 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use mipchain::CubeFace;
 use mipchain::io::Container;
 
 use super::flags::Flags;
-use crate::console::report;
 use crate::failure::Failure;
-use crate::folders::{Found, has_texture_extension, is_our_output, is_readable, walk};
-use crate::values;
+use crate::folders::{Found, find, has_texture_extension, is_our_output, is_readable};
+use crate::{faces, values};
 
 pub struct Task {
     pub inputs: Vec<PathBuf>,
@@ -36,34 +34,9 @@ pub fn plan(flags: &Flags) -> Result<Vec<Task>, Failure> {
     }
 
     let container = container(flags, Container::from_path(output).filter(|_| is_file))?;
-    let mut found: Vec<Found> = Vec::new();
-    for input in &flags.inputs {
-        if input.is_dir() {
-            let walked =
-                walk(input, Path::new(""), output.canonicalize().ok().as_deref(), &mut found);
-            walked.map_err(|error| Failure::Run(format!("{}: {error}", input.display())))?;
-        } else {
-            let relative = input.file_name().unwrap_or_default().into();
-            found.push(Found { path: input.clone(), relative, is_named: true });
-        }
-    }
-    // A stack may be written among its own inputs.
-    if let Ok(output) = output.canonicalize()
-        && found.len() > 1
-        && is_our_output(&output)
-    {
-        found.retain(|file| {
-            file.is_named || file.path.canonicalize().ok().as_ref() != Some(&output)
-        });
-    }
-    if found.is_empty() {
-        return Err(Failure::Run(format!(
-            "{} holds no texture or image",
-            flags.inputs[0].display()
-        )));
-    }
+    let mut found = find(&flags.inputs, &[output])?;
     match found.len() {
-        6 if flags.cube => order_faces(&mut found)?,
+        6 if flags.cube => faces::order(&mut found)?,
         count @ 2.. if flags.cube => {
             return Err(Failure::Usage(format!(
                 "--cube takes one cross or strip, or six inputs, not {count}"
@@ -93,43 +66,10 @@ fn container(flags: &Flags, of_file: Option<Container>) -> Result<Container, Fai
         if asked == values::Container::Dds { Container::Dds } else { Container::Ktx2 }
     });
     let container = of_file.or(asked).unwrap_or(Container::Ktx2);
-    let conflict = match container {
-        _ if asked.is_some_and(|asked| asked != container) => {
-            "--container differs from the output's extension"
-        }
-        Container::Dds if flags.zstd => "--zstd is for KTX2, and the output is DDS",
-        Container::Ktx2 if flags.dds_header.is_some() => {
-            "--dds-header is for DDS; give a .dds output or --container dds"
-        }
-        _ => return Ok(container),
-    };
-    Err(Failure::Usage(conflict.into()))
-}
-
-/// Puts six files in the order of the faces that they are named for, if they are.
-fn order_faces(found: &mut [Found]) -> Result<(), Failure> {
-    let face = |file: &Found| CubeFace::from_path(&file.path);
-    let missing = CubeFace::ALL
-        .into_iter()
-        .filter(|&wanted| !found.iter().any(|file| face(file) == Some(wanted)));
-    let missing: Vec<CubeFace> = missing.collect();
-    if missing.is_empty() {
-        found.sort_by_key(|file| face(file).map(|face| face.layer(0)));
-    } else if found.iter().all(|file| file.is_named) {
-        // They are in the order that was given.
-    } else if missing.len() <= 3 {
-        let names = ["+X", "-X", "+Y", "-Y", "+Z", "-Z"];
-        let missing: Vec<&str> = missing.iter().map(|face| names[face.layer(0) as usize]).collect();
-        let missing = missing.join(" or ");
-        return Err(Failure::Usage(format!(
-            "some files are named by face, but none for {missing}; rename it, or list the six files as +X -X +Y -Y +Z -Z"
-        )));
-    } else {
-        report(
-            "note: the files are not named by face, so --cube takes them in name order as +X -X +Y -Y +Z -Z",
-        );
+    if asked.is_some_and(|asked| asked != container) {
+        return Err(Failure::Usage("--container differs from the output's extension".into()));
     }
-    Ok(())
+    flags.writing.check(&[container]).map(|()| container)
 }
 
 /// One task per input, each with its own file in `folder`.

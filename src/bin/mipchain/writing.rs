@@ -1,0 +1,48 @@
+//! The flags that say how a container is written.
+
+use clap::{Args, ValueEnum};
+use mipchain::io::{self, Container, WriteOptions};
+
+use crate::failure::Failure;
+
+#[derive(Args)]
+pub struct Writing {
+    /// The header of DDS files [default: auto]
+    #[arg(long, value_enum, ignore_case = true)]
+    dds_header: Option<DdsHeader>,
+    /// Compress KTX2 files with Zstandard
+    #[arg(long)]
+    zstd: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum DdsHeader {
+    /// Legacy where it can say everything, else DX10
+    Auto,
+    /// For older readers; sRGB formats keep their codes
+    Legacy,
+    Dx10,
+}
+
+impl Writing {
+    pub fn options(&self) -> WriteOptions {
+        let options = WriteOptions::default().with_dds_header(match self.dds_header {
+            None | Some(DdsHeader::Auto) => io::DdsHeader::Auto,
+            Some(DdsHeader::Legacy) => io::DdsHeader::Legacy,
+            Some(DdsHeader::Dx10) => io::DdsHeader::Dx10,
+        });
+        if self.zstd { options.with_zstd() } else { options }
+    }
+
+    /// Refuses a flag that is for none of the outputs.
+    pub fn check(&self, outputs: &[Container]) -> Result<(), Failure> {
+        let conflict = if self.zstd && !outputs.contains(&Container::Ktx2) {
+            "--zstd is for KTX2, and the output is DDS"
+        } else if self.dds_header.is_some() && !outputs.contains(&Container::Dds) {
+            "--dds-header is for DDS, and the output is KTX2"
+        } else {
+            return Ok(());
+        };
+        Err(Failure::Usage(conflict.into()))
+    }
+}
