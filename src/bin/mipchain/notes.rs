@@ -1,6 +1,12 @@
 //! The library's notes on an input, each with the flag that changes it.
 
+use std::path::Path;
+
 use mipchain::Note;
+
+pub fn line(input: &Path, note: Note) -> String {
+    format!("note: {}: {note}{}", input.display(), advice(note))
+}
 
 /// The flag that changes what a note reports.
 pub fn advice(note: Note) -> &'static str {
@@ -10,6 +16,10 @@ pub fn advice(note: Note) -> &'static str {
         Note::Darkens => "; pass --linear to keep them",
         Note::Brightens => "; pass --srgb to keep them",
         Note::Unbiased => "; pass --linear instead of --normal-map to keep the values",
-        _ => "; with no --format or --normal-map they stay",
+        Note::Unswizzled => "; in KTX2, with no --format or --normal-map, they stay",
+        Note::YInAlpha => "; pass --linear instead of --normal-map to keep the channels",
+        Note::Turned => "; give -o a .ktx2 file to keep them",
+        Note::Saturates => "; pass --format rgba32float to keep them",
+        _ => "",
     }
 }

@@ -3,15 +3,17 @@
 use std::path::Path;
 
 use mipchain::wgpu::TextureFormat;
-use mipchain::{Content, Error, Holds, HostChain, Intent, Kind, Options, Result, io};
+use mipchain::{
+    Content, Error, Holds, HostChain, Intent, Kind, Options, Result, Swizzle, compare, io,
+};
 
 use super::flags::Flags;
-use super::input::Input;
+use super::input::{Input, for_output};
 use super::tasks::Task;
 use crate::device::Filterer;
 use crate::failure::Failure;
 use crate::folders::is_same_file;
-use crate::notes::advice;
+use crate::notes;
 use crate::values::{Quality, format_info, is_read_only};
 
 /// Writes the task's output, and gives the lines to tell the user.
@@ -29,12 +31,10 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
         }
         inputs.push(input);
     }
-    let (options, format) = (inputs[0].options.clone(), inputs[0].format);
-    let mut lines: Vec<String> = inputs[0]
-        .notes
-        .iter()
-        .map(|&note| format!("note: {}{}", about(first, &note), advice(note)))
-        .collect();
+    let Input { format, packing, .. } = inputs[0];
+    let options = inputs[0].options.clone();
+    let mut lines: Vec<String> =
+        inputs[0].notes.iter().map(|&note| notes::line(first, note)).collect();
     if let Some(name) = inputs[0].unwritten {
         if is_same_file(first, &task.output) {
             let loss = format!(
@@ -56,7 +56,7 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
     })?;
     let mut normals = None;
     if let Some(path) = &flags.roughness_from {
-        let intent = Intent::default().with_holds(Holds::Normals);
+        let intent = for_output(Intent::default().with_holds(Holds::Normals), &task.output);
         let read = io::load(path)?
             .with_levels(1)?
             .interpret(&intent)
@@ -64,7 +64,17 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
         lines.extend(read.notes.iter().map(|note| format!("note: {}", about(path, note))));
         normals = Some(read.chain);
     }
-    let chain = bake(source, normals.as_ref(), &options, format, flags, filterer)
+    let is_grey = normals.is_some() && flags.roughness_channel.is_none() && is_grey(&source)?;
+    if is_grey && format.components() > 1 {
+        let guess = "it is grey, so every colour is widened; pass --roughness-channel for one";
+        lines.push(format!("note: {}", about(first, &guess)));
+    }
+    let packing = match (is_grey, format.components()) {
+        (true, 2) => Some("gg01".parse()?),
+        (true, 3..) => Some("ggga".parse()?),
+        _ => packing,
+    };
+    let chain = bake(source, normals.as_ref(), &options, (format, packing), flags, filterer)
         .map_err(|error| Failure::Run(about(first, &error)))?;
     let size = chain.shape().size();
     if size.physical_size(format) != size {
@@ -89,16 +99,25 @@ fn arrange(mut parts: Vec<HostChain>, flags: &Flags) -> Result<HostChain> {
         }
         (Some(Kind::Cube), _, [one]) => one.to_cube(),
         (Some(kind), ..) => HostChain::stack(kind, &parts),
-        (None, Some([width, height]), _) => parts[0].to_tiles(width, height),
+        (None, Some(tile), _) => parts[0].to_spaced_tiles(tile, flags.tile_gap, flags.tile_margin),
         (None, None, _) => Ok(parts.swap_remove(0)),
     }
 }
 
+/// Whether the three colours are equal, as nearly as the format can hold a grey.
+fn is_grey(chain: &HostChain) -> Result<bool> {
+    let slack = if chain.format().is_compressed() { 8.5 / 255.0 } else { 0.0 };
+    let [kept, grey] =
+        ["rgba", "ggga"].map(|letters| chain.swizzle(letters.parse()?, &Options::data()));
+    Ok(chain.format().components() >= 3 && compare(&kept?, &grey?)?.largest().error <= slack)
+}
+
+/// `packing` moves the channels of the finished levels, before they take their `format`.
 fn bake(
     mut chain: HostChain,
     normals: Option<&HostChain>,
     options: &Options,
-    format: TextureFormat,
+    (format, packing): (TextureFormat, Option<Swizzle>),
     flags: &Flags,
     filterer: &Filterer,
 ) -> Result<HostChain> {
@@ -108,11 +127,14 @@ fn bake(
     // New blocks are encoded last, so that each level is compressed only once.
     let keeps_blocks = chain.format() == format && new_size.is_none() && !flags.pad;
     let encodes_on_gpu = flags.quality == Quality::Realtime && filterer.encodes(format);
-    let kept = (keeps_blocks && encodes_on_gpu).then(|| chain.clone());
-    let working = format_info(format)
-        .decodes_to
-        .filter(|_| !keeps_blocks || encodes_on_gpu)
-        .unwrap_or(format);
+    let needs_texels = encodes_on_gpu || packing.is_some();
+    let kept = (keeps_blocks && needs_texels && format.is_compressed()).then(|| chain.clone());
+    let working = match format_info(format).decodes_to {
+        // Packed normals need every channel until they are packed.
+        _ if packing.is_some() && normals.is_none() && format.components() < 4 => chain.format(),
+        Some(texels) if !keeps_blocks || needs_texels => texels,
+        _ => format,
+    };
 
     // Resampling is done in whichever of the two formats has more to it.
     let bytes = |format: TextureFormat| {
@@ -137,15 +159,19 @@ fn bake(
     let mut chain = chain.with_levels(levels)?;
     let roughness = normals.map(|normals| (normals, flags.roughness_channel(format)));
     filterer.generate(&mut chain, first, roughness, &missing)?;
+    let mut options = options.clone();
+    if let Some(packing) = packing {
+        chain = chain.swizzle(packing, &options)?;
+        options = options.with_content(Content::AsFormat);
+    }
     if flags.pad {
-        mipchain::cpu::pad(&mut chain, options)?;
+        mipchain::cpu::pad(&mut chain, &options)?;
     }
-    if working == format {
-        return Ok(chain);
-    } else if !encodes_on_gpu {
-        return chain.convert_with(format, options);
-    }
-    let mut blocks = filterer.encode(&chain, format, options)?;
+    let mut blocks = match (chain.format() == format, encodes_on_gpu) {
+        (true, _) => return Ok(chain),
+        (false, true) => filterer.encode(&chain, format, &options)?,
+        (false, false) => chain.convert_with(format, &options)?,
+    };
     for part in kept.iter().flat_map(HostChain::subresources).filter(|part| part.level < levels) {
         blocks.write_level(part.level, part.layer, part.data)?;
     }

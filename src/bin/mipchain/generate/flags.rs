@@ -15,7 +15,7 @@ use crate::writing::Writing;
 
 #[derive(Args)]
 pub struct Flags {
-    /// Files or folders: KTX2, DDS, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, Radiance HDR or EXR
+    /// Files or folders: KTX, KTX2, DDS, Basis, ASTC, PKM, PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, Radiance HDR or EXR
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
     /// A .ktx2 or .dds file, or a folder to fill
@@ -24,9 +24,9 @@ pub struct Flags {
     /// How many levels, counting the first; 0 is the full chain
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub levels: u32,
-    /// How texels combine
-    #[arg(long, value_enum, default_value_t = Filter::Box)]
-    pub filter: Filter,
+    /// How texels combine [default: box, and triangle where --resize enlarges]
+    #[arg(long, value_enum)]
+    pub filter: Option<Filter>,
     /// What wide filters read past an edge
     #[arg(long, value_enum, default_value_t = Edge::Clamp)]
     pub edge: Edge,
@@ -54,7 +54,7 @@ pub struct Flags {
     /// Widen roughness at each level by the spread of this normal map; implies --linear
     #[arg(long, value_name = "NORMALS", conflicts_with = "tiles")]
     pub roughness_from: Option<PathBuf>,
-    /// The channel that holds roughness [default: g, or r if there is no other]
+    /// The channel that holds roughness [default: all three of a grey map, else g, or r if there is no other]
     #[arg(long, value_enum, ignore_case = true, requires = "roughness_from")]
     pub roughness_channel: Option<Channel>,
     /// Make a cube from one cross or strip, or from six files: named by face, or as +X -X +Y -Y +Z -Z
@@ -69,6 +69,12 @@ pub struct Flags {
     /// Cut each input into array layers of this size, row by row
     #[arg(long, value_name = "WxH", value_parser = sizes::parse, conflicts_with_all = ["stack", "keep_mips"])]
     pub tiles: Option<[u32; 2]>,
+    /// The texels between two tiles
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "tiles")]
+    pub tile_gap: u32,
+    /// The texels between the tiles and each edge
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "tiles")]
+    pub tile_margin: u32,
     /// Resample level 0 first: to WxH, pow2 (the nearest) or multiple-of-4 (rounded up)
     #[arg(long, value_name = "SIZE", conflicts_with = "keep_mips")]
     pub resize: Option<Resize>,
@@ -112,7 +118,9 @@ impl Flags {
             (self.srgb, Holds::Color),
             (self.linear || self.roughness_from.is_some() && !is_in_alpha, Holds::Data),
         ];
-        let mut intent = Intent::default().with_filter(self.filter.into());
+        let mut intent =
+            self.filter.map(Into::into).into_iter().fold(Intent::default(), Intent::with_filter);
+        intent = self.swizzle.into_iter().fold(intent, Intent::with_swizzle);
         if let Some((_, holds)) = given.into_iter().find(|(is_given, _)| *is_given) {
             intent = intent.with_holds(holds);
         }
@@ -146,7 +154,7 @@ impl Flags {
     }
 
     pub fn picks_values(&self) -> bool {
-        matches!(self.filter, Filter::Min | Filter::Max)
+        matches!(self.filter, Some(Filter::Min | Filter::Max))
     }
 
     /// Flags that clash whatever the input is.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use mipchain::wgpu::TextureFormat;
-use mipchain::{HostChain, Interpreted, Note, Options, Result, io};
+use mipchain::{HostChain, Intent, Interpreted, Note, Options, Result, Swizzle, io};
 
 use super::flags::Flags;
 use crate::values::{Coverage, format_info, is_read_only};
@@ -13,6 +13,8 @@ pub struct Input {
     pub chain: HostChain,
     pub options: Options,
     pub notes: Vec<Note>,
+    /// What moves the channels of the finished levels.
+    pub packing: Option<Swizzle>,
     /// The file's compression, if the output loses it unasked.
     pub unwritten: Option<&'static str>,
     /// What to write: the flag's format, or else the file's own if that still has every channel.
@@ -27,16 +29,14 @@ impl Input {
             chain = chain.assume_srgb()?;
         }
         let stored = chain.format();
-        let Interpreted { mut chain, mut options, notes, .. } = chain.interpret(&flags.intent())?;
+        let Interpreted { chain, mut options, notes, packing, .. } =
+            chain.interpret(&for_output(flags.intent(), output))?;
         options = options.with_edge(flags.edge.into()).with_quality(flags.quality.into());
         if let Some(cutoff) = flags.keep_coverage {
             options = match flags.coverage {
                 Coverage::Drawn => options.with_drawn_coverage(cutoff),
                 Coverage::Texels => options.with_coverage(cutoff),
             };
-        }
-        if let Some(swizzle) = flags.swizzle {
-            chain = chain.swizzle(swizzle, &options)?;
         }
         let is_lost = is_read_only(stored) && !only_copies(&chain, flags, output);
         let own = match chain.format() {
@@ -53,9 +53,18 @@ impl Input {
             chain,
             options,
             notes,
+            packing,
             unwritten,
             format: flags.format.map_or(own, |info| info.format),
         })
+    }
+}
+
+/// DDS records no orientation, range or swizzle, so they are applied before anything is encoded.
+pub fn for_output(intent: Intent, output: &Path) -> Intent {
+    match io::Container::from_path(output) {
+        Some(io::Container::Dds) => intent.with_upright_texels().with_keys_applied(),
+        _ => intent,
     }
 }
 
