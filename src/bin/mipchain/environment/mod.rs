@@ -1,8 +1,9 @@
 //! `mipchain environment`: from a picture of a sky to the textures that light a scene.
 
+mod flags;
+
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
 use mipchain::io::{self, Container};
 use mipchain::wgpu::TextureFormat;
 use mipchain::{
@@ -10,59 +11,16 @@ use mipchain::{
     Shape, cpu, spot_check,
 };
 
+pub use self::flags::Flags;
+use self::flags::Mapping;
 use crate::console::{progress_bar, report};
 use crate::device::{Checked, Filterer, Gpu};
 use crate::failure::Failure;
-use crate::values::{self, Device};
-use crate::{notes, wildcards};
+use crate::notes;
 
 const LARGEST_DEFAULT_SIDE: u32 = 1024;
 const DIFFUSE_SIDE: u32 = 32;
 const TABLE_SIDE: u32 = 128;
-
-#[derive(Args)]
-pub struct Flags {
-    /// A panorama (2:1), a cross, a strip or a cube
-    input: PathBuf,
-    /// The specular cube: a .ktx2 or .dds file
-    #[arg(short, long)]
-    output: PathBuf,
-    /// The side of a face [default: a cube's own, or a quarter of a panorama's width, up to 1024]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=4096))]
-    size: Option<u32>,
-    /// How many levels, from mirror to matte; 0 is the full chain [default: down to 8x8]
-    #[arg(long, value_name = "N")]
-    levels: Option<u32>,
-    /// Which roughness each level stands for
-    #[arg(long, value_enum, ignore_case = true, default_value_t = Mapping::Linear)]
-    mapping: Mapping,
-    /// Also write the diffuse cube, of 32x32
-    #[arg(long, value_name = "FILE")]
-    diffuse: Option<PathBuf>,
-    /// Also write the split-sum table, of 128x128 in rg16float
-    #[arg(long, value_name = "FILE")]
-    split_sum: Option<PathBuf>,
-    /// The format of the cubes
-    #[arg(long, value_name = "NAME", value_parser = values::format(), ignore_case = true, default_value = "rgba16float")]
-    format: FormatInfo,
-    /// The input is sRGB colour [default: what the file says]
-    #[arg(long, conflicts_with = "linear")]
-    srgb: bool,
-    /// The input is linear light
-    #[arg(long)]
-    linear: bool,
-    /// Where to filter
-    #[arg(long, value_enum, default_value_t = Device::Auto)]
-    device: Device,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Mapping {
-    /// level / (levels - 1) = roughness, as in glTF's tools and Bevy
-    Linear,
-    /// level / (levels - 1) = roughness (2 - roughness)
-    Filament,
-}
 
 pub fn run(flags: &Flags) -> Result<(), Failure> {
     check_outputs(flags)?;
@@ -115,16 +73,6 @@ pub fn run(flags: &Flags) -> Result<(), Failure> {
         report("warning: wgpu refuses blocks at this size; give a --size that is a multiple of 4");
     }
     Ok(flags.outputs().zip(&outputs).try_for_each(|(path, chain)| io::save(path, chain))?)
-}
-
-impl Flags {
-    pub fn expanded(self) -> Result<Self, Failure> {
-        Ok(Self { input: wildcards::only(&self.input)?, ..self })
-    }
-
-    fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.output].into_iter().chain(&self.diffuse).chain(&self.split_sum)
-    }
 }
 
 /// Finds what it can before the work starts, so that one output is not written without the others.

@@ -1,0 +1,64 @@
+//! The flags of `mipchain environment`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use mipchain::FormatInfo;
+
+use crate::failure::Failure;
+use crate::values::{self, Device};
+use crate::wildcards;
+
+#[derive(Args)]
+pub struct Flags {
+    /// A panorama (2:1), a cross, a strip or a cube
+    pub input: PathBuf,
+    /// The specular cube: a .ktx2 or .dds file
+    #[arg(short, long)]
+    pub output: PathBuf,
+    /// The side of a face [default: a cube's own, or a quarter of a panorama's width, up to 1024]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=4096))]
+    pub size: Option<u32>,
+    /// How many levels, from mirror to matte; 0 is the full chain [default: down to 8x8]
+    #[arg(long, value_name = "N")]
+    pub levels: Option<u32>,
+    /// Which roughness each level stands for
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Mapping::Linear)]
+    pub mapping: Mapping,
+    /// Also write the diffuse cube, of 32x32
+    #[arg(long, value_name = "FILE")]
+    pub diffuse: Option<PathBuf>,
+    /// Also write the split-sum table, of 128x128 in rg16float
+    #[arg(long, value_name = "FILE")]
+    pub split_sum: Option<PathBuf>,
+    /// The format of the cubes
+    #[arg(long, value_name = "NAME", value_parser = values::format(), ignore_case = true, default_value = "rgba16float")]
+    pub format: FormatInfo,
+    /// The input is sRGB colour [default: what the file says]
+    #[arg(long, conflicts_with = "linear")]
+    pub srgb: bool,
+    /// The input is linear light
+    #[arg(long)]
+    pub linear: bool,
+    /// Where to filter
+    #[arg(long, value_enum, default_value_t = Device::Auto)]
+    pub device: Device,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Mapping {
+    /// level / (levels - 1) = roughness, as in glTF's tools and Bevy
+    Linear,
+    /// level / (levels - 1) = roughness (2 - roughness)
+    Filament,
+}
+
+impl Flags {
+    pub fn expanded(self) -> Result<Self, Failure> {
+        Ok(Self { input: wildcards::only(&self.input)?, ..self })
+    }
+
+    pub fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.output].into_iter().chain(&self.diffuse).chain(&self.split_sum)
+    }
+}
