@@ -9,7 +9,7 @@ pub fn line(input: &Path, note: Note) -> String {
 }
 
 /// The flag that changes what a note reports.
-pub fn advice(note: Note) -> &'static str {
+fn advice(note: Note) -> &'static str {
     match note {
         Note::TakenAsSrgb => "; pass --linear if it is not",
         Note::TakenAsLinear | Note::TakenAsData => "; pass --srgb if it is colour",

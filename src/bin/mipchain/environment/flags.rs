@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use mipchain::FormatInfo;
+use mipchain::{EnvironmentOptions, FormatInfo, RoughnessMapping};
 
 use crate::failure::Failure;
 use crate::values::{self, Device};
 use crate::wildcards;
+use crate::writing::Writing;
 
 #[derive(Args)]
 pub struct Flags {
-    /// A panorama (2:1), a cross, a strip or a cube
-    pub input: PathBuf,
+    /// A panorama (2:1), a cross, a strip or a cube; or six faces, or a folder of them
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
     /// The specular cube: a .ktx2 or .dds file
     #[arg(short, long)]
     pub output: PathBuf,
@@ -24,7 +26,10 @@ pub struct Flags {
     pub levels: Option<u32>,
     /// Which roughness each level stands for
     #[arg(long, value_enum, ignore_case = true, default_value_t = Mapping::Linear)]
-    pub mapping: Mapping,
+    mapping: Mapping,
+    /// The cubes' coordinates
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Handedness::Right)]
+    handedness: Handedness,
     /// Also write the diffuse cube, of 32x32
     #[arg(long, value_name = "FILE")]
     pub diffuse: Option<PathBuf>,
@@ -40,22 +45,45 @@ pub struct Flags {
     /// The input is linear light
     #[arg(long)]
     pub linear: bool,
+    #[command(flatten)]
+    pub writing: Writing,
     /// Where to filter
     #[arg(long, value_enum, default_value_t = Device::Auto)]
     pub device: Device,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum Mapping {
+enum Mapping {
     /// level / (levels - 1) = roughness, as in glTF's tools and Bevy
     Linear,
     /// level / (levels - 1) = roughness (2 - roughness)
     Filament,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Handedness {
+    /// A texel holds the light from its own direction
+    Right,
+    /// z is negated, for Bevy and Direct3D
+    Left,
+}
+
 impl Flags {
     pub fn expanded(self) -> Result<Self, Failure> {
-        Ok(Self { input: wildcards::only(&self.input)?, ..self })
+        let inputs: Result<Vec<_>, _> =
+            self.inputs.iter().map(|path| wildcards::expand(path)).collect();
+        Ok(Self { inputs: inputs?.concat(), ..self })
+    }
+
+    pub fn options(&self) -> EnvironmentOptions {
+        let options = EnvironmentOptions::default().with_mapping(match self.mapping {
+            Mapping::Linear => RoughnessMapping::Linear,
+            Mapping::Filament => RoughnessMapping::Filament,
+        });
+        match self.handedness {
+            Handedness::Right => options,
+            Handedness::Left => options.with_mirrored_z(),
+        }
     }
 
     pub fn outputs(&self) -> impl Iterator<Item = &PathBuf> {

@@ -7,16 +7,16 @@ use std::path::{Path, PathBuf};
 use mipchain::io::{self, Container};
 use mipchain::wgpu::TextureFormat;
 use mipchain::{
-    EnvironmentOptions, FormatInfo, Holds, HostChain, Intent, Kind, MipTexture, RoughnessMapping,
-    Shape, cpu, spot_check,
+    EnvironmentOptions, FormatInfo, Holds, HostChain, Intent, Kind, MipTexture, Shape, cpu,
+    spot_check,
 };
 
 pub use self::flags::Flags;
-use self::flags::Mapping;
 use crate::console::{progress_bar, report};
 use crate::device::{Checked, Filterer, Gpu};
 use crate::failure::Failure;
-use crate::notes;
+use crate::folders::{self, Found};
+use crate::{faces, notes};
 
 const LARGEST_DEFAULT_SIDE: u32 = 1024;
 const DIFFUSE_SIDE: u32 = 32;
@@ -37,10 +37,7 @@ pub fn run(flags: &Flags) -> Result<(), Failure> {
     if flags.diffuse.is_some() {
         cubes.push(HostChain::new(Shape::cube(DIFFUSE_SIDE)?.with_levels(1)?, cubes[0].format())?);
     }
-    let options = EnvironmentOptions::default().with_mapping(match flags.mapping {
-        Mapping::Linear => RoughnessMapping::Linear,
-        Mapping::Filament => RoughnessMapping::Filament,
-    });
+    let options = flags.options();
 
     let (filterer, bar) =
         (Filterer::new(flags.device)?, progress_bar(100).with_message("prefiltering"));
@@ -72,20 +69,35 @@ pub fn run(flags: &Flags) -> Result<(), Failure> {
     if shape.size().physical_size(format) != shape.size() {
         report("warning: wgpu refuses blocks at this size; give a --size that is a multiple of 4");
     }
-    Ok(flags.outputs().zip(&outputs).try_for_each(|(path, chain)| io::save(path, chain))?)
+    let lost = (100.0 * cubes[0].saturated_share(&sky)?).round();
+    if lost > 1.0 {
+        let (output, name) = (flags.output.display(), flags.format.name);
+        report(&format!(
+            "note: {output}: {lost}% of the light saturates in {name}; pass --format rgba32float to keep it"
+        ));
+    }
+    let save = |(path, chain): (&PathBuf, &HostChain)| {
+        io::save_with(path, chain, &flags.writing.options())
+    };
+    Ok(flags.outputs().zip(&outputs).try_for_each(save)?)
 }
 
 /// Finds what it can before the work starts, so that one output is not written without the others.
 fn check_outputs(flags: &Flags) -> Result<(), Failure> {
-    let mut seen: Vec<PathBuf> = Vec::new();
+    let (mut seen, mut containers): (Vec<PathBuf>, Vec<Container>) = (Vec::new(), Vec::new());
     for path in flags.outputs() {
         let name = path.display();
-        if !matches!(Container::from_path(path), Some(Container::Ktx2 | Container::Dds)) {
+        let Some(container @ (Container::Ktx2 | Container::Dds)) = Container::from_path(path)
+        else {
             return Err(Failure::Usage(format!("{name} must end in .ktx2 or .dds")));
-        } else if path
-            .metadata()
-            .is_ok_and(|found| found.is_dir() || found.permissions().readonly())
-        {
+        };
+        if Some(path) != flags.split_sum.as_ref() {
+            let trial = HostChain::new(Shape::cube(4)?, flags.format.format)?;
+            io::write_with(std::io::sink(), &trial, container, &flags.writing.options())
+                .map_err(|error| Failure::Run(format!("{name}: {error}")))?;
+        }
+        containers.push(container);
+        if path.metadata().is_ok_and(|found| found.is_dir() || found.permissions().readonly()) {
             return Err(Failure::Run(format!("{name} is read-only or a folder")));
         }
         let folder = Path::new(".").join(path).with_file_name("").canonicalize();
@@ -96,21 +108,46 @@ fn check_outputs(flags: &Flags) -> Result<(), Failure> {
         }
         seen.push(whole);
     }
-    Ok(())
+    flags.writing.check(&containers)
 }
 
 fn read_sky(flags: &Flags) -> Result<HostChain, Failure> {
-    let name = flags.input.display();
+    let mut found = folders::find(&flags.inputs, &flags.outputs().collect::<Vec<_>>())?;
+    match found.len() {
+        1 => {}
+        6 => faces::order(&mut found)?,
+        count => {
+            return Err(Failure::Usage(format!(
+                "a sky is one file or six faces, not {count} files"
+            )));
+        }
+    }
     let given = [(flags.srgb, Holds::Color), (flags.linear, Holds::Data)];
     let holds = given.into_iter().filter_map(|(is_given, holds)| is_given.then_some(holds));
-    let input = io::load(&flags.input)?
-        .with_levels(1)?
-        .interpret(&holds.fold(Intent::default(), Intent::with_holds))?;
-    input
-        .notes
-        .iter()
-        .for_each(|&note| report(&format!("note: {name}: {note}{}", notes::advice(note))));
-    input.chain.to_sky().map_err(|error| Failure::Run(format!("{name}: {error}")))
+    let intent = holds.fold(Intent::default(), Intent::with_holds);
+    let mut parts: Vec<HostChain> = Vec::new();
+    for Found { path, .. } in &found {
+        let input = io::load(path)?.with_levels(1)?.interpret(&intent)?;
+        match parts.first() {
+            None => input.notes.iter().for_each(|&note| report(&notes::line(path, note))),
+            Some(first)
+                if (first.shape(), first.format())
+                    != (input.chain.shape(), input.chain.format()) =>
+            {
+                let (name, chain) = (path.display(), input.chain);
+                return Err(Failure::Run(format!(
+                    "{name}: it is a {chain}, but the first face is a {first}"
+                )));
+            }
+            Some(_) => {}
+        }
+        parts.push(input.chain);
+    }
+    let sky = match &parts[..] {
+        [one] => one.to_sky(),
+        faces => HostChain::stack(Kind::Cube, faces).and_then(|cube| cube.to_sky()),
+    };
+    sky.map_err(|error| Failure::Run(format!("{}: {error}", found[0].path.display())))
 }
 
 fn prefilter_on(
