@@ -42,11 +42,12 @@
 //! |---|---|---|
 //! | `backends` | yes | wgpu's default back ends; without it, choose them in your own wgpu dependency |
 //! | `image` | yes | `image` buffers, and PNG, JPEG, TGA, BMP, WebP, TIFF, GIF, QOI, HDR and EXR files |
-//! | `ktx2`, `dds` | yes | those containers |
+//! | `ktx2`, `dds` | yes | those containers, and reading KTX 1 |
 //! | `bc` | yes | decoding and encoding BC1 to BC7 on the CPU |
-//! | `basis` | yes | Basis Universal in KTX2 |
-//! | `etc2`, `astc` | yes | decoding ETC2 and EAC, and LDR ASTC |
+//! | `basis` | yes | Basis Universal, in KTX2 and `.basis` files |
+//! | `etc2`, `astc` | yes | decoding ETC2 and EAC, and LDR ASTC; `.pkm` and `.astc` files |
 //! | `threads` | yes | rayon, for [`cpu`] and block compression |
+//! | `zstd` | no | smaller KTX2 files, by Zstandard's C library; nothing in the browser |
 //! | `cli` | no | the `mipchain` command |
 
 #![forbid(unsafe_code)]

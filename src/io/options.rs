@@ -35,7 +35,8 @@ impl WriteOptions {
         Self { dds_header, ..self }
     }
 
-    /// Compresses each level of a KTX2 file with Zstandard.
+    /// Compresses each level of a KTX2 file with Zstandard: at its level 10 with the `zstd` feature, and
+    /// otherwise by a pure Rust encoder whose files are larger.
     pub fn with_zstd(self) -> Self {
         Self { zstd: true, ..self }
     }

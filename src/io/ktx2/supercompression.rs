@@ -86,6 +86,23 @@ impl Scheme {
     }
 }
 
+/// One Zstandard frame, with its size and its checksum.
+#[cfg(all(feature = "zstd", not(target_family = "wasm")))]
+pub(super) fn compress(level: &[u8]) -> io::Result<Vec<u8>> {
+    const EFFORT: i32 = 10;
+    let mut compressor = zstd::bulk::Compressor::new(EFFORT)?;
+    compressor.include_checksum(true)?;
+    let mut frame = Vec::new();
+    frame.try_reserve_exact(zstd::zstd_safe::compress_bound(level.len()))?;
+    compressor.compress_to_buffer(level, &mut frame).map(|_| frame)
+}
+
+/// One Zstandard frame, by the pure Rust encoder, which has only its fastest level.
+#[cfg(not(all(feature = "zstd", not(target_family = "wasm"))))]
+pub(super) fn compress(level: &[u8]) -> io::Result<Vec<u8>> {
+    Ok(ruzstd::encoding::compress_to_vec(level, ruzstd::encoding::CompressionLevel::Fastest))
+}
+
 fn damaged(error: impl std::fmt::Display) -> crate::Error {
     malformed(format!("a level does not decompress: {error}"))
 }

@@ -5,9 +5,8 @@ use std::io::Write;
 
 use ktx2::dfd::{Basic, Block, ChannelTypeQualifiers};
 use ktx2::{ColorPrimaries, Header, Index, LevelIndex, SupercompressionScheme, TransferFunction};
-use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
-use super::key_values;
+use super::{key_values, supercompression};
 use crate::io::unsupported;
 use crate::{HostChain, Kind, Result};
 
@@ -54,11 +53,8 @@ pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, zstd: bool) -> Re
     let mut end = (pairs_offset + pairs.len()) as u64;
     let mut placed = Vec::new();
     for level in chain.levels.iter().rev() {
-        let data: Cow<'_, [u8]> = if zstd {
-            compress_to_vec(&level[..], CompressionLevel::Fastest).into()
-        } else {
-            level.into()
-        };
+        let data: Cow<'_, [u8]> =
+            if zstd { supercompression::compress(level)?.into() } else { level.into() };
         let (byte_offset, byte_length) = (end.next_multiple_of(alignment), data.len() as u64);
         let index =
             LevelIndex { byte_offset, byte_length, uncompressed_byte_length: level.len() as u64 };
