@@ -5,11 +5,21 @@
 // Needs: Cloud, Grid, Line, Plane, Planes, Written
 // Gives: mode_6, modes_4_and_5
 
+// What a decoder gives, plus a half, so that comparing it with a code rounds as the decoder does.
+fn decoded_ramp(ends: vec2f, places: Plane, steps: f32) -> Plane {
+    return filled(ends.x + 0.5) + plane_round(places * (64.0 / steps)) * ((ends.y - ends.x) / 64.0);
+}
+
 // An error that rules a mode out if it takes any texel across the alpha test.
-fn crossing_error(alpha: Plane, ends: vec2f, places: Plane, steps: f32, passing: f32) -> f32 {
-    let shares = plane_round(places * (64.0 / steps)) * (1.0 / 64.0);
-    let crossed = at_least(filled(ends.x + 0.5) + shares * (ends.y - ends.x), passing) - at_least(alpha, passing);
+fn crossing_error(alpha: Plane, decoded: Plane, passing: f32) -> f32 {
+    let crossed = at_least(decoded, passing) - at_least(alpha, passing);
     return 1e9 * plane_dot(crossed, crossed);
+}
+
+// The same if a clear texel would show, or an opaque one be seen through. A ramp of its own never does that.
+fn leaking_error(alpha: Plane, decoded: Plane) -> f32 {
+    let shown = plane_dot(filled(1.0) - at_least(alpha, 1.0), at_least(decoded, 1.0));
+    return 1e9 * (shown + plane_dot(at_least(alpha, 255.0), filled(1.0) - at_least(decoded, 255.0)));
 }
 
 // Each channel's first end and then its second, in `width` bits.
@@ -29,7 +39,8 @@ fn mode_6(cloud: Cloud, alpha: Plane) -> Written {
     let second = vec4u(line.second);
     var block = with_ends(vec4u(1u << 6u, 0u, 0u, 0u), 7u, first >> vec4u(1u), second >> vec4u(1u), 7u);
     block = with_field(block, 63u, (first.r & 1u) | ((second.r & 1u) << 1u));
-    let crossing = crossing_error(alpha, vec2f(line.first.a, line.second.a), line.places, 15.0, params.passing);
+    let decoded = decoded_ramp(vec2f(line.first.a, line.second.a), line.places, 15.0);
+    let crossing = crossing_error(alpha, decoded, params.passing) + leaking_error(alpha, decoded);
     return Written(with_indices(block, 65u, plane_bits(line.places, 4u), 4u, 0u), line.error + crossing);
 }
 
@@ -72,7 +83,7 @@ fn modes_4_and_5(texels: Planes, apart: vec4f) -> Written {
         block = with_field(block, 8u + 6u * end_bits.x, u32(scalar.first.a) | (u32(scalar.second.a) << end_bits.y));
         block = with_indices(block, at.y, plane_bits(scalar.places, index_bits.y), index_bits.y, 0u);
 
-        let crossing = crossing_error(single, ramp.ends, ramp.places, steps.y, passing);
+        let crossing = crossing_error(single, decoded_ramp(ramp.ends, ramp.places, steps.y), passing);
         best = better(best, Written(block, line.error + ramp.error + crossing));
     }
     return best;

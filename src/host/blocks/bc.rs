@@ -37,7 +37,9 @@ pub(super) fn encode(
             let (parts, texels) = (parts(format, encoder), four_bytes_each(plain, texels));
             realtime::encode(Level::new(), &parts, &texels, size.width as usize, blocks);
         } else {
-            encode_band(format, encoder, size, texels, blocks).ok_or_else(|| refused(format))?;
+            encode_band(format, encoder, size, Cow::Borrowed(&texels), blocks)
+                .and_then(|()| mend_extremes(format, size, &texels, blocks))
+                .ok_or_else(|| refused(format))?;
         }
         Ok(())
     })
@@ -114,6 +116,36 @@ fn encode_band(
         options.quality = CompressionQuality::High;
     }
     dds::encode(&mut blocks, ImageView::new(data, size, color)?, codec, None, &options).ok()
+}
+
+/// The crate lets alphas of 0 and 255 drift. Where one has, BC7 takes the real-time encoder's block, and BC3
+/// its alpha.
+fn mend_extremes(
+    format: &'static Format,
+    size: Size,
+    texels: &[u8],
+    blocks: &mut [u8],
+) -> Option<()> {
+    let (part, bytes): (Part, usize) = match format.wgpu.remove_srgb_suffix() {
+        T::Bc3RgbaUnorm => (Part::Channel(3), 8),
+        T::Bc7RgbaUnorm => (Part::Bc7, 16),
+        _ => return Some(()),
+    };
+    let (width, mut decoded) = (size.width as usize, vec![0; texels.len()]);
+    decode_band(format, size.width, blocks, &mut decoded)?;
+    let mut exact: Vec<u8> = Vec::new();
+    for (index, (wanted, found)) in texels.chunks_exact(4).zip(decoded.chunks_exact(4)).enumerate()
+    {
+        if matches!(wanted[3], 0 | 255) && found[3] != wanted[3] {
+            if exact.is_empty() {
+                exact.resize(blocks.len(), 0);
+                realtime::encode(Level::new(), &[part], texels, width, &mut exact);
+            }
+            let start = 16 * (index / width / 4 * (width / 4) + index % width / 4);
+            blocks[start..][..bytes].copy_from_slice(&exact[start..][..bytes]);
+        }
+    }
+    Some(())
 }
 
 fn parts(format: &Format, encoder: Encoder) -> Vec<Part> {

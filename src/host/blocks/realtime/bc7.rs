@@ -12,7 +12,7 @@ pub(super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
     let mut planes =
         [plane::of(texels, 0), plane::of(texels, 1), plane::of(texels, 2), plane::of(texels, 3)];
     let cloud = Cloud::new(planes);
-    let (mut best, mut least) = mode_6(&cloud);
+    let (mut best, mut least) = mode_6(&cloud, &planes[3]);
 
     let rotation = rotation(&cloud);
     let [color @ .., apart] = &mut planes;
@@ -35,7 +35,7 @@ pub(super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
 
 /// One fine line through all four channels.
 #[inline(always)]
-fn mode_6<S: Simd>(cloud: &Cloud<S, 4>) -> ([i32x16<S>; 4], f32x16<S>) {
+fn mode_6<S: Simd>(cloud: &Cloud<S, 4>, alphas: &Plane<S>) -> ([i32x16<S>; 4], f32x16<S>) {
     let (zero, alpha) = (f32x16::splat(cloud.mean[0].simd, 0.0), cloud.mean[3]);
     let fit = cloud.fit(zero + 15.0, 0.5);
     let ideal = [fit.ideal(0), fit.ideal(1), fit.ideal(2), fit.ideal(3)];
@@ -53,7 +53,14 @@ fn mode_6<S: Simd>(cloud: &Cloud<S, 4>) -> ([i32x16<S>; 4], f32x16<S>) {
             ends[end][c] = codes[c][end].mul_add(2.0, parities[end]);
         }
     }
-    let (places, error) = cloud.place(ends, zero + 15.0);
+    let (places, mut error) = cloud.place(ends, zero + 15.0);
+    // It is ruled out if a clear texel would show, or an opaque one be seen through.
+    let (start, stride) = (ends[0][3] + 0.5, (ends[1][3] - ends[0][3]) / 64.0);
+    for (&place, &wanted) in places.iter().zip(alphas) {
+        let found = (place * (64.0 / 15.0)).round_ties_even().mul_add(stride, start).floor();
+        let is_extreme = (wanted - 127.5).abs().simd_eq(127.5);
+        error += is_extreme.select((found - wanted).abs() * 1e9, zero);
+    }
     let (mut block, is_turned) = (Writer::new(zero + 64.0, 7), places[0].simd_gt(7.0));
     for pair in codes {
         block.push_ends(pair, 7, is_turned);
