@@ -39,7 +39,7 @@ impl Writing {
         let conflict = if self.zstd && !outputs.contains(&Container::Ktx2) {
             "--zstd is for KTX2, and the output is DDS"
         } else if self.dds_header.is_some() && !outputs.contains(&Container::Dds) {
-            "--dds-header is for DDS, and the output is KTX2"
+            "--dds-header is for DDS; give a .dds output, or a batch --container dds"
         } else {
             return Ok(());
         };
