@@ -137,7 +137,7 @@ fn options_with_no_meaning() {
     let one = Extent3d::default();
     let cases = [
         (flat, T::Rg8Unorm, Options::color(), "alpha channel"),
-        (flat, T::Rgba8Unorm, Options::color().with_filter(Filter::Max), "Max"),
+        (flat, T::Rgba8Unorm, Options::color().with_filter(Filter::Max), "max"),
         (flat, T::Rgba8Unorm, Options::cutout(0.0), "cutoff"),
         (flat, T::Rgba8Unorm, Options::cutout(f32::NAN), "NaN"),
         (flat, T::Rgba8Unorm, Options::cutout(0.5).with_region(Origin3d::ZERO, one), "region"),

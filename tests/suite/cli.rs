@@ -105,7 +105,7 @@ fn inputs_stack_in_order_and_info_counts_them() {
     assert!(
         sandbox
             .run("generate faces/1.png a.png --array -o x.dds", 1)
-            .contains("a.png: it is a D2 20x12")
+            .contains("a.png: it is a 20x12 2D texture")
     );
 }
 

@@ -363,7 +363,7 @@ fn lookups_that_mean_nothing_are_refused() {
     assert_error!(
         reference::Sampler::new(&noise(cube, T::R8Unorm, 1), .., &cubic),
         InvalidSampler,
-        "Cube"
+        "a cube"
     );
     each_gpu_of(Tier::Default, |gpu| {
         let layout = |kind| {

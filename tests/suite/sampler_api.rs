@@ -144,7 +144,7 @@ fn invalid_state_is_a_typed_error() {
             MipFilter::Linear
         )),
         InvalidSampler,
-        "Nearest"
+        "not nearest"
     );
     let comparison = wgpu::SamplerDescriptor {
         compare: Some(wgpu::CompareFunction::Less),
@@ -184,7 +184,7 @@ fn layouts_refuse_what_wgpu_would() {
         assert_error!(
             layout.bind(&[(&view(mipchain::Shape::cube(4).unwrap(), T::R8Unorm), &sampler)]),
             Mismatch,
-            "Cube"
+            "a cube"
         );
         assert_error!(
             layout.bind(&[(&view(d2(4, 4), T::Rgba32Float), &sampler)]),

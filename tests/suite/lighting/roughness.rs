@@ -145,7 +145,7 @@ fn what_cannot_be_roughness_is_refused() {
         let green = |input: &HostChain, normals: &HostChain| {
             widen(worker, input, normals, Channel::Green, data)
         };
-        assert_error!(green(&new(d2(4, 4), T::R8Unorm), &flat), InvalidOptions, "no Green channel");
+        assert_error!(green(&new(d2(4, 4), T::R8Unorm), &flat), InvalidOptions, "no green channel");
         assert_error!(
             green(&new(d2(4, 4), T::Rgba8UnormSrgb), &flat),
             InvalidOptions,
