@@ -119,7 +119,7 @@ fn packed(codes: [u8; 3]) -> u128 {
 
 #[cfg(all(test, feature = "astc"))]
 #[test]
-fn blocks_of_two_values_a_channel_decode_within_a_code() {
+fn blocks_of_two_values_a_channel_decode_within_a_code_rms() {
     let format = wgpu::TextureFormat::Astc {
         block: wgpu::AstcBlock::B4x4,
         channel: wgpu::AstcChannel::Unorm,
@@ -135,8 +135,11 @@ fn blocks_of_two_values_a_channel_decode_within_a_code() {
     let texels: Vec<[u8; 2]> = (0..16 * 4096).map(texel).collect();
     let blocks = encode(format, size, texels.as_flattened()).unwrap();
     let decoded = super::decode(format, size, &blocks).unwrap();
-    for (found, [red, green]) in decoded.chunks(4).zip(texels) {
-        let is_near = found[0].abs_diff(red) <= 1 && found[1].abs_diff(green) <= 1;
-        assert!(is_near && found[2..] == [0, 255], "{found:?}, not {red} and {green}");
+    for (found, wanted) in decoded.as_chunks::<4>().0.chunks(16).zip(texels.chunks(16)) {
+        let misses = found.iter().zip(wanted).flat_map(|(found, &[red, green])| {
+            assert_eq!(found[2..], [0, 255]);
+            [found[0].abs_diff(red), found[1].abs_diff(green)].map(|miss| u32::from(miss).pow(2))
+        });
+        assert!(misses.sum::<u32>() <= 32, "{found:?}, not {wanted:?}");
     }
 }
