@@ -218,3 +218,46 @@ fn the_best_bc7_reaches_ispc() {
         ) >= 40.6
     );
 }
+
+#[test]
+fn clear_and_opaque_texels_stay_so_under_any_colour() {
+    // By rows of blocks: a hard edge, soft texels among them, nearly opaque ones, and no edge at all.
+    let alpha = |p: [u32; 3]| match (p[1] / 4 % 5, random(7, p, 3)) {
+        (0, share) => share.round(),
+        (1, share) => (3.0 * share - 1.0).clamp(0.0, 1.0),
+        (2, share) => (0.97 + share / 16.0).min(1.0),
+        (row, _) => f64::from(row - 3),
+    };
+    let chain = painted(one_level(d2(46, 61)), T::Rgba8Unorm, |p| {
+        // By columns: noise, colour that follows alpha, and a gentle slope.
+        let color = |c: usize| {
+            [
+                random(5, p, c),
+                alpha(p) * 0.8 + random(5, p, c) / 9.0,
+                f64::from(p[0] + p[1]) / 120.0,
+            ][p[0] as usize / 16]
+        };
+        [color(0), color(1), color(2), alpha(p)]
+    });
+    let assert_exact = |found: HostChain, context: &str| {
+        for (wanted, found) in channel(&chain, 0, 3).into_iter().zip(channel(&found, 0, 3)) {
+            assert!(
+                wanted == found || !matches!(wanted, 0 | 255),
+                "{context}: {wanted} became {found}"
+            );
+        }
+    };
+    for format in [T::Bc7RgbaUnorm, T::Bc3RgbaUnorm] {
+        for options in [Options::color(), Options::color().with_coverage(0.3)] {
+            for quality in [Quality::Normal, Quality::Best] {
+                assert_exact(
+                    decoded(&on_cpu(&chain, format, &options, quality)),
+                    &format!("{format:?} {quality:?}"),
+                );
+            }
+            each_realtime_encoder(|encode| {
+                assert_exact(encode(&chain, format, &options), &format!("{format:?}"))
+            });
+        }
+    }
+}
