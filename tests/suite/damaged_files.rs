@@ -45,6 +45,7 @@ pub fn boastful_files() -> Vec<Vec<u8>> {
         supercompressed(16_384, 2, &zstd_runs(100, 1 << 17)),
         supercompressed(16_384, 3, &miniz_oxide::deflate::compress_to_vec_zlib(&[0; 99_999], 6)),
     ];
+    files.extend(crate::read_only_files::boastful_files());
     for (kind, mut file, _) in image_files() {
         match kind {
             ImageFormat::Bmp => files.push(patched(file, &[(18, 16_384), (22, 16_384)])),
@@ -99,6 +100,9 @@ fn a_file_that_is_cut_anywhere_is_refused() {
         ("DDS".to_owned(), written(&chain, Container::Dds)),
     ];
     files.extend(image_files().into_iter().map(|(kind, file, _)| (format!("{kind:?}"), file)));
+    files.extend(
+        crate::read_only_files::samples().into_iter().map(|(name, file)| (name.to_owned(), file)),
+    );
     for (name, file) in files {
         let whole = read(&file).unwrap();
         for length in 0..file.len() {
@@ -171,8 +175,7 @@ fn what_we_cannot_read_is_named() {
         UnsupportedFile,
         "UYVY"
     );
-    assert_error!(read(b"8BPS and so on, for a while longer"), UnsupportedFile, "PSD");
-    assert_error!(read(b"\xabKTX 11\xbb\r\n\x1a\n"), UnsupportedFile, "version 1");
+    assert_error!(read(b"8BPS and so on, for a while longer"), UnsupportedFile, "PSD", "export it");
     assert_error!(read(b"plain text"), UnsupportedFile, "none of");
     assert_error!(read(b""), UnsupportedFile, "empty");
 }

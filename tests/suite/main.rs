@@ -32,6 +32,7 @@ mod lookups;
 mod matrix;
 mod padding;
 mod properties;
+mod read_only_files;
 mod regions;
 mod sampler_api;
 mod sampling;

@@ -296,11 +296,12 @@ fn a_damaged_file_of_any_kind_loads_or_gives_a_typed_error() {
             &[7; 48],
         ),
     ]);
+    files.extend(crate::read_only_files::samples().into_iter().map(|(_, file)| file));
     let changes = proptest::collection::vec(
         (any::<prop::sample::Index>(), select(vec![0, 1, 2, 8, 16, 127, 128, 255])),
         1..4,
     );
-    check(4000, (0..files.len(), any::<bool>(), changes), |(index, is_in_header, changes)| {
+    check(6000, (0..files.len(), any::<bool>(), changes), |(index, is_in_header, changes)| {
         let mut file = files[index].clone();
         let reach = if is_in_header { file.len().min(160) } else { file.len() };
         changes.iter().for_each(|(at, byte)| file[at.index(reach)] = *byte);
@@ -308,7 +309,10 @@ fn a_damaged_file_of_any_kind_loads_or_gives_a_typed_error() {
             Ok(chain) => {
                 let input =
                     chain.interpret(&mipchain::Intent::default().with_format(T::Rg8Unorm)).unwrap();
-                assert!(input.chain.convert_with(T::Rg8Unorm, &input.options).is_ok());
+                // Only decoding finds an invalid block of ASTC.
+                let converted = input.chain.convert_with(T::Rg8Unorm, &input.options);
+                let is_astc = matches!(input.chain.format(), T::Astc { .. });
+                assert!(converted.is_ok() || is_astc, "{converted:?}");
             }
             Err(error) => assert!(!matches!(error, mipchain::Error::Io(_)), "{error}"),
         }

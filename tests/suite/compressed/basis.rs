@@ -207,7 +207,14 @@ fn damage_is_a_typed_error() {
         "UASTC"
     );
     assert_error!(read(&patched(uastc.clone(), &[(44, 1)])), Malformed, "BasisLZ");
-    assert_error!(read(&patched(uastc, &[(116, 169)])), UnsupportedFile, "XUASTC");
+    for (model, name) in [(169, "XUASTC"), (170, "XUBC7"), (171, "model number 171")] {
+        assert_error!(
+            read(&patched(uastc.clone(), &[(116, model)])),
+            UnsupportedFile,
+            name,
+            "its source"
+        );
+    }
 
     let etc1s = Basis::color(Codec::Etc1s, one_level(d2(64, 64)));
     let globals = 164;

@@ -133,6 +133,65 @@ impl Basis {
             .concat()
     }
 
+    /// The same blocks in a `.basis` file, with no checksum.
+    pub fn own_container(&self) -> Vec<u8> {
+        let (is_etc1s, images) =
+            (self.codec == Codec::Etc1s, self.shape.size().depth_or_array_layers);
+        let (mut slices, mut data) = (Vec::new(), Vec::new());
+        for level in 0..self.shape.level_count() {
+            let (records, bytes) =
+                if is_etc1s { self.slices(level) } else { (Vec::new(), self.blocks(level)) };
+            let (start, each) = (data.len() as u32, bytes.len() as u32 / images);
+            for image in 0..images {
+                if !is_etc1s {
+                    slices.push([
+                        image,
+                        level,
+                        self.has_alpha().into(),
+                        start + image * each,
+                        each,
+                    ]);
+                }
+                let spans = records.iter().skip(5 * image as usize + 1).take(4).collect::<Vec<_>>();
+                for (flag, span) in (0..).zip(spans.chunks(2)).filter(|(_, span)| *span[1] > 0) {
+                    slices.push([image, level, flag, start + span[0], *span[1]]);
+                }
+            }
+            data.extend(bytes);
+        }
+        slices.sort();
+        let books = globals(&[], |bits| bits.table(5));
+        let [endpoints, selectors, tables] =
+            [1, 2, 3].map(|word| u32::from_le_bytes(books.as_chunks().0[word]));
+        let first = 77 + 23 * slices.len() as u32;
+        let start = first + endpoints + selectors + tables;
+        let flags =
+            u32::from(is_etc1s) | u32::from(self.has_alpha()) << 2 | u32::from(self.is_srgb) << 4;
+        let kind = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3]
+            .iter()
+            .position(|&kind| kind == self.shape.kind());
+        // Each field with its length in bytes.
+        #[rustfmt::skip]
+        let mut fields = vec![
+            (0x4273, 2), (0x13, 2), (77, 2), (0, 2), (start + data.len() as u32 - 77, 4), (0, 2),
+            (slices.len() as u32, 3), (images, 3), ((!is_etc1s).into(), 1), (flags, 2),
+            ([0, 1, 2, 2, 4][kind.unwrap()], 1), (0, 3), (0, 4), (0, 4), (0, 4),
+            (32, 2), (first, 4), (endpoints, 3), (1, 2), (first + endpoints, 4), (selectors, 3),
+            (first + endpoints + selectors, 4), (tables, 4), (77, 4), (0, 4), (0, 4),
+        ];
+        for [image, level, flags, offset, bytes] in slices {
+            let size = self.shape.extent(level).unwrap();
+            let sides = [size.width, size.height, size.width.div_ceil(4), size.height.div_ceil(4)];
+            fields.extend([(image, 3), (level, 1), (flags, 1)]);
+            fields.extend(sides.map(|side| (side, 2)));
+            fields.extend([(start + offset, 4), (bytes, 4), (0, 2)]);
+        }
+        let header = fields
+            .into_iter()
+            .flat_map(|(value, bytes)| value.to_le_bytes().into_iter().take(bytes));
+        header.chain(books[20..].iter().copied()).chain(data).collect()
+    }
+
     fn has_alpha(&self) -> bool {
         matches!(self.channels, Channels::Rgba | Channels::RedAlpha)
     }

@@ -1,7 +1,7 @@
 //! Basis Universal, ETC2 and ASTC coming in, and BC going out.
 
 mod basis;
-mod basis_writer;
+pub mod basis_writer;
 #[cfg(feature = "cli")]
 mod command;
 mod gpu_chains;
@@ -18,7 +18,7 @@ use mipchain::{
 use crate::support::*;
 
 /// A file of the folder `compressed`, which lies beside the corpus.
-fn shared(path: &str) -> PathBuf {
+pub fn shared(path: &str) -> PathBuf {
     corpus("../compressed").join(path)
 }
 
@@ -29,11 +29,11 @@ fn info(format: T) -> FormatInfo {
         .unwrap()
 }
 
-fn decoded(chain: &HostChain) -> HostChain {
+pub fn decoded(chain: &HostChain) -> HostChain {
     chain.convert(info(chain.format()).decodes_to.unwrap_or(chain.format())).unwrap()
 }
 
-fn one_level(shape: Shape) -> Shape {
+pub fn one_level(shape: Shape) -> Shape {
     shape.with_levels(1).unwrap()
 }
 
@@ -50,7 +50,7 @@ fn sampled(gpu: &Gpu, texture: &MipTexture, level: u32) -> HostChain {
 }
 
 /// Asserts that a shader reads from each level of a 2D texture what `expected` holds.
-fn assert_samples_as(gpu: &Gpu, texture: &MipTexture, expected: &HostChain, tolerance: f64) {
+pub fn assert_samples_as(gpu: &Gpu, texture: &MipTexture, expected: &HostChain, tolerance: f64) {
     let expected = expected.convert(T::Rgba32Float).unwrap();
     for level in [0, expected.shape().level_count() - 1] {
         let found = sampled(gpu, texture, level);
@@ -69,7 +69,7 @@ fn assert_samples_as(gpu: &Gpu, texture: &MipTexture, expected: &HostChain, tole
 }
 
 /// The stored values of `channels` at one level, in decibels.
-fn psnr(found: &HostChain, wanted: &HostChain, level: u32, channels: usize) -> f64 {
+pub fn psnr(found: &HostChain, wanted: &HostChain, level: u32, channels: usize) -> f64 {
     let pairs = texels(found, level).zip(texels(wanted, level));
     let squares: Vec<f64> = pairs
         .flat_map(|((_, a), (_, b))| (0..channels).map(move |c| (a[c] - b[c]).powi(2)))
