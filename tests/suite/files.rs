@@ -101,11 +101,6 @@ fn orientation_is_carried_through_ktx2_and_applied_for_dds() {
     );
     let upright = read(&written(&flipped, Container::Dds)).unwrap();
     assert_eq!(upright.texel(0, [1, 0, 0]).unwrap(), chain.texel(0, [1, 3, 0]).unwrap());
-    assert_error!(
-        io::write(Vec::new(), &flipped.convert(T::Bc1RgbaUnorm).unwrap(), Container::Dds),
-        UnsupportedFile,
-        "orientation"
-    );
 }
 
 #[test]

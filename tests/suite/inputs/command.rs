@@ -120,5 +120,67 @@ fn a_cube_comes_from_files_named_by_face_or_from_a_strip() {
             "{input}"
         );
     }
-    assert!(sandbox.run("generate odd --cube -o x.ktx2", 2).contains("NegativeZ"));
+    assert!(sandbox.run("generate odd --cube -o x.ktx2", 2).contains("none for -Z"));
+}
+
+#[test]
+fn enlarging_makes_a_ramp_unless_the_box_is_named() {
+    let sandbox = Sandbox::new();
+    let two = painted(d2(2, 2).with_levels(1).unwrap(), T::Rgba8UnormSrgb, |[x, _, _]| {
+        [x.into(), 0.0, 0.0, 1.0]
+    });
+    sandbox.put("two.png", &two);
+    let row = |flags: &str| {
+        channel(&sandbox.generate(&format!("two.png --linear {flags}")), 0, 0)[..16].to_vec()
+    };
+    let ramp = [0, 0, 0, 0, 16, 48, 80, 112, 143, 175, 207, 239, 255, 255, 255, 255];
+    assert_eq!([row("--resize 16x16"), row("--resize 16x1")], [ramp; 2]);
+    assert_eq!(row("--resize 16x16 --filter box"), [[0; 8], [255; 8]].concat());
+}
+
+#[test]
+fn tiles_may_have_gaps_and_a_margin() {
+    let sandbox = Sandbox::new();
+    let colors = [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [255; 4]];
+    for (side, margin, flags) in [(33, 0, ""), (34, 0, ""), (37, 2, " --tile-margin 2")] {
+        let atlas =
+            painted(d2(side, side).with_levels(1).unwrap(), T::Rgba8UnormSrgb, |[x, y, _]| {
+                let [x, y] = [x, y].map(|at| at.wrapping_sub(margin));
+                let is_tile = x.max(y) < 33 && x != 16 && y != 16;
+                let color = if is_tile { colors[(y / 17 * 2 + x / 17) as usize] } else { [0; 4] };
+                color.map(|code| f64::from(code) / 255.0)
+            });
+        sandbox.put("spaced.png", &atlas);
+        let tiles = sandbox.generate(&format!("spaced.png --tiles 16x16 --tile-gap 1{flags}"));
+        assert_eq!(tiles.level(0, 3).unwrap(), [255; 1024]);
+        assert_eq!([0, 1, 2, 3].map(|layer| first_codes(&tiles, 4, layer)), colors);
+    }
+    for gap in [2, u32::MAX] {
+        let text =
+            sandbox.run(&format!("generate spaced.png --tiles 16x16 --tile-gap {gap} -o o.dds"), 1);
+        assert!(text.contains(&format!("gaps of {gap}")) && text.contains("37x37"), "{text}");
+    }
+    sandbox.run("generate spaced.png --tile-gap 1 -o o.dds", 2);
+}
+
+#[test]
+fn floats_that_the_format_clips_get_a_note() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sun.exr", &made::exr(&[("R", 1e6), ("G", 0.5), ("B", 1.0)], 2));
+    let text =
+        |format: &str| sandbox.run(&format!("generate sun.exr --format {format} -o o.ktx2"), 0);
+    assert!(text("rgba16float").contains("--format rgba32float") && text("rgba32float").is_empty());
+}
+
+#[test]
+fn zstd_is_as_small_as_its_level_10() {
+    let sandbox = Sandbox::new();
+    let stairs =
+        |[x, y, _]: [u32; 3]| [0, 1, 2, 3].map(|c| random(1, [x / 3, y / 2, 0], c / 2) / 8.0);
+    sandbox
+        .put("in.png", &painted(d2(256, 256).with_levels(1).unwrap(), T::Rgba8UnormSrgb, stairs));
+    let chain = sandbox.generate("in.png --levels 1 --zstd");
+    let theirs = zstd::bulk::compress(chain.level(0, 0).unwrap(), 10).unwrap().len() as u64;
+    assert!(sandbox.path("out.ktx2").metadata().unwrap().len() < theirs * 102 / 100);
+    assert_eq!(chain, sandbox.get("in.png"));
 }

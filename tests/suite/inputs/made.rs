@@ -2,9 +2,10 @@
 
 use std::io::Cursor;
 
+use exr::meta::attribute::EnvironmentMap;
 use exr::prelude::{
     AnyChannel, AnyChannels, Encoding, FlatSamples, Image, IntegerBounds, Layer, LayerAttributes,
-    WritableImage as _,
+    SpecificChannels, WritableImage as _,
 };
 
 pub const FOUR_CC: u32 = 0x4;
@@ -38,6 +39,12 @@ pub const GREY_BC1: [u8; 8] = [0x10, 0x84, 0x10, 0x84, 0, 0, 0, 0];
 /// A BC3 block of (255, 128, 0, 204).
 pub const NORMAL_BC3: [u8; 16] =
     [204, 204, 0, 0, 0, 0, 0, 0, 0, 0xfc, 0xe0, 0xfb, 0xaa, 0xaa, 0xaa, 0xaa];
+
+/// A block of ASTC of one colour.
+pub fn astc_block(codes: [u8; 4]) -> [u8; 16] {
+    let color = codes.map(|code| [code; 2]).concat();
+    [&[0xfc, 0xfd][..], &[0xff; 6], &color].concat().try_into().unwrap()
+}
 
 pub fn dxt5nm() -> Vec<u8> {
     dds([0x8000_0000 | FOUR_CC, code(b"DXT5"), 0, 0, 0, 0, 0], &NORMAL_BC3)
@@ -146,6 +153,25 @@ pub fn exr(channels: &[(&str, f32)], display: usize) -> Vec<u8> {
     let mut image = Image::from_layer(layer);
     image.attributes.display_window =
         IntegerBounds::new(if display > 2 { (0, 0) } else { (1, 1) }, (display, display));
+    let mut file = Cursor::new(Vec::new());
+    image.write().to_buffered(&mut file).unwrap();
+    file.into_inner()
+}
+
+/// A sky that is marked as one of OpenEXR's, whose texels are `1 + direction(x, y)`, normalised.
+pub fn exr_sky(
+    size: (usize, usize),
+    map: EnvironmentMap,
+    direction: impl Fn(usize, usize) -> [f32; 3] + Sync,
+) -> Vec<u8> {
+    let mut image = Image::from_channels(
+        size,
+        SpecificChannels::rgb(|at: exr::math::Vec2<usize>| {
+            let [x, y, z] = direction(at.0, at.1);
+            <(f32, f32, f32)>::from([x, y, z].map(|part| 1.0 + part / x.hypot(y).hypot(z)))
+        }),
+    );
+    image.layer_data.attributes.environment_map = Some(map);
     let mut file = Cursor::new(Vec::new());
     image.write().to_buffered(&mut file).unwrap();
     file.into_inner()

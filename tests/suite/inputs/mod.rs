@@ -5,16 +5,19 @@ mod command;
 mod containers;
 pub mod made;
 mod meaning;
+mod normals;
 #[cfg(feature = "cli")]
 mod outputs;
 mod pictures;
 mod shaping;
+mod shown;
+mod skies;
 
 use mipchain::HostChain;
 use mipchain::wgpu::TextureFormat as T;
 
 /// The first texel of a level and layer, in 8-bit codes as they are stored.
-fn first_codes(chain: &HostChain, level: u32, layer: u32) -> [u8; 4] {
+pub fn first_codes(chain: &HostChain, level: u32, layer: u32) -> [u8; 4] {
     let values = chain.clone().assume_linear().convert(T::Rgba32Float).unwrap();
     values.texel(level, [0, 0, layer]).unwrap().map(|value| (value * 255.0).round() as u8)
 }

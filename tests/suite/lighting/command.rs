@@ -65,7 +65,8 @@ fn roughness_is_widened_from_a_normal_map_in_an_image() {
     sandbox.put("r.png", &painted(shape, T::Rgba8UnormSrgb, |_| [77.0 / 255.0; 4]));
     sandbox.put("n.png", &ridges(d2(16, 16).with_levels(1).unwrap(), T::Rgba8Unorm));
     for (flags, format, expected) in [
-        ("--device cpu", T::Rgba8Unorm, &[77, 152, 77, 77][..]),
+        ("--device cpu", T::Rgba8Unorm, &[152, 152, 152, 77][..]),
+        ("--device cpu --roughness-channel g", T::Rgba8Unorm, &[77, 152, 77, 77]),
         ("--device gpu --roughness-channel B", T::Rgba8Unorm, &[77, 77, 152, 77]),
         ("--roughness-channel a", T::Rgba8UnormSrgb, &[77, 77, 77, 152]),
         ("--format r8unorm", T::R8Unorm, &[152]),
@@ -80,4 +81,79 @@ fn roughness_is_widened_from_a_normal_map_in_an_image() {
             .contains("linear data")
     );
     sandbox.run("generate r.png --roughness-channel r -o x.ktx2", 2);
+}
+
+#[test]
+fn left_handed_cubes_are_those_of_the_bevy_plugin() {
+    let (sandbox, sky) = (Sandbox::new(), lamps(32));
+    sandbox.put("sky.ktx2", &sky);
+    let options = EnvironmentOptions::default().with_mirrored_z();
+    let [expected, _] = prefilter(Worker::Cpu, &sky, specular(8), T::Rgba32Float, &options);
+    sandbox
+        .run("environment sky.ktx2 -o s.ktx2 --size 8 --format rgba32float --handedness left", 0);
+    assert_close(&sandbox.get("s.ktx2"), &expected, "left");
+}
+
+#[test]
+fn a_sky_may_be_six_faces_or_a_folder_and_is_written_as_generate_writes() {
+    let sandbox = Sandbox::new();
+    let names = ["px", "nx", "py", "ny", "pz", "nz"].map(|face| format!("sky/{face}.png"));
+    (0..).zip(&names).for_each(|(seed, name)| sandbox.put(name, &sandbox::picture(8, 8, seed)));
+    sandbox.run("generate sky --cube -o cube.ktx2", 0);
+    sandbox.run("environment cube.ktx2 -o wanted.ktx2", 0);
+    // The last run finds its own outputs in the folder.
+    for inputs in [&names.join(" "), "sky", "sky"] {
+        let flags = "-o sky/s.ktx2 --zstd --diffuse sky/d.dds --dds-header dx10";
+        assert_eq!(sandbox.run(&format!("environment {inputs} {flags}"), 0), "");
+        assert_eq!(sandbox.get("sky/s.ktx2"), sandbox.get("wanted.ktx2"));
+    }
+    let bytes = |name: &str| std::fs::read(sandbox.path(name)).unwrap();
+    assert_eq!((bytes("sky/s.ktx2")[44], &bytes("sky/d.dds")[84..88]), (2, &b"DX10"[..]));
+    assert!(sandbox.run("environment sky/px.png sky/nx.png -o o.dds", 2).contains("six faces"));
+    assert!(sandbox.run("environment cube.ktx2 -o o.dds --zstd", 2).contains("--zstd"));
+    sandbox.run(
+        "environment cube.ktx2 -o o.ktx2 --diffuse o.dds --dds-header legacy --format rgb9e5ufloat",
+        1,
+    );
+    assert!(!sandbox.path("o.ktx2").exists());
+}
+
+#[test]
+fn light_that_saturates_is_reported() {
+    let sandbox = Sandbox::new();
+    // A quarter of the sky is at four times what a half float holds.
+    let light = |[x, _, _]: [u32; 3]| [if x < 16 { 262_016.0 } else { 0.0 }; 4];
+    sandbox.put("sun.ktx2", &painted(d2(64, 32), T::Rgba32Float, light));
+    let text = sandbox.run("environment sun.ktx2 -o s.ktx2", 0);
+    assert!(text.contains("75% of the light") && text.contains("--format"), "{text}");
+    assert_eq!(sandbox.run("environment sun.ktx2 -o s.ktx2 --format rgba32float", 0), "");
+    let text = sandbox.run("environment a.png -o s.ktx2", 1);
+    assert!(text.contains("found a picture of 20x12"), "{text}");
+}
+
+#[test]
+fn grey_roughness_stays_grey_unless_a_channel_is_named() {
+    let sandbox = Sandbox::new();
+    let grey = painted(d2(16, 16).with_levels(1).unwrap(), T::Rgba8Unorm, |_| [0.2, 0.2, 0.2, 1.0]);
+    sandbox.put("rough.png", &grey);
+    sandbox.put("rough.dds", &grey.convert(T::Bc1RgbaUnorm).unwrap());
+    sandbox.put(
+        "bump.ktx2",
+        &painted(d2(32, 32), T::Rg8Unorm, |[x, _, _]| {
+            [0.25 + f64::from(x % 2) / 2.0, 0.5, 0.0, 1.0]
+        }),
+    );
+    for (arguments, is_grey) in
+        [("rough.png", true), ("rough.dds", true), ("rough.png --roughness-channel g", false)]
+    {
+        let text =
+            sandbox.run(&format!("generate {arguments} --roughness-from bump.ktx2 -o o.ktx2"), 0);
+        let [r, g, b, _] = crate::inputs::first_codes(&sandbox.get("o.ktx2"), 1, 0);
+        let others = if is_grey { g } else { 51 };
+        assert!(
+            g > 150 && r.abs_diff(others) < 4 && b.abs_diff(others) < 4,
+            "{arguments}: {r} {g} {b}"
+        );
+        assert_eq!(text.contains("--roughness-channel"), is_grey, "{text}");
+    }
 }
