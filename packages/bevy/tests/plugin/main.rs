@@ -2,6 +2,7 @@
 
 mod changes;
 mod compression;
+mod files;
 mod floor;
 mod materials;
 mod panorama;

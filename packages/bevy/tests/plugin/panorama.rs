@@ -9,7 +9,7 @@ use bevy_mipchain::PanoramaLight;
 
 use crate::support::*;
 
-fn panorama(light: impl Fn(Vec3) -> Vec3) -> Image {
+pub fn panorama(light: impl Fn(Vec3) -> Vec3) -> Image {
     let texel = |i: u32| {
         let (z, x) = (((i % 64) as f32 + 0.5) / 64.0 * TAU - PI).sin_cos();
         let (radius, y) = (((i / 64) as f32 + 0.5) / 32.0 * PI).sin_cos();
