@@ -117,7 +117,7 @@ fn unsuitable_textures_are_refused() {
             )
         };
         assert_error!(prepare(d2(45, 27), T::R16Float, &options), Mismatch, "r32float");
-        assert_error!(prepare(d2(64, 32), T::R32Float, &options), Mismatch, "[45, 27, 1]");
+        assert_error!(prepare(d2(64, 32), T::R32Float, &options), Mismatch, "45x27");
         assert_error!(
             prepare(d2(45, 27), T::R32Float, &options.clone().with_filter(Filter::Kaiser)),
             InvalidOptions
