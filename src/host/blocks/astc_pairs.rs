@@ -34,9 +34,9 @@ pub(super) fn encode(format: &'static Format, size: [u32; 3], texels: &[u8]) -> 
 }
 
 /// The squared error and the bits of a block with eight steps between two exact ends.
-fn on_one_line(channels: &[Channel; 2]) -> (i32, u128) {
+fn on_one_line(channels: &[Channel; 2]) -> (i64, u128) {
     const MODE: u128 = 0x53;
-    const WEIGHTS: [i32; 8] = [0, 9, 18, 27, 37, 46, 55, 64];
+    const WEIGHTS: [i64; 8] = [0, 9, 18, 27, 37, 46, 55, 64];
     let [red, green] = channels.map(|channel| extremes(&channel));
     let diagonal = |green: [u8; 2]| {
         // A decoder swaps ends whose first is the brighter, and changes their blue.
@@ -45,7 +45,7 @@ fn on_one_line(channels: &[Channel; 2]) -> (i32, u128) {
         let values = u32::from_le_bytes([ends[0][0], ends[0][1], ends[1][0], ends[1][1]]);
         let (mut error, mut bits) = (0, MODE | RGB_ENDS | u128::from(values) << ENDS_START);
         for (texel, (&red, &green)) in channels[0].iter().zip(&channels[1]).enumerate() {
-            let both = |weight: i32| miss(red, ends[0], weight) + miss(green, ends[1], weight);
+            let both = |weight: i64| miss(red, ends[0], weight) + miss(green, ends[1], weight);
             let (least, step) = nearest(&WEIGHTS, both);
             (error, bits) = (error + least, bits | (step << (3 * texel)).reverse_bits());
         }
@@ -55,10 +55,10 @@ fn on_one_line(channels: &[Channel; 2]) -> (i32, u128) {
 }
 
 /// The same, with four steps for each channel between ends of 160 levels.
-fn on_two_planes(channels: &[Channel; 2], coarse: &[(u8, u8); 256]) -> (i32, u128) {
+fn on_two_planes(channels: &[Channel; 2], coarse: &[(u8, u8); 256]) -> (i64, u128) {
     const MODE: u128 = 0x442;
     const GREEN_IS_APART: u128 = 1 << 62;
-    const WEIGHTS: [i32; 4] = [0, 21, 43, 64];
+    const WEIGHTS: [i64; 4] = [0, 21, 43, 64];
     let (mut error, mut bits, mut codes) = (0, MODE | RGB_ENDS | GREEN_IS_APART, [0; 6]);
     for (plane, channel) in channels.iter().enumerate() {
         let [low, high] = extremes(channel).map(|end| coarse[usize::from(end)]);
@@ -77,13 +77,14 @@ fn extremes(channel: &Channel) -> [u8; 2] {
     channel.iter().fold([255, 0], |[low, high], &value| [low.min(value), high.max(value)])
 }
 
-fn miss(value: u8, [first, second]: [u8; 2], weight: i32) -> i32 {
-    let decoded = (i32::from(first) * (64 - weight) + i32::from(second) * weight + 32) / 64;
-    (decoded - i32::from(value)).pow(2)
+/// A squared error in 64ths. It is not rounded, since a decoder may keep more bits or cut them off.
+fn miss(value: u8, [first, second]: [u8; 2], weight: i64) -> i64 {
+    let decoded = i64::from(first) * (64 - weight) + i64::from(second) * weight;
+    (decoded - 64 * i64::from(value)).pow(2)
 }
 
 /// The least error, and the step that has it.
-fn nearest(weights: &[i32], error: impl Fn(i32) -> i32) -> (i32, u128) {
+fn nearest(weights: &[i64], error: impl Fn(i64) -> i64) -> (i64, u128) {
     weights.iter().map(|&weight| error(weight)).zip(0..).min().unwrap_or_default()
 }
 
