@@ -369,14 +369,14 @@ fn lookups_that_mean_nothing_are_refused() {
         let layout = |kind| {
             SampleLayout::new(&gpu.device, 0, &[Slot::new("a", kind).with_lookup(Lookup::Sharp)])
         };
-        assert_error!(layout(Kind::D3), InvalidSampler, "D3");
+        assert_error!(layout(Kind::D3), InvalidSampler, "not a volume");
         let view = MipTexture::new(&gpu.device, d2(4, 4), T::R8Unorm).unwrap().view().unwrap();
         let sampler = Sampler::new(&gpu.device, &cubic).unwrap();
         assert_error!(
             layout(Kind::D2).unwrap().bind(&[(&view, &sampler)]),
             Mismatch,
-            "Sharp",
-            "Cubic"
+            "sharp",
+            "cubic"
         );
     });
 }
