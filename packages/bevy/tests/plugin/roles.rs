@@ -99,7 +99,7 @@ fn an_image_that_cannot_be_done_is_left_with_one_warning() {
     authored.data.as_mut().unwrap().extend([7; 16]);
     let cases = [
         (Image::new_target_texture(4, 4, Rgba8UnormSrgb, None), Some("target")),
-        (stripes(TextureFormat::Rgba8Uint, FRINGE), Some("Rgba8Uint")),
+        (stripes(TextureFormat::Rgba8Uint, FRINGE), Some("rgba8uint")),
         (
             Image { data: Some(vec![0; 8]), ..empty(TextureFormat::Bc1RgbaUnorm) },
             Some("compressed"),
