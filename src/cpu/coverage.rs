@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::rows::{self, Texel};
+use super::texels::{self, Texel};
 use crate::options::Job;
 use crate::options::coverage::{ALPHA_STEPS, Cutoff};
 use crate::{HostChain, parallel};
@@ -28,7 +28,7 @@ pub(super) fn shares(simd: Level, job: &Job, chain: &HostChain) -> Vec<f64> {
 #[inline(always)]
 fn passing(job: &Job, cutoff: Cutoff, run: &[u8]) -> u32 {
     if job.format.is_rgba8() {
-        let least = u32::from(rows::nearest_code(cutoff.passing)) << 24;
+        let least = u32::from(texels::nearest_code(cutoff.passing)) << 24;
         return run
             .as_chunks()
             .0
@@ -37,7 +37,7 @@ fn passing(job: &Job, cutoff: Cutoff, run: &[u8]) -> u32 {
             .sum();
     }
     let texels = &mut [[0.0; 4]; RUN][..run.len() / job.format.block_bytes() as usize];
-    rows::decode(job, run, texels);
+    texels::decode(job, run, texels);
     texels.iter().map(|texel| u32::from(texel[3] >= cutoff.value)).sum()
 }
 
@@ -53,7 +53,7 @@ pub(super) fn store(job: &Job, level: u32, texels: &[Texel], shares: &[f64], byt
         parallel::for_each(
             layer.chunks(16 * RUN).zip(bytes.chunks_mut(16 * RUN * size)),
             |(run, bytes)| {
-                rows::encode(job, &run.iter().map(scaled).collect::<Vec<_>>(), bytes);
+                texels::encode(job, &run.iter().map(scaled).collect::<Vec<_>>(), bytes);
             },
         );
     }
@@ -76,7 +76,7 @@ fn scale_layer(alphas: &[[u8; 4]], cutoff: Cutoff, share: f64, texels: &mut [[u8
     let value = |&code: &[u8; 4]| f32::from_ne_bytes(code) * (1.0 / 255.0);
     let scaling = Scaling::find(alphas, value, cutoff, share);
     for (texel, alpha) in texels.iter_mut().zip(alphas) {
-        let code = u32::from(rows::nearest_code(scaling.apply(value(alpha))));
+        let code = u32::from(texels::nearest_code(scaling.apply(value(alpha))));
         *texel = (u32::from_le_bytes(*texel) & 0x00ff_ffff | code << 24).to_le_bytes();
     }
 }

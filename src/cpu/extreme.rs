@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, i32x16, u8x64};
 
+use super::bands::bands;
 use super::halve::vertical_taps;
 use super::lanes::{self, LANES};
-use super::pass::bands;
 use crate::options::Job;
 use crate::{Filter, HostChain, parallel};
 

@@ -4,9 +4,9 @@
 //! it works on rayon's current pool. Levels are carried unrounded, in `f32`.
 
 mod across;
+mod bands;
 mod blocks;
 mod codes;
-mod convolve;
 mod coverage;
 mod cutout;
 mod extreme;
@@ -16,13 +16,11 @@ mod lanes;
 mod lighting;
 mod output;
 mod padding;
-mod pass;
-mod reduce;
 mod resize;
 mod rgba8;
-mod rows;
 mod rule;
 mod taps;
+mod texels;
 mod wide;
 
 #[cfg(feature = "cli")]

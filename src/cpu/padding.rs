@@ -2,7 +2,7 @@
 //! `shaders/padding/`.
 
 use super::lighting::overlaps;
-use super::rows::{self, Texel};
+use super::texels::{self, Texel};
 use crate::host::allocate;
 use crate::options::Job;
 use crate::{Edge, HostChain, Options, Result, parallel};
@@ -145,7 +145,7 @@ fn pad_layer(job: &Job, level: u32, bytes: &mut [u8], coarser: &Plane) {
                 weighted.rotate_left(1);
                 let (row, rest) = band[start..].split_at_mut(row_bytes);
                 weigh_row(job, rest.get(..row_bytes).unwrap_or(&below), &mut weighted[2]);
-                rows::decode(job, row, &mut stored);
+                texels::decode(job, row, &mut stored);
                 let holes = (0..)
                     .zip(row.chunks_exact_mut(texel_bytes).zip(&stored))
                     .filter(|(_, (_, texel))| texel[3] <= 0.0);
@@ -158,7 +158,7 @@ fn pad_layer(job: &Job, level: u32, bytes: &mut [u8], coarser: &Plane) {
                         [x, y],
                     );
                     if weight > 0.0 {
-                        rows::encode(job, &[[r / weight, g / weight, b / weight, alpha]], bytes);
+                        texels::encode(job, &[[r / weight, g / weight, b / weight, alpha]], bytes);
                     }
                 }
             }
@@ -167,7 +167,7 @@ fn pad_layer(job: &Job, level: u32, bytes: &mut [u8], coarser: &Plane) {
 }
 
 fn weigh_row<'a>(job: &Job, bytes: &[u8], texels: &'a mut [Texel]) -> &'a [Texel] {
-    rows::decode(job, bytes, texels);
+    texels::decode(job, bytes, texels);
     for texel in &mut *texels {
         let ([r, g, b, a], counts) =
             (*texel, texel[3] > 0.0 && texel.iter().all(|value| value.is_finite()));

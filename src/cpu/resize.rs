@@ -5,8 +5,8 @@
 
 use fearless_simd::Level;
 
-use super::rows::{self, Texel};
 use super::taps::{Axis, address};
+use super::texels::{self, Texel};
 use super::{coverage, cutout};
 use crate::error::check_limit;
 use crate::format::Encoding;
@@ -82,7 +82,7 @@ pub fn resize(chain: &HostChain, width: u32, height: u32, options: &Options) -> 
         parallel::for_each(
             bands(&mut resized.levels[0], layer * size, width * size),
             |(z, top, band)| {
-                rows::encode(&job, &resampler.band(z, top, band.len() / (width * size)), band);
+                texels::encode(&job, &resampler.band(z, top, band.len() / (width * size)), band);
             },
         );
     }
@@ -140,7 +140,7 @@ impl Resampler<'_> {
         let size = job.format.block_bytes() as usize;
         let read = |[x, y, z]: [u32; 3], texels: &mut [Texel]| {
             let index = (z as usize * height as usize + y as usize) * width as usize + x as usize;
-            rows::decode(
+            texels::decode(
                 job,
                 &self.source.levels[0][index * size..][..texels.len() * size],
                 texels,

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
+use super::bands::{Band, bands};
 use super::halve::{self, Arithmetic, Rows};
 use super::lanes::LANES;
 use super::output::{Block, Output};
-use super::pass::{Band, bands};
 use super::rule::Rule;
 use super::{codes, coverage};
 use crate::host::allocate;
@@ -119,7 +119,7 @@ impl<'a> Cascade<'a> {
         source: FirstLayer<'a>,
         (band, alphas): (Band<'a>, Band<'a>),
     ) -> Self {
-        let ring = |(level, output): (u32, &super::pass::StoredRows<'_>)| Ring {
+        let ring = |(level, output): (u32, &super::bands::StoredRows<'_>)| Ring {
             rows: std::array::from_fn(|_| {
                 bytemuck::zeroed_vec(blocks_for(work.job.shape.dims(level)[0]))
             }),

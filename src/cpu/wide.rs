@@ -6,9 +6,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
 use super::across::{Across, Planes};
+use super::bands::{StoredRows, bands};
 use super::lanes::{self, LANES};
 use super::output::{Block, Output};
-use super::pass::{StoredRows, bands};
 use super::rule::Rule;
 use super::taps::{Axis, address};
 use crate::host::allocate;

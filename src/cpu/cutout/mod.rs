@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch};
 
 use self::curve::Curve;
 use self::points::{Layer, Survey};
-use super::rows::nearest_code;
+use super::texels::nearest_code;
 use crate::format::Format;
 use crate::options::Job;
 use crate::options::coverage::Cutoff;

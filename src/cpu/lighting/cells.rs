@@ -8,7 +8,7 @@ use bytemuck::Zeroable;
 
 use super::sky::solid_angle;
 use super::{on_face, unit};
-use crate::cpu::rows::Texel;
+use crate::cpu::texels::Texel;
 use crate::host::allocate;
 use crate::options::environment::EnvironmentJob;
 use crate::{Result, parallel};

@@ -9,7 +9,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 
 use super::cells::{Cell, Lamp, Pyramid};
 use super::{on_face, unit};
-use crate::cpu::rows::Texel;
+use crate::cpu::texels::Texel;
 use crate::host::allocate;
 use crate::options::environment::{EnvironmentJob, Lobe, OPENED_CELLS};
 use crate::{Result, cube, parallel};

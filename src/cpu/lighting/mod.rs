@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::roughness::generate_roughness;
 pub use self::split_sum::generate_split_sum;
-use super::rows::Texel;
+use super::texels::Texel;
 #[cfg(feature = "cli")]
 use crate::options::environment::{EnvironmentJob, Lobe};
 use crate::{EnvironmentOptions, Filter, HostChain, Result};

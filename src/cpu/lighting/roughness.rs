@@ -1,7 +1,7 @@
 //! Roughness that takes in the spread of the normals under it.
 
 use super::overlaps;
-use crate::cpu::rows::{self, Texel};
+use crate::cpu::texels::{self, Texel};
 use crate::format::Encoding;
 use crate::host::allocate;
 use crate::options::{Job, RoughnessJob};
@@ -78,12 +78,12 @@ pub fn generate_roughness(
             rows.zip(levels[level as usize - 1].chunks(width as usize)),
             |(bytes, moments)| {
                 let mut texels: Vec<Texel> = vec![[0.0; 4]; moments.len()];
-                rows::decode(&stored, bytes, &mut texels);
+                texels::decode(&stored, bytes, &mut texels);
                 texels
                     .iter_mut()
                     .zip(moments)
                     .for_each(|(texel, &moments)| texel[job.channel] = widened(moments));
-                rows::encode(&stored, &texels, bytes);
+                texels::encode(&stored, &texels, bytes);
             },
         );
     }
@@ -118,7 +118,7 @@ fn add_top(
     let length = job.format.row_bytes(from[0]) as usize;
     add_means(sums, [from, to], |row| {
         let mut texels: Vec<Texel> = vec![[0.0; 4]; from[0] as usize];
-        rows::decode(job, &chain.levels[0][row * length..][..length], &mut texels);
+        texels::decode(job, &chain.levels[0][row * length..][..length], &mut texels);
         texels.into_iter().map(&each).collect()
     });
 }

@@ -2,7 +2,7 @@
 
 use super::panorama::Panorama;
 use super::{on_face, overlaps};
-use crate::cpu::rows::Texel;
+use crate::cpu::texels::Texel;
 use crate::host::allocate;
 use crate::options::environment::EnvironmentJob;
 use crate::{HostChain, Kind, Result, parallel};

@@ -1,15 +1,18 @@
 //! Every format and option, as a chain of links that each pull rows from the one before.
 
+mod convolve;
+mod reduce;
+
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
-use super::convolve::MARGIN;
+use self::convolve::MARGIN;
+use self::reduce::{Prepared, Reducer};
+use super::bands::{StoredRows, bands};
 use super::coverage;
-use super::pass::{StoredRows, bands};
-use super::reduce::{Prepared, Reducer};
-use super::rows::{self, Texel};
 use super::taps::{Axis, address};
+use super::texels::{self, Texel};
 use crate::host::allocate;
 use crate::options::{Bounds, Job};
 use crate::{HostChain, Kind, Result, cube, parallel};
@@ -105,7 +108,7 @@ impl Upstream<'_> {
             Whole::Stored(bytes) => {
                 let size = job.format.block_bytes() as usize;
                 let bytes = &bytes[index(z) * size..][..texels.len() * size];
-                dispatch!(simd, _simd => rows::decode(job, bytes, texels));
+                dispatch!(simd, _simd => texels::decode(job, bytes, texels));
             }
         }
     }
@@ -166,7 +169,7 @@ impl<'a> Link<'a> {
         {
             let (start, end) = (xs.start as usize, xs.end as usize);
             let (texels, stored) = (&texels[start..end], &mut stored[start * size..end * size]);
-            dispatch!(self.simd, _simd => rows::encode(job, texels, stored));
+            dispatch!(self.simd, _simd => texels::encode(job, texels, stored));
         }
     }
 

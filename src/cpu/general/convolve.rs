@@ -6,8 +6,8 @@ use bytemuck::{Pod, Zeroable};
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::rows::Texel;
-use super::taps::Axis;
+use crate::cpu::taps::Axis;
+use crate::cpu::texels::Texel;
 
 /// How far past either end of a row the widest filter reads, with its trailing zero weights.
 pub(super) const MARGIN: usize = 12;

@@ -6,9 +6,9 @@
 use fearless_simd::Simd;
 
 use super::convolve::{Fold, Row, Term, convolve};
-use super::rows::Texel;
-use super::taps::Axis;
 use crate::Filter;
+use crate::cpu::taps::Axis;
+use crate::cpu::texels::Texel;
 use crate::format::Encoding;
 use crate::options::Job;
 
