@@ -24,11 +24,11 @@ pub(super) struct StoredRows<'a> {
 }
 
 impl StoredRows<'_> {
-    /// The bytes of `count` rows from row `y`, if this band stores that one.
-    pub fn rows(&mut self, y: u32, count: usize) -> Option<&mut [u8]> {
+    /// The bytes of row `y`, if this band stores it.
+    pub fn row(&mut self, y: u32) -> Option<&mut [u8]> {
         let len = self.bytes.len() / self.rows.len();
         let index = self.rows.contains(&y).then(|| (y - self.rows.start) as usize)?;
-        Some(&mut self.bytes[index * len..][..count * len])
+        Some(&mut self.bytes[index * len..][..len])
     }
 }
 

@@ -3,26 +3,19 @@
 //! It picks the widest SIMD that the processor has when it runs, and with the `threads` feature
 //! it works on rayon's current pool. Levels are carried unrounded, in `f32`.
 
-mod across;
 mod bands;
 mod blocks;
-mod codes;
 mod coverage;
 mod cutout;
-mod extreme;
 mod general;
-mod halve;
-mod lanes;
 mod lighting;
-mod output;
 mod padding;
 mod resize;
-mod rgba8;
-mod rule;
+mod stream;
 mod taps;
 mod texels;
-mod wide;
 
+use self::general::General;
 #[cfg(feature = "cli")]
 pub(crate) use self::lighting::probe_environment;
 pub use self::lighting::{
@@ -32,6 +25,7 @@ pub use self::lighting::{
 use self::padding::Fills;
 pub use self::padding::pad;
 pub use self::resize::resize;
+use self::stream::{Outcome, Stream};
 use crate::options::Job;
 use crate::{HostChain, Options, Result};
 
@@ -86,17 +80,17 @@ fn generate_with(
 
 fn filter(simd: fearless_simd::Level, job: &Job, chain: &mut HostChain) -> Result<()> {
     if job.is_empty() {
-        Ok(())
-    } else if extreme::suits(job) {
-        extreme::generate(simd, job, chain);
-        Ok(())
-    } else if let Some(rule) = rgba8::rule(job, chain) {
-        rgba8::generate(simd, job, rule, chain)
-    } else if let Some(rule) = wide::rule(job, chain) {
-        wide::generate(simd, job, rule, chain)
-    } else {
-        general::generate(simd, job, chain)
+        return Ok(());
     }
+    let Some(stream) = Stream::new(simd, job, chain) else {
+        return General::new(job).map(|general| general.generate(simd, chain));
+    };
+    // Its memory is had first, so that running out leaves the chain as it was.
+    let fallback = job.format.is_float().then(|| General::new(job)).transpose()?;
+    if let (Outcome::NotFinite, Some(general)) = (stream.generate(chain)?, fallback) {
+        general.generate(simd, chain);
+    }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -80,7 +80,8 @@ impl Axis {
     }
 }
 
-fn weight(filter: Filter, from: i64, to: i64, index: i64, tap: i64) -> f64 {
+/// Of a tap in the footprint of output `index`, in no particular unit.
+pub(super) fn weight(filter: Filter, from: i64, to: i64, index: i64, tap: i64) -> f64 {
     if filter.radius().is_none() || from == to {
         return (((index + 1) * from).min((tap + 1) * to) - (index * from).max(tap * to)) as f64;
     }

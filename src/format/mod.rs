@@ -1,6 +1,7 @@
 //! Texture formats: one table that the shaders, the host code and the files all read.
 
 mod codec;
+pub(crate) mod planes;
 pub(crate) mod srgb;
 mod table;
 
@@ -161,6 +162,11 @@ impl Format {
 
     pub fn channels(&self) -> usize {
         self.bits.iter().filter(|&&bits| bits > 0).count()
+    }
+
+    /// Where a channel of RGBA is stored, which is also the channel that is stored there.
+    pub fn stored_place(&self, channel: usize) -> usize {
+        if self.bgra && channel != 3 { 2 - channel } else { channel }
     }
 
     /// The bytes of a texel, or of a block.

@@ -1,4 +1,7 @@
-//! Every format and option, as a chain of links that each pull rows from the one before.
+//! Every kind and option, a texel at a time, as a chain of links that each pull rows from the one before.
+//!
+//! It builds what [`stream`](super::stream) does not: volumes, regions, wide filters across a cube's faces,
+//! floats that are not finite, and rules that take more sums than one.
 
 mod convolve;
 mod reduce;
@@ -17,65 +20,74 @@ use crate::host::allocate;
 use crate::options::{Bounds, Job};
 use crate::{HostChain, Kind, Result, cube, parallel};
 
-pub(super) fn generate(simd: Level, job: &Job, chain: &mut HostChain) -> Result<()> {
-    // Volumes, cubes and coverage need all of a level before the next. Wide filters overlap more.
-    let depth = match job.filter.radius() {
-        _ if job.shape.kind() == Kind::D3 || job.crosses_faces() || job.coverage.is_some() => 1,
-        Some(_) => 2,
-        None => 3,
-    };
-    let passes: Vec<Range<u32>> = job
-        .levels
-        .clone()
-        .step_by(depth)
-        .map(|level| level..job.levels.end.min(level + depth as u32))
-        .collect();
-    // Allocated first, so that running out of memory leaves the chain as it was.
-    let texels =
-        |levels: &Range<u32>| job.whole(levels.end - 1).size().map(u64::from).iter().product();
-    let kept = passes
-        .iter()
-        .map(|levels| allocate(texels(levels)))
-        .collect::<Result<Vec<Vec<Texel>>>>()?;
+/// A job, with all the memory that it needs.
+pub(super) struct General<'a> {
+    job: &'a Job,
+    /// The levels of each pass, and room for the last of them, unrounded.
+    passes: Vec<(Range<u32>, Vec<Texel>)>,
+}
 
-    let (written, shares) = (job.written(), coverage::shares(simd, job, chain));
-    let mut previous: Option<Vec<Texel>> = None;
-    for (levels, mut kept) in passes.into_iter().zip(kept) {
-        let (above, below) = chain.levels.split_at_mut(levels.start as usize);
-        let whole = previous.as_deref().map_or(Whole::Stored(&above[above.len() - 1]), Whole::Kept);
-        let axes = |level: u32| {
-            let (from, to) = (job.shape.dims(level - 1), job.shape.dims(level));
-            let [down, deep] = [1, 2].map(|axis| Axis::new(job.filter, from[axis], to[axis]));
-            [Axis::across(job.filter, from[0], to[0]), down, deep]
+impl<'a> General<'a> {
+    pub fn new(job: &'a Job) -> Result<Self> {
+        // Volumes, cubes and coverage need all of a level before the next. Wide filters overlap more.
+        let depth = match job.filter.radius() {
+            _ if job.shape.kind() == Kind::D3 || job.crosses_faces() || job.coverage.is_some() => 1,
+            Some(_) => 2,
+            None => 3,
         };
-        let axes: Vec<[Axis; 3]> = levels.clone().map(axes).collect();
-        let width = job.shape.dims(levels.end - 1)[0] as usize;
-        let mut spare = kept.as_mut_slice();
-        let work = bands(job, levels.clone(), below).map(|band| {
-            let kept = spare.split_off_mut(..band.rows.len() * width).unwrap_or_default();
-            (band, kept)
-        });
-        parallel::for_each(work, |(band, kept)| {
-            let mut source = Upstream::Whole(whole, levels.start - 1);
-            for ((level, axes), output) in levels.clone().zip(&axes).zip(band.outputs) {
-                let boxes = if job.coverage.is_some() { &[] } else { &written[level as usize][..] };
-                source = Upstream::Link(Box::new(Link::new(
-                    simd,
-                    job,
-                    level,
-                    axes,
-                    source,
-                    (output, boxes),
-                )));
-            }
-            for (y, row) in band.rows.zip(kept.chunks_mut(width)) {
-                source.read(simd, job, [0, y, band.z], row);
-            }
-        });
-        coverage::store(job, levels.start, &kept, &shares, &mut below[0]);
-        previous = Some(kept);
+        let pass = |first: u32| {
+            let levels = first..job.levels.end.min(first + depth as u32);
+            let texels: u64 = job.whole(levels.end - 1).size().map(u64::from).iter().product();
+            Ok((levels, allocate(texels)?))
+        };
+        Ok(Self {
+            job,
+            passes: job.levels.clone().step_by(depth).map(pass).collect::<Result<_>>()?,
+        })
     }
-    Ok(())
+
+    pub fn generate(self, simd: Level, chain: &mut HostChain) {
+        let Self { job, passes } = self;
+        let (written, shares) = (job.written(), coverage::shares(simd, job, chain));
+        let mut previous: Option<Vec<Texel>> = None;
+        for (levels, mut kept) in passes {
+            let (above, below) = chain.levels.split_at_mut(levels.start as usize);
+            let whole =
+                previous.as_deref().map_or(Whole::Stored(&above[above.len() - 1]), Whole::Kept);
+            let axes = |level: u32| {
+                let (from, to) = (job.shape.dims(level - 1), job.shape.dims(level));
+                let [down, deep] = [1, 2].map(|axis| Axis::new(job.filter, from[axis], to[axis]));
+                [Axis::across(job.filter, from[0], to[0]), down, deep]
+            };
+            let axes: Vec<[Axis; 3]> = levels.clone().map(axes).collect();
+            let width = job.shape.dims(levels.end - 1)[0] as usize;
+            let mut spare = kept.as_mut_slice();
+            let work = bands(job, levels.clone(), below).map(|band| {
+                let kept = spare.split_off_mut(..band.rows.len() * width).unwrap_or_default();
+                (band, kept)
+            });
+            parallel::for_each(work, |(band, kept)| {
+                let mut source = Upstream::Whole(whole, levels.start - 1);
+                for ((level, axes), output) in levels.clone().zip(&axes).zip(band.outputs) {
+                    let boxes =
+                        if job.coverage.is_some() { &[] } else { &written[level as usize][..] };
+                    source = Upstream::Link(Box::new(Link::new(
+                        simd,
+                        job,
+                        level,
+                        axes,
+                        source,
+                        (output, boxes),
+                    )));
+                }
+                for (y, row) in band.rows.zip(kept.chunks_mut(width)) {
+                    source.read(simd, job, [0, y, band.z], row);
+                }
+            });
+            coverage::store(job, levels.start, &kept, &shares, &mut below[0]);
+            previous = Some(kept);
+        }
+    }
 }
 
 /// A level that is complete.
@@ -162,7 +174,7 @@ impl<'a> Link<'a> {
         let reducer = &mut self.reducer;
         dispatch!(self.simd, simd => reducer.reduce(simd, job, &rows, across, texels));
 
-        let Some(stored) = self.output.rows(y, 1) else { return };
+        let Some(stored) = self.output.row(y) else { return };
         let size = job.format.block_bytes() as usize;
         for Bounds([xs, ..]) in
             self.boxes.iter().filter(|b| b.0[1].contains(&y) && b.0[2].contains(&z))

@@ -1,0 +1,83 @@
+//! Folding one plane along its row.
+//!
+//! With the even texels apart from the odd ones, each tap of a run of outputs is one load.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+
+use super::fold::{Fold, MOST_TAPS, Taps};
+use crate::Edge;
+use crate::cpu::taps::address;
+use crate::format::planes::{GROUP, LANES, load};
+
+/// The room before and after the even texels, and the odd ones, for what lies past the ends of the row.
+pub(super) const MARGIN: usize = LANES;
+
+pub(super) struct Across<'a> {
+    taps: &'a Taps,
+    width: u32,
+    /// Where each tap of the first output lies in a plane.
+    starts: [usize; MOST_TAPS],
+    /// Each place in a margin that is read, and where its texel is.
+    margins: Vec<[usize; 2]>,
+}
+
+impl<'a> Across<'a> {
+    /// From the even texels of a plane to the odd ones, which end it.
+    pub fn half(width: u32) -> usize {
+        (width as usize).div_ceil(2).next_multiple_of(GROUP) + 2 * MARGIN
+    }
+
+    pub fn new(taps: &'a Taps, edge: Edge, width: u32) -> Self {
+        let place =
+            |x: i64| (x & 1) as usize * Self::half(width) + ((x >> 1) + MARGIN as i64) as usize;
+        let starts = std::array::from_fn(|tap| taps.offsets.get(tap).map_or(0, |&x| place(x)));
+        let (end, reach) = (i64::from(width), taps.offsets.len() as i64 / 2);
+        let margin = |x: i64| [place(x), place(address(edge, x, width).into())];
+        Self {
+            taps,
+            width,
+            starts,
+            margins: (-reach..0).chain(end..end + reach).map(margin).collect(),
+        }
+    }
+
+    /// Fills in the margins of `source`, and folds it into `output`.
+    pub fn run(&self, level: Level, fold: Fold, source: &mut [f32], output: &mut [f32]) {
+        self.margins.iter().for_each(|&[to, from]| source[to] = source[from]);
+        match fold {
+            Fold::Mean => dispatch!(level, simd => self.run_with(simd, Fold::Mean, source, output)),
+            _ => dispatch!(level, simd => self.run_with(simd, fold, source, output)),
+        }
+    }
+
+    #[inline(always)]
+    fn run_with<S: Simd>(&self, simd: S, fold: Fold, source: &[f32], output: &mut [f32]) {
+        let runs = (self.width as usize / 2).max(1).div_ceil(GROUP);
+        for (run, output) in output.as_chunks_mut::<GROUP>().0[..runs].iter_mut().enumerate() {
+            let source = &source[run * GROUP..];
+            let first = &source[self.starts[0]..][..GROUP];
+            let mut folded = [
+                load(simd, first, 0),
+                load(simd, first, LANES),
+                load(simd, first, 2 * LANES),
+                load(simd, first, 3 * LANES),
+            ];
+            for (&start, shares) in self.starts[1..].iter().zip(&self.taps.shares(run)[1..]) {
+                let values = &source[start..][..GROUP];
+                for (index, so_far) in folded.iter_mut().enumerate() {
+                    let share = load(simd, &shares.0, index * LANES);
+                    let joined = fold.join(*so_far, load(simd, values, index * LANES), share);
+                    *so_far = if fold == Fold::Mean {
+                        joined
+                    } else {
+                        share.simd_eq(0.0).select(*so_far, joined)
+                    };
+                }
+            }
+            for (values, output) in folded.into_iter().zip(output.as_chunks_mut().0) {
+                values.store_array(output);
+            }
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! One row of codes with a fraction, from the two or three rows over it.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i16x32, u8x16, u8x64};
+
+use super::numbers::{FRACTION, RUN, Run, join, join_each, keep, load_run, nearest, parted, share};
+use crate::cpu::stream::fold::{Fold, Taps};
+use crate::cpu::stream::prefetch;
+
+/// For texels of one, two and four bytes: the order that puts each byte beside the same one of the next texel.
+const PAIRED: [[u8; 16]; 3] = [
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15],
+    [0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11, 12, 14, 13, 15],
+    [0, 4, 1, 5, 2, 6, 3, 7, 8, 12, 9, 13, 10, 14, 11, 15],
+];
+
+/// For a run of outputs at an odd width: the shares of the texels before and after the middle one.
+#[derive(Clone, Copy)]
+pub(super) struct Shares([[i16; RUN]; 2]);
+
+impl Shares {
+    pub fn of(taps: &Taps, width: u32, channels: usize) -> Vec<Self> {
+        let mut runs = vec![Self([[0; RUN]; 2]); (width as usize * channels).div_ceil(RUN)];
+        for (x, at) in (0..width).zip((0..).step_by(channels)) {
+            for (shares, (_, weight)) in runs[at / RUN].0.iter_mut().zip(taps.of(x).skip(1)) {
+                shares[at % RUN..][..channels].fill(share(weight));
+            }
+        }
+        runs
+    }
+}
+
+/// A stored row, in runs. Its last one is a copy, so that the loops have no end to treat apart.
+pub(super) struct Codes<'a> {
+    whole: &'a [[u8; RUN]],
+    end: [u8; RUN],
+}
+
+impl<'a> Codes<'a> {
+    pub fn new(row: &'a [u8]) -> Self {
+        let ((whole, rest), mut end) = (row.as_chunks(), [0; RUN]);
+        end[..rest.len()].copy_from_slice(rest);
+        Self { whole, end }
+    }
+}
+
+/// Two or three rows, each with its share.
+#[derive(Clone, Copy)]
+pub(super) enum Rows<'a> {
+    Codes(&'a [(Codes<'a>, i16)]),
+    Numbers(&'a [(&'a [[i16; RUN]], i16)]),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Halving<'a> {
+    pub channels: usize,
+    /// What is added to every stored code.
+    pub bias: u8,
+    pub rows: Rows<'a>,
+    /// It is empty at an even width.
+    pub across: &'a [Shares],
+}
+
+impl Halving<'_> {
+    /// Fills `numbers`, and `stored` with their nearest codes. `columns` is room for a source row.
+    pub fn run(
+        self,
+        level: Level,
+        fold: Fold,
+        columns: &mut [[i16; RUN]],
+        numbers: &mut [[i16; RUN]],
+        stored: &mut [u8],
+    ) {
+        let ((whole, rest), mut end) = (stored.as_chunks_mut(), [0; RUN]);
+        let output = Output { numbers, whole, end: &mut end };
+        match fold {
+            Fold::Mean => {
+                dispatch!(level, simd => self.run_with(simd, Fold::Mean, columns, output))
+            }
+            Fold::Least => {
+                dispatch!(level, simd => self.run_with(simd, Fold::Least, columns, output))
+            }
+            Fold::Most => {
+                dispatch!(level, simd => self.run_with(simd, Fold::Most, columns, output))
+            }
+        }
+        rest.copy_from_slice(&end[..rest.len()]);
+    }
+
+    #[inline(always)]
+    fn run_with<S: Simd>(
+        self,
+        simd: S,
+        fold: Fold,
+        columns: &mut [[i16; RUN]],
+        mut output: Output<'_>,
+    ) {
+        match (self.rows, self.across) {
+            (Rows::Codes([(top, _), (bottom, _)]), []) => {
+                for index in 0..output.numbers.len() {
+                    let run = [
+                        self.quads(simd, fold, [top, bottom], 2 * index),
+                        self.quads(simd, fold, [top, bottom], 2 * index + 1),
+                    ];
+                    output.put(run, index, self.bias);
+                }
+            }
+            (Rows::Numbers(&[(top, _), (bottom, _)]), []) => {
+                let runs = top.as_chunks::<2>().0.iter().zip(bottom.as_chunks::<2>().0);
+                for (index, ([a, b], [c, d])) in (0..output.numbers.len()).zip(runs) {
+                    let run = [
+                        self.quads_of_numbers(simd, fold, [a, c]),
+                        self.quads_of_numbers(simd, fold, [b, d]),
+                    ];
+                    output.put(run, index, self.bias);
+                }
+            }
+            _ => {
+                let (evens, odds) =
+                    columns.as_flattened_mut().split_at_mut((output.numbers.len() + 1) * RUN);
+                self.down(simd, fold, evens, odds);
+                self.along(simd, fold, [evens, odds], output);
+            }
+        }
+    }
+
+    /// Most of the work of most chains: one run of each of two stored rows, at an even width.
+    #[inline(always)]
+    fn quads<S: Simd>(
+        self,
+        simd: S,
+        fold: Fold,
+        [top, bottom]: [&Codes<'_>; 2],
+        index: usize,
+    ) -> i16x32<S> {
+        let (top, bottom) = (self.paired(simd, top, index), self.paired(simd, bottom, index));
+        if fold == Fold::Mean {
+            let sums = top.pairwise_widening_add() + bottom.pairwise_widening_add();
+            return (sums << (FRACTION - 2)).bitcast();
+        }
+        let picked = if fold == Fold::Least { top.min(bottom) } else { top.max(bottom) };
+        let [even, odd] = widened(picked);
+        join(fold, even, odd, odd)
+    }
+
+    #[inline(always)]
+    fn quads_of_numbers<S: Simd>(
+        self,
+        simd: S,
+        fold: Fold,
+        [top, bottom]: [&[i16; RUN]; 2],
+    ) -> i16x32<S> {
+        let (top, bottom) = (load_run(simd, top), load_run(simd, bottom));
+        if fold == Fold::Mean {
+            // The sum of four needs the sign bit.
+            let [even, odd] = parted([top[0] + bottom[0], top[1] + bottom[1]], self.channels);
+            return ((even.cast_unsigned() + odd.cast_unsigned() + 2) >> 2).cast_signed();
+        }
+        let [even, odd] = parted(join_each(fold, top, bottom, bottom), self.channels);
+        join(fold, even, odd, odd)
+    }
+
+    /// Folds the rows into their even texels and their odd ones, up to one after the last output's.
+    #[inline(always)]
+    fn down<S: Simd>(self, simd: S, fold: Fold, evens: &mut [i16], odds: &mut [i16]) {
+        let (evens, odds) = (evens.as_chunks_mut().0, odds.as_chunks_mut().0);
+        let places = (0..evens.len() - 1).zip(evens.iter_mut().zip(odds));
+        match self.rows {
+            Rows::Codes(rows) => {
+                for (index, (even, odd)) in places {
+                    let mut run = widened(self.paired(simd, &rows[0].0, index));
+                    for (row, share) in &rows[1..] {
+                        run = join_each(
+                            fold,
+                            run,
+                            widened(self.paired(simd, row, index)),
+                            [i16x32::splat(simd, *share); 2],
+                        );
+                    }
+                    run[0].store_array(even);
+                    run[1].store_array(odd);
+                }
+            }
+            Rows::Numbers(rows) => {
+                for (index, (even, odd)) in places {
+                    let mut run = load_run(simd, &rows[0].0[index]);
+                    for (row, share) in &rows[1..] {
+                        run = join_each(
+                            fold,
+                            run,
+                            load_run(simd, &row[index]),
+                            [i16x32::splat(simd, *share); 2],
+                        );
+                    }
+                    let run = parted(run, self.channels);
+                    run[0].store_array(even);
+                    run[1].store_array(odd);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn along<S: Simd>(
+        self,
+        simd: S,
+        fold: Fold,
+        [evens, odds]: [&[i16]; 2],
+        mut output: Output<'_>,
+    ) {
+        let half = [i16x32::splat(simd, share(0.5)); 2];
+        for index in 0..output.numbers.len() {
+            let at = index * RUN;
+            let (before, mut run) = (load_run(simd, &evens[at..]), load_run(simd, &odds[at..]));
+            if let Some(Shares([first, last])) = self.across.get(index) {
+                let after = load_run(simd, &evens[at + self.channels..]);
+                run = join_each(fold, run, before, load_run(simd, first));
+                run = join_each(fold, run, after, load_run(simd, last));
+            } else {
+                run = join_each(fold, run, before, half);
+            }
+            output.put(run, index, self.bias);
+        }
+    }
+
+    /// Run number `index` of a row, with the bias, and [`PAIRED`]. Those past its end mean nothing.
+    #[inline(always)]
+    fn paired<S: Simd>(self, simd: S, row: &Codes<'_>, index: usize) -> u8x64<S> {
+        let bytes = row.whole.get(index).unwrap_or(&row.end);
+        // The next output row reads two rows further down.
+        prefetch(simd, bytes, 2 * RUN * row.whole.len());
+        // The two lowest codes of Snorm both mean -1.
+        let codes = (u8x64::load_array_ref(simd, bytes) ^ self.bias).max(self.bias >> 7);
+        codes.swizzle_dyn_within_blocks(u8x64::block_splat(u8x16::load_array(
+            simd,
+            PAIRED[self.channels / 2],
+        )))
+    }
+}
+
+/// The even texels and the odd ones of paired codes, as numbers.
+#[inline(always)]
+fn widened<S: Simd>(paired: u8x64<S>) -> Run<S> {
+    let pairs: i16x32<S> = paired.bitcast();
+    [(pairs & 255) << FRACTION, pairs >> (8 - FRACTION) & 255 << FRACTION]
+}
+
+struct Output<'a> {
+    numbers: &'a mut [[i16; RUN]],
+    /// The runs of the stored row, and where any codes after those go.
+    whole: &'a mut [[u8; RUN]],
+    end: &'a mut [u8; RUN],
+}
+
+impl Output<'_> {
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, run: Run<S>, index: usize, bias: u8) {
+        keep(run, &mut self.numbers[index]);
+        let codes = nearest(run[0]).saturating_narrow(nearest(run[1])) ^ bias;
+        codes.store_array(self.whole.get_mut(index).unwrap_or(self.end));
+    }
+}

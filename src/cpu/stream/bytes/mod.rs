@@ -1,0 +1,127 @@
+//! The first levels of linear 8-bit channels under a narrow filter, in 16-bit integers.
+//!
+//! A byte is too little to pay for becoming a float. Channels stay side by side here, so one row of
+//! numbers serves texels of any size.
+
+mod halve;
+mod numbers;
+
+use bytemuck::{cast_slice, cast_slice_mut, zeroed_vec};
+use fearless_simd::dispatch;
+
+use self::halve::{Codes, Halving, Rows, Shares};
+use self::numbers::{FRACTION, RUN, share};
+use super::fold::Fold;
+use super::link::Step;
+use super::rule::Rule;
+use super::{Stream, layer};
+use crate::cpu::bands::StoredRows;
+use crate::format::planes::Vector;
+
+/// Builds the rows of several levels of one band, from a stored layer.
+pub(super) struct Bytes<'a> {
+    stream: &'a Stream<'a>,
+    layer: &'a [u8],
+    levels: Vec<Level<'a>>,
+    /// Room for a source row, once it is folded down.
+    columns: Vec<Vector>,
+}
+
+struct Level<'a> {
+    step: &'a Step,
+    /// It is empty at an even width.
+    across: Vec<Shares>,
+    /// The last three rows. Row y is at y % 3.
+    ring: [(Option<u32>, Vec<Vector>); 3],
+    output: StoredRows<'a>,
+}
+
+impl<'a> Bytes<'a> {
+    /// How many of a job's first `steps` can be taken so.
+    pub fn depth(stream: &Stream<'_>, steps: &[Step]) -> usize {
+        let job = stream.job;
+        let suits = job.format.bits[0] == 8
+            && (!job.srgb || job.filter.is_extreme())
+            && job.filter.radius().is_none()
+            && stream.rule == Rule::Plain
+            && job.coverage.is_none();
+        // The mean of four takes two more bits.
+        let exact = steps.iter().take(FRACTION as usize / 2);
+        exact.take_while(|step| suits && !step.from.contains(&1)).count()
+    }
+
+    pub fn new(
+        stream: &'a Stream<'a>,
+        layer: &'a [u8],
+        levels: impl Iterator<Item = (&'a Step, StoredRows<'a>)>,
+    ) -> Self {
+        let channels = stream.codec.planes();
+        // A run of numbers is two vectors. The last run of the next level may read two more than the row has.
+        let room = |width: u32| zeroed_vec(2 * ((width as usize * channels).div_ceil(RUN) + 2));
+        let level = |(step, output): (&'a Step, StoredRows<'a>)| {
+            let width = step.from[0] / 2;
+            let across = step.across.as_ref().map(|taps| Shares::of(taps, width, channels));
+            Level {
+                step,
+                across: across.unwrap_or_default(),
+                ring: [(); 3].map(|()| (None, room(width))),
+                output,
+            }
+        };
+        let levels: Vec<Level<'a>> = levels.map(level).collect();
+        Self { stream, layer, columns: room(levels[0].step.from[0]), levels }
+    }
+
+    /// Fills `row` with the unrounded planes of row `y` of the last level.
+    pub fn build(&mut self, y: u32, row: &mut [f32]) {
+        let (stream, last) = (self.stream, self.levels.len() - 1);
+        self.bring(last, y);
+        let Level { step, ring, .. } = &self.levels[last];
+        let len = 2 * (step.from[0] / 2) as usize * stream.codec.planes();
+        let numbers: &[u8] = &cast_slice(&ring[y as usize % 3].1)[..len];
+        stream.codec.widened().read(stream.simd, numbers, row, row.len() / stream.planes());
+        let (scale, bias) = (1.0 / f32::from(1_u8 << FRACTION), f32::from(self.bias()));
+        dispatch!(stream.simd, _simd => row.iter_mut().for_each(|number| *number = *number * scale - bias));
+    }
+
+    /// What is added to every code, so that none is negative.
+    fn bias(&self) -> u8 {
+        if self.stream.job.format.is_signed() { 128 } else { 0 }
+    }
+
+    /// Builds and stores row `y` of level number `index`, unless its ring has it.
+    fn bring(&mut self, index: usize, y: u32) {
+        if self.levels[index].ring[y as usize % 3].0.replace(y) == Some(y) {
+            return;
+        }
+        let (stream, step, bias) = (self.stream, self.levels[index].step, self.bias());
+        if let Some(above) = index.checked_sub(1) {
+            (2 * y..2 * y + 2 + step.from[1] % 2).for_each(|y| self.bring(above, y));
+        }
+        let (above, below) = self.levels.split_at_mut(index);
+        let (mut taps, count): ([(usize, i16); 3], usize) =
+            ([(2 * y as usize, 0); 3], 2 + step.from[1] as usize % 2);
+        for (place, (tap, weight)) in taps.iter_mut().zip(step.down.of(y)) {
+            *place = (tap as usize, share(weight));
+        }
+        let rows = match above.last() {
+            Some(level) => Rows::Numbers(
+                &taps.map(|(y, share)| (cast_slice(&level.ring[y % 3].1), share))[..count],
+            ),
+            None => Rows::Codes(
+                &taps.map(|(y, share)| {
+                    (Codes::new(layer(self.layer, y as u32, step.from[1] as usize)), share)
+                })[..count],
+            ),
+        };
+        let (Level { across, ring, output, .. }, channels) = (&mut below[0], stream.codec.planes());
+        let runs = ((step.from[0] / 2) as usize * channels).div_ceil(RUN);
+        Halving { channels, bias, rows, across }.run(
+            stream.simd,
+            Fold::of(stream.job.filter),
+            cast_slice_mut(&mut self.columns),
+            &mut cast_slice_mut(&mut ring[y as usize % 3].1)[..runs],
+            output.row(y).unwrap_or_default(),
+        );
+    }
+}

@@ -1,0 +1,208 @@
+//! The rows of one level of one band, each pulled from the level before.
+
+use std::sync::atomic::Ordering;
+
+use bytemuck::{cast_slice, cast_slice_mut, zeroed_vec};
+use fearless_simd::dispatch;
+
+use super::across::{Across, MARGIN};
+use super::bytes::Bytes;
+use super::down::{Columns, Down};
+use super::fold::{Fold, MOST_TAPS, Taps};
+use super::rule::Rule;
+use super::{Stream, stride};
+use crate::Filter;
+use crate::cpu::bands::StoredRows;
+use crate::cpu::taps::address;
+use crate::format::planes::{GROUP, LANES, Vector};
+use crate::options::Job;
+
+/// What every band knows of a level.
+pub(super) struct Step {
+    level: u32,
+    /// The width and height of the level before.
+    pub from: [u32; 2],
+    pub down: Taps,
+    /// There are none where each output has its own two columns.
+    pub across: Option<Taps>,
+}
+
+impl Step {
+    pub fn new(job: &Job, level: u32) -> Self {
+        let (from, to) = (job.shape.dims(level - 1), job.shape.dims(level));
+        let taps = |axis: usize| Taps::new(job.filter, from[axis], to[axis]);
+        let is_in_pairs = job.filter.radius().is_none() && from[0] == 2 * to[0];
+        Self {
+            level,
+            from: [from[0], from[1]],
+            down: taps(1),
+            across: (!is_in_pairs).then(|| taps(0)),
+        }
+    }
+}
+
+/// One layer of the level before.
+pub(super) enum Source<'a> {
+    Stored(&'a [u8]),
+    /// Unrounded rows, from an earlier pass.
+    Kept(&'a [Vector]),
+    Bytes(Bytes<'a>),
+    Link(Box<Link<'a>>),
+}
+
+impl Source<'_> {
+    /// Fills `row` with the unrounded planes of row `y`, unless the level is already whole.
+    pub fn build(&mut self, y: u32, row: &mut [f32]) {
+        match self {
+            Self::Bytes(bytes) => bytes.build(y, row),
+            Self::Link(link) => link.build(y, row),
+            Self::Stored(_) | Self::Kept(_) => {}
+        }
+    }
+}
+
+pub(super) struct Link<'a> {
+    stream: &'a Stream<'a>,
+    step: &'a Step,
+    source: Source<'a>,
+    /// Source rows in planes, each with its y before edges are applied. It is empty if they are read in place.
+    ring: Vec<(Option<i64>, Vec<Vector>)>,
+    /// With the planes that it reads.
+    across: Option<(Across<'a>, Vec<Vector>)>,
+    /// Room for a row.
+    spare: Vec<Vector>,
+    output: StoredRows<'a>,
+    /// Where coverage keeps the unrounded alpha, as `f32` codes.
+    alphas: Option<StoredRows<'a>>,
+}
+
+impl<'a> Link<'a> {
+    pub fn new(
+        stream: &'a Stream<'a>,
+        step: &'a Step,
+        source: Source<'a>,
+        output: StoredRows<'a>,
+        alphas: Option<StoredRows<'a>>,
+    ) -> Self {
+        let (job, [width, _]) = (stream.job, step.from);
+        let is_in_place = match source {
+            // Only a box is taken as rows are decoded. A wide filter reads each too often for that.
+            Source::Stored(_) => job.filter == Filter::Box && stream.rule != Rule::FlatNormals,
+            Source::Kept(_) => true,
+            Source::Bytes(_) | Source::Link(_) => false,
+        };
+        let slots = if is_in_place { 0 } else { step.down.offsets.len() };
+        let ring =
+            (0..slots).map(|_| (None, zeroed_vec(stream.row_vectors(step.level - 1)))).collect();
+        let across = step.across.as_ref().map(|taps| {
+            (
+                Across::new(taps, job.edge, width),
+                zeroed_vec(stream.planes() * 2 * Across::half(width) / LANES),
+            )
+        });
+        let spare = zeroed_vec(stream.row_vectors(step.level));
+        Self { stream, step, source, ring, across, spare, output, alphas }
+    }
+
+    /// Fills `row` with the unrounded planes of row `y`, and stores that if it is this band's.
+    fn build(&mut self, y: u32, row: &mut [f32]) {
+        let (stream, job) = (self.stream, self.stream.job);
+        let mut spare = std::mem::take(&mut self.spare);
+        let room: &mut [f32] = cast_slice_mut(&mut spare);
+        self.fill_ring(y);
+        self.fold(Fold::of(job.filter), y, row);
+        if job.filter.is_sharp() && job.format.is_float() && !job.normals {
+            // The ringing of a bright light would otherwise blacken what is beside it.
+            self.fold(Fold::Least, y, room);
+            dispatch!(stream.simd, _simd => raise(row, room));
+        }
+        if !stream.settle(row) {
+            stream.has_gaps.store(true, Ordering::Relaxed);
+        }
+        let stride = row.len() / stream.planes();
+        if let Some(stored) = self.output.row(y) {
+            stream.codec.write(stream.simd, stream.leave(row, room), stride, stored);
+        }
+        if let Some(alphas) = self.alphas.as_mut().and_then(|alphas| alphas.row(y)) {
+            alphas.copy_from_slice(&cast_slice(&row[3 * stride..])[..alphas.len()]);
+        }
+        self.spare = spare;
+    }
+
+    /// Brings in the rows under row `y` that the last one left out, from the top down.
+    fn fill_ring(&mut self, y: u32) {
+        let (stream, [width, height], slots) =
+            (self.stream, self.step.from, self.ring.len() as i64);
+        let first = 2 * i64::from(y) + self.step.down.offsets.iter().min().unwrap_or(&0);
+        for tap in first..first + slots {
+            let (held, row) = &mut self.ring[tap.rem_euclid(slots) as usize];
+            if held.replace(tap) == Some(tap) {
+                continue;
+            }
+            let (y, row) = (address(stream.job.edge, tap, height), cast_slice_mut(row));
+            if let Source::Stored(layer) = self.source {
+                let weighs = stream.rule == Rule::Weighted;
+                let down = Down {
+                    simd: stream.simd,
+                    weighs,
+                    columns: Columns::InOrder,
+                    stride: stride(width),
+                };
+                down.stored(stream.codec, &[(super::layer(layer, y, height as usize), 1.0)], row);
+                stream.enter(row);
+            } else {
+                self.source.build(y, row);
+            }
+        }
+    }
+
+    fn fold(&mut self, fold: Fold, y: u32, output: &mut [f32]) {
+        let (stream, [width, height]) = (self.stream, self.step.from);
+        let (mut rows, mut count): ([(&[u8], f32); MOST_TAPS], usize) = ([(&[], 0.0); _], 0);
+        for (tap, share) in self.step.down.of(y) {
+            let y = address(stream.job.edge, tap, height);
+            let row: &[u8] = match (&self.source, self.ring.len() as i64) {
+                (Source::Stored(layer), 0) => super::layer(layer, y, height as usize),
+                (Source::Kept(layer), _) => cast_slice(super::layer(layer, y, height as usize)),
+                (_, slots) => cast_slice(&self.ring[tap.rem_euclid(slots) as usize].1),
+            };
+            (rows[count], count) = ((row, share), count + 1);
+        }
+        let (rows, to_stride) = (&rows[..count], output.len() / stream.planes());
+        let (columns, stride) = match (&self.across, Across::half(width)) {
+            (None, _) => (Columns::Halved, to_stride),
+            (Some(_), half) => (Columns::Parted(half), 2 * half),
+        };
+        let down =
+            Down { simd: stream.simd, weighs: stream.rule == Rule::Weighted, columns, stride };
+        // `folded` fills planes with the columns, or with the outputs if it also halves the row.
+        let mut finish = |output: &mut [f32], folded: &dyn Fn(&mut [f32])| {
+            let Some((across, columns)) = &mut self.across else { return folded(output) };
+            let columns: &mut [f32] = cast_slice_mut(columns);
+            folded(&mut columns[MARGIN..]);
+            for (plane, output) in columns.chunks_mut(down.stride).zip(output.chunks_mut(to_stride))
+            {
+                across.run(stream.simd, fold, plane, output);
+            }
+        };
+        if matches!(self.source, Source::Stored(_)) && self.ring.is_empty() {
+            return finish(output, &|planes| down.stored(stream.codec, rows, planes));
+        }
+        let (mut planes, len) =
+            ([(&[][..], 0.0); MOST_TAPS], 4 * (width as usize).next_multiple_of(GROUP));
+        for (index, output) in output.chunks_mut(to_stride).enumerate() {
+            for (plane, &(row, share)) in planes.iter_mut().zip(rows) {
+                *plane = (&row[4 * index * super::stride(width)..][..len], share);
+            }
+            finish(output, &|plane| down.plane(fold, &planes[..count], plane));
+        }
+    }
+}
+
+/// What is not finite stays so.
+#[inline(always)]
+fn raise(values: &mut [f32], floors: &[f32]) {
+    for (value, &floor) in values.iter_mut().zip(floors) {
+        *value = if *value < floor && *value >= f32::MIN { floor } else { *value };
+    }
+}

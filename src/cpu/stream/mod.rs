@@ -1,0 +1,171 @@
+//! Whole, flat layers of any format, in [planes](crate::format::planes).
+//!
+//! A band of the source streams through several levels at once. Each is a [`Link`] that keeps only the
+//! rows that its next one needs, so the source is read from memory once and all else stays in cache.
+//! A row is folded down the columns, then across, and then follows the content's rule.
+
+mod across;
+mod bytes;
+mod down;
+mod fold;
+mod link;
+mod rule;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fearless_simd::{Level, Simd};
+
+use self::bytes::Bytes;
+use self::link::{Link, Source, Step};
+use self::rule::Rule;
+use super::bands::bands;
+use super::coverage;
+use crate::format::planes::{Codec, GROUP, LANES, Vector};
+use crate::host::allocate;
+use crate::options::Job;
+use crate::{HostChain, Kind, Result, parallel};
+
+/// A job that this path can do.
+pub(super) struct Stream<'a> {
+    simd: Level,
+    job: &'a Job,
+    codec: Codec,
+    rule: Rule,
+    /// Whether a float has come up that is not finite.
+    has_gaps: AtomicBool,
+}
+
+/// How streaming ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    Built,
+    /// Means have to pass over such texels, which is not done here. The levels hold nonsense.
+    NotFinite,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(simd: Level, job: &'a Job, chain: &HostChain) -> Option<Self> {
+        let suits = job.shape.kind() != Kind::D3
+            && job.region.is_none()
+            && !job.crosses_faces()
+            && (job.coverage.is_none() || job.format.is_rgba8());
+        let rule = suits.then(|| Rule::of(job, &chain.levels[job.levels.start as usize - 1]))??;
+        // The least code is that of the least light.
+        let codec = Codec::new(job.format, job.srgb && !job.filter.is_extreme()).quick();
+        Some(Self { simd, job, codec, rule, has_gaps: AtomicBool::new(false) })
+    }
+
+    pub fn generate(&self, chain: &mut HostChain) -> Result<Outcome> {
+        let job = self.job;
+        // Bands overlap by twice as much for each level more, and more still under a wide filter.
+        let depth: u32 = if job.filter.radius().is_some() { 2 } else { 4 };
+        let starts = job.levels.clone().step_by(depth as usize);
+        let passes = starts.map(|level| level..job.levels.end.min(level + depth));
+        // Allocated first, so that running out of memory leaves the chain as it was.
+        let rows = |level: u32| u64::from(job.shape.dims(level)[1]) * job.layers.len() as u64;
+        let kept = (passes.clone().map(|levels| levels.end - 1))
+            .map(|last| allocate(rows(last) * self.row_vectors(last) as u64))
+            .collect::<Result<Vec<Vec<Vector>>>>()?;
+        // An unrounded alpha takes the room of a texel, so these divide into bands as the levels do.
+        let mut alphas = (job.levels.clone().filter(|_| job.coverage.is_some()))
+            .map(|level| allocate(job.format.bytes(job.shape.dims(level))))
+            .collect::<Result<Vec<Vec<u8>>>>()?;
+        let shares = coverage::shares(self.simd, job, chain);
+
+        let mut previous: Option<Vec<Vector>> = None;
+        for (levels, mut kept) in passes.zip(kept) {
+            let alphas = alphas.get_mut((levels.start - job.levels.start) as usize..);
+            self.pass(levels, previous.as_deref(), chain, alphas.unwrap_or_default(), &mut kept);
+            if self.has_gaps.load(Ordering::Relaxed) {
+                return Ok(Outcome::NotFinite);
+            }
+            previous = Some(kept);
+        }
+        let built = &mut chain.levels[job.levels.start as usize..];
+        parallel::for_each(alphas.iter().zip(built), |(alphas, bytes)| {
+            coverage::scale_codes(self.simd, job, alphas, &shares, bytes);
+        });
+        Ok(Outcome::Built)
+    }
+
+    /// Builds `levels` from the one before, or from what an earlier pass kept of that, and keeps the last.
+    fn pass(
+        &self,
+        levels: Range<u32>,
+        previous: Option<&[Vector]>,
+        chain: &mut HostChain,
+        alphas: &mut [Vec<u8>],
+        mut kept: &mut [Vector],
+    ) {
+        let job = self.job;
+        let steps: Vec<Step> = levels.clone().map(|level| Step::new(job, level)).collect();
+        let in_integers = if previous.is_none() { Bytes::depth(self, &steps) } else { 0 };
+        let (above, below) = chain.levels.split_at_mut(levels.start as usize);
+        let (stored, len) = (&above[above.len() - 1], self.row_vectors(levels.end - 1));
+        let both = bands(job, levels.clone(), below).zip(bands(job, levels.clone(), alphas));
+        let work = both.map(|(band, alphas)| {
+            let kept = kept.split_off_mut(..band.rows.len() * len).unwrap_or_default();
+            (band, alphas.outputs, kept)
+        });
+        parallel::for_each(work, |(band, alphas, kept)| {
+            let (mut outputs, mut alphas) = (steps.iter().zip(band.outputs), alphas.into_iter());
+            let stored = layer(stored, band.z, job.shape.layer_count() as usize);
+            let mut source = match previous {
+                Some(rows) => {
+                    Source::Kept(layer(rows, band.z - job.layers.start, job.layers.len()))
+                }
+                None if in_integers > 0 => {
+                    Source::Bytes(Bytes::new(self, stored, outputs.by_ref().take(in_integers)))
+                }
+                None => Source::Stored(stored),
+            };
+            for (step, output) in outputs {
+                source =
+                    Source::Link(Box::new(Link::new(self, step, source, output, alphas.next())));
+            }
+            for (y, row) in band.rows.zip(kept.chunks_mut(len)) {
+                if !self.has_gaps.load(Ordering::Relaxed) {
+                    source.build(y, bytemuck::cast_slice_mut(row));
+                }
+            }
+        });
+    }
+
+    /// Those of the codec, and the z of a normal that is stored without one.
+    fn planes(&self) -> usize {
+        self.codec.planes() + usize::from(self.rule == Rule::FlatNormals)
+    }
+
+    fn row_vectors(&self, level: u32) -> usize {
+        self.planes() * stride(self.job.shape.dims(level)[0]) / LANES
+    }
+}
+
+/// From one plane of a row to the next. The odd vector keeps them out of each other's sets in the cache.
+fn stride(width: u32) -> usize {
+    (width as usize).next_multiple_of(GROUP) + LANES
+}
+
+fn layer<T>(layers: &[T], index: u32, count: usize) -> &[T] {
+    let len = layers.len() / count;
+    &layers[index as usize * len..][..len]
+}
+
+/// Starts bringing in as much memory as `bytes` has, from `ahead` bytes further on.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+fn prefetch<S: Simd>(simd: S, bytes: &[u8], ahead: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            fn fetch(sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T1>(address);
+            }
+        );
+        for line in bytes.as_chunks::<64>().0 {
+            fetch(sse2, line.as_ptr().wrapping_add(ahead).cast());
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The content rules of `src/reference/reduce.rs`, on the planes of a row.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
+
+use super::Stream;
+use crate::Filter;
+use crate::format::planes::{Group, LANES, are_finite, load};
+use crate::format::{Encoding, Format};
+use crate::options::Job;
+
+/// The weight of an invisible texel. It is too faint to show beside any other, and gives a wholly
+/// transparent footprint its plain average.
+const FAINTEST: f32 = 1e-20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Rule {
+    Plain,
+    /// Colour is carried times alpha.
+    Weighted,
+    Normals,
+    /// Normals that are stored without z.
+    FlatNormals,
+}
+
+impl Rule {
+    /// The rule of a job on `source`, if one of these will do.
+    pub fn of(job: &Job, source: &[u8]) -> Option<Self> {
+        // Negative lobes can cancel weights of alpha, and only in Unorm is alpha its own weight.
+        let can_weigh =
+            job.format.encoding == Encoding::Unorm && !job.filter.is_sharp() && !job.normals;
+        // An sRGB box takes no longer to weigh than to look at.
+        let weighs = job.straight_alpha
+            && (can_weigh && job.srgb && job.filter == Filter::Box
+                || !has_one_alpha(job.format, source));
+        match (weighs, job.normals) {
+            (true, _) => can_weigh.then_some(Self::Weighted),
+            (false, true) if job.format.channels() == 2 => Some(Self::FlatNormals),
+            (false, true) => Some(Self::Normals),
+            (false, false) => Some(Self::Plain),
+        }
+    }
+}
+
+/// Whether alpha is the same in every texel, so that weighting would change nothing.
+fn has_one_alpha(format: &Format, texels: &[u8]) -> bool {
+    // It is the top of a texel's last word.
+    let (words, texel_words) = (texels.as_chunks::<4>().0, format.block_bytes() as usize / 4);
+    let mask = u32::MAX << (32 - format.bits[3]);
+    let masks: [u32; LANES] =
+        std::array::from_fn(|word| if (word + 1) % texel_words == 0 { mask } else { 0 });
+    let first = u32::from_le_bytes(words[texel_words - 1]);
+    let differences = |run: &[[u8; 4]]| {
+        run.iter()
+            .zip(&masks)
+            .fold(0, |any, (&word, mask)| any | (u32::from_le_bytes(word) ^ first) & mask)
+    };
+    let (runs, rest) = words.as_chunks::<LANES>();
+    differences(rest) == 0
+        && runs.chunks(64).all(|runs| runs.iter().fold(0, |any, run| any | differences(run)) == 0)
+}
+
+#[inline(always)]
+pub(super) fn weigh<S: Simd>([r, g, b, a]: Group<S>) -> Group<S> {
+    let a = a + FAINTEST;
+    [r * a, g * a, b * a, a]
+}
+
+impl Stream<'_> {
+    /// From decoded texels to what is folded.
+    pub(super) fn enter(&self, row: &mut [f32]) {
+        if self.rule == Rule::FlatNormals {
+            dispatch!(self.simd, simd => self.derive_z(simd, row));
+        }
+    }
+
+    /// From a mean to what the next level folds. It is false if the mean is not finite.
+    pub(super) fn settle(&self, row: &mut [f32]) -> bool {
+        dispatch!(self.simd, simd => self.settle_with(simd, row))
+    }
+
+    /// From that to what is encoded, in `room` if that is anything else.
+    pub(super) fn leave<'a>(&self, row: &'a [f32], room: &'a mut [f32]) -> &'a [f32] {
+        if self.rule != Rule::Weighted {
+            return row;
+        }
+        dispatch!(self.simd, simd => unweigh(simd, row, room));
+        room
+    }
+
+    #[inline(always)]
+    fn settle_with<S: Simd>(&self, simd: S, row: &mut [f32]) -> bool {
+        let Job { format, filter, normals, .. } = *self.job;
+        let is_float_mean = format.is_float() && !filter.is_extreme();
+        let is_finite =
+            (!is_float_mean || are_finite(simd, row)) && (!normals || self.renormalize(simd, row));
+        // Ringing may leave the format's range, and so may the least or the most of floats.
+        if filter.is_sharp() || filter.is_extreme() && format.is_float() {
+            for (plane, values) in row
+                .chunks_exact_mut(row.len() / self.planes())
+                .take(self.codec.planes())
+                .enumerate()
+            {
+                let (unit, (low, high)) = (self.codec.unit(plane), format.range(plane));
+                for values in values.as_chunks_mut().0 {
+                    f32x16::load_array_ref(simd, values)
+                        .max(low as f32 * unit)
+                        .min(high as f32 * unit)
+                        .store_array(values);
+                }
+            }
+        }
+        is_finite
+    }
+
+    /// What a plane holds for a normal's zero, and for its unit length.
+    fn normal_scale(&self) -> (f32, f32) {
+        let unit = self.codec.unit(0);
+        if self.job.format.encoding == Encoding::Unorm {
+            (unit / 2.0, unit / 2.0)
+        } else {
+            (0.0, unit)
+        }
+    }
+
+    #[inline(always)]
+    fn derive_z<S: Simd>(&self, simd: S, row: &mut [f32]) {
+        let (stride, (zero, unit)) = (row.len() / 3, self.normal_scale());
+        for at in (0..stride).step_by(LANES) {
+            let (x, y) = (load(simd, row, at) - zero, load(simd, row, stride + at) - zero);
+            let z = (-x.mul_add(x, y * y) + unit * unit).max(0.0).sqrt();
+            (z + zero).store_slice(&mut row[2 * stride + at..][..LANES]);
+        }
+    }
+
+    /// It is false if a length is too great for `f32`.
+    #[inline(always)]
+    fn renormalize<S: Simd>(&self, simd: S, row: &mut [f32]) -> bool {
+        let (stride, (zero, unit)) = (row.len() / self.planes(), self.normal_scale());
+        let outward = self.job.format.stored_place(2);
+        let mut longest = f32x16::splat(simd, 0.0);
+        for at in (0..stride).step_by(LANES) {
+            let [x, y, z] = [
+                load(simd, row, at) - zero,
+                load(simd, row, stride + at) - zero,
+                load(simd, row, 2 * stride + at) - zero,
+            ];
+            let length = x.mul_add(x, y.mul_add(y, z * z)).sqrt();
+            let (is_short, scale) =
+                (length.simd_lt(0.01 * unit), f32x16::splat(simd, unit) / length);
+            // A z that is not stored is taken to face out.
+            let z = if self.rule == Rule::FlatNormals { z.abs() } else { z };
+            for (plane, value) in [x, y, z].into_iter().enumerate() {
+                let facing_out =
+                    f32x16::splat(simd, if plane == outward { zero + unit } else { zero });
+                is_short
+                    .select(facing_out, value.mul_add(scale, zero))
+                    .store_slice(&mut row[plane * stride + at..][..LANES]);
+            }
+            longest = longest.max(length);
+        }
+        longest.simd_le(f32::MAX).all_true()
+    }
+}
+
+#[inline(always)]
+fn unweigh<S: Simd>(simd: S, row: &[f32], plain: &mut [f32]) {
+    let stride = row.len() / 4;
+    for at in (0..stride).step_by(LANES) {
+        let alpha = load(simd, row, 3 * stride + at);
+        let scale = alpha.recip();
+        for at in [at, stride + at, 2 * stride + at] {
+            (load(simd, row, at) * scale).store_slice(&mut plain[at..at + LANES]);
+        }
+        alpha.store_slice(&mut plain[3 * stride + at..][..LANES]);
+    }
+}

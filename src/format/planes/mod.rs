@@ -1,0 +1,219 @@
+//! Rows of any uncompressed format from and to planes: one run of `f32` for each channel.
+//!
+//! Texels go through a group of four vectors, which holds 64 of one channel, 32 of two or 16 of four.
+//! [`layout`] says where their bits lie, and [`number`] what those mean. So what works on planes is
+//! written once, and is as quick for each byte in every format.
+//!
+//! Normalised values are measured in codes, so that sums are exact and a tie is a tie. Channels stay in
+//! the order in which they are stored.
+//!
+//! This folder has loops where it might have closures, which would be compiled without the caller's
+//! instruction set.
+
+mod layout;
+mod number;
+mod srgb;
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, f32x16};
+
+use self::layout::Layout;
+use self::number::Number;
+use super::{Encoding, Format};
+
+pub(crate) const LANES: usize = 16;
+
+/// The values of a group. The length of a plane is a multiple of this.
+pub(crate) const GROUP: usize = 4 * LANES;
+
+/// The channels of sixteen texels, then those of the next sixteen, as far as there is room.
+pub(crate) type Group<S> = [f32x16<S>; 4];
+
+/// Room for the bytes of any group.
+pub(crate) type Spare = [u8; 4 * GROUP];
+
+/// What planes are allocated in, to align them.
+#[repr(C, align(64))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(crate) struct Vector([f32; LANES]);
+
+/// The way between the bytes of one format and its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Codec {
+    layout: Layout,
+    number: Number,
+    /// The width of the codes in each vector of a group.
+    bits: [u32; 4],
+}
+
+/// Runs `$body` with the instructions of `$level`. The codecs that are named are constants in it, and the
+/// others share one copy that branches.
+macro_rules! with_codec {
+    ($level:expr, $simd:ident, $codec:ident => $body:expr, $($known:ident),*) => {
+        match $codec {
+            $(Codec::$known => fearless_simd::dispatch!($level, $simd => {
+                let $codec = Codec::$known;
+                $body
+            }),)*
+            _ => fearless_simd::dispatch!($level, $simd => $body),
+        }
+    };
+}
+pub(crate) use with_codec;
+
+impl Codec {
+    pub const RGBA8: Self = Self { layout: Layout::Word, number: Number::Unorm, bits: [8; 4] };
+    pub const SRGBA8: Self = Self { number: Number::QuickSrgb, ..Self::RGBA8 };
+    pub const RGBA16F: Self = Self { layout: Layout::Rgba16, number: Number::Half, bits: [16; 4] };
+    /// A plane is itself a row of `R32Float`.
+    pub const PLANE: Self = Self { layout: Layout::R32, number: Number::Single, bits: [32; 4] };
+
+    /// With `srgb`, its planes hold linear light.
+    pub fn new(format: &Format, srgb: bool) -> Self {
+        let number = match (format.encoding, format.bits[0]) {
+            (Encoding::Unorm, _) if srgb => Number::Srgb,
+            (Encoding::Unorm, _) => Number::Unorm,
+            (Encoding::Snorm, _) => Number::Snorm,
+            (Encoding::Float, 32) => Number::Single,
+            (Encoding::Float, _) => Number::Half,
+            (Encoding::UnsignedFloat, _) => Number::UnsignedFloat,
+            (Encoding::SharedExponent, _) => Number::SharedExponent,
+        };
+        let bits = match format.encoding {
+            Encoding::SharedExponent => [9, 9, 9, 5],
+            _ if format.channels() > 2 => format.bits,
+            _ => [format.bits[0]; 4],
+        };
+        Self { layout: Layout::of(format), number, bits }
+    }
+
+    /// The same, but that 8-bit sRGB may be a hundredth of a code off.
+    pub fn quick(self) -> Self {
+        let has_fit = self.number == Number::Srgb && self.bits == [8; 4];
+        if has_fit { Self { number: Number::QuickSrgb, ..self } } else { self }
+    }
+
+    /// As many channels, of 16 unsigned bits.
+    pub fn widened(self) -> Self {
+        let layout = [Layout::R16, Layout::Rg16, Layout::Rgba16][self.planes() / 2];
+        Self { layout, number: Number::Unorm, bits: [16; 4] }
+    }
+
+    /// One, two or four. A format of three channels has an alpha of 1.
+    #[inline(always)]
+    pub fn planes(self) -> usize {
+        self.layout.planes()
+    }
+
+    #[inline(always)]
+    pub fn group_texels(self) -> usize {
+        GROUP / self.planes()
+    }
+
+    #[inline(always)]
+    pub fn group_bytes(self) -> usize {
+        self.layout.group_bytes()
+    }
+
+    /// What a plane holds for a value of 1.
+    pub fn unit(self, plane: usize) -> f32 {
+        self.number.unit(self.bits[plane], plane == 3)
+    }
+
+    /// Where the vectors of the first group lie, in planes `stride` apart, if each fills `len` values.
+    #[inline(always)]
+    pub fn places(self, stride: usize, len: usize) -> [usize; 4] {
+        match self.planes() {
+            1 => [0, len, 2 * len, 3 * len],
+            2 => [0, stride, len, stride + len],
+            _ => [0, stride, 2 * stride, 3 * stride],
+        }
+    }
+
+    #[inline(always)]
+    pub fn decode<S: Simd>(self, simd: S, bytes: &[u8]) -> Group<S> {
+        self.number.decode(
+            self.layout.unpack(simd, bytes, self.bits),
+            self.bits,
+            self.planes() == 4,
+        )
+    }
+
+    /// The end of a row as a whole group, in a `spare` of zeros.
+    pub fn padded<'a>(self, end: &[u8], spare: &'a mut Spare) -> &'a [u8] {
+        spare[..end.len()].copy_from_slice(end);
+        &spare[..self.group_bytes()]
+    }
+
+    /// Fills planes that are `stride` apart from a row.
+    pub fn read(self, level: Level, row: &[u8], planes: &mut [f32], stride: usize) {
+        fearless_simd::dispatch!(level, simd => self.read_with(simd, row, planes, stride));
+    }
+
+    #[inline(always)]
+    fn read_with<S: Simd>(self, simd: S, row: &[u8], planes: &mut [f32], stride: usize) {
+        let (places, groups, mut spare) =
+            (self.places(stride, LANES), row.chunks_exact(self.group_bytes()), [0; _]);
+        let end = Some(groups.remainder())
+            .filter(|end| !end.is_empty())
+            .map(|end| self.padded(end, &mut spare));
+        for (index, bytes) in groups.chain(end).enumerate() {
+            let group = self.decode(simd, bytes);
+            for (values, place) in group.iter().zip(places) {
+                values.store_slice(&mut planes[place + index * self.group_texels()..][..LANES]);
+            }
+        }
+    }
+
+    /// Fills a row with the nearest texels, ties to even. The values must be within the format's range.
+    pub fn write(self, level: Level, planes: &[f32], stride: usize, row: &mut [u8]) {
+        let codec = self;
+        with_codec!(level, simd, codec => codec.write_with(simd, planes, stride, row), RGBA8, SRGBA8);
+    }
+
+    #[inline(always)]
+    fn write_with<S: Simd>(self, simd: S, planes: &[f32], stride: usize, row: &mut [u8]) {
+        let (places, len) = (self.places(stride, LANES), self.group_bytes());
+        let (whole, rest) = row.split_at_mut(row.len() / len * len);
+        let (mut spare, count): (Spare, usize) = ([0; _], whole.len() / len);
+        for index in 0..count + usize::from(!rest.is_empty()) {
+            let mut group = [f32x16::splat(simd, 0.0); 4];
+            for (values, place) in group.iter_mut().zip(places) {
+                *values = load(simd, planes, place + index * self.group_texels());
+            }
+            let bytes = if index < count { &mut whole[index * len..] } else { &mut spare };
+            let codes = self.number.encode(group, self.bits, self.planes() == 4);
+            self.layout.pack(codes, self.bits, &mut bytes[..len]);
+        }
+        rest.copy_from_slice(&spare[..rest.len()]);
+    }
+}
+
+/// Sixteen values from number `at` on.
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x16<S> {
+    f32x16::from_slice(simd, &values[at..at + LANES])
+}
+
+/// Whether no value is infinite or NaN. Their number is a multiple of [`LANES`].
+#[inline(always)]
+pub(crate) fn are_finite<S: Simd>(simd: S, values: &[f32]) -> bool {
+    let mut highest = fearless_simd::i32x16::splat(simd, 0);
+    for vector in values.as_chunks().0 {
+        let bits: fearless_simd::i32x16<S> = f32x16::load_array_ref(simd, vector).bitcast();
+        highest = highest.max(bits & i32::MAX);
+    }
+    highest.simd_lt(f32::INFINITY.to_bits().cast_signed()).all_true()
+}
+
+/// The integration tests run only the widest level that this processor has.
+#[cfg(test)]
+pub(crate) fn every_simd_level() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let between = [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let between: [Option<Level>; 0] = [];
+    [Level::baseline(), best].into_iter().chain(between.into_iter().flatten()).collect()
+}

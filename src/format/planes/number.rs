@@ -1,0 +1,166 @@
+//! What the bits of a channel mean. `src/format/codec.rs` says the same for one texel, in `f64`.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16};
+
+use super::layout::Codes;
+use super::{Group, srgb};
+
+/// Adding this to a value of under 2^22 leaves its nearest integer, ties to even, in the low bits of the sum.
+const ROUNDER: f32 = (3 << 22) as f32;
+
+/// The exponent of an `f32`, less that of a small float of the same value, where it lies in the bits.
+const REBIAS: i32 = (127 - 15) << 23;
+const EXPONENT: i32 = 255 << 23;
+
+/// The least normal value of a float with five bits of exponent.
+const LEAST_NORMAL: f32 = 1.0 / 16_384.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Number {
+    Unorm,
+    Srgb,
+    /// For codes of 8 bits.
+    QuickSrgb,
+    Snorm,
+    Single,
+    Half,
+    UnsignedFloat,
+    SharedExponent,
+}
+
+/// Applies a formula to each vector of a group, with the width of its codes.
+macro_rules! each {
+    ($group:ident, $widths:ident, |$x:ident, $bits:pat_param| $formula:expr) => {
+        each!($group, $widths, |$x, $bits| $formula, 0, 1, 2, 3)
+    };
+    ($group:ident, $widths:ident, |$x:ident, $bits:pat_param| $formula:expr, $($index:literal),*) => {
+        [$({
+            let ($x, $bits) = ($group[$index], $widths[$index]);
+            $formula
+        }),*]
+    };
+}
+
+impl Number {
+    pub fn unit(self, bits: u32, is_alpha: bool) -> f32 {
+        match self {
+            Self::Srgb | Self::QuickSrgb if !is_alpha => top(bits) * srgb::SLOPE,
+            Self::Unorm | Self::Srgb | Self::QuickSrgb => top(bits),
+            Self::Snorm => top(bits - 1),
+            Self::Single | Self::Half | Self::UnsignedFloat | Self::SharedExponent => 1.0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn decode<S: Simd>(self, codes: Codes<S>, bits: [u32; 4], has_alpha: bool) -> Group<S> {
+        let one = f32x16::splat(codes[0].simd, 1.0);
+        match self {
+            Self::Unorm => each!(codes, bits, |code, _| code.to_float()),
+            Self::Srgb | Self::QuickSrgb => {
+                let codes: Group<S> = each!(codes, bits, |code, _| code.to_float());
+                let [r, g, b, a] = if self == Self::Srgb {
+                    each!(codes, bits, |code, bits| srgb::decode(code, top(bits)))
+                } else {
+                    each!(codes, bits, |code, _| srgb::decode_byte(code))
+                };
+                [r, g, b, if has_alpha { codes[3] } else { a }]
+            }
+            Self::Snorm => each!(codes, bits, |code, bits| {
+                (code << (32 - bits) >> (32 - bits)).to_float::<f32x16<S>>().max(-top(bits - 1))
+            }),
+            Self::Single => each!(codes, bits, |code, _| code.bitcast()),
+            Self::Half => each!(codes, bits, |code, _| {
+                (small_float((code & 0x7fff) << 13).bitcast::<i32x16<S>>() | code >> 15 << 31)
+                    .bitcast()
+            }),
+            Self::UnsignedFloat => {
+                let [r, g, b] =
+                    each!(codes, bits, |code, bits| small_float(code << (28 - bits)), 0, 1, 2);
+                [r, g, b, one]
+            }
+            Self::SharedExponent => {
+                let step = power_of_two(codes[3] - 24);
+                let [r, g, b] =
+                    each!(codes, bits, |code, _| code.to_float::<f32x16<S>>() * step, 0, 1, 2);
+                [r, g, b, one]
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn encode<S: Simd>(self, values: Group<S>, bits: [u32; 4], has_alpha: bool) -> Codes<S> {
+        match self {
+            Self::Unorm | Self::Snorm => each!(values, bits, |value, bits| nearest(value, bits)),
+            Self::Srgb | Self::QuickSrgb => {
+                let [r, g, b, a] = if self == Self::Srgb {
+                    each!(values, bits, |value, bits| srgb::encode(value, top(bits)))
+                } else {
+                    each!(values, bits, |value, _| srgb::encode_byte(value))
+                };
+                let values = [r, g, b, if has_alpha { values[3] } else { a }];
+                each!(values, bits, |value, bits| nearest(value, bits))
+            }
+            Self::Single => each!(values, bits, |value, _| value.bitcast()),
+            Self::Half => each!(values, bits, |value, _| {
+                nearest_small_float(value, 10) & 0x7fff
+                    | value.bitcast::<i32x16<S>>() >> 16 & 0x8000
+            }),
+            Self::UnsignedFloat => {
+                let [r, g, b] = each!(
+                    values,
+                    bits,
+                    |value, bits| nearest_small_float(value, bits - 5),
+                    0,
+                    1,
+                    2
+                );
+                [r, g, b, i32x16::splat(r.simd, 0)]
+            }
+            Self::SharedExponent => {
+                let largest: i32x16<S> = values[0].max(values[1]).max(values[2]).abs().bitcast();
+                // Half a step carries into the exponent where the largest would round to 512.
+                let shared = (((largest + (1 << 14)) >> 23) - (127 - 16)).max(0);
+                let scale = power_of_two(-shared + 24);
+                let [r, g, b] = each!(values, bits, |value, _| nearest(value * scale, 9), 0, 1, 2);
+                [r, g, b, shared]
+            }
+        }
+    }
+}
+
+/// The highest code of `bits`.
+#[inline(always)]
+fn top(bits: u32) -> f32 {
+    ((1 << bits) - 1) as f32
+}
+
+#[inline(always)]
+fn nearest<S: Simd>(value: f32x16<S>, bits: u32) -> i32x16<S> {
+    (value + ROUNDER).bitcast::<i32x16<S>>() & ((1 << bits) - 1)
+}
+
+#[inline(always)]
+fn power_of_two<S: Simd>(exponent: i32x16<S>) -> f32x16<S> {
+    ((exponent + 127) << 23).bitcast()
+}
+
+/// The value of five bits of exponent and a mantissa, which meet where those of an `f32` do.
+#[inline(always)]
+fn small_float<S: Simd>(bits: i32x16<S>) -> f32x16<S> {
+    let normal: f32x16<S> = (bits + REBIAS).bitcast();
+    // The lowest exponent has no leading 1, and the step of the next.
+    let finite = normal.min(normal + normal - LEAST_NORMAL);
+    bits.simd_ge(31 << 23).select((bits | EXPONENT).bitcast(), finite)
+}
+
+/// The code of a value's magnitude.
+#[inline(always)]
+fn nearest_small_float<S: Simd>(value: f32x16<S>, mantissa_bits: u32) -> i32x16<S> {
+    let (magnitude, dropped) = (value.abs(), 23 - mantissa_bits);
+    let exponent = magnitude.max(LEAST_NORMAL).bitcast::<i32x16<S>>() & EXPONENT;
+    // The last bit of this float is worth one step of the small one.
+    let rounder = exponent + (dropped << 23).cast_signed();
+    let steps = (magnitude + rounder.bitcast::<f32x16<S>>()).bitcast::<i32x16<S>>() - rounder;
+    steps + ((exponent - (REBIAS + (1 << 23))) >> dropped)
+}
