@@ -1,12 +1,14 @@
 //! Texture formats: one table that the shaders, the host code and the files all read.
 
 mod codec;
+mod conversion;
 pub(crate) mod planes;
 pub(crate) mod srgb;
 mod table;
 
 use wgpu::TextureFormat;
 
+pub(crate) use self::conversion::Conversion;
 use crate::{Error, Result};
 
 /// How the bits of a channel map to a value.

@@ -1,11 +1,12 @@
 //! A chain from one format to another.
 
+use fearless_simd::Level;
 use wgpu::TextureFormat;
 
 use super::blocks::{Encoder, decode, encode};
 use super::metadata::RANGE_KEY;
 use super::{HostChain, allocate};
-use crate::format::{Encoding, Format, srgb};
+use crate::format::{Conversion, Encoding, Format};
 use crate::{Error, Result, parallel};
 
 impl HostChain {
@@ -138,9 +139,14 @@ fn copy(data: &[u8]) -> Result<Vec<u8>> {
     Ok(copy)
 }
 
-fn convert_texels(from: &Format, is_srgb: bool, to: &Format, data: &[u8]) -> Result<Vec<u8>> {
-    let (decodes, encodes) = (is_srgb && !to.is_srgb(), to.is_srgb() && !is_srgb);
-    map_texels(from, to, data, |texel| srgb::encode_if(encodes, srgb::decode_if(decodes, texel)))
+fn convert_texels(
+    from: &'static Format,
+    is_srgb: bool,
+    to: &'static Format,
+    data: &[u8],
+) -> Result<Vec<u8>> {
+    let conversion = Conversion::new(Level::new(), from, is_srgb, to);
+    in_batches(from, to, data, |source, target| conversion.run(source, target))
 }
 
 fn map_texels(
@@ -149,14 +155,25 @@ fn map_texels(
     data: &[u8],
     map: impl Fn([f64; 4]) -> [f64; 4] + Sync,
 ) -> Result<Vec<u8>> {
-    const BATCH: usize = 1 << 14;
     let (from_bytes, to_bytes) = (from.block_bytes() as usize, to.block_bytes() as usize);
-    let mut converted: Vec<u8> = allocate((data.len() / from_bytes) as u64 * to_bytes as u64)?;
-    let batches = data.chunks(BATCH * from_bytes).zip(converted.chunks_mut(BATCH * to_bytes));
-    parallel::for_each(batches, |(source, target)| {
+    in_batches(from, to, data, |source, target| {
         for (old, new) in source.chunks_exact(from_bytes).zip(target.chunks_exact_mut(to_bytes)) {
             to.encode(map(from.decode(old)), new);
         }
-    });
+    })
+}
+
+/// As many texels in `to` as `data` has in `from`. `fill` is given the two, a batch at a time.
+fn in_batches(
+    from: &Format,
+    to: &Format,
+    data: &[u8],
+    fill: impl Fn(&[u8], &mut [u8]) + Sync,
+) -> Result<Vec<u8>> {
+    const BATCH: usize = 1 << 16;
+    let (from_bytes, to_bytes) = (from.block_bytes() as usize, to.block_bytes() as usize);
+    let mut converted: Vec<u8> = allocate((data.len() / from_bytes) as u64 * to_bytes as u64)?;
+    let batches = data.chunks(BATCH * from_bytes).zip(converted.chunks_mut(BATCH * to_bytes));
+    parallel::for_each(batches, |(source, target)| fill(source, target));
     Ok(converted)
 }

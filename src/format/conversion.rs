@@ -1,0 +1,199 @@
+//! Texels from one uncompressed format to another, in [planes](super::planes).
+//!
+//! The result is always that of `f64`. Where `f32` could round the other way, a value is encoded both a
+//! little larger and a little smaller, and the few texels that then differ are done one at a time.
+
+use fearless_simd::{Level, dispatch};
+
+use super::planes::{Codec, LANES, Vector, are_finite};
+use super::{Format, srgb};
+
+/// The texels that go through the planes at once.
+const RUN: usize = 512;
+
+/// The most by which a value in `f32` is out, as a share of it: once scaled, and through the sRGB curve.
+const SCALED: f32 = 6e-7;
+const CURVED: f32 = 6e-6;
+
+pub(crate) struct Conversion {
+    simd: Level,
+    from: &'static Format,
+    to: &'static Format,
+    /// Whether colour is to be decoded from sRGB, and encoded to it.
+    decodes: bool,
+    encodes: bool,
+    /// The light of each sRGB code, for a source of bytes.
+    lights: Option<[f32; 256]>,
+}
+
+impl Conversion {
+    /// `is_srgb` says whether the source holds sRGB colour.
+    pub fn new(simd: Level, from: &'static Format, is_srgb: bool, to: &'static Format) -> Self {
+        let (decodes, encodes) = (is_srgb && !to.is_srgb(), to.is_srgb() && !is_srgb);
+        let light = |code: usize| srgb::to_linear(code as f64 / 255.0) as f32;
+        let lights = (decodes && from.bits[0] == 8).then(|| std::array::from_fn(light));
+        Self { simd, from, to, decodes, encodes, lights }
+    }
+
+    /// Fills `target` with as many texels as `source` has.
+    pub fn run(&self, source: &[u8], target: &mut [u8]) {
+        let (from_bytes, to_bytes) =
+            (self.from.block_bytes() as usize, self.to.block_bytes() as usize);
+        let reader = Codec::new(self.from, self.decodes && self.lights.is_none());
+        let (writer, doubt) = (Codec::new(self.to, self.encodes), self.doubt());
+        let mut room: Vec<Vector> = bytemuck::zeroed_vec(8 * RUN / LANES);
+        let (read, scaled) = bytemuck::cast_slice_mut::<_, f32>(&mut room).split_at_mut(4 * RUN);
+        let mut others: Vec<u8> = vec![0; RUN * to_bytes];
+        for (old, new) in source.chunks(RUN * from_bytes).zip(target.chunks_mut(RUN * to_bytes)) {
+            reader.read(self.simd, old, read, RUN);
+            if let Some(lights) = &self.lights {
+                let colors = read[..reader.planes().min(3) * RUN].iter_mut();
+                colors.for_each(|code| {
+                    *code = lights[(*code + 8_388_608.0).to_bits() as usize & 255]
+                });
+            }
+            let texels = old.chunks_exact(from_bytes).zip(new.chunks_exact_mut(to_bytes));
+            if self.from.is_float() && !dispatch!(self.simd, simd => are_finite(simd, read)) {
+                texels.for_each(|(old, new)| self.exactly(old, new));
+                continue;
+            }
+            let mut write = |factor: f32, bytes: &mut [u8]| {
+                dispatch!(self.simd, _simd => self.scale([reader, writer], factor, read, scaled));
+                writer.write(self.simd, scaled, RUN, bytes);
+            };
+            write(1.0 + doubt, new);
+            if doubt > 0.0 {
+                let others = &mut others[..new.len()];
+                write(1.0 - doubt, others);
+                self.settle(old, others, new);
+            }
+        }
+    }
+
+    /// One texel, in `f64`.
+    fn exactly(&self, old: &[u8], new: &mut [u8]) {
+        let linear = srgb::decode_if(self.decodes, self.from.decode(old));
+        self.to.encode(srgb::encode_if(self.encodes, linear), new);
+    }
+
+    /// It is 0 if each value is rounded only once.
+    fn doubt(&self) -> f32 {
+        let (from, to) = (self.from, self.to);
+        let keeps_codes = !self.decodes
+            && from.encoding == to.encoding
+            && (0..from.channels().min(to.channels())).all(|c| from.bits[c] == to.bits[c]);
+        if self.encodes || self.decodes && self.lights.is_none() {
+            CURVED
+        } else if keeps_codes || to.bits[0] == 32 || from.is_float() && to.is_float() {
+            0.0
+        } else {
+            SCALED
+        }
+    }
+
+    /// From the planes of one codec to those of the other, times `factor`, and within range.
+    #[inline(always)]
+    fn scale(&self, [reader, writer]: [Codec; 2], factor: f32, read: &[f32], scaled: &mut [f32]) {
+        for (plane, values) in scaled.chunks_exact_mut(RUN).take(writer.planes()).enumerate() {
+            let (channel, unit) = (self.to.stored_place(plane), writer.unit(plane));
+            if channel >= self.from.channels() {
+                values.fill(if channel == 3 { unit } else { 0.0 });
+                continue;
+            }
+            let source = self.from.stored_place(channel);
+            let old_unit =
+                if self.lights.is_some() && channel < 3 { 1.0 } else { reader.unit(source) };
+            let divisor = (f64::from(old_unit) / f64::from(unit) / f64::from(factor)) as f32;
+            let (low, high) = self.to.range(channel);
+            let (low, high) = (low as f32 * unit, high as f32 * unit);
+            for (value, old) in values.iter_mut().zip(&read[source * RUN..][..RUN]) {
+                *value = (old / divisor).clamp(low, high);
+            }
+        }
+    }
+
+    /// Converts again each texel of `new` that is not the same in `others`.
+    fn settle(&self, old: &[u8], others: &[u8], new: &mut [u8]) {
+        let (from_bytes, to_bytes) =
+            (self.from.block_bytes() as usize, self.to.block_bytes() as usize);
+        let len = 2 * LANES * to_bytes;
+        for ((new, others), old) in
+            new.chunks_mut(len).zip(others.chunks(len)).zip(old.chunks(2 * LANES * from_bytes))
+        {
+            if new != others {
+                let both = new.chunks_exact_mut(to_bytes).zip(others.chunks_exact(to_bytes));
+                for ((new, other), old) in both.zip(old.chunks_exact(from_bytes)) {
+                    if !new.iter().eq(other) {
+                        self.exactly(old, new);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::planes::every_simd_level;
+    use super::super::{Encoding, Format};
+    use super::Conversion;
+
+    /// Random bits, then values that are finite, then values on and beside the ties of coarser formats.
+    fn texels(format: &Format) -> Vec<u8> {
+        let size = format.block_bytes() as usize;
+        let mut seed = 1_u64;
+        let mut random = || {
+            seed = seed
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407);
+            (seed >> 33) as u32
+        };
+        let mut bytes: Vec<u8> = (0..1500 * size).map(|_| random() as u8).collect();
+        for (index, texel) in bytes.chunks_mut(size).enumerate().skip(300) {
+            let value = |_| match index % 4 {
+                0 => f64::from(random() % 1000) / 400.0 - 1.0,
+                1 => f64::from(random() % 8192) * 2_f64.powi((random() % 48) as i32 - 38),
+                2 => f64::from(random() % 511) / 510.0,
+                _ => f64::from(random()) / 2_f64.powi(31),
+            };
+            format.encode(std::array::from_fn(value), texel);
+        }
+        bytes
+    }
+
+    #[test]
+    fn every_pair_of_formats_converts_as_f64_does_at_every_simd_level() {
+        let formats = || Format::all().filter(|format| !format.is_compressed());
+        for from in formats() {
+            let source = texels(from);
+            for is_srgb in [false, true] {
+                if is_srgb != from.is_srgb() && (from.is_srgb() || from.encoding != Encoding::Unorm)
+                {
+                    continue;
+                }
+                for to in formats() {
+                    let (old, new) = (from.block_bytes() as usize, to.block_bytes() as usize);
+                    let mut expected = vec![0; 1500 * new];
+                    for (index, level) in every_simd_level().into_iter().enumerate() {
+                        let conversion = Conversion::new(level, from, is_srgb, to);
+                        if index == 0 {
+                            let pairs = source.chunks(old).zip(expected.chunks_mut(new));
+                            pairs.for_each(|(old, new)| conversion.exactly(old, new));
+                        }
+                        let mut actual = vec![0; expected.len()];
+                        conversion.run(&source, &mut actual);
+                        for ((actual, expected), old) in
+                            actual.chunks(new).zip(expected.chunks(new)).zip(source.chunks(old))
+                        {
+                            assert_eq!(
+                                actual, expected,
+                                "{old:?}, {} (sRGB: {is_srgb}) to {}, {level:?}",
+                                from.name, to.name
+                            );
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
