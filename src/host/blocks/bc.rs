@@ -10,7 +10,7 @@ use half::f16;
 use wgpu::TextureFormat as T;
 
 use super::bands::recode;
-use super::realtime::{self, Part};
+use super::simd::{self, Part};
 use super::{Encoder, bc6h};
 use crate::format::{Encoding, Format};
 use crate::{Error, Quality, Result};
@@ -35,7 +35,7 @@ pub(super) fn encode(
             bc6h::encode(halves.collect(), size.width, format.is_signed(), encoder.quality, blocks);
         } else if encoder.quality == Quality::Realtime {
             let (parts, texels) = (parts(format, encoder), four_bytes_each(plain, texels));
-            realtime::encode(Level::new(), &parts, &texels, size.width as usize, blocks);
+            simd::encode(Level::new(), &parts, &texels, size.width as usize, blocks);
         } else {
             encode_band(format, encoder, size, Cow::Borrowed(&texels), blocks)
                 .and_then(|()| mend_extremes(format, size, &texels, blocks))
@@ -139,7 +139,7 @@ fn mend_extremes(
         if matches!(wanted[3], 0 | 255) && found[3] != wanted[3] {
             if exact.is_empty() {
                 exact.resize(blocks.len(), 0);
-                realtime::encode(Level::new(), &[part], texels, width, &mut exact);
+                simd::encode(Level::new(), &[part], texels, width, &mut exact);
             }
             let start = 16 * (index / width / 4 * (width / 4) + index % width / 4);
             blocks[start..][..bytes].copy_from_slice(&exact[start..][..bytes]);

@@ -18,7 +18,7 @@ mod envelope;
 #[cfg(feature = "etc2")]
 mod etc2;
 #[cfg(feature = "bc")]
-mod realtime;
+mod simd;
 
 use wgpu::TextureFormat;
 

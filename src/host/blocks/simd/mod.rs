@@ -60,7 +60,7 @@ fn encode_batch<S: Simd>(
                     blocks,
                 );
             }
-            Part::Bc7 => scatter(bc7::encode(texels), blocks),
+            Part::Bc7 => scatter(bc7::quick::encode(texels), blocks),
         }
     }
 }

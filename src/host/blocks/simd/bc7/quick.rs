@@ -3,12 +3,12 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16};
 
-use super::channel;
-use super::line::{Cloud, dot};
-use super::plane::{self, Plane, Texels};
+use super::super::channel;
+use super::super::line::{Cloud, dot};
+use super::super::plane::{self, Plane, Texels};
 
 #[inline(always)]
-pub(super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
+pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
     let mut planes =
         [plane::of(texels, 0), plane::of(texels, 1), plane::of(texels, 2), plane::of(texels, 3)];
     let cloud = Cloud::new(planes);

@@ -1,0 +1,3 @@
+//! BC7, in real time.
+
+pub(super) mod quick;
