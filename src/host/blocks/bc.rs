@@ -1,6 +1,6 @@
 //! BC1 to BC7 blocks from and to the texels of [`Format::uncompressed`].
 //!
-//! The `dds` crate does the work, but for encoding BC6H, which it cannot, and encoding in real time.
+//! The `dds` crate does the work, but for encoding BC6H, BC7, and in real time.
 
 use std::borrow::Cow;
 
@@ -36,6 +36,8 @@ pub(super) fn encode(
         } else if encoder.quality == Quality::Realtime {
             let (parts, texels) = (parts(format, encoder), four_bytes_each(plain, texels));
             simd::encode(Level::new(), &parts, &texels, size.width as usize, blocks);
+        } else if format.wgpu.remove_srgb_suffix() == T::Bc7RgbaUnorm {
+            simd::bc7::encode(Level::new(), encoder.quality, &texels, size.width as usize, blocks);
         } else {
             encode_band(format, encoder, size, Cow::Borrowed(&texels), blocks)
                 .and_then(|()| mend_extremes(format, size, &texels, blocks))
@@ -118,19 +120,16 @@ fn encode_band(
     dds::encode(&mut blocks, ImageView::new(data, size, color)?, codec, None, &options).ok()
 }
 
-/// The crate lets alphas of 0 and 255 drift. Where one has, BC7 takes the real-time encoder's block, and BC3
-/// its alpha.
+/// The crate lets alphas of 0 and 255 drift in BC3. Where one has, the block takes the real-time encoder's alpha.
 fn mend_extremes(
     format: &'static Format,
     size: Size,
     texels: &[u8],
     blocks: &mut [u8],
 ) -> Option<()> {
-    let (part, bytes): (Part, usize) = match format.wgpu.remove_srgb_suffix() {
-        T::Bc3RgbaUnorm => (Part::Channel(3), 8),
-        T::Bc7RgbaUnorm => (Part::Bc7, 16),
-        _ => return Some(()),
-    };
+    if format.wgpu.remove_srgb_suffix() != T::Bc3RgbaUnorm {
+        return Some(());
+    }
     let (width, mut decoded) = (size.width as usize, vec![0; texels.len()]);
     decode_band(format, size.width, blocks, &mut decoded)?;
     let mut exact: Vec<u8> = Vec::new();
@@ -139,10 +138,10 @@ fn mend_extremes(
         if matches!(wanted[3], 0 | 255) && found[3] != wanted[3] {
             if exact.is_empty() {
                 exact.resize(blocks.len(), 0);
-                simd::encode(Level::new(), &[part], texels, width, &mut exact);
+                simd::encode(Level::new(), &[Part::Channel(3)], texels, width, &mut exact);
             }
             let start = 16 * (index / width / 4 * (width / 4) + index % width / 4);
-            blocks[start..][..bytes].copy_from_slice(&exact[start..][..bytes]);
+            blocks[start..][..8].copy_from_slice(&exact[start..][..8]);
         }
     }
     Some(())
@@ -166,9 +165,13 @@ fn four_bytes_each<'a>(plain: &Format, texels: Cow<'a, [u8]>) -> Cow<'a, [u8]> {
     }
     let is_signed = plain.is_signed();
     let code = |byte: u8| if is_signed { (byte ^ 128).saturating_sub(1) } else { byte };
-    let texels = texels.chunks_exact(plain.channels());
-    let wide: Vec<[u8; 4]> =
-        texels.map(|texel| [code(texel[0]), code(texel[texel.len() - 1]), 0, 0]).collect();
+    let word =
+        |red: u8, green: u8| (u32::from(code(red)) | u32::from(code(green)) << 8).to_le_bytes();
+    let wide: Vec<[u8; 4]> = if plain.channels() == 1 {
+        texels.iter().map(|&red| word(red, red)).collect()
+    } else {
+        texels.as_chunks().0.iter().map(|&[red, green]| word(red, green)).collect()
+    };
     wide.into_flattened().into()
 }
 

@@ -130,7 +130,7 @@ impl<S: Simd, const N: usize> Fit<S, N> {
 
 /// Each column of a high power of the covariance lies along it.
 #[inline(always)]
-fn principal_axis<S: Simd, const N: usize>(mut power: [Point<S, N>; N]) -> Point<S, N> {
+pub(super) fn principal_axis<S: Simd, const N: usize>(mut power: [Point<S, N>; N]) -> Point<S, N> {
     for _ in 0..3 {
         let (before, size) = (power, trace(&power).max(1e-6));
         let scale = (size * size).recip();
@@ -165,7 +165,7 @@ pub(super) fn dot<S: Simd, const N: usize>(left: Point<S, N>, right: Point<S, N>
 }
 
 #[inline(always)]
-fn trace<S: Simd, const N: usize>(matrix: &[Point<S, N>; N]) -> f32x16<S> {
+pub(super) fn trace<S: Simd, const N: usize>(matrix: &[Point<S, N>; N]) -> f32x16<S> {
     let mut total = matrix[0][0];
     for (c, column) in matrix.iter().enumerate().skip(1) {
         total += column[c];

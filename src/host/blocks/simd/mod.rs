@@ -1,6 +1,7 @@
-//! Blocks at speed, with one block in each lane: one principal axis, and one least-squares fit.
+//! Our own encoders, with one block in each lane. In real time they take one principal axis, and one
+//! least-squares fit.
 
-mod bc7;
+pub(super) mod bc7;
 mod channel;
 mod color;
 mod line;

@@ -1,3 +1,58 @@
-//! BC7, in real time.
+//! BC7: [`quick`] in real time, and otherwise a [`search`] of every mode.
 
+mod fit;
+mod modes;
+mod partitions;
 pub(super) mod quick;
+mod ranking;
+mod search;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, i32x16};
+
+use self::search::Effort;
+use super::LANES;
+use crate::Quality;
+
+/// Encodes texels of four bytes, whose width and height are multiples of 4.
+pub(in super::super) fn encode(
+    level: Level,
+    quality: Quality,
+    texels: &[u8],
+    width: usize,
+    blocks: &mut [u8],
+) {
+    let effort = match quality {
+        Quality::Best => Effort { ways: [ranking::MOST, 4], rotations: 4, turns: 3 },
+        _ => Effort { ways: [1, 1], rotations: 1, turns: 1 },
+    };
+    let (words, blocks) = (texels.as_chunks::<4>().0, blocks.as_chunks_mut::<16>().0);
+    let block = |index: usize| -> [i32; 16] {
+        let first = 4 * (index / (width / 4) * width + index % (width / 4));
+        std::array::from_fn(|texel| {
+            i32::from_le_bytes(words[first + texel / 4 * width + texel % 4])
+        })
+    };
+    // A mode is tried for a whole batch if one block may gain by it, so those that are alike go together.
+    let mut order: Vec<usize> = (0..blocks.len()).collect();
+    order.sort_by_cached_key(|&index| {
+        let texels = block(index);
+        let opacity: u32 = texels.iter().map(|texel| texel.cast_unsigned() >> 24).sum();
+        (texels == [texels[0]; 16], opacity)
+    });
+    for batch in order.chunks(LANES) {
+        let mut lanes = [[0; LANES]; 16];
+        for lane in 0..LANES {
+            let texels = block(batch[lane.min(batch.len() - 1)]);
+            lanes.iter_mut().zip(texels).for_each(|(lanes, texel)| lanes[lane] = texel);
+        }
+        let encoded = dispatch!(level, simd => search::encode(&lanes.map(|lanes| i32x16::load_array(simd, lanes)), effort));
+        batch.iter().zip(encoded).for_each(|(&index, bytes)| blocks[index] = bytes);
+    }
+}
+
+/// A code is widened to 8 bits by repeating its own.
+#[inline(always)]
+fn widened<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
+    (code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0)))).floor()
+}

@@ -6,6 +6,7 @@ use fearless_simd::{f32x16, i32x16, mask32x16};
 use super::super::channel;
 use super::super::line::{Cloud, dot};
 use super::super::plane::{self, Plane, Texels};
+use super::widened;
 
 #[inline(always)]
 pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
@@ -123,12 +124,6 @@ fn mode_4_or_5<S: Simd>(
     block.push_indices(&line, 2, turns_line);
     block.push_indices(&ramp, index_bits, turns_ramp);
     (block.words, line_error + ramp_error)
-}
-
-/// A code is widened to 8 bits by repeating its own.
-#[inline(always)]
-fn widened<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
-    (code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0)))).floor()
 }
 
 /// The fields of a block, which run on from word to word.

@@ -1,0 +1,127 @@
+//! The most promising ways to part each block, by how far its parts are from lying on lines.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16};
+
+use super::super::line::{Point, dot, trace};
+use super::super::plane::Plane;
+use super::partitions::part;
+
+/// The most ways that are ranked.
+pub(super) const MOST: usize = 8;
+
+/// The share of the spread along a line that its steps lose, between that of four steps and of eight.
+const STEPPING: f32 = 0.03;
+
+/// The same for one channel, which can have eight.
+const RAMP_STEPPING: f32 = 0.015;
+
+/// For each of the 64 ways to make `count` parts, its estimated error above its number.
+#[inline(always)]
+pub(super) fn keys<S: Simd, const N: usize>(
+    planes: &[Plane<S>; N],
+    count: usize,
+) -> [i32x16<S>; 64] {
+    let zero = f32x16::splat(planes[0][0].simd, 0.0);
+    let mut keys = [i32x16::splat(zero.simd, 0); 64];
+    // For each row, the moments of each choice of its texels: sums, then sums of products.
+    let (mut rows, len) = ([[[zero; 14]; 16]; 4], N * (N + 3) / 2);
+    for (y, choices) in rows.iter_mut().enumerate() {
+        for choice in 1..16_usize {
+            let (texel, rest) = (4 * y + choice.trailing_zeros() as usize, choice & (choice - 1));
+            let mut product = N;
+            for c in 0..N {
+                choices[choice][c] = choices[rest][c] + planes[c][texel];
+                for d in 0..=c {
+                    choices[choice][product] =
+                        planes[c][texel].mul_add(planes[d][texel], choices[rest][product]);
+                    product += 1;
+                }
+            }
+        }
+    }
+    for (way, found) in keys.iter_mut().enumerate() {
+        let mut error = zero;
+        for index in 0..count {
+            let texels = usize::from(part(count, way, index).texels);
+            let mut moments = [zero; 14];
+            for (k, moment) in moments[..len].iter_mut().enumerate() {
+                *moment = (rows[0][texels & 15][k] + rows[1][texels >> 4 & 15][k])
+                    + (rows[2][texels >> 8 & 15][k] + rows[3][texels >> 12 & 15][k]);
+            }
+            error += stray(&covariance::<S, N>(&moments, texels.count_ones() as f32));
+        }
+        *found = key(error, way);
+    }
+    keys
+}
+
+/// The numbers of the best ways, in order.
+#[inline(always)]
+pub(super) fn best<S: Simd>(keys: &[i32x16<S>]) -> [i32x16<S>; MOST] {
+    let mut best = [i32x16::splat(keys[0].simd, i32::MAX); MOST];
+    for &key in keys {
+        let mut key = key;
+        for held in &mut best {
+            (*held, key) = (held.min(key), held.max(key));
+        }
+    }
+    for key in &mut best {
+        *key &= 63;
+    }
+    best
+}
+
+/// For each rotation, the estimated error of a ramp for one channel and a line for the rest, above its number.
+#[inline(always)]
+pub(super) fn rotations<S: Simd>(covariance: &[Point<S, 4>; 4]) -> [i32x16<S>; 4] {
+    let mut keys = [i32x16::splat(covariance[0][0].simd, 0); 4];
+    for (rotation, found) in keys.iter_mut().enumerate() {
+        let (mut order, mut rest) = ([0, 1, 2, 3], [[covariance[0][0]; 3]; 3]);
+        order.swap((rotation + 3) % 4, 3);
+        for c in 0..3 {
+            for d in 0..3 {
+                rest[c][d] = covariance[order[c]][order[d]];
+            }
+        }
+        *found = key(covariance[order[3]][order[3]].mul_add(RAMP_STEPPING, stray(&rest)), rotation);
+    }
+    keys
+}
+
+/// The bits of positive floats are in their order.
+#[inline(always)]
+fn key<S: Simd>(error: f32x16<S>, number: usize) -> i32x16<S> {
+    error.max(0.0).bitcast::<i32x16<S>>() & !63 | number as i32
+}
+
+#[inline(always)]
+fn covariance<S: Simd, const N: usize>(moments: &[f32x16<S>; 14], count: f32) -> [Point<S, N>; N] {
+    let (mut covariance, mut product) = ([[moments[0]; N]; N], N);
+    for c in 0..N {
+        for d in 0..=c {
+            covariance[c][d] = (moments[c] * (-1.0 / count)).mul_add(moments[d], moments[product]);
+            (covariance[d][c], product) = (covariance[c][d], product + 1);
+        }
+    }
+    covariance
+}
+
+/// The spread of some texels that a line with steps leaves.
+#[inline(always)]
+fn stray<S: Simd, const N: usize>(covariance: &[Point<S, N>; N]) -> f32x16<S> {
+    // The column with the most spread leans to the axis, and one more step is near enough to rank by.
+    let (mut column, mut most) = (covariance[0], covariance[0][0]);
+    for (c, other) in covariance.iter().enumerate().skip(1) {
+        for d in 0..N {
+            column[d] = other[c].simd_gt(most).select(other[d], column[d]);
+        }
+        most = most.max(other[c]);
+    }
+    let mut image = column;
+    for c in 0..N {
+        image[c] = dot(covariance[c], column);
+    }
+    let along = dot(image, image) / dot(image, column).max(1e-6);
+    along.mul_add(STEPPING - 1.0, trace(covariance))
+}
