@@ -89,8 +89,11 @@ fn search<S: Simd>(texels: &Texels<S>, effort: Effort) -> Candidate<S> {
     for &alpha in a {
         faded += alpha.simd_eq(0.0).select(zero + RULED_OUT, (alpha - 255.0) * (alpha - 255.0));
     }
-    if (faded.simd_gt(0.0) & best.error.simd_gt(0.0)).any_true() {
-        let handicap = faded.simd_gt(0.0).select(zero, zero + RULED_OUT);
+    // Its coarse ends would also speckle one flat colour, such as that of a glyph, for the sake of alpha.
+    let spread = whole.covariance[0][0] + whole.covariance[1][1] + whole.covariance[2][2];
+    let suits = faded.simd_gt(0.0) & spread.simd_gt(0.0);
+    if (suits & best.error.simd_gt(0.0)).any_true() {
+        let handicap = suits.select(zero, zero + RULED_OUT);
         for way in &ranking::best(&keys(&planes, 2))[..effort.ways[0]] {
             best.try_parts([r, g, b, a], &[7], *way, handicap, effort);
         }
