@@ -1,7 +1,7 @@
 //! The fast host generator, for tools and for machines with no adapter.
 //!
 //! It picks the widest SIMD that the processor has when it runs, and with the `threads` feature
-//! it works on rayon's current pool. Levels are carried unrounded, in `f32`.
+//! it works on rayon's current pool. Levels are carried unrounded.
 
 mod bands;
 mod blocks;
@@ -95,39 +95,37 @@ fn filter(simd: fearless_simd::Level, job: &Job, chain: &mut HostChain) -> Resul
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::Level;
-    use wgpu::TextureFormat;
+    use wgpu::TextureFormat as T;
 
+    use crate::format::planes::every_simd_level;
     use crate::{Filter, HostChain, Options, Shape};
 
-    /// The integration tests run only the widest level that this processor has.
     #[test]
     fn every_simd_level_matches_the_reference() {
-        let best = Level::new();
-        let mut levels = vec![Level::baseline(), best];
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        levels.extend(
-            [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)]
-                .into_iter()
-                .flatten(),
-        );
-        for format in [TextureFormat::Rgba8Unorm, TextureFormat::Rgba8UnormSrgb] {
-            let filter = |filter: Filter| Options::default().with_filter(filter);
+        let filter = |filter: Filter| Options::default().with_filter(filter);
+        for format in [T::R8Unorm, T::Rg8Unorm, T::Rgba8Unorm, T::Rgba8UnormSrgb, T::Rgba16Float] {
+            let color =
+                if format.components() == 4 { Options::color() } else { Options::normal_map() };
             for (width, options) in [
                 (200, filter(Filter::Box)),
                 (133, filter(Filter::Box)),
-                (69, Options::color()),
                 (67, filter(Filter::Max)),
                 (70, filter(Filter::Kaiser)),
-                (35, Options::color().with_filter(Filter::Lanczos3)),
-            ] {
-                let mut expected = HostChain::new(Shape::d2(width, 76).unwrap(), format).unwrap();
-                for (i, byte) in (0_u32..).zip(expected.level_mut(0, 0).unwrap()) {
+                (69, color.clone()),
+                (35, color.with_filter(Filter::Lanczos3)),
+            ]
+            .into_iter()
+            .take(if format.components() == 1 { 4 } else { 6 })
+            {
+                let mut bytes =
+                    HostChain::new(Shape::d2(width, 76).unwrap(), T::Rgba8Unorm).unwrap();
+                for (i, byte) in (0_u32..).zip(bytes.level_mut(0, 0).unwrap()) {
                     *byte = (i.wrapping_mul(i).wrapping_mul(2_654_435_761) >> 24) as u8;
                 }
-                let input = expected.clone();
+                let input = bytes.convert(format).unwrap();
+                let mut expected = input.clone();
                 crate::reference::generate(&mut expected, &options).unwrap();
-                for &level in &levels {
+                for level in every_simd_level() {
                     let mut actual = input.clone();
                     super::generate_with(level, &mut actual, &options).unwrap();
                     let worst = crate::compare(&actual, &expected).unwrap().largest();

@@ -145,7 +145,7 @@ fn the_hybrid_route_draws_two_levels_and_computes_the_rest() {
     });
 }
 
-/// The CPU has a path of its own for each of these, whose rows end anywhere within a vector.
+/// Its rows end anywhere within a vector.
 #[test]
 fn the_cpu_follows_each_rule_at_every_width() {
     let wide = |filter, edge| Options::default().with_filter(filter).with_edge(edge);

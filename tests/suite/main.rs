@@ -12,6 +12,7 @@ mod compressed;
 mod content;
 mod corpus;
 mod coverage;
+mod cpu_formats;
 mod cutouts;
 mod damaged_files;
 #[cfg(not(wgpu30))]
