@@ -57,8 +57,20 @@ impl Cases {
     }
 }
 
+/// That of the format's coarsest channel, for values of up to 1.
 fn code(format: TextureFormat) -> f64 {
-    if format == TextureFormat::Rgba16Float { 1.0 / 2048.0 } else { 1.0 / 255.0 }
+    let name = mipchain::formats().find(|info| info.format == format).map_or("", |info| info.name);
+    let steps: [(&str, f64); 8] = [
+        ("8snorm", 127.0),
+        ("16unorm", 65_535.0),
+        ("16snorm", 32_767.0),
+        ("16float", 2048.0),
+        ("32float", 262_144.0),
+        ("rgb10a2", 3.0),
+        ("rg11b10", 64.0),
+        ("rgb9e5", 256.0),
+    ];
+    1.0 / steps.iter().find(|(part, _)| name.contains(part)).map_or(255.0, |&(_, steps)| steps)
 }
 
 /// Within one code at level 1 and `codes` below it, with no drift in a level of 1,024 texels.

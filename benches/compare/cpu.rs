@@ -6,12 +6,12 @@ use fast_image_resize::images::Image;
 use fast_image_resize::{
     FilterType, PixelComponentMapper, PixelType, ResizeAlg, ResizeOptions, Resizer,
 };
-use mipchain::wgpu::TextureFormat::{self, Rgba8Unorm, Rgba8UnormSrgb};
+use mipchain::wgpu::TextureFormat::{self, self as T, Rgba8Unorm, Rgba8UnormSrgb};
 use mipchain::{Filter, HostChain, Options, Shape};
 
 use crate::Outcome;
 use crate::cases::{self, Cases};
-use crate::table::{Table, peak_memory, race};
+use crate::table::{Table, Times, peak_memory, race};
 
 pub fn run(table: &mut Table, cases: &mut Cases) -> Outcome {
     table.start(&format!("cpu, {} threads", std::thread::available_parallelism()?));
@@ -42,12 +42,8 @@ pub fn run(table: &mut Table, cases: &mut Cases) -> Outcome {
     {
         table.row(group, &format!("{side}x{side}"), "memcpy of level 0", || {
             let (mut chain, peak) = checked(side, Rgba8Unorm, &plain)?;
-            let (source, mut target) = (chain.level(0, 0)?.to_vec(), chain.level(0, 0)?.to_vec());
-            let copy = || {
-                black_box(&mut target).copy_from_slice(black_box(&source));
-                Ok(())
-            };
-            let times = race(|| generate(&mut chain, &plain), copy)?;
+            let times =
+                beside_a_copy(chain.level(0, 0)?.to_vec(), || generate(&mut chain, &plain))?;
             Ok((times, cases::per_texel(side, times[0], peak)))
         })?;
     }
@@ -68,6 +64,116 @@ pub fn run(table: &mut Table, cases: &mut Cases) -> Outcome {
         })?;
     }
     Ok(())
+}
+
+/// The box in every format, the formats that fast_image_resize has too, and conversions.
+pub fn run_formats(table: &mut Table) -> Outcome {
+    // No other row has these answers, which are large, so they are not kept.
+    let checked = |side: u32, format: TextureFormat, options: &Options| -> Outcome<HostChain> {
+        let mut chain = cases::input(Shape::d2(side, side)?, format)?;
+        generate(&mut chain, options)?;
+        Cases::default().check(&chain, options).map(|()| chain)
+    };
+    for info in mipchain::formats().filter(|info| info.decodes_to.is_none()) {
+        table.row(
+            "cpu-formats",
+            &format!("4096x4096 {}", info.name),
+            "memcpy of level 0",
+            || {
+                let (plain, mut chain) =
+                    (Options::default(), checked(4096, info.format, &Options::default())?);
+                Ok((
+                    beside_a_copy(chain.level(0, 0)?.to_vec(), || generate(&mut chain, &plain))?,
+                    String::new(),
+                ))
+            },
+        )?;
+        let filters = [
+            ("box", Filter::Box, FilterType::Box),
+            ("lanczos3", Filter::Lanczos3, FilterType::Lanczos3),
+        ];
+        for (name, filter, theirs) in
+            filters.into_iter().filter(|_| pixel_type(info.format).is_some())
+        {
+            table.row(
+                "cpu-types",
+                &format!("2048x2048 {} {name}", info.name),
+                "fast_image_resize",
+                || {
+                    let options = Options::default().with_filter(filter);
+                    let mut chain = checked(2048, info.format, &options)?;
+                    let mut resizer = ResizeChain::new(&chain, theirs)?;
+                    Ok((race(|| generate(&mut chain, &options), || resizer.run())?, String::new()))
+                },
+            )?;
+        }
+    }
+    for (name, from, to) in [
+        ("rgba8unorm to rg8unorm", Rgba8Unorm, T::Rg8Unorm),
+        ("rgba16unorm to rgba8unorm", T::Rgba16Unorm, Rgba8Unorm),
+        ("sRGB to rgba16float", Rgba8UnormSrgb, T::Rgba16Float),
+        ("rgba32float to rgba16float", T::Rgba32Float, T::Rgba16Float),
+        ("rgba32float to rgb9e5ufloat", T::Rgba32Float, T::Rgb9e5Ufloat),
+    ] {
+        table.row("cpu-convert", name, "memcpy of the larger", || {
+            let source = cases::input(Shape::d2(2048, 2048)?.with_levels(1)?, from)?;
+            let converted = source.convert(to)?;
+            check_conversion(&source, &converted)?;
+            let larger =
+                std::cmp::max_by_key(source.level(0, 0)?, converted.level(0, 0)?, |bytes| {
+                    bytes.len()
+                });
+            Ok((
+                beside_a_copy(larger.to_vec(), || Ok(source.convert(to).map(drop)?))?,
+                String::new(),
+            ))
+        })?;
+    }
+    Ok(())
+}
+
+/// Fails unless every texel is the one that setting its value would give.
+fn check_conversion(source: &HostChain, converted: &HostChain) -> Outcome {
+    let (mut expected, size) =
+        (HostChain::new(source.shape(), converted.format())?, source.shape().size());
+    let light = |value: f64| {
+        if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+    };
+    for position in (0..size.height).flat_map(|y| (0..size.width).map(move |x| [x, y, 0])) {
+        let mut texel = source.texel(0, position)?;
+        if source.is_srgb() {
+            texel[..3].iter_mut().for_each(|value| *value = light(*value));
+        }
+        expected.set_texel(0, position, texel)?;
+    }
+    if expected.level(0, 0)? == converted.level(0, 0)? {
+        Ok(())
+    } else {
+        Err("wrong output".into())
+    }
+}
+
+/// Races `ours` against copying some bytes into memory that is already in use.
+fn beside_a_copy(source: Vec<u8>, ours: impl FnMut() -> Outcome) -> Outcome<Times> {
+    let mut target = source.clone();
+    race(ours, || {
+        black_box(&mut target).copy_from_slice(black_box(&source));
+        Ok(())
+    })
+}
+
+fn pixel_type(format: TextureFormat) -> Option<PixelType> {
+    Some(match format {
+        T::R8Unorm => PixelType::U8,
+        T::Rg8Unorm => PixelType::U8x2,
+        T::R16Unorm => PixelType::U16,
+        T::Rg16Unorm => PixelType::U16x2,
+        T::Rgba16Unorm => PixelType::U16x4,
+        T::R32Float => PixelType::F32,
+        T::Rg32Float => PixelType::F32x2,
+        T::Rgba32Float => PixelType::F32x4,
+        _ => return None,
+    })
 }
 
 fn generate(chain: &mut HostChain, options: &Options) -> Outcome {
@@ -91,7 +197,7 @@ impl ResizeChain {
                 .map(|part| Image::new(part.size.width, part.size.height, pixel))
                 .collect()
         };
-        let mut levels = images(PixelType::U8x4);
+        let mut levels = images(pixel_type(chain.format()).unwrap_or(PixelType::U8x4));
         levels[0].buffer_mut().copy_from_slice(chain.level(0, 0)?);
         let linear = chain
             .is_srgb()

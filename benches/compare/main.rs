@@ -42,6 +42,7 @@ fn main() -> Outcome {
 
     let (mut table, mut cases) = (Table::new(filters), Cases::default());
     cpu::run(&mut table, &mut cases)?;
+    cpu::run_formats(&mut table)?;
     lighting::run_cpu(&mut table)?;
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     blocks::run_cpu(&mut table)?;

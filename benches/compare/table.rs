@@ -6,7 +6,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for lavapipe.
-const TARGETS: [(&str, &str, f64); 24] = [
+const TARGETS: [(&str, &str, f64); 28] = [
     ("gpu-unorm", "", 0.70),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -26,6 +26,10 @@ const TARGETS: [(&str, &str, f64); 24] = [
     ("cpu-blocks", "bc1 realtime", 2.0),
     ("cpu-blocks", "bc3 realtime", 2.0),
     ("cpu-floor", "", 1.50),
+    ("cpu-formats", "rgb10a2", 3.0),
+    ("cpu-formats", "ufloat", 3.0),
+    ("cpu-formats", "", 1.50),
+    ("cpu-types", "", 1.00),
     ("cpu-lanczos", "", 0.80),
     ("cpu-options", "straight alpha", 3.0),
     ("cpu-options", "coverage", 10.0),
