@@ -25,7 +25,7 @@ pub(super) fn shares(simd: Level, job: &Job, chain: &HostChain) -> Vec<f64> {
     .collect()
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn passing(job: &Job, cutoff: Cutoff, run: &[u8]) -> u32 {
     if job.format.is_rgba8() {
         let least = u32::from(texels::nearest_code(cutoff.passing)) << 24;
@@ -71,7 +71,7 @@ pub(super) fn scale_codes(simd: Level, job: &Job, alphas: &[u8], shares: &[f64],
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn scale_layer(alphas: &[[u8; 4]], cutoff: Cutoff, share: f64, texels: &mut [[u8; 4]]) {
     let value = |&code: &[u8; 4]| f32::from_ne_bytes(code) * (1.0 / 255.0);
     let scaling = Scaling::find(alphas, value, cutoff, share);
@@ -92,7 +92,7 @@ struct Scaling {
 impl Scaling {
     /// The threshold from which nearest to `share` of the texels pass; of several, the one that
     /// scales least.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn find<T>(layer: &[T], alpha: impl Fn(&T) -> f32, cutoff: Cutoff, share: f64) -> Self {
         let (mut histogram, mut steps) = (vec![0_u64; ALPHA_STEPS as usize + 2], [0; RUN]);
         // Apart from the counting, the steps are worked out in vectors.
@@ -116,7 +116,7 @@ impl Scaling {
         Self { cutoff, threshold, scale }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn apply(&self, alpha: f32) -> f32 {
         let Self { cutoff, threshold, scale } = *self;
         let scaled = (alpha * scale).min(alpha.max(1.0));
@@ -128,7 +128,7 @@ impl Scaling {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn step(alpha: f32, cutoff: Cutoff) -> u32 {
     // The sum keeps the nearest step in its lowest bits. A cast would not be done in vectors.
     let sum = alpha.clamp(0.0, 1.0) * ALPHA_STEPS as f32 + 0.001 + 8_388_608.0;

@@ -47,7 +47,7 @@ impl Axis {
     }
 
     /// The first tap of each output, and a vector of weights for every four from there on.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn in_fours(&self) -> impl Iterator<Item = (i64, &[[f32; 16]])> {
         let count = self.width.div_ceil(4);
         let stride = if self.spread.len() == count { 0 } else { count };

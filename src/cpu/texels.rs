@@ -22,7 +22,7 @@ static LINEAR_TO_SRGB: LazyLock<Vec<(u8, f32)>> = LazyLock::new(|| {
     (0..=4096).map(entry).collect()
 });
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn decode(job: &Job, bytes: &[u8], texels: &mut [Texel]) {
     let format = job.format;
     let values = texels.as_flattened_mut();
@@ -67,7 +67,7 @@ pub(super) fn decode(job: &Job, bytes: &[u8], texels: &mut [Texel]) {
 }
 
 /// The texels must be within the format's range.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn encode(job: &Job, texels: &[Texel], bytes: &mut [u8]) {
     let format = job.format;
     if !format.is_rgba8() {
@@ -98,7 +98,7 @@ pub(super) fn encode(job: &Job, texels: &[Texel], bytes: &mut [u8]) {
 
 /// The first sum keeps ten bits of fraction, so that a near tie is a tie. The second rounds it to
 /// even, and leaves the code in its lowest bits.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn nearest_code(value: f32) -> u8 {
     ((value * 255.0 + 8192.0) + 8_388_608.0).to_bits() as u8
 }

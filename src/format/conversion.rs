@@ -92,7 +92,7 @@ impl Conversion {
     }
 
     /// From the planes of one codec to those of the other, times `factor`, and within range.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn scale(&self, [reader, writer]: [Codec; 2], factor: f32, read: &[f32], scaled: &mut [f32]) {
         for (plane, values) in scaled.chunks_exact_mut(RUN).take(writer.planes()).enumerate() {
             let (channel, unit) = (self.to.stored_place(plane), writer.unit(plane));

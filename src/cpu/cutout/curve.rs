@@ -56,7 +56,7 @@ impl Curve {
     }
 
     /// Alpha, moved by the pattern.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn key(&self, alpha: f32, x: u32, y: u32) -> f32 {
         let mut nudge = 0.0;
         for (octave, weight) in self.octaves.into_iter().enumerate() {
@@ -69,7 +69,7 @@ impl Curve {
         up / (up + (1.0 - alpha) * (1.0 - nudge) * (1.0 - nudge))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn shaped(&self, key: f32) -> f32 {
         let Cutoff { value, failing, passing } = self.cutoff;
         let over = key * (1.0 + 1.0 / self.odds) - 1.0;
@@ -86,7 +86,7 @@ impl Curve {
 }
 
 /// One instruction, where `f32::min` takes three to pass over NaN.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn least(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }

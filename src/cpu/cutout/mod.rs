@@ -64,7 +64,7 @@ pub(super) fn shape(simd: Level, job: &Job, goals: &[Goal], first: u32, levels: 
     });
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn shape_row(format: &Format, curve: Curve, y: u32, row: &mut [u8]) {
     if format.is_rgba8() {
         for (x, texel) in row.as_chunks_mut().0.iter_mut().enumerate() {

@@ -45,14 +45,14 @@ impl<'a> Layer<'a> {
     }
 
     /// One coordinate of a point, in texels.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn place(&self, index: u32, axis: usize) -> f32 {
         let turns = index.wrapping_mul(STEPS[axis]).wrapping_add(1 << 31);
         (turns >> 8) as i32 as f32 * (1.0 / 16_777_216.0) * self.size[axis] as f32
     }
 
     /// The two texels round a point along one axis, and the second's weight.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn taps(&self, index: u32, axis: usize) -> (u32, u32, f32) {
         let (place, size) = (self.place(index, axis) + 0.5, self.size[axis]);
         let second = place as i32;
@@ -64,7 +64,7 @@ impl<'a> Layer<'a> {
     }
 
     /// From 0 to 1.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn alpha(&self, x: u32, y: u32) -> f32 {
         let index = y as usize * self.size[0] as usize + x as usize;
         if self.is_rgba8 {
@@ -81,7 +81,7 @@ impl<'a> Layer<'a> {
         if alpha > 0.0 { alpha.min(1.0) } else { 0.0 }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn quad(&self, index: u32) -> Quad {
         let ((left, right, across), (top, bottom, down)) =
             (self.taps(index, 0), self.taps(index, 1));
@@ -131,7 +131,7 @@ impl<'a> Layer<'a> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn dot(a: [f32; 4], b: [f32; 4]) -> f32 {
     (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
 }

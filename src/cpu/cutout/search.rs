@@ -22,7 +22,7 @@ struct Group {
 }
 
 /// The curve that draws nearest to the share `aim`. `None` if the layer is right as it is.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn best(layer: Layer<'_>, curve: Curve, aim: f32) -> Option<Curve> {
     let (mut open, points) = (Open::of(layer, curve), layer.point_count as f32);
     let (mut verdicts, mut low) = (Vec::new(), 0);
@@ -55,7 +55,7 @@ pub(super) fn best(layer: Layer<'_>, curve: Curve, aim: f32) -> Option<Curve> {
 }
 
 impl Open {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn of(layer: Layer<'_>, curve: Curve) -> Self {
         let mut open = Self::default();
         open.groups.reserve(layer.point_count as usize / LANES);
@@ -82,7 +82,7 @@ impl Open {
     }
 
     /// How many points are drawn. `verdicts` gets whether each open one is.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn count(&self, curve: Curve, verdicts: &mut Vec<[bool; LANES]>) -> u32 {
         verdicts.clear();
         let mut count = self.drawn;
@@ -104,7 +104,7 @@ impl Open {
     }
 
     /// Keeps the points whose verdict was `kept`, once that pays: the others cannot change again.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn settle(&mut self, verdicts: &[[bool; LANES]], kept: bool, count: u32) {
         let passing = (count - self.drawn) as usize;
         let left = if kept { passing } else { self.len - passing };
@@ -126,7 +126,7 @@ impl Open {
 
 impl Group {
     /// With keys in place of alphas.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn keyed(mut self, curve: Curve, [xs, ys]: &[[[u32; LANES]; 4]; 2]) -> Self {
         let places = xs.as_flattened().iter().zip(ys.as_flattened());
         for (key, (&x, &y)) in self.keys.as_flattened_mut().iter_mut().zip(places) {

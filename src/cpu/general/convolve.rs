@@ -70,7 +70,7 @@ pub(super) enum Term {
 }
 
 impl Fold {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn start<S: Simd>(self, simd: S) -> f32x16<S> {
         f32x16::splat(
             simd,
@@ -82,7 +82,7 @@ impl Fold {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn term<S: Simd>(self, value: f32x16<S>) -> f32x16<S> {
         let (is_present, zero) = (value.simd_eq(value), f32x16::splat(value.simd, 0.0));
         match self {
@@ -92,7 +92,7 @@ impl Fold {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn add<S: Simd>(self, running: f32x16<S>, value: f32x16<S>, weight: f32x16<S>) -> f32x16<S> {
         let is_better = match self {
             Self::Sum { magnitudes: false, .. } => return value.mul_add(weight, running),
@@ -104,7 +104,7 @@ impl Fold {
     }
 
     /// Joins the four running texels of a vector.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn join<S: Simd>(self, running: f32x16<S>) -> Texel {
         let (low, high) = running.split();
         let (low, high) = match self {
@@ -123,7 +123,7 @@ impl Fold {
 }
 
 /// Folds `rows` into `column` with their weights, and then the taps of each output along that.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn convolve<S: Simd>(
     simd: S,
     fold: Fold,

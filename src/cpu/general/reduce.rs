@@ -27,7 +27,7 @@ pub(super) struct Prepared {
 
 impl Prepared {
     /// Derives the rest from `texels`, as they were decoded.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn finish(&mut self, job: &Job) {
         let may_have_gaps =
             (job.format.is_float() || job.crosses_faces()) && !job.filter.is_extreme();
@@ -91,7 +91,7 @@ impl Reducer {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn reduce<S: Simd>(
         &mut self,
         simd: S,
@@ -128,7 +128,7 @@ impl Reducer {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn average<S: Simd>(
         &mut self,
         simd: S,
@@ -170,7 +170,7 @@ impl Reducer {
     }
 
     /// Keeps a float constant exact, and ringing from going below the darkest input.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn hold_in_range(&self, sharp: bool, output: &mut [Texel]) {
         let ranges = self.lowest.as_flattened().iter().zip(self.highest.as_flattened());
         for (value, (&low, &high)) in output.as_flattened_mut().iter_mut().zip(ranges) {
@@ -188,7 +188,7 @@ fn weighted<'a>(rows: &[(&'a Prepared, f32)], part: fn(&Prepared) -> &Row) -> Ve
 }
 
 /// Sums `term` of each value under the weights and, if `both`, under their magnitudes.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn sum_pair<S: Simd>(
     simd: S,
     term: Term,
@@ -204,12 +204,12 @@ fn sum_pair<S: Simd>(
 }
 
 /// With no negative weight, the two sums of a pair are the same.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn pair_at(pair: &[Vec<Texel>; 2], x: usize, sharp: bool) -> [Texel; 2] {
     [pair[0][x], pair[usize::from(sharp)][x]]
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn mean([signed, magnitudes]: [Texel; 2], [weight, magnitude]: [f32; 2]) -> Option<Texel> {
     let lift = (0.25 - weight / magnitude).max(0.0);
     let total = weight + lift * magnitude;
@@ -217,7 +217,7 @@ fn mean([signed, magnitudes]: [Texel; 2], [weight, magnitude]: [f32; 2]) -> Opti
     (total > 0.0).then(|| [value(0), value(1), value(2), value(3)])
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn renormalize(unorm: bool, texels: &mut [Texel]) {
     let (scale, offset) = if unorm { (0.5, 0.5) } else { (1.0, 0.0) };
     for texel in texels {

@@ -68,7 +68,7 @@ pub(super) fn means(
 }
 
 /// The weighted sum of each channel, for sixteen spots on the cube's surface.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn tile<S: Simd>(
     simd: S,
     pyramid: &Pyramid,
@@ -125,7 +125,7 @@ fn opened([a, b]: [[f32; 3]; 2], side: u32, level: u32) -> Cells {
     })
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn add<S: Simd>(
     simd: S,
     cell: &Cell,

@@ -51,7 +51,7 @@ impl<'a> Across<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn run_with<S: Simd>(&self, simd: S, fold: Fold, source: &[f32], output: &mut [f32]) {
         let runs = (self.width as usize / 2).max(1).div_ceil(GROUP);
         for (run, output) in output.as_chunks_mut::<GROUP>().0[..runs].iter_mut().enumerate() {

@@ -65,12 +65,12 @@ impl Down {
     }
 
     /// The values that a group adds to each plane.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn advance(self, codec: Codec) -> usize {
         codec.group_texels() >> u32::from(self.columns != Columns::InOrder)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn fold<S: Simd>(self, simd: S, fold: Fold, codec: Codec, rows: &Rows<'_>, planes: &mut [f32]) {
         let places =
             codec.places(self.stride, LANES >> u32::from(self.columns != Columns::InOrder));
@@ -115,7 +115,7 @@ impl Down {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn decode<S: Simd>(self, simd: S, codec: Codec, bytes: &[u8], row_len: usize) -> Group<S> {
         if codec != Codec::PLANE {
             // The next output row reads two rows further down.
@@ -126,7 +126,7 @@ impl Down {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn parted<S: Simd>(values: f32x16<S>) -> (f32x8<S>, f32x8<S>) {
     let (left, right) = values.split();
     left.deinterleave(right)

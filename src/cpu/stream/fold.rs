@@ -30,7 +30,7 @@ impl Fold {
     }
 
     /// What it makes of one value.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn start<S: Simd, V: SimdFloat<S, Element = f32>>(self, simd: S, value: V) -> V {
         match self {
             Self::Mean => value,
@@ -40,7 +40,7 @@ impl Fold {
     }
 
     /// Takes in a value that has `share` of the weight so far.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn join<S: Simd, V: SimdFloat<S, Element = f32>>(self, so_far: V, value: V, share: V) -> V {
         match self {
             Self::Mean => (value - so_far).mul_add(share, so_far),
@@ -92,7 +92,7 @@ impl Taps {
     }
 
     /// The shares of each tap in one run of outputs. A share of 0 leaves a tap out.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn shares(&self, run: usize) -> &[Shares] {
         let len = self.offsets.len();
         if self.shares.len() == len { &self.shares } else { &self.shares[run * len..][..len] }

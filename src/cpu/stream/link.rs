@@ -200,7 +200,7 @@ impl<'a> Link<'a> {
 }
 
 /// What is not finite stays so.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn raise(values: &mut [f32], floors: &[f32]) {
     for (value, &floor) in values.iter_mut().zip(floors) {
         *value = if *value < floor && *value >= f32::MIN { floor } else { *value };

@@ -153,7 +153,7 @@ fn layer<T>(layers: &[T], index: u32, count: usize) -> &[T] {
 }
 
 /// Starts bringing in as much memory as `bytes` has, from `ahead` bytes further on.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 fn prefetch<S: Simd>(simd: S, bytes: &[u8], ahead: usize) {
     #[cfg(target_arch = "x86_64")]

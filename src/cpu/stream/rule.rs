@@ -60,7 +60,7 @@ fn has_one_alpha(format: &Format, texels: &[u8]) -> bool {
         && runs.chunks(64).all(|runs| runs.iter().fold(0, |any, run| any | differences(run)) == 0)
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn weigh<S: Simd>([r, g, b, a]: Group<S>) -> Group<S> {
     let a = a + FAINTEST;
     [r * a, g * a, b * a, a]
@@ -88,7 +88,7 @@ impl Stream<'_> {
         room
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn settle_with<S: Simd>(&self, simd: S, row: &mut [f32]) -> bool {
         let Job { format, filter, normals, .. } = *self.job;
         let is_float_mean = format.is_float() && !filter.is_extreme();
@@ -123,7 +123,7 @@ impl Stream<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn derive_z<S: Simd>(&self, simd: S, row: &mut [f32]) {
         let (stride, (zero, unit)) = (row.len() / 3, self.normal_scale());
         for at in (0..stride).step_by(LANES) {
@@ -134,7 +134,7 @@ impl Stream<'_> {
     }
 
     /// It is false if a length is too great for `f32`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn renormalize<S: Simd>(&self, simd: S, row: &mut [f32]) -> bool {
         let (stride, (zero, unit)) = (row.len() / self.planes(), self.normal_scale());
         let outward = self.job.format.stored_place(2);
@@ -163,7 +163,7 @@ impl Stream<'_> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn unweigh<S: Simd>(simd: S, row: &[f32], plain: &mut [f32]) {
     let stride = row.len() / 4;
     for at in (0..stride).step_by(LANES) {

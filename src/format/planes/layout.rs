@@ -37,7 +37,7 @@ impl Layout {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn planes(self) -> usize {
         match self {
             Self::R8 | Self::R16 | Self::R32 => 1,
@@ -46,7 +46,7 @@ impl Layout {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn group_bytes(self) -> usize {
         match self {
             Self::R8 | Self::Rg8 | Self::Word => 64,
@@ -55,7 +55,7 @@ impl Layout {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn unpack<S: Simd>(self, simd: S, bytes: &[u8], bits: [u32; 4]) -> Codes<S> {
         match self {
             Self::R8 => [
@@ -95,7 +95,7 @@ impl Layout {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn pack<S: Simd>(self, [a, b, c, d]: Codes<S>, bits: [u32; 4], bytes: &mut [u8]) {
         match self {
             Self::R8 => put(narrow(a, b).relaxed_narrow(narrow(c, d)), bytes, 0),
@@ -128,57 +128,57 @@ impl Layout {
 }
 
 /// Run number `index` of sixteen 8-bit numbers.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn byte<S: Simd>(simd: S, bytes: &[u8], index: usize) -> i32x16<S> {
     let (low, high) = u8x16::from_slice(simd, &bytes[16 * index..][..16]).widen();
     widen(low.combine(high))
 }
 
 /// The same of 16-bit numbers.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn half<S: Simd>(simd: S, bytes: &[u8], index: usize) -> i32x16<S> {
     widen(u8x32::from_slice(simd, &bytes[32 * index..][..32]).bitcast())
 }
 
 /// The same of 32-bit numbers.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn word<S: Simd>(simd: S, bytes: &[u8], index: usize) -> i32x16<S> {
     u8x64::from_slice(simd, &bytes[64 * index..][..64]).bitcast()
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn words<S: Simd>(simd: S, bytes: &[u8]) -> Codes<S> {
     [word(simd, bytes, 0), word(simd, bytes, 1), word(simd, bytes, 2), word(simd, bytes, 3)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn widen<S: Simd>(halves: u16x16<S>) -> i32x16<S> {
     let (low, high) = halves.widen();
     low.combine(high).bitcast()
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn narrow<S: Simd>(low: i32x16<S>, high: i32x16<S>) -> u16x32<S> {
     low.bitcast::<u32x16<S>>().relaxed_narrow(high.bitcast())
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn field<S: Simd>(word: i32x16<S>, start: u32, width: u32) -> i32x16<S> {
     (word.bitcast::<u32x16<S>>() >> start).bitcast::<i32x16<S>>() & ((1 << width) - 1)
 }
 
 /// The two fields of one vector, then those of another.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn split<S: Simd>((a, b): (i32x16<S>, i32x16<S>), width: u32) -> Codes<S> {
     [field(a, 0, width), field(a, width, width), field(b, 0, width), field(b, width, width)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn put<S: Simd>(vector: u8x64<S>, bytes: &mut [u8], index: usize) {
     vector.store_slice(&mut bytes[64 * index..][..64]);
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn put_two<S: Simd>((a, b): (i32x16<S>, i32x16<S>), bytes: &mut [u8], index: usize) {
     put(a.bitcast(), bytes, index);
     put(b.bitcast(), bytes, index + 1);

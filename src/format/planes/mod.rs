@@ -101,17 +101,17 @@ impl Codec {
     }
 
     /// One, two or four. A format of three channels has an alpha of 1.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn planes(self) -> usize {
         self.layout.planes()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn group_texels(self) -> usize {
         GROUP / self.planes()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn group_bytes(self) -> usize {
         self.layout.group_bytes()
     }
@@ -122,7 +122,7 @@ impl Codec {
     }
 
     /// Where the vectors of the first group lie, in planes `stride` apart, if each fills `len` values.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn places(self, stride: usize, len: usize) -> [usize; 4] {
         match self.planes() {
             1 => [0, len, 2 * len, 3 * len],
@@ -131,7 +131,7 @@ impl Codec {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn decode<S: Simd>(self, simd: S, bytes: &[u8]) -> Group<S> {
         self.number.decode(
             self.layout.unpack(simd, bytes, self.bits),
@@ -151,7 +151,7 @@ impl Codec {
         fearless_simd::dispatch!(level, simd => self.read_with(simd, row, planes, stride));
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn read_with<S: Simd>(self, simd: S, row: &[u8], planes: &mut [f32], stride: usize) {
         let (places, groups, mut spare) =
             (self.places(stride, LANES), row.chunks_exact(self.group_bytes()), [0; _]);
@@ -172,7 +172,7 @@ impl Codec {
         with_codec!(level, simd, codec => codec.write_with(simd, planes, stride, row), RGBA8, SRGBA8);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn write_with<S: Simd>(self, simd: S, planes: &[f32], stride: usize, row: &mut [u8]) {
         let (places, len) = (self.places(stride, LANES), self.group_bytes());
         let (whole, rest) = row.split_at_mut(row.len() / len * len);
@@ -191,13 +191,13 @@ impl Codec {
 }
 
 /// Sixteen values from number `at` on.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x16<S> {
     f32x16::from_slice(simd, &values[at..at + LANES])
 }
 
 /// Whether no value is infinite or NaN. Their number is a multiple of [`LANES`].
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(crate) fn are_finite<S: Simd>(simd: S, values: &[f32]) -> bool {
     let mut highest = fearless_simd::i32x16::splat(simd, 0);
     for vector in values.as_chunks().0 {

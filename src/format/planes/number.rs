@@ -52,7 +52,7 @@ impl Number {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn decode<S: Simd>(self, codes: Codes<S>, bits: [u32; 4], has_alpha: bool) -> Group<S> {
         let one = f32x16::splat(codes[0].simd, 1.0);
         match self {
@@ -88,7 +88,7 @@ impl Number {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn encode<S: Simd>(self, values: Group<S>, bits: [u32; 4], has_alpha: bool) -> Codes<S> {
         match self {
             Self::Unorm | Self::Snorm => each!(values, bits, |value, bits| nearest(value, bits)),
@@ -130,23 +130,23 @@ impl Number {
 }
 
 /// The highest code of `bits`.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn top(bits: u32) -> f32 {
     ((1 << bits) - 1) as f32
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn nearest<S: Simd>(value: f32x16<S>, bits: u32) -> i32x16<S> {
     (value + ROUNDER).bitcast::<i32x16<S>>() & ((1 << bits) - 1)
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn power_of_two<S: Simd>(exponent: i32x16<S>) -> f32x16<S> {
     ((exponent + 127) << 23).bitcast()
 }
 
 /// The value of five bits of exponent and a mantissa, which meet where those of an `f32` do.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn small_float<S: Simd>(bits: i32x16<S>) -> f32x16<S> {
     let normal: f32x16<S> = (bits + REBIAS).bitcast();
     // The lowest exponent has no leading 1, and the step of the next.
@@ -155,7 +155,7 @@ fn small_float<S: Simd>(bits: i32x16<S>) -> f32x16<S> {
 }
 
 /// The code of a value's magnitude.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn nearest_small_float<S: Simd>(value: f32x16<S>, mantissa_bits: u32) -> i32x16<S> {
     let (magnitude, dropped) = (value.abs(), 23 - mantissa_bits);
     let exponent = magnitude.max(LEAST_NORMAL).bitcast::<i32x16<S>>() & EXPONENT;

@@ -12,7 +12,7 @@ pub(super) const SLOPE: f32 = 12.92;
 const KNEE: f32 = 0.040_45;
 
 /// Good to a millionth of the value: x^2.4 is x^2 times a fit of the square root's power 0.8.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn decode<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
     let x = code.mul_add(1.0 / (1.055 * top), 0.055 / 1.055);
     let fit = polynomial(
@@ -33,7 +33,7 @@ pub(super) fn decode<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
 }
 
 /// Good to two millionths of the code, by a fit in the fourth root.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn encode<S: Simd>(light: f32x16<S>, top: f32) -> f32x16<S> {
     let fit = polynomial(
         (light * (1.0 / (SLOPE * top))).sqrt().sqrt() - 0.5,
@@ -53,7 +53,7 @@ pub(super) fn encode<S: Simd>(light: f32x16<S>, top: f32) -> f32x16<S> {
 }
 
 /// Encoding its result exactly gives the code back to within 0.012.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn decode_byte<S: Simd>(code: f32x16<S>) -> f32x16<S> {
     let curve = polynomial(
         code,
@@ -63,7 +63,7 @@ pub(super) fn decode_byte<S: Simd>(code: f32x16<S>) -> f32x16<S> {
 }
 
 /// Good to 0.01 code.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn encode_byte<S: Simd>(light: f32x16<S>) -> f32x16<S> {
     let curve = polynomial(
         light.sqrt().sqrt(),
@@ -73,7 +73,7 @@ pub(super) fn encode_byte<S: Simd>(light: f32x16<S>) -> f32x16<S> {
 }
 
 /// Coefficients run from the highest power down.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn polynomial<S: Simd, const N: usize>(x: f32x16<S>, coefficients: [f32; N]) -> f32x16<S> {
     let mut sum = f32x16::splat(x.simd, coefficients[0]);
     for &coefficient in &coefficients[1..] {

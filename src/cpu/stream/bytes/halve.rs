@@ -87,7 +87,7 @@ impl Halving<'_> {
         rest.copy_from_slice(&end[..rest.len()]);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn run_with<S: Simd>(
         self,
         simd: S,
@@ -125,7 +125,7 @@ impl Halving<'_> {
     }
 
     /// Most of the work of most chains: one run of each of two stored rows, at an even width.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn quads<S: Simd>(
         self,
         simd: S,
@@ -143,7 +143,7 @@ impl Halving<'_> {
         join(fold, even, odd, odd)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn quads_of_numbers<S: Simd>(
         self,
         simd: S,
@@ -161,7 +161,7 @@ impl Halving<'_> {
     }
 
     /// Folds the rows into their even texels and their odd ones, up to one after the last output's.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn down<S: Simd>(self, simd: S, fold: Fold, evens: &mut [i16], odds: &mut [i16]) {
         let (evens, odds) = (evens.as_chunks_mut().0, odds.as_chunks_mut().0);
         let places = (0..evens.len() - 1).zip(evens.iter_mut().zip(odds));
@@ -200,7 +200,7 @@ impl Halving<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn along<S: Simd>(
         self,
         simd: S,
@@ -224,7 +224,7 @@ impl Halving<'_> {
     }
 
     /// Run number `index` of a row, with the bias, and [`PAIRED`]. Those past its end mean nothing.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn paired<S: Simd>(self, simd: S, row: &Codes<'_>, index: usize) -> u8x64<S> {
         let bytes = row.whole.get(index).unwrap_or(&row.end);
         // The next output row reads two rows further down.
@@ -239,7 +239,7 @@ impl Halving<'_> {
 }
 
 /// The even texels and the odd ones of paired codes, as numbers.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn widened<S: Simd>(paired: u8x64<S>) -> Run<S> {
     let pairs: i16x32<S> = paired.bitcast();
     [(pairs & 255) << FRACTION, pairs >> (8 - FRACTION) & 255 << FRACTION]
@@ -253,7 +253,7 @@ struct Output<'a> {
 }
 
 impl Output<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn put<S: Simd>(&mut self, run: Run<S>, index: usize, bias: u8) {
         keep(run, &mut self.numbers[index]);
         let codes = nearest(run[0]).saturating_narrow(nearest(run[1])) ^ bias;

@@ -14,27 +14,27 @@ pub(super) const RUN: usize = 64;
 pub(super) type Run<S> = [i16x32<S>; 2];
 
 /// A share with 15 bits of fraction.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn share(share: f32) -> i16 {
     (share * 32_768.0 + 0.5) as i16
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn load_run<S: Simd>(simd: S, numbers: &[i16]) -> Run<S> {
     let (low, high) = numbers[..RUN].split_at(RUN / 2);
     [i16x32::from_slice(simd, low), i16x32::from_slice(simd, high)]
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn keep<S: Simd>([low, high]: Run<S>, numbers: &mut [i16; RUN]) {
     low.store_slice(&mut numbers[..RUN / 2]);
     high.store_slice(&mut numbers[RUN / 2..]);
 }
 
 /// The even texels of a run, and the odd ones.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn parted<S: Simd>(run: Run<S>, channels: usize) -> Run<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn by<S: Simd, T: SimdBase<S, ByteVector = u8x64<S>>>([left, right]: Run<S>) -> Run<S> {
         let (even, odd) = left.bitcast::<T>().deinterleave(right.bitcast::<T>());
         [even.bitcast(), odd.bitcast()]
@@ -47,13 +47,13 @@ pub(super) fn parted<S: Simd>(run: Run<S>, channels: usize) -> Run<S> {
 }
 
 /// Half a step carries only into an odd code, which rounds ties to even.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn nearest<S: Simd>(numbers: i16x32<S>) -> u16x32<S> {
     ((numbers + ((1 << (FRACTION - 1)) - 1) + (numbers >> FRACTION & 1)) >> FRACTION).bitcast()
 }
 
 /// As [`Fold::join`] does for floats.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn join<S: Simd>(
     fold: Fold,
     so_far: i16x32<S>,
@@ -67,7 +67,7 @@ pub(super) fn join<S: Simd>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn join_each<S: Simd>(
     fold: Fold,
     so_far: Run<S>,
@@ -78,7 +78,7 @@ pub(super) fn join_each<S: Simd>(
 }
 
 /// Each value times its share, rounded. x86 has one instruction for that.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn scale<S: Simd>(values: i16x32<S>, shares: i16x32<S>) -> i16x32<S> {
     #[cfg(target_arch = "x86_64")]
     {

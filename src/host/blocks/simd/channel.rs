@@ -6,7 +6,7 @@ use fearless_simd::{f32x16, i32x16};
 use super::plane::{Plane, extremes, inner, sum};
 
 /// The low and the high end of a ramp. One at 0 or at `top` stays there, so opaque is opaque.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn fit<S: Simd>(plane: &Plane<S>, steps: f32, top: f32) -> [f32x16<S>; 2] {
     let [least, most] = extremes(plane);
     let places = place(plane, [least, most], steps).0;
@@ -22,7 +22,7 @@ pub(super) fn fit<S: Simd>(plane: &Plane<S>, steps: f32, top: f32) -> [f32x16<S>
 }
 
 /// How many steps each value is from the low end, and the sum of the squared errors.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn place<S: Simd>(
     plane: &Plane<S>,
     [low, high]: [f32x16<S>; 2],
@@ -41,7 +41,7 @@ pub(super) fn place<S: Simd>(
 }
 
 /// As BC3, BC4 and BC5 store it: two ends of 8 bits, and three bits for each texel.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn encode<S: Simd>(plane: &Plane<S>, is_signed: bool) -> [i32x16<S>; 2] {
     let (top, bias) = if is_signed { (254.0, 127.0) } else { (255.0, 0.0) };
     let [low, high] = fit(plane, 7.0, top);
@@ -66,7 +66,7 @@ pub(super) fn encode<S: Simd>(plane: &Plane<S>, is_signed: bool) -> [i32x16<S>; 
 
 /// The ends, indices and error of a ramp of six values. It has its low end first, and leaves
 /// indices 6 and 7 for what is `near` to 0 or to `top`.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn with_extremes<S: Simd>(
     plane: &Plane<S>,
     top: f32,
@@ -94,14 +94,14 @@ fn with_extremes<S: Simd>(
 }
 
 /// Along a ramp, indices run 0, 2, 3 and so on, and end with 1.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn index_of<S: Simd>(place: f32x16<S>, steps: f32) -> f32x16<S> {
     let moved = place.min(1.0);
     place.simd_eq(steps).select(moved, place + moved)
 }
 
 /// As BC2 stores alpha.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn plain<S: Simd>(plane: &Plane<S>) -> [i32x16<S>; 2] {
     let mut codes = *plane;
     for code in &mut codes {
@@ -111,7 +111,7 @@ pub(super) fn plain<S: Simd>(plane: &Plane<S>) -> [i32x16<S>; 2] {
 }
 
 /// Whole numbers of `width` bits, from the lowest bit up: the top two rows, then the others.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn packed<S: Simd>(numbers: &Plane<S>, width: u32) -> [i32x16<S>; 2] {
     let mut words = [i32x16::splat(numbers[0].simd, 0); 2];
     for (word, numbers) in words.iter_mut().zip(numbers.as_chunks::<8>().0) {

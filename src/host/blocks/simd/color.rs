@@ -6,7 +6,7 @@ use fearless_simd::{f32x16, i32x16};
 use super::line::Cloud;
 use super::plane::{self, Plane, Texels, inner, sum};
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn encode<S: Simd>(texels: &Texels<S>, least_opaque: u8) -> [i32x16<S>; 2] {
     let (zero, none) = (f32x16::splat(texels[0].simd, 0.0), i32x16::splat(texels[0].simd, 0));
     let mut planes = [plane::of(texels, 0), plane::of(texels, 1), plane::of(texels, 2)];
@@ -48,7 +48,7 @@ pub(super) fn encode<S: Simd>(texels: &Texels<S>, least_opaque: u8) -> [i32x16<S
 }
 
 /// Gives transparent texels the mean of the rest, where they hardly bear on a fit.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn fill_holes<S: Simd>(plane: &mut Plane<S>, holes: i32x16<S>) {
     let mut seen = *plane;
     for (number, seen) in (0..16).zip(&mut seen) {

@@ -18,7 +18,7 @@ pub(super) struct Cloud<S: Simd, const N: usize> {
 }
 
 impl<S: Simd, const N: usize> Cloud<S, N> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn new(mut offsets: [Plane<S>; N]) -> Self {
         let mut mean = [f32x16::splat(offsets[0][0].simd, 0.0); N];
         let mut covariance = [mean; N];
@@ -37,7 +37,7 @@ impl<S: Simd, const N: usize> Cloud<S, N> {
 
     /// Places the texels along the axis, on a line of `steps`. Those that are all within `flat`
     /// codes of each other are best met between two ends, which are coarser than they.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn fit(&self, steps: f32x16<S>, flat: f32) -> Fit<S, N> {
         let mut shares = self.along(self.axis);
         let [least, most] = extremes(&shares);
@@ -54,7 +54,7 @@ impl<S: Simd, const N: usize> Cloud<S, N> {
     }
 
     /// How many steps each texel is from the first end, and the sum of the squared errors.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn place(
         &self,
         [first, second]: [Point<S, N>; 2],
@@ -76,7 +76,7 @@ impl<S: Simd, const N: usize> Cloud<S, N> {
         (places, error)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn along(&self, axis: Point<S, N>) -> Plane<S> {
         let mut positions = [f32x16::splat(axis[0].simd, 0.0); 16];
         for (texel, position) in positions.iter_mut().enumerate() {
@@ -99,7 +99,7 @@ pub(super) struct Fit<S: Simd, const N: usize> {
 
 impl<S: Simd, const N: usize> Fit<S, N> {
     /// Both ends of a channel, if they could be anything.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn ideal(&self, channel: usize) -> [f32x16<S>; 2] {
         let slope =
             self.leaning[channel] / (self.squares - self.total * self.total / 16.0).max(1e-3);
@@ -108,7 +108,7 @@ impl<S: Simd, const N: usize> Fit<S, N> {
     }
 
     /// Their codes, up to `top`. The first is tried rounded both ways, and the second makes up for it.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn codes(&self, channel: usize, top: f32) -> [f32x16<S>; 2] {
         let scale = top / 255.0;
         let (mean, leaning) = (self.mean[channel] * scale, self.leaning[channel] * scale);
@@ -129,7 +129,7 @@ impl<S: Simd, const N: usize> Fit<S, N> {
 }
 
 /// Each column of a high power of the covariance lies along it.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn principal_axis<S: Simd, const N: usize>(mut power: [Point<S, N>; N]) -> Point<S, N> {
     for _ in 0..3 {
         let (before, size) = (power, trace(&power).max(1e-6));
@@ -155,7 +155,7 @@ pub(super) fn principal_axis<S: Simd, const N: usize>(mut power: [Point<S, N>; N
     axis
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn dot<S: Simd, const N: usize>(left: Point<S, N>, right: Point<S, N>) -> f32x16<S> {
     let mut total = left[0] * right[0];
     for c in 1..N {
@@ -164,7 +164,7 @@ pub(super) fn dot<S: Simd, const N: usize>(left: Point<S, N>, right: Point<S, N>
     total
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn trace<S: Simd, const N: usize>(matrix: &[Point<S, N>; N]) -> f32x16<S> {
     let mut total = matrix[0][0];
     for (c, column) in matrix.iter().enumerate().skip(1) {

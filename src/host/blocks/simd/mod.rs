@@ -43,7 +43,7 @@ pub(super) fn encode(level: Level, parts: &[Part], texels: &[u8], width: usize, 
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn encode_batch<S: Simd>(
     parts: &[Part],
     texels: &Texels<S>,
@@ -67,7 +67,7 @@ fn encode_batch<S: Simd>(
 }
 
 /// The texels of sixteen blocks side by side, from four rows. Past their end they are zero.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn gather<S: Simd>(simd: S, texels: &[u8], batch: usize) -> Texels<S> {
     let mut words = [i32x16::splat(simd, 0); 16];
     for (row, words) in texels.chunks_exact(texels.len() / 4).zip(words.as_chunks_mut::<4>().0) {
@@ -87,7 +87,7 @@ fn gather<S: Simd>(simd: S, texels: &[u8], batch: usize) -> Texels<S> {
 }
 
 /// Starts each block with its lane of `words`.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn scatter<S: Simd, const N: usize>(words: [i32x16<S>; N], blocks: std::slice::ChunksMut<'_, u8>) {
     let mut lanes = [[0; LANES]; N];
     for (lanes, word) in lanes.iter_mut().zip(words) {

@@ -11,7 +11,7 @@ pub(super) type Texels<S> = [i32x16<S>; 16];
 pub(super) type Plane<S> = [f32x16<S>; 16];
 
 /// One byte of each texel.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn of<S: Simd>(texels: &Texels<S>, byte: u32) -> Plane<S> {
     let mut plane = [f32x16::splat(texels[0].simd, 0.0); 16];
     for (value, &texel) in plane.iter_mut().zip(texels) {
@@ -20,7 +20,7 @@ pub(super) fn of<S: Simd>(texels: &Texels<S>, byte: u32) -> Plane<S> {
     plane
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn sum<S: Simd>(plane: &Plane<S>) -> f32x16<S> {
     let mut total = plane[0];
     for &value in &plane[1..] {
@@ -29,7 +29,7 @@ pub(super) fn sum<S: Simd>(plane: &Plane<S>) -> f32x16<S> {
     total
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn inner<S: Simd>(left: &Plane<S>, right: &Plane<S>) -> f32x16<S> {
     let mut total = f32x16::splat(left[0].simd, 0.0);
     for (&left, &right) in left.iter().zip(right) {
@@ -38,7 +38,7 @@ pub(super) fn inner<S: Simd>(left: &Plane<S>, right: &Plane<S>) -> f32x16<S> {
     total
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn extremes<S: Simd>(plane: &Plane<S>) -> [f32x16<S>; 2] {
     let mut found = [plane[0]; 2];
     for &value in &plane[1..] {

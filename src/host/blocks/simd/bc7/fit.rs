@@ -52,7 +52,7 @@ struct Shares<S: Simd, const N: usize> {
 
 impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
     /// `alpha` has the number of each block's channel of alpha, or of none.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn new(planes: [&'a Plane<S>; N], members: &'a Plane<S>, alpha: i32x16<S>) -> Self {
         let (zero, count) = (f32x16::splat(members[0].simd, 0.0), sum(members));
         let (mut mean, mut covariance, mut offsets) = ([zero; N], [[zero; N]; N], [*members; N]);
@@ -100,7 +100,7 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
     }
 
     /// Finds ends for the places, and places for the ends, `turns` times.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn fit(&self, grid: Grid, turns: u32) -> Line<S, N> {
         let (zero, steps) = (f32x16::splat(self.count.simd, 0.0), top(grid.index_bits));
         // Members that are closer than the ends can be are best met between the two.
@@ -126,7 +126,7 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
         best
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn shares(&self, places: &Plane<S>, steps: f32) -> Shares<S, N> {
         let mut shares = *places;
         for (share, &member) in shares.iter_mut().zip(self.members) {
@@ -140,7 +140,7 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
     }
 
     /// The best ends for those shares, under each choice of the shared bits.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn codes(&self, grid: Grid, shares: &Shares<S, N>) -> [[f32x16<S>; 2]; N] {
         let parities: &[[f32; 2]] = match grid.parity {
             Parity::None => &[[0.0; 2]],
@@ -165,7 +165,7 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
 
     /// The first end is tried rounded both ways, and the second makes up for it. The error leaves out what
     /// no choice changes.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn channel_codes(
         &self,
         c: usize,
@@ -212,7 +212,7 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
 
     /// Moves an end of alpha out to 0 or to `top` if a member is there, and it is the end on that side.
     /// It also says whether the shared bit keeps it from there.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn pinned(
         &self,
         c: usize,
@@ -233,7 +233,7 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
     }
 
     /// Gives each member its nearest place between two ends, and sums their squared errors.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn place(&self, grid: Grid, codes: &[[f32x16<S>; 2]; N], places: &mut Plane<S>) -> f32x16<S> {
         let (zero, steps) = (f32x16::splat(self.count.simd, 0.0), top(grid.index_bits));
         let (mut start, mut span) = ([zero; N], [zero; N]);
@@ -273,13 +273,13 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn top(bits: u32) -> f32 {
     ((1 << bits) - 1) as f32
 }
 
 /// The second end's share at a place, which is in 64ths.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn weight<S: Simd>(place: f32x16<S>, steps: f32) -> f32x16<S> {
     (place * (64.0 / steps)).round_ties_even() * (1.0 / 64.0)
 }

@@ -52,7 +52,7 @@ pub(in super::super) fn encode(
 }
 
 /// A code is widened to 8 bits by repeating its own.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn widened<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
     (code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0)))).floor()
 }

@@ -8,7 +8,7 @@ use super::super::line::{Cloud, dot};
 use super::super::plane::{self, Plane, Texels};
 use super::widened;
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
     let mut planes =
         [plane::of(texels, 0), plane::of(texels, 1), plane::of(texels, 2), plane::of(texels, 3)];
@@ -35,7 +35,7 @@ pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
 }
 
 /// One fine line through all four channels.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn mode_6<S: Simd>(cloud: &Cloud<S, 4>, alphas: &Plane<S>) -> ([i32x16<S>; 4], f32x16<S>) {
     let (zero, alpha) = (f32x16::splat(cloud.mean[0].simd, 0.0), cloud.mean[3]);
     let fit = cloud.fit(zero + 15.0, 0.5);
@@ -73,7 +73,7 @@ fn mode_6<S: Simd>(cloud: &Cloud<S, 4>, alphas: &Plane<S>) -> ([i32x16<S>; 4], f
 
 /// Which channel has a ramp to itself: 0 for alpha if that varies, and otherwise 1 to 3 for the
 /// colour that strays most from the line.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn rotation<S: Simd>(cloud: &Cloud<S, 4>) -> f32x16<S> {
     let zero = f32x16::splat(cloud.mean[0].simd, 0.0);
     let (mut rotation, mut most) = (zero, zero);
@@ -87,7 +87,7 @@ fn rotation<S: Simd>(cloud: &Cloud<S, 4>) -> f32x16<S> {
 }
 
 /// A line through three channels and a ramp. Mode 5 has the finer ends, and mode 4 more steps.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn mode_4_or_5<S: Simd>(
     rest: &Cloud<S, 3>,
     apart: &Plane<S>,
@@ -135,13 +135,13 @@ struct Writer<S: Simd> {
 }
 
 impl<S: Simd> Writer<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn new(header: f32x16<S>, width: u32) -> Self {
         let none = i32x16::splat(header.simd, 0);
         Self { words: [header.to_int(), none, none, none], at: width }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn push(&mut self, value: f32x16<S>, width: u32) {
         let (value, word, bit) = (value.to_int::<i32x16<S>>(), self.at as usize / 32, self.at % 32);
         self.words[word] |= value << bit;
@@ -151,13 +151,13 @@ impl<S: Simd> Writer<S> {
         self.at += width;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn push_ends(&mut self, [first, second]: [f32x16<S>; 2], width: u32, is_turned: mask32x16<S>) {
         self.push(is_turned.select(second, first), width);
         self.push(is_turned.select(first, second), width);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn push_indices(&mut self, places: &Plane<S>, width: u32, is_turned: mask32x16<S>) {
         let steps = ((1 << width) - 1) as f32;
         for (texel, &place) in places.iter().enumerate() {

@@ -17,7 +17,7 @@ const STEPPING: f32 = 0.03;
 const RAMP_STEPPING: f32 = 0.015;
 
 /// For each of the 64 ways to make `count` parts, its estimated error above its number.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn keys<S: Simd, const N: usize>(
     planes: &[Plane<S>; N],
     count: usize,
@@ -57,7 +57,7 @@ pub(super) fn keys<S: Simd, const N: usize>(
 }
 
 /// The numbers of the best ways, in order.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn best<S: Simd>(keys: &[i32x16<S>]) -> [i32x16<S>; MOST] {
     let mut best = [i32x16::splat(keys[0].simd, i32::MAX); MOST];
     for &key in keys {
@@ -73,7 +73,7 @@ pub(super) fn best<S: Simd>(keys: &[i32x16<S>]) -> [i32x16<S>; MOST] {
 }
 
 /// For each rotation, the estimated error of a ramp for one channel and a line for the rest, above its number.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn rotations<S: Simd>(covariance: &[Point<S, 4>; 4]) -> [i32x16<S>; 4] {
     let mut keys = [i32x16::splat(covariance[0][0].simd, 0); 4];
     for (rotation, found) in keys.iter_mut().enumerate() {
@@ -90,12 +90,12 @@ pub(super) fn rotations<S: Simd>(covariance: &[Point<S, 4>; 4]) -> [i32x16<S>; 4
 }
 
 /// The bits of positive floats are in their order.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn key<S: Simd>(error: f32x16<S>, number: usize) -> i32x16<S> {
     error.max(0.0).bitcast::<i32x16<S>>() & !63 | number as i32
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn covariance<S: Simd, const N: usize>(moments: &[f32x16<S>; 14], count: f32) -> [Point<S, N>; N] {
     let (mut covariance, mut product) = ([[moments[0]; N]; N], N);
     for c in 0..N {
@@ -108,7 +108,7 @@ fn covariance<S: Simd, const N: usize>(moments: &[f32x16<S>; 14], count: f32) ->
 }
 
 /// The spread of some texels that a line with steps leaves.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn stray<S: Simd, const N: usize>(covariance: &[Point<S, N>; N]) -> f32x16<S> {
     // The column with the most spread leans to the axis, and one more step is near enough to rank by.
     let (mut column, mut most) = (covariance[0], covariance[0][0]);

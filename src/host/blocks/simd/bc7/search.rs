@@ -47,7 +47,7 @@ pub(super) fn encode<S: Simd>(texels: &Texels<S>, effort: Effort) -> [[u8; 16]; 
     std::array::from_fn(|lane| best.block(lane).bytes())
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn search<S: Simd>(texels: &Texels<S>, effort: Effort) -> Candidate<S> {
     let simd = texels[0].simd;
     let planes =
@@ -115,7 +115,7 @@ fn search<S: Simd>(texels: &Texels<S>, effort: Effort) -> Candidate<S> {
 }
 
 impl<S: Simd> Candidate<S> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn new(mode: usize, way: i32x16<S>, error: f32x16<S>) -> Self {
         let zero = f32x16::splat(way.simd, 0.0);
         Self {
@@ -128,7 +128,7 @@ impl<S: Simd> Candidate<S> {
     }
 
     /// Takes in the line of a part, whose channels start at `first`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn add<const N: usize>(&mut self, part: usize, first: usize, line: &Line<S, N>) {
         self.codes[part][first..first + N].copy_from_slice(&line.codes);
         for (place, &found) in self.places[usize::from(first > 0)].iter_mut().zip(&line.places) {
@@ -137,7 +137,7 @@ impl<S: Simd> Candidate<S> {
         self.error += line.error;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn keep_better(&mut self, other: &Self) {
         let is_better = other.error.simd_lt(self.error);
         if !is_better.any_true() {
@@ -161,7 +161,7 @@ impl<S: Simd> Candidate<S> {
     }
 
     /// Tries one or two modes with as many parts, on each block's own way to make them.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn try_parts<const N: usize>(
         &mut self,
         planes: [&Plane<S>; N],
