@@ -257,6 +257,10 @@ impl Output<'_> {
     fn put<S: Simd>(&mut self, run: Run<S>, index: usize, bias: u8) {
         keep(run, &mut self.numbers[index]);
         let codes = nearest(run[0]).saturating_narrow(nearest(run[1])) ^ bias;
-        codes.store_array(self.whole.get_mut(index).unwrap_or(self.end));
+        let row_len = RUN * self.whole.len();
+        let stored = self.whole.get_mut(index).unwrap_or(self.end);
+        // A store waits for its line just as a load does.
+        prefetch(codes.simd, stored, row_len);
+        codes.store_array(stored);
     }
 }
