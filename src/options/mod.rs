@@ -106,12 +106,12 @@ pub enum Content {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Quality {
-    /// Quick enough for loading. It loses under half a decibel in BC1 and BC3, and about three in BC7.
+    /// Quick enough for loading. It loses under half a decibel in BC1 and BC3, and one to four in BC7.
     Realtime,
     /// For baking.
     #[default]
     Normal,
-    /// A few tenths of a decibel better than normal, in two to five times as long.
+    /// Up to a few tenths of a decibel better than normal, in two to eight times as long.
     Best,
 }
 
