@@ -1,4 +1,5 @@
-//! Compiles HLSL with the flags that wgpu's release builds use: `hlsl-compile fxc|dxc FOLDER`.
+//! Compiles HLSL with the flags that wgpu's release builds use, and prints how long each folder takes:
+//! `hlsl-compile fxc|dxc FOLDER...`.
 //!
 //! Each file is named `SHADER.ENTRY.PROFILE.hlsl`. FXC takes the profiles of shader model 5, and DXC
 //! those of 6. Their libraries are for Windows, and are loaded as it runs.
@@ -13,6 +14,9 @@ use libloading::Library;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Compile = unsafe fn(&Library, &str, [&str; 2]) -> Result<()>;
 
+/// The seconds that each file takes, with its name.
+type Times = Vec<(f64, String)>;
+
 /// A COM object, which starts with a pointer to its methods.
 type Object = *mut *const *const c_void;
 
@@ -20,14 +24,34 @@ fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let (file, model, compile): (&str, &str, Compile) = match arguments.first().map(String::as_str)
     {
-        Some("fxc") if arguments.len() == 2 => ("d3dcompiler_47.dll", "_5_", fxc),
-        Some("dxc") if arguments.len() == 2 => ("dxcompiler.dll", "_6_", dxc),
-        _ => return Err("usage: hlsl-compile fxc|dxc FOLDER".into()),
+        Some("fxc") if arguments.len() > 1 => ("d3dcompiler_47.dll", "_5_", fxc),
+        Some("dxc") if arguments.len() > 1 => ("dxcompiler.dll", "_6_", dxc),
+        _ => return Err("usage: hlsl-compile fxc|dxc FOLDER...".into()),
     };
     // SAFETY: these are Microsoft's compilers, which ask nothing of a program that loads them.
     let library = unsafe { Library::new(file) }?;
-    let (mut passed, mut failed, mut slowest) = (0, 0, (0.0, String::new()));
-    for entry in std::fs::read_dir(&arguments[1])? {
+    let mut is_well = true;
+    for folder in &arguments[1..] {
+        // SAFETY: it is the library that this function is for.
+        let each = |source: &str, entry: [&str; 2]| unsafe { compile(&library, source, entry) };
+        let (passed, failed, mut times) = compile_folder(folder, model, each)?;
+        times.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let total: f64 = times.iter().map(|(seconds, _)| seconds).sum();
+        println!("{} {folder}: {passed} passed, {failed} failed, in {total:.2} s", arguments[0]);
+        times.iter().take(3).for_each(|(seconds, name)| println!("    {seconds:.2} s {name}"));
+        is_well &= passed > 0 && failed == 0;
+    }
+    if is_well { Ok(()) } else { Err("not every shader compiles".into()) }
+}
+
+/// How many of a shader model's files pass and fail, and the seconds that each takes.
+fn compile_folder(
+    folder: &str,
+    model: &str,
+    compile: impl Fn(&str, [&str; 2]) -> Result<()>,
+) -> Result<(usize, usize, Times)> {
+    let (mut failed, mut times) = (0, Vec::new());
+    for entry in std::fs::read_dir(folder)? {
         let path = entry?.path();
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let [.., main, profile, "hlsl"] = name.split('.').collect::<Vec<_>>()[..] else { continue };
@@ -35,21 +59,13 @@ fn main() -> Result<()> {
             continue;
         }
         let (source, start) = (std::fs::read_to_string(&path)?, Instant::now());
-        // SAFETY: it is the library that this function is for.
-        match unsafe { compile(&library, &source, [main, profile]) } {
-            Ok(()) => passed += 1,
-            Err(error) => {
-                failed += 1;
-                println!("FAILED {name}: {error}");
-            }
+        if let Err(error) = compile(&source, [main, profile]) {
+            failed += 1;
+            println!("FAILED {name}: {error}");
         }
-        if start.elapsed().as_secs_f64() > slowest.0 {
-            slowest = (start.elapsed().as_secs_f64(), name);
-        }
+        times.push((start.elapsed().as_secs_f64(), name));
     }
-    println!("The slowest takes {:.1} s: {}", slowest.0, slowest.1);
-    println!("{}: {passed} passed, {failed} failed", arguments[0]);
-    if passed > 0 && failed == 0 { Ok(()) } else { Err("not every shader compiles".into()) }
+    Ok((times.len() - failed, failed, times))
 }
 
 unsafe fn fxc(library: &Library, source: &str, [main, profile]: [&str; 2]) -> Result<()> {
