@@ -18,27 +18,24 @@ fn load_clamped(p: vec3i) -> vec4f {
     return load(min(p, params.source_size - 1));
 }
 
-fn add_source_row(sum: Sum, first: vec3i, weights: vec3f) -> Sum {
-    let left = add(sum, load_clamped(first), weights.x);
-    let both = add(left, load_clamped(first + vec3i(1, 0, 0)), weights.y);
-    if ODD {
-        return add(both, load_clamped(first + vec3i(2, 0, 0)), weights.z);
+fn filter_even(first: vec3i) -> vec4f {
+    let upper = add(add(begin(), load_clamped(first), 0.25), load_clamped(first + vec3i(1, 0, 0)), 0.25);
+    return finish(add(add(upper, load_clamped(first + vec3i(0, 1, 0)), 0.25), load_clamped(first + vec3i(1, 1, 0)), 0.25));
+}
+
+fn filter_odd(first: vec3i, across: vec3f, weights: vec3f) -> vec4f {
+    var sum = begin();
+    var down = weights;
+    for (var y = 0; y < 3; y++) {
+        let row = first + vec3i(0, y, 0);
+        sum = add_three(sum, load_clamped(row), load_clamped(row + vec3i(1, 0, 0)), load_clamped(row + vec3i(2, 0, 0)), across * down.x);
+        down = down.yzx;
     }
-    return both;
+    return finish(sum);
 }
 
 fn filter_at(p: vec3i) -> vec4f {
-    var across = vec3f(0.5, 0.5, 0.0);
-    var down = across;
-    if ODD {
-        across = halving_weights(params.source_size.x, p.x);
-        down = halving_weights(params.source_size.y, p.y);
-    }
     let first = vec3i(2 * p.xy, p.z);
-    var sum = add_source_row(begin(), first, across * down.x);
-    sum = add_source_row(sum, first + vec3i(0, 1, 0), across * down.y);
-    if ODD {
-        sum = add_source_row(sum, first + vec3i(0, 2, 0), across * down.z);
-    }
-    return finish(sum);
+    @if(ODD) return filter_odd(first, halving_weights(params.source_size.x, p.x), halving_weights(params.source_size.y, p.y));
+    @if(!ODD) return filter_even(first);
 }

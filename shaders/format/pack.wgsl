@@ -1,7 +1,7 @@
 // A texel as the little-endian words of its format. The twin of `src/format/codec.rs`.
 //
 // Needs: nearest_codes, power_of_two, quantize, shared_exponent, BGRA, BITS, ENCODING
-// Needs: ENCODING_SHARED_EXPONENT, ENCODING_UNSIGNED_FLOAT, IS_FLOAT, MASKS, SHIFTS
+// Needs: ENCODING_UNSIGNED_FLOAT, IS_FLOAT, MASKS, SHARES_EXPONENT, SHIFTS
 // Gives: pack
 
 fn pack_shared_exponent(texel: vec4f) -> u32 {
@@ -21,10 +21,7 @@ fn half_bits(texel: vec4f) -> vec4u {
     return code | ((bits >> vec4u(16u)) & vec4u(0x8000u));
 }
 
-fn channel_codes(linear: vec4f) -> vec4u {
-    if !IS_FLOAT {
-        return bitcast<vec4u>(vec4i(nearest_codes(linear)));
-    }
+fn float_codes(linear: vec4f) -> vec4u {
     if BITS.x == 32u {
         return bitcast<vec4u>(linear);
     }
@@ -36,11 +33,9 @@ fn channel_codes(linear: vec4f) -> vec4u {
     return halves;
 }
 
-fn pack(linear: vec4f) -> vec4u {
-    if ENCODING == ENCODING_SHARED_EXPONENT {
-        return vec4u(pack_shared_exponent(quantize(linear)), 0u, 0u, 0u);
-    }
-    let codes = channel_codes(linear);
+fn pack_fields(linear: vec4f) -> vec4u {
+    @if(IS_FLOAT) let codes = float_codes(linear);
+    @if(!IS_FLOAT) let codes = bitcast<vec4u>(vec4i(nearest_codes(linear)));
     let fields = (select(codes, codes.bgra, BGRA) & MASKS) << SHIFTS;
     if BITS.x == 32u {
         return fields;
@@ -49,4 +44,9 @@ fn pack(linear: vec4f) -> vec4u {
         return vec4u(fields.xz | fields.yw, 0u, 0u);
     }
     return vec4u(fields.x | fields.y | fields.z | fields.w, 0u, 0u, 0u);
+}
+
+fn pack(linear: vec4f) -> vec4u {
+    @if(SHARES_EXPONENT) return vec4u(pack_shared_exponent(quantize(linear)), 0u, 0u, 0u);
+    @if(!SHARES_EXPONENT) return pack_fields(linear);
 }

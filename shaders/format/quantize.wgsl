@@ -2,7 +2,7 @@
 // be truncated, and a chain would drift.
 //
 // Needs: linear_to_srgb, linear_to_srgb_code, BITS, ENCODE_SRGB, ENCODING, ENCODING_FLOAT
-// Needs: ENCODING_SHARED_EXPONENT, FITTED_SRGB, FULL_SCALE, IS_FLOAT
+// Needs: FITTED_SRGB, FULL_SCALE, IS_FLOAT, SHARES_EXPONENT
 // Gives: power_of_two, nearest_codes, shared_exponent, quantize
 
 fn power_of_two(exponent: vec4i) -> vec4f {
@@ -13,15 +13,16 @@ fn exponent_of(value: vec4f) -> vec4i {
     return ((bitcast<vec4i>(value) >> vec4u(23u)) & vec4i(255)) - 127;
 }
 
+fn srgb_codes(linear: vec4f) -> vec4f {
+    @if(FITTED_SRGB) return vec4f(linear_to_srgb_code(linear.rgb), linear.a * FULL_SCALE.a);
+    @if(!FITTED_SRGB) return linear_to_srgb(linear) * FULL_SCALE;
+}
+
 // The codes of a normalised format. Ties go to even, and so does what misses a tie only by
 // floating-point error.
 fn nearest_codes(linear: vec4f) -> vec4f {
-    var codes = linear * FULL_SCALE;
-    if FITTED_SRGB {
-        codes = vec4f(linear_to_srgb_code(linear.rgb), codes.a);
-    } else if ENCODE_SRGB {
-        codes = linear_to_srgb(linear) * FULL_SCALE;
-    }
+    @if(ENCODE_SRGB) let codes = srgb_codes(linear);
+    @if(!ENCODE_SRGB) let codes = linear * FULL_SCALE;
     const GRID: f32 = select(32.0, 1024.0, BITS.x <= 8u);
     return round(round(codes * GRID) * (1.0 / GRID));
 }
@@ -33,17 +34,17 @@ fn shared_exponent(texel: vec4f) -> vec4i {
     return exponent + vec4i(round(largest * power_of_two(24 - exponent)) == vec4f(512.0));
 }
 
-fn quantize(linear: vec4f) -> vec4f {
-    if !IS_FLOAT {
-        return nearest_codes(linear) * (1.0 / FULL_SCALE);
-    }
+fn nearest_floats(linear: vec4f) -> vec4f {
     if BITS.x == 32u {
         return linear;
     }
     const MANTISSA: vec4i = select(vec4i(BITS) - 5, vec4i(10), ENCODING == ENCODING_FLOAT);
     var last_place = clamp(exponent_of(linear), vec4i(-14), vec4i(15)) - MANTISSA;
-    if ENCODING == ENCODING_SHARED_EXPONENT {
-        last_place = shared_exponent(linear) - 24;
-    }
+    @if(SHARES_EXPONENT) last_place = shared_exponent(linear) - 24;
     return round(linear * power_of_two(-last_place)) * power_of_two(last_place);
+}
+
+fn quantize(linear: vec4f) -> vec4f {
+    @if(IS_FLOAT) return nearest_floats(linear);
+    @if(!IS_FLOAT) return nearest_codes(linear) * (1.0 / FULL_SCALE);
 }

@@ -1,17 +1,13 @@
 // Two levels of any size. Footprints overlap at odd sizes, so a workgroup builds one more row and
 // column of the first level than it stores, instead of reading its neighbour's.
 //
-// Needs: add_three, begin, filter_at, finish, halving_weights, is_written, params, store, Sum
+// Needs: add_three, begin, filter_at, finish, halving_weights, is_written, params, store
 // Needs: GROUP_HEIGHT, GROUP_WIDTH
 // Gives: main
 
 const SIDE: i32 = 2 * i32(GROUP_WIDTH) + 1;
 
 var<workgroup> tile: array<vec4f, SIDE * SIDE>;
-
-fn add_tile_row(sum: Sum, first: i32, weights: vec3f) -> Sum {
-    return add_three(sum, tile[first], tile[first + 1], tile[first + 2], weights);
-}
 
 @compute @workgroup_size(GROUP_WIDTH, GROUP_HEIGHT)
 fn main(
@@ -36,11 +32,13 @@ fn main(
     let p = corner + vec3i(local);
     if is_written(1u, p) {
         let across = halving_weights(last.x + 1, p.x);
-        let down = halving_weights(last.y + 1, p.y);
-        let first = 2 * (i32(local.y) * SIDE + i32(local.x));
-        var sum = add_tile_row(begin(), first, across * down.x);
-        sum = add_tile_row(sum, first + SIDE, across * down.y);
-        sum = add_tile_row(sum, first + 2 * SIDE, across * down.z);
+        var down = halving_weights(last.y + 1, p.y);
+        var sum = begin();
+        for (var y = 0; y < 3; y++) {
+            let first = (2 * i32(local.y) + y) * SIDE + 2 * i32(local.x);
+            sum = add_three(sum, tile[first], tile[first + 1], tile[first + 2], across * down.x);
+            down = down.yzx;
+        }
         store(1u, p, finish(sum));
     }
 }

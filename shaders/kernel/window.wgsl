@@ -4,33 +4,40 @@
 // Output i reads from texel 2i - LEAD on: 4 RADIUS taps, or one more at odd sizes. That holds while
 // the level has at least 2 RADIUS texels each way.
 //
-// Needs: add_tap, begin, end_stores, finish, is_written, merge, params, read_tap, store, Sum
-// Needs: window_bounds, window_weight, COLUMN_I, COLUMNS, GROUP_HEIGHT, GROUP_WIDTH, IS_VOLUME, ODD
-// Needs: OPEN_I, RADIUS, READ_I, ROWS, TAP_I
+// Needs: add, begin, end_stores, finish, is_written, merge, params, read_tap, store, Sum
+// Needs: window_bounds, window_weights, COLUMN_I, COLUMNS, FOUR_I, GROUP_HEIGHT, GROUP_WIDTH
+// Needs: IS_VOLUME, ODD, OPEN_I, RADIUS, READ_I, ROWS, TAP_I
 // Gives: main
 
 const LEAD: i32 = 2 * RADIUS - 1;
 // The outputs of a column that are under way at once.
 const OPEN: i32 = 2 * RADIUS + i32(ODD);
 
+const FOUR: vec4i = vec4i(0, 1, 2, 3);
+
 // At even sizes every output has the same weights, which the compiler works out.
-fn tap_weight(axis: i32, output: i32, tap: i32) -> f32 {
-    if ODD {
-        return window_weight(params.source_size[axis], params.spans[0].size[axis], output, 2 * output - LEAD + tap);
-    }
-    return window_weight(2, 1, 0, tap - LEAD);
+fn tap_weights(size: i32, smaller: i32, outputs: vec4i, taps: vec4i) -> vec4f {
+    @if(ODD) return window_weights(vec4i(size), vec4i(smaller), outputs, 2 * outputs - LEAD + taps);
+    @if(!ODD) return window_weights(vec4i(2), vec4i(1), vec4i(0), taps - LEAD);
 }
 
-// The weight of row `first` or the one after it.
-fn row_weight_of(output: i32, first: i32, is_second: bool) -> f32 {
-    if ODD {
-        return tap_weight(1, output, first + i32(is_second));
-    }
-    return select(tap_weight(1, output, first), tap_weight(1, output, first + 1), is_second);
+// The quarter keeps sums of the largest floats finite. `finish` divides it out.
+fn across_weights(x: i32) -> array<vec4f, 4> {
+    var weights: array<vec4f, 4>;
+    weights[FOUR_I] = 0.25 * tap_weights(params.source_size.x, params.spans[0].size.x, vec4i(x), 4 * FOUR_I + FOUR);
+    return weights;
 }
 
-fn store_output(p: vec3i, sum: Sum) {
-    if is_written(0u, p) {
+// The weights of a row in each open output. It is the first or the second of its pair.
+fn row_weights(oldest: i32, second: i32) -> mat2x4f {
+    let size = params.source_size.y;
+    let smaller = params.spans[0].size.y;
+    let taps = 2 * (OPEN - 1 - FOUR) + second;
+    return mat2x4f(tap_weights(size, smaller, oldest + FOUR, taps), tap_weights(size, smaller, oldest + 4 + FOUR, taps - 8));
+}
+
+fn store_output(p: vec3i, sum: Sum, top: i32) {
+    if p.y >= top && is_written(0u, p) {
         store(0u, p, finish(sum));
     }
 }
@@ -41,35 +48,40 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if !is_written(0u, corner) {
         return;
     }
-    // The quarter keeps sums of the largest floats finite. `finish` divides it out.
-    let across_COLUMN_I_TAP_I = 0.25 * tap_weight(0, corner.x + COLUMN_I, TAP_I);
+    let across_COLUMN_I = across_weights(corner.x + COLUMN_I);
     let slices = window_bounds(corner);
     // The oldest output is number 0. One more than are open is there to start the newest from.
     var sums: array<array<Sum, OPEN + 1>, COLUMNS>;
     sums[COLUMN_I][OPEN_I] = begin();
     sums[COLUMN_I][OPEN] = begin();
 
+    @if(!ODD) let first_weights = row_weights(0, 0);
+    @if(!ODD) let second_weights = row_weights(0, 1);
+
+    // Two more rows, of each slice that a volume's output reads, complete the oldest output. It is one
+    // flat loop, since FXC takes twice as long over nested ones, and sometimes gives up.
     let end = min(corner.y + i32(ROWS), params.spans[0].end.y);
-    for (var oldest = corner.y - OPEN + 1; oldest < end; oldest++) {
-        // Two more rows, of each slice that a volume's output reads.
-        for (var i = 2 * slices[0].z; i < 2 * slices[1].z + 2; i++) {
-            let first = vec3i(2 * corner.x - LEAD, 2 * (oldest + OPEN - 1) - LEAD + (i & 1), i >> 1u);
-            var deep = 1.0;
-            if IS_VOLUME {
-                deep = window_weight(params.source_size.z, params.spans[0].size.z, corner.z, first.z);
-            }
-            let taps = array(
-                read_tap(first + vec3i(READ_I, 0, 0)),
-            );
-            var row_COLUMN_I = begin();
-            row_COLUMN_I = add_tap(row_COLUMN_I, taps[2 * COLUMN_I + TAP_I], across_COLUMN_I_TAP_I);
-            let down_OPEN_I = deep * row_weight_of(oldest + OPEN_I, 2 * (OPEN - 1 - OPEN_I), (i & 1) == 1);
-            sums[COLUMN_I][OPEN_I] = merge(sums[COLUMN_I][OPEN_I], row_COLUMN_I, down_OPEN_I);
+    var oldest = corner.y - OPEN + 1;
+    var i = 2 * slices[0].z;
+    while oldest < end {
+        let second = i & 1;
+        let first = vec3i(2 * corner.x - LEAD, 2 * (oldest + OPEN - 1) - LEAD + second, i >> 1u);
+        let taps = array(
+            read_tap(first + vec3i(READ_I, 0, 0)),
+        );
+        var row_COLUMN_I = begin();
+        row_COLUMN_I = add(row_COLUMN_I, taps[2 * COLUMN_I + TAP_I].texel, taps[2 * COLUMN_I + TAP_I].share * across_COLUMN_I[TAP_I / 4][TAP_I % 4]);
+        @if(ODD) var down = row_weights(oldest, second);
+        @if(!ODD) var down = first_weights * f32(1 - second) + second_weights * f32(second);
+        @if(IS_VOLUME) down *= window_weights(params.source_size.zzzz, params.spans[0].size.zzzz, corner.zzzz, first.zzzz).x;
+        sums[COLUMN_I][OPEN_I] = merge(sums[COLUMN_I][OPEN_I], row_COLUMN_I, down[OPEN_I / 4][OPEN_I % 4]);
+        i++;
+        if i == 2 * slices[1].z + 2 {
+            store_output(vec3i(corner.x + COLUMN_I, oldest, corner.z), sums[COLUMN_I][0], corner.y);
+            sums[COLUMN_I][OPEN_I] = sums[COLUMN_I][OPEN_I + 1];
+            oldest++;
+            i = 2 * slices[0].z;
         }
-        if oldest >= corner.y {
-            store_output(vec3i(corner.x + COLUMN_I, oldest, corner.z), sums[COLUMN_I][0]);
-        }
-        sums[COLUMN_I][OPEN_I] = sums[COLUMN_I][OPEN_I + 1];
     }
     end_stores(corner);
 }

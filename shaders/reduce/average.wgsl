@@ -1,63 +1,46 @@
-// A weighted mean with every rule of `src/reference/reduce.rs`. The constants fold away the parts
-// that a variant does not use.
+// A weighted mean with every rule of `src/reference/reduce.rs`. A sum has only the members that its
+// variant needs, since the time to compile grows with every copy of one.
 //
-// Needs: BITS, CROSS_FACES, ENCODING, ENCODING_UNORM, HIGHEST, IS_FLOAT, LOWEST, NORMALS, SHARP
-// Needs: STRAIGHT_ALPHA
-// Gives: Sum, begin, add, add_built, merge, finish
+// Needs: BITS, CANCELS, ENCODING, ENCODING_UNORM, HIGHEST, HOLDS_RANGE, IS_FLOAT, KEEPS_PLAIN, LOWEST
+// Needs: NORMALS, PLAIN_CANCELS, SHARP, STRAIGHT_ALPHA, WEIGHS
+// Gives: Sum, begin, add, merge, finish
 
-// Rounding to a small float hides the error of a sum, so its constants stay exact unaided.
-const HOLDS_RANGE: bool = IS_FLOAT && (SHARP || BITS.x == 32u);
-// Only where taps are left out can negative lobes cancel the plain weights.
-const PLAIN_CANCELS: bool = SHARP && (IS_FLOAT || CROSS_FACES);
-// The weight of an invisible texel. It is too faint to show beside any other, and gives a wholly
+// The visibility of a clear texel. It is too faint to show beside any other, and gives a wholly
 // transparent footprint its plain average. Floats could underflow, and keep that average apart.
 const FAINTEST: f32 = select(1e-20, 0.0, IS_FLOAT);
 
-// A mean in progress, under the weights and under their magnitudes.
-struct Mean {
-    sum: vec4f,
-    weight: f32,
-    magnitude_sum: vec4f,
-    magnitude: f32,
-}
-
 struct Sum {
-    plain: Mean,
-    visible: Mean,
-    lowest: vec4f,
-    highest: vec4f,
+    // Of the texels. With straight alpha, of colour times visibility, and of visibility.
+    terms: vec4f,
+    // The same under the magnitudes of the weights, where negative lobes could cancel a divisor.
+    @if(CANCELS) magnitudes: vec4f,
+    // Both again for the texels as they are, where visibility is not alpha itself.
+    @if(KEEPS_PLAIN) plain: vec4f,
+    @if(KEEPS_PLAIN) plain_magnitudes: vec4f,
+    // Of the weights and of their magnitudes. A box that leaves no texel out adds up to 1.
+    @if(WEIGHS) weights: vec2f,
+    @if(HOLDS_RANGE) lowest: vec4f,
+    @if(HOLDS_RANGE) highest: vec4f,
 }
 
 fn begin() -> Sum {
-    return Sum(Mean(), Mean(), HIGHEST, LOWEST);
+    var sum = Sum();
+    @if(HOLDS_RANGE) sum.lowest = HIGHEST;
+    @if(HOLDS_RANGE) sum.highest = LOWEST;
+    return sum;
 }
 
-fn add_to_mean(mean: Mean, texel: vec4f, weight: f32) -> Mean {
-    return Mean(
-        mean.sum + texel * weight,
-        mean.weight + weight,
-        mean.magnitude_sum + texel * abs(weight),
-        mean.magnitude + abs(weight),
+// Adds every tap of `part`, with its weight times this one.
+fn merge(sum: Sum, part: Sum, weight: f32) -> Sum {
+    return Sum(
+        sum.terms + part.terms * weight,
+        @if(CANCELS) sum.magnitudes + part.magnitudes * abs(weight),
+        @if(KEEPS_PLAIN) sum.plain + part.plain * weight,
+        @if(KEEPS_PLAIN) sum.plain_magnitudes + part.plain_magnitudes * abs(weight),
+        @if(WEIGHS) sum.weights + part.weights * vec2f(weight, abs(weight)),
+        @if(HOLDS_RANGE) select(sum.lowest, min(sum.lowest, part.lowest), weight != 0.0),
+        @if(HOLDS_RANGE) select(sum.highest, max(sum.highest, part.highest), weight != 0.0),
     );
-}
-
-fn merge_means(mean: Mean, part: Mean, weight: f32) -> Mean {
-    return Mean(
-        mean.sum + part.sum * weight,
-        mean.weight + part.weight * weight,
-        mean.magnitude_sum + part.magnitude_sum * abs(weight),
-        mean.magnitude + part.magnitude * abs(weight),
-    );
-}
-
-fn finish_mean(mean: Mean, cancels: bool, if_empty: vec4f) -> vec4f {
-    if !cancels {
-        return select(if_empty, mean.sum / mean.weight, mean.weight > 0.0 || !IS_FLOAT);
-    }
-    // Keeps negative lobes from cancelling the divisor.
-    let lift = max(0.25 - mean.weight / mean.magnitude, 0.0);
-    let value = (mean.sum + lift * mean.magnitude_sum) / (mean.weight + lift * mean.magnitude);
-    return select(if_empty, value, mean.magnitude > 0.0 || !IS_FLOAT);
 }
 
 fn decode_normal(texel: vec4f) -> vec4f {
@@ -78,61 +61,58 @@ fn encode_normal(mean: vec4f) -> vec4f {
     return vec4f(select(normal, normal * 0.5 + 0.5, ENCODING == ENCODING_UNORM), mean.a);
 }
 
-// Adds a texel that `finish` gave, which is finite.
-fn add_built(sum: Sum, stored: vec4f, weight: f32) -> Sum {
-    var texel = stored;
-    var next = sum;
-    if HOLDS_RANGE {
-        next.lowest = select(sum.lowest, min(sum.lowest, texel), weight != 0.0);
-        next.highest = select(sum.highest, max(sum.highest, texel), weight != 0.0);
-    }
-    if NORMALS {
-        texel = decode_normal(texel);
-    }
-    next.plain = add_to_mean(sum.plain, texel, weight);
-    if STRAIGHT_ALPHA {
-        let visibility = select(max(texel.a, FAINTEST), saturate(texel.a), IS_FLOAT);
-        next.visible = add_to_mean(sum.visible, texel, weight * visibility);
-    }
-    return next;
-}
-
-fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
-    if !IS_FLOAT {
-        return add_built(sum, texel, weight);
-    }
-    // Fast math assumes that what it computes is finite, so test and drop the bits as they were loaded.
-    let bits = bitcast<vec4u>(texel);
+// Fast math assumes that what it computes is finite, so this tests bits as they were loaded.
+fn is_finite(bits: vec4u) -> bool {
     let exponents = bits & vec4u(0x7f800000u);
-    let counts = max(max(exponents.r, exponents.g), max(exponents.b, exponents.a)) != 0x7f800000u;
-    return add_built(sum, bitcast<vec4f>(select(vec4u(0u), bits, counts)), select(0.0, weight, counts));
+    return max(max(exponents.r, exponents.g), max(exponents.b, exponents.a)) != 0x7f800000u;
 }
 
-// Adds every tap of `part`, with its weight times this one.
-fn merge(sum: Sum, part: Sum, weight: f32) -> Sum {
-    return Sum(
-        merge_means(sum.plain, part.plain, weight),
-        merge_means(sum.visible, part.visible, weight),
-        select(sum.lowest, min(sum.lowest, part.lowest), weight != 0.0),
-        select(sum.highest, max(sum.highest, part.highest), weight != 0.0),
+// A texel that is not finite is left out.
+fn add(sum: Sum, loaded: vec4f, weight: f32) -> Sum {
+    @if(IS_FLOAT) let counts = is_finite(bitcast<vec4u>(loaded));
+    @if(IS_FLOAT) let stored = bitcast<vec4f>(select(vec4u(0u), bitcast<vec4u>(loaded), counts));
+    @if(!IS_FLOAT) let stored = loaded;
+    @if(NORMALS) let texel = decode_normal(stored);
+    @if(!NORMALS) let texel = stored;
+    @if(STRAIGHT_ALPHA) let visibility = select(max(texel.a, FAINTEST), saturate(texel.a), IS_FLOAT);
+    @if(STRAIGHT_ALPHA) let terms = vec4f(texel.rgb * visibility, visibility);
+    @if(!STRAIGHT_ALPHA) let terms = texel;
+    let tap = Sum(
+        terms,
+        @if(CANCELS) terms,
+        @if(KEEPS_PLAIN) texel, texel,
+        @if(WEIGHS) vec2f(1.0),
+        @if(HOLDS_RANGE) stored, stored,
     );
+    @if(IS_FLOAT) return merge(sum, tap, select(0.0, weight, counts));
+    @if(!IS_FLOAT) return merge(sum, tap, weight);
+}
+
+// Where `cancels`, some of the magnitudes are mixed in, to keep the divisor from nearing zero.
+fn divided(terms: vec4f, magnitudes: vec4f, weights: vec2f, cancels: bool, if_empty: vec4f) -> vec4f {
+    let lift = select(0.0, max(0.25 - weights.x / weights.y, 0.0), cancels);
+    let value = select(terms, terms + lift * magnitudes, cancels) / (weights.x + lift * weights.y);
+    return select(if_empty, value, weights.y > 0.0 || !IS_FLOAT);
+}
+
+// A mean lies between its inputs, and holding it there keeps a constant exact. Only ringing may
+// leave that range, and only upward.
+fn held(mean: vec4f, lowest: vec4f, highest: vec4f) -> vec4f {
+    let rings = vec4<bool>(SHARP) & (lowest != highest);
+    return select(mean, clamp(mean, lowest, select(highest, HIGHEST, rings)), lowest.x <= highest.x);
 }
 
 fn finish(sum: Sum) -> vec4f {
-    var mean = finish_mean(sum.plain, PLAIN_CANCELS, vec4f(0.0));
-    if STRAIGHT_ALPHA {
-        mean = vec4f(finish_mean(sum.visible, SHARP, mean).rgb, mean.a);
-    }
-    if HOLDS_RANGE && sum.lowest.x <= sum.highest.x {
-        // A mean lies between its inputs, and holding it there keeps a constant exact. Only
-        // ringing may leave that range, and only upward.
-        let rings = vec4<bool>(SHARP) & (sum.lowest != sum.highest);
-        let held = clamp(mean, sum.lowest, select(sum.highest, HIGHEST, rings));
-        mean = select(held, mean, NORMALS);
-    }
-    if NORMALS {
-        mean = encode_normal(mean);
-    }
+    var magnitudes = sum.terms;
+    @if(CANCELS) magnitudes = sum.magnitudes;
+    var mean = sum.terms;
+    var plain_magnitudes = magnitudes;
+    @if(KEEPS_PLAIN) mean = sum.plain;
+    @if(KEEPS_PLAIN) plain_magnitudes = sum.plain_magnitudes;
+    @if(WEIGHS) mean = divided(mean, plain_magnitudes, sum.weights, PLAIN_CANCELS, vec4f(0.0));
+    @if(STRAIGHT_ALPHA) mean = vec4f(divided(sum.terms, magnitudes, vec2f(sum.terms.a, magnitudes.a), SHARP, mean).rgb, mean.a);
+    @if(HOLDS_RANGE) mean = select(held(mean, sum.lowest, sum.highest), mean, NORMALS);
+    @if(NORMALS) mean = encode_normal(mean);
     // Any other mean is out by no more than rounding to the format takes back.
     return select(mean, clamp(mean, LOWEST, HIGHEST), SHARP || HOLDS_RANGE);
 }

@@ -1,7 +1,7 @@
 // Min and max. NaN is passed over, and infinities saturate.
 //
 // Needs: FILTER, FILTER_MIN, HIGHEST, IS_FLOAT, LOWEST
-// Gives: Sum, begin, add, add_built, merge, finish
+// Gives: Sum, begin, add, merge, finish
 
 alias Sum = vec4f;
 
@@ -9,19 +9,15 @@ fn begin() -> Sum {
     return select(LOWEST, HIGHEST, FILTER == FILTER_MIN);
 }
 
-fn add_built(sum: Sum, texel: vec4f, weight: f32) -> Sum {
-    let value = select(texel, sum, weight == 0.0);
+fn merge(sum: Sum, part: Sum, weight: f32) -> Sum {
+    let value = select(part, sum, weight == 0.0);
     return select(max(sum, value), min(sum, value), FILTER == FILTER_MIN);
 }
 
 fn add(sum: Sum, texel: vec4f, weight: f32) -> Sum {
     // Compilers may assume that floats are never NaN, so look at the bits.
     let is_nan = (bitcast<vec4u>(texel) & vec4u(0x7fffffffu)) > vec4u(0x7f800000u);
-    return add_built(sum, select(texel, sum, is_nan & vec4<bool>(IS_FLOAT)), weight);
-}
-
-fn merge(sum: Sum, part: Sum, weight: f32) -> Sum {
-    return add_built(sum, part, weight);
+    return merge(sum, select(texel, sum, is_nan & vec4<bool>(IS_FLOAT)), weight);
 }
 
 fn finish(sum: Sum) -> vec4f {

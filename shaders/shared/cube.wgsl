@@ -5,25 +5,17 @@
 // The face that a direction points at. Ties go to z, then y.
 fn mipchain_cube_face(direction: vec3f) -> i32 {
     let size = abs(direction);
-    if size.z >= size.x && size.z >= size.y {
-        return 4 + i32(direction.z < 0.0);
-    }
-    if size.y >= size.x {
-        return 2 + i32(direction.y < 0.0);
-    }
-    return i32(direction.x < 0.0);
+    let is_negative = vec3i(direction < vec3f(0.0));
+    let flat = select(is_negative.x, 2 + is_negative.y, size.y >= size.x);
+    return select(flat, 4 + is_negative.z, size.z >= max(size.x, size.y));
 }
 
 // Columns: the face's right, down and outward directions.
 fn mipchain_cube_axes(face: i32) -> mat3x3f {
     let side = f32(1 - 2 * (face & 1));
-    if face < 2 {
-        return mat3x3f(0.0, 0.0, -side, 0.0, -1.0, 0.0, side, 0.0, 0.0);
-    }
-    if face < 4 {
-        return mat3x3f(1.0, 0.0, 0.0, 0.0, 0.0, side, 0.0, side, 0.0);
-    }
-    return mat3x3f(side, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, side);
+    let out = vec3f(vec3i(face >> 1u) == vec3i(0, 1, 2));
+    let right = vec3f(out.y + out.z * side, 0.0, -out.x * side);
+    return mat3x3f(right, vec3f(0.0, out.y - 1.0, out.y * side), out * side);
 }
 
 // The direction through the centre of a texel, given as (x, y, face).
@@ -37,14 +29,13 @@ fn mipchain_cube_fold(side: i32, texel: vec3i) -> vec3i {
     // The cube spans -side..side, so that texel centres are whole numbers.
     let centre = 2 * texel.xy + 1 - side;
     let past = max(abs(centre) - side, vec2i(0));
-    if all(past == vec2i(0)) {
-        return texel;
+    var found = texel;
+    if past.x + past.y > 0 {
+        let folded = vec3i(clamp(centre, vec2i(-side), vec2i(side)), side - past.x - past.y);
+        let spot = mipchain_cube_axes(texel.z) * vec3f(folded);
+        let face = mipchain_cube_face(spot);
+        let place = (vec2i(round((spot * mipchain_cube_axes(face)).xy)) + side) >> vec2u(1u);
+        found = select(vec3i(place, face), vec3i(0, 0, -1), (min(past.x, past.y) > 0) | (past.x + past.y > 2 * side));
     }
-    if all(past > vec2i(0)) || past.x + past.y > 2 * side {
-        return vec3i(0, 0, -1);
-    }
-    let folded = vec3i(clamp(centre, vec2i(-side), vec2i(side)), side - past.x - past.y);
-    let spot = mipchain_cube_axes(texel.z) * vec3f(folded);
-    let face = mipchain_cube_face(spot);
-    return vec3i((vec2i(round((spot * mipchain_cube_axes(face)).xy)) + side) / 2, face);
+    return found;
 }

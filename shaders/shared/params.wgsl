@@ -11,7 +11,8 @@
 //   kernel/     the entry point: which invocation makes which texels
 //
 // Some capitalised names are not constants but are replaced as text: STORAGE_FORMAT, and those
-// that end in _I. A line with one of those repeats, with each number in its place.
+// that end in _I. A line with one of those repeats, with each number in its place. One that
+// starts with @if(FLAG) or @if(!FLAG) is left out unless that holds.
 //
 // Gives: params, is_written
 

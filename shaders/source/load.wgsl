@@ -4,22 +4,24 @@
 // Needs: srgb_to_linear, DECODE_SRGB, FITTED_SRGB, REDECODE_SRGB
 // Gives: load, load_four
 
+// llvmpipe decodes sRGB with a cubic that is off by up to half a code, always the same way, and a
+// chain would drift. That is near enough to tell the code, and decode it again.
+fn redecoded(texel: vec4f) -> vec4f {
+    return vec4f(srgb_code_to_linear(round(linear_to_srgb_code(texel.rgb))), texel.a);
+}
+
+fn decoded(texel: vec4f) -> vec4f {
+    @if(FITTED_SRGB) return vec4f(srgb_code_to_linear(texel.rgb * 255.0), texel.a);
+    @if(!FITTED_SRGB) return srgb_to_linear(texel);
+}
+
 fn load(p: vec3i) -> vec4f {
     if reads_carry(p) {
         return load_carry(p);
     }
-    let texel = fetch(p);
-    if REDECODE_SRGB {
-        // llvmpipe decodes sRGB with a cubic that is off by up to half a code, always the same way,
-        // and a chain would drift. That is near enough to tell the code, and decode it again.
-        return vec4f(srgb_code_to_linear(round(linear_to_srgb_code(texel.rgb))), texel.a);
-    }
-    if DECODE_SRGB && FITTED_SRGB {
-        return vec4f(srgb_code_to_linear(texel.rgb * 255.0), texel.a);
-    }
-    if DECODE_SRGB {
-        return srgb_to_linear(texel);
-    }
+    var texel = fetch(p);
+    @if(REDECODE_SRGB) texel = redecoded(texel);
+    @if(DECODE_SRGB) texel = decoded(texel);
     return texel;
 }
 

@@ -25,6 +25,7 @@ impl Variant {
             .repeat("COLUMN_I", columns)
             .repeat("OPEN_I", 2 * radius + odd)
             .repeat("TAP_I", 4 * radius + odd)
+            .repeat("FOUR_I", radius + odd)
             .repeat("READ_I", 4 * radius + odd + 2 * (columns - 1))
             .replace("STORAGE_FORMAT", self.texels.format.name)
             .finish()
@@ -64,11 +65,10 @@ impl Variant {
     }
 
     fn program_pieces(&self) -> Vec<Piece> {
-        let (pyramid, finding) = (piece!("kernel/pyramid"), piece!("coverage/finding"));
-        let pairs = piece!("kernel/pairs");
+        let (pairs, finding) = (piece!("kernel/pairs"), piece!("coverage/finding"));
         match (self.program, self.sink) {
             (Program::Texel, _) => vec![piece!("kernel/texel")],
-            (Program::Block { .. }, _) => vec![pairs, pyramid, piece!("kernel/block")],
+            (Program::Block { .. }, _) => vec![pairs, piece!("kernel/block")],
             (Program::Blocks, _)
                 if self.source == Source::Staged
                     && self.texels.is_plain()
@@ -83,7 +83,7 @@ impl Variant {
             (Program::Strip, _) if self.stores_fours() => vec![piece!("kernel/strip")],
             (Program::Strip, _) => vec![piece!("kernel/strip"), piece!("store/each")],
             (Program::Window { .. }, _) => vec![piece!("kernel/window")],
-            (Program::Tile, _) => vec![pairs, pyramid, piece!("kernel/tile")],
+            (Program::Tile, _) => vec![piece!("kernel/tile")],
             (Program::TileOdd, _) => vec![piece!("kernel/tile_odd")],
             (Program::Draw, Sink::Packed) => vec![piece!("kernel/draw_packed")],
             (Program::Draw, Sink::Carry) => vec![piece!("kernel/draw_carry")],
@@ -102,9 +102,6 @@ impl Variant {
     fn reduce_piece(&self) -> Piece {
         match self.texels.filter {
             Filter::Min | Filter::Max => piece!("reduce/extreme"),
-            _ if self.texels.is_plain() => {
-                piece!("reduce/plain")
-            }
             _ => piece!("reduce/average"),
         }
     }
@@ -148,43 +145,53 @@ impl Variant {
             Footprint::Window { edge, crosses_faces } => (edge, crosses_faces),
             _ => (Edge::Clamp, false),
         };
+        let (is_float, is_sharp) = (format.is_float(), filter.is_sharp());
+        // Only where taps are left out can negative lobes cancel the plain weights.
+        let plain_cancels = is_sharp && (is_float || crosses_faces);
+        let keeps_plain = straight_alpha && format.encoding != Encoding::Unorm;
         let flags = [
             ("ATTACHMENT_SRGB", format.is_srgb()),
             ("BGRA", format.bgra),
+            ("CANCELS", plain_cancels || is_sharp && straight_alpha),
             ("CLIPPED", self.program == Program::Block { clipped: true }),
             ("CROSS_FACES", crosses_faces),
             ("DECODE_SRGB", srgb && !format.is_srgb()),
             ("ENCODE_SRGB", srgb),
             ("FETCH_DECODES", matches!(self.footprint, Footprint::Padded { decodes: true, .. })),
             ("FITTED_SRGB", fitted_srgb),
-            ("IS_FLOAT", format.is_float()),
+            // Rounding to a small float hides the error of a sum, so its constants stay exact unaided.
+            ("HOLDS_RANGE", is_float && (is_sharp || format.bits[0] == 32)),
+            ("IS_FLOAT", is_float),
+            ("IS_KAISER", filter == Filter::Kaiser),
+            ("IS_LANCZOS", filter == Filter::Lanczos3),
             ("IS_OPAQUE", self.source == Source::Sheet { is_opaque: true }),
             ("IS_VOLUME", matches!(self.program, Program::Window { volume: true, .. })),
+            ("KEEPS_PLAIN", keeps_plain),
             ("MEASURE", self.round() == Some(Round::Measure) || self.footprint == Footprint::Same),
             ("NORMALS", normals),
             ("ODD", self.is_odd()),
+            ("PLAIN_CANCELS", plain_cancels),
             ("REDECODE_SRGB", redecode),
+            ("REPEATS", edge != Edge::Clamp && !crosses_faces),
             ("RESTART", self.round() == Some(Round::First)),
+            ("SHARES_EXPONENT", format.encoding == Encoding::SharedExponent),
             ("SHARES_WORDS", self.shares_words()),
-            ("SHARP", filter.is_sharp()),
+            ("SHARP", is_sharp),
             ("STRAIGHT_ALPHA", straight_alpha),
+            ("WEIGHS", is_float || filter.radius().is_some()),
             ("WRAPS", matches!(self.footprint, Footprint::Padded { wraps: true, .. })),
         ];
         let counts = [
             ("ALPHA_STEPS", ALPHA_STEPS),
             ("COLUMNS", self.patch()[0]),
             ("EDGE", edge as u32),
-            ("EDGE_CLAMP", Edge::Clamp as u32),
             ("EDGE_MIRROR", Edge::Mirror as u32),
             ("EDGE_WRAP", Edge::Wrap as u32),
             ("ENCODING", format.encoding as u32),
             ("ENCODING_FLOAT", Encoding::Float as u32),
-            ("ENCODING_SHARED_EXPONENT", Encoding::SharedExponent as u32),
             ("ENCODING_UNORM", Encoding::Unorm as u32),
             ("ENCODING_UNSIGNED_FLOAT", Encoding::UnsignedFloat as u32),
             ("FILTER", filter as u32),
-            ("FILTER_KAISER", Filter::Kaiser as u32),
-            ("FILTER_LANCZOS3", Filter::Lanczos3 as u32),
             ("FILTER_MIN", Filter::Min as u32),
             ("GROUP_HEIGHT", self.group[1]),
             ("GROUP_WIDTH", self.group[0]),
@@ -203,7 +210,7 @@ impl Variant {
         ];
 
         let radius = [("RADIUS", filter.radius().unwrap_or(0) as i32)];
-        wgsl.constants(flags)
+        wgsl.flags(&flags)
             .constants(counts)
             .constants(radius)
             .constants(fields)

@@ -15,6 +15,9 @@ const ROUNDED_HAND_OVERS: usize = 4;
 /// A source of this many texels is quicker to filter with the tail's shader than to compile one for.
 const SMALL: u64 = 64 * 64;
 
+/// The same for a wide filter on hardware, which a source of this size gives few invocations of its kernel.
+const SMALL_FOR_WINDOWS: u64 = 256 * 256;
+
 /// How many levels the hybrid route draws. What is left to copy is a sixteenth of the chain.
 pub(super) const DRAWN_LEVELS: usize = 2;
 
@@ -134,7 +137,9 @@ impl Next<'_> {
     }
 
     fn is_small(&self) -> bool {
-        self.job.whole(self.level - 1).texels() <= SMALL
+        let is_window = self.job.filter.radius().is_some()
+            && (self.kernel, self.job.kernel) == (Kernel::Tiled, None);
+        self.job.whole(self.level - 1).texels() <= if is_window { SMALL_FOR_WINDOWS } else { SMALL }
     }
 
     /// A route or kernel that is forced runs its own shaders wherever it can.
