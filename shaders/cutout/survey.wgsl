@@ -12,11 +12,9 @@ fn texel_at(p: vec3i) -> vec4u {
         let alpha = alpha_at(vec2i(point_in(level, bundle * (BUNDLE / 8) + i)), p.z, level);
         sums += vec4f(alpha, alpha * (1.0 - alpha), f32(alpha > 0.0), 0.0) * 8.0;
     }
-    if level == 0 {
-        for (var i = 0; i < BUNDLE; i++) {
-            let quad = quad_at(bundle * BUNDLE + i, p.z, 0);
-            sums.w += f32(dot(quad.alphas, quad.weights) >= params.cutoff);
-        }
+    for (var i = 0; i < select(0, BUNDLE, level == 0); i++) {
+        let quad = quad_at(bundle * BUNDLE + i, p.z, 0);
+        sums.w += f32(dot(quad.alphas, quad.weights) >= params.cutoff);
     }
     return bitcast<vec4u>(sums);
 }

@@ -7,7 +7,7 @@
 
 fn store(span: u32, p: vec3i, linear: vec4f) {
     let words = pack(keep_coverage(span, p, linear));
-    let first = byte_address(span, p) / 4u;
+    let first = byte_address(span, p) >> 2u;
     scratch[first] = words.x;
     if TEXEL_BYTES > 4u {
         scratch[first + 1u] = words.y;
