@@ -1,13 +1,24 @@
 // The best of four of BC7's eight modes.
 //
-// Needs: at_least, better, cloud_of, filled, mode_1, mode_6, modes_4_and_5, positions_along
-// Needs: principal_axis, Planes
+// Needs: cloud_of, filled, mode_1, mode_4_or_5, mode_6, nearest_partitions, principal_axis
+// Needs: rows_of, turns, write_form, Cloud, Planes, Written
 // Gives: encode_block
+
+// For each of two axes, a bit for each texel that lies past the mean.
+fn far_sides(cloud: Cloud, axes: mat2x4f) -> vec2u {
+    let middle = cloud.mean * axes;
+    var bits = vec2u(0u);
+    for (var y = 0u; y < turns(4u); y++) {
+        let positions = rows_of(cloud.texels, cloud.mask, y) * axes;
+        let sides = mat2x4f(step(middle.xxxx, positions[0]), step(middle.yyyy, positions[1]));
+        bits |= vec2u(vec4f(1.0, 2.0, 4.0, 8.0) * sides) << vec2u(4u * y);
+    }
+    return bits;
+}
 
 fn encode_block(texels: Planes) -> vec4u {
     let cloud = cloud_of(texels, filled(1.0), vec4f(1.0));
     let is_opaque = cloud.mean.a == 255.0;
-    var best = mode_6(cloud, texels.a);
 
     // The spread that one line leaves.
     let axis = principal_axis(cloud.covariance);
@@ -15,19 +26,32 @@ fn encode_block(texels: Planes) -> vec4u {
     let rest = cloud.covariance - mat4x4f(along * axis.x, along * axis.y, along * axis.z, along * axis.w);
 
     // Alpha has a ramp to itself if it varies, and otherwise the channel that strays most does.
-    var apart = vec4f(0.0, 0.0, 0.0, 1.0);
-    if is_opaque || cloud.mean.a == 0.0 {
-        let strays = vec3f(rest[0].r, rest[1].g, rest[2].b) / max(1.0 - axis.rgb * axis.rgb, vec3f(1e-3));
-        let is_red = strays.r >= max(strays.g, strays.b);
-        let is_green = !is_red && strays.g >= strays.b;
-        apart = vec4f(vec4(is_red, is_green, !is_red && !is_green, false));
-    }
-    best = better(best, modes_4_and_5(texels, apart));
+    let strays = vec3f(rest[0].r, rest[1].g, rest[2].b) / max(1.0 - axis.rgb * axis.rgb, vec3f(1e-3));
+    let furthest = select(select(3u, 2u, strays.g >= strays.b), 1u, strays.r >= max(strays.g, strays.b));
+    let rotation = select(0u, furthest, is_opaque | (cloud.mean.a == 0.0));
 
     // Two lines are tried end to end, and side by side.
-    for (var turn = 0; is_opaque && turn < 2; turn++) {
-        let across = select(axis, principal_axis(rest), turn == 1);
-        best = better(best, mode_1(texels, at_least(positions_along(texels, across), dot(cloud.mean, across))));
+    var chosen = vec2u(0u);
+    if is_opaque {
+        chosen = nearest_partitions(far_sides(cloud, mat2x4f(axis, principal_axis(rest))));
+    }
+
+    // Every line goes through one loop, so that a compiler meets the fitting only once.
+    var best = Written(vec4u(0u), 1e30);
+    var written: Written;
+    for (var turn = 0u; turn < turns(select(4u, 8u, is_opaque)); turn++) {
+        var form = mode_6(cloud.mean.a);
+        if turn >= 4u {
+            form = mode_1(select(chosen.x, chosen.y, turn >= 6u), turn & 1u);
+        } else if turn >= 1u {
+            form = mode_4_or_5(turn - 1u, rotation);
+        }
+        let line = write_form(texels, form);
+        let is_second_part = form.anchors.x > 0u;
+        written = Written(line.block | (written.block * u32(is_second_part)), line.error + select(0.0, written.error, is_second_part));
+        if (form.anchors.x == form.anchors.y) & (written.error < best.error) {
+            best = written;
+        }
     }
     return best.block;
 }

@@ -1,23 +1,12 @@
 // Writing the fields of a BC7 block, which run on from word to word.
 //
 // Needs: filled, Line
-// Gives: Written, better, with_field, with_indices, anchored
-
-struct Written {
-    block: vec4u,
-    // The sum of squares.
-    error: f32,
-}
-
-fn better(a: Written, b: Written) -> Written {
-    return Written(select(a.block, b.block, b.error < a.error), min(a.error, b.error));
-}
+// Gives: with_field, with_indices, anchored
 
 fn with_field(block: vec4u, at: u32, value: u32) -> vec4u {
-    let word = vec4u(at / 32u);
-    let low = select(vec4u(0u), vec4u(value << (at % 32u)), word == vec4u(0u, 1u, 2u, 3u));
-    let high = select(vec4u(0u), vec4u((value >> 1u) >> (31u - at % 32u)), word + 1u == vec4u(0u, 1u, 2u, 3u));
-    return block | low | high;
+    let is_first = vec4u(vec4u(at >> 5u) == vec4u(0u, 1u, 2u, 3u));
+    let shift = at & 31u;
+    return block | (is_first * (value << shift)) | (vec4u(0u, is_first.xyz) * ((value >> 1u) >> (31u - shift)));
 }
 
 fn without_bit(value: u32, bit: u32) -> u32 {
@@ -28,15 +17,15 @@ fn without_bit(value: u32, bit: u32) -> u32 {
 // Texel 0 is stored without the top bit of its index, and so is `anchor` unless that is 0.
 fn with_indices(block: vec4u, at: u32, bits: vec2u, width: u32, anchor: u32) -> vec4u {
     let is_above = anchor > 0u && anchor < 8u;
-    let top_bit = anchor % 8u * width + width - 1u;
+    let top_bit = (anchor & 7u) * width + width - 1u;
     let upper = without_bit(select(bits.x, without_bit(bits.x, top_bit), is_above), width - 1u);
     let lower = select(bits.y, without_bit(bits.y, top_bit), anchor >= 8u);
     return with_field(with_field(block, at, upper), at + 8u * width - 1u - u32(is_above), lower);
 }
 
-// The same line, from the end nearer to a texel at `place`, so that its top bit is 0.
-fn anchored(line: Line, place: f32, steps: f32) -> Line {
-    if place * 2.0 > steps {
+// The same line, from the end nearer to texel number `anchor`, so that the top bit of its index is 0.
+fn anchored(line: Line, anchor: u32, steps: f32) -> Line {
+    if f32((line.places[anchor >> 2u] >> ((anchor & 3u) * 8u)) & 255u) * 2.0 > steps {
         return Line(line.second, line.first, filled(steps) - line.places, line.error);
     }
     return line;

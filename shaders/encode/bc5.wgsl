@@ -6,7 +6,7 @@
 fn encode_block(texels: Planes) -> vec4u {
     var block = vec4u(0u);
     for (var word = 0u; word < BLOCK_WORDS; word += 2u) {
-        let half = channel_half(texels.r * f32(word == 0u) + texels.g * f32(word != 0u), 0.0);
+        let half = channel_half(select(texels.g, texels.r, word == 0u), 0.0);
         block = select(vec4u(block.xy, half), vec4u(half, half), word == 0u);
     }
     return block;

@@ -1,6 +1,6 @@
 // One invocation reads one block of the source, and writes its bytes to scratch memory.
 //
-// Needs: encode_block, fetch, linear_to_srgb_code, Plane, Planes, BLOCK_WORDS, IS_SIGNED
+// Needs: encode_block, fetch, linear_to_srgb_code, turns, with_row, Planes, BLOCK_WORDS, IS_SIGNED
 // Needs: TO_SRGB
 // Gives: params, main
 
@@ -16,6 +16,7 @@ struct Params {
     slice_words: u32,
     // The least alpha code that passes a test. With no test it is 0, which every texel reaches.
     passing: f32,
+    zero: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -34,10 +35,15 @@ fn codes_at(p: vec3i) -> vec4f {
     return round(unit * 255.0);
 }
 
-// Four texels, with a channel in each column.
-fn row_at(p: vec3i) -> mat4x4f {
-    let right = vec3i(1, 0, 0);
-    return transpose(mat4x4f(codes_at(p), codes_at(p + right), codes_at(p + 2 * right), codes_at(p + 3 * right)));
+fn read_block(corner: vec3i) -> Planes {
+    var texels: Planes;
+    for (var y = 0u; y < turns(4u); y++) {
+        let p = corner + vec3i(0, i32(y), 0);
+        let right = vec3i(1, 0, 0);
+        let row = transpose(mat4x4f(codes_at(p), codes_at(p + right), codes_at(p + 2 * right), codes_at(p + 3 * right)));
+        texels = Planes(with_row(texels.r, row[0]), with_row(texels.g, row[1]), with_row(texels.b, row[2]), with_row(texels.a, row[3]));
+    }
+    return texels;
 }
 
 @compute @workgroup_size(8, 8)
@@ -45,19 +51,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if any(vec3i(id) >= params.size) {
         return;
     }
-    let corner = (params.origin + vec3i(id)) * vec3i(4, 4, 1);
-    let down = vec3i(0, 1, 0);
-    let a = row_at(corner);
-    let b = row_at(corner + down);
-    let c = row_at(corner + 2 * down);
-    let d = row_at(corner + 3 * down);
-    let block = encode_block(Planes(
-        Plane(a[0], b[0], c[0], d[0]),
-        Plane(a[1], b[1], c[1], d[1]),
-        Plane(a[2], b[2], c[2], d[2]),
-        Plane(a[3], b[3], c[3], d[3]),
-    ));
-
+    let block = encode_block(read_block((params.origin + vec3i(id)) * vec3i(4, 4, 1)));
     let at = params.offset + id.z * params.slice_words + id.y * params.row_words + id.x * BLOCK_WORDS;
     words[at] = block.x;
     words[at + 1u] = block.y;

@@ -26,6 +26,6 @@ fn color_half(texels: Planes, opaque: Plane) -> vec2u {
     let low = bits & vec2u(0x5555u);
     let high = (bits >> vec2u(1u)) & vec2u(0x5555u);
     let mapped = (select(low ^ high, low, has_holes) << vec2u(1u)) | high;
-    let indices = select(mapped, vec2u(0u), ends.x == ends.y) | plane_bits((filled(1.0) - opaque) * 3.0, 2u);
+    let indices = select(mapped, vec2u(0u), ends.x == ends.y) | plane_bits((filled(1.0) - opaque) * 3u, 2u);
     return vec2u(ends.x | (ends.y << 16u), indices.x | (indices.y << 16u));
 }

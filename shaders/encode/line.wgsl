@@ -1,9 +1,8 @@
 // Fitting a line of colours to some texels: start along their principal axis, then take turns
 // placing the texels on the line and moving its ends by least squares.
 //
-// Needs: filled, plane_clamp, plane_dot, plane_ends, plane_product, plane_round, plane_sum, Plane
-// Needs: Planes
-// Gives: Cloud, Grid, Line, cloud_of, positions_along, principal_axis, widened, fit_line
+// Needs: plane_sum, row_of, rows_of, turns, widened, with_row, Plane, Planes
+// Gives: Cloud, Grid, Line, cloud_of, principal_axis, fit_line
 
 // The texels under a mask, in some of their channels. The sums are zero in the others.
 struct Cloud {
@@ -36,31 +35,40 @@ struct Line {
     error: f32,
 }
 
-fn channel_dots(planes: Planes, weights: Plane) -> vec4f {
-    return vec4f(plane_dot(planes.r, weights), plane_dot(planes.g, weights), plane_dot(planes.b, weights), plane_dot(planes.a, weights));
+// All that least squares needs of a cloud, once each texel has taken a share of a line's second end.
+struct Shares {
+    count: f32,
+    mean: vec4f,
+    total: f32,
+    squares: f32,
+    // The sum of each share times its texel's offset from the mean.
+    leaning: vec4f,
 }
 
-fn positions_along(planes: Planes, axis: vec4f) -> Plane {
-    return planes.r * axis.r + planes.g * axis.g + planes.b * axis.b + planes.a * axis.a;
+struct Placing {
+    places: Plane,
+    shares: Shares,
 }
 
-// The weighted sum of each texel's offset from the mean.
-fn leaning_of(texels: Planes, mean: vec4f, weights: Plane) -> vec4f {
-    return channel_dots(texels, weights) - mean * plane_sum(weights);
-}
-
-// `channels` is 1 for each that counts. The texels are left as they are, so that every cloud of a
-// block shares their registers.
+// `channels` is 1 for each that counts.
 fn cloud_of(texels: Planes, mask: Plane, channels: vec4f) -> Cloud {
+    var sums = vec4f(0.0);
+    var products = mat4x4f();
+    for (var y = 0u; y < turns(4u); y++) {
+        let rows = rows_of(texels, mask, y);
+        sums += vec4f(1.0) * rows;
+        products += transpose(rows) * rows;
+    }
     let count = max(plane_sum(mask), 1.0);
-    let mean = channel_dots(texels, mask) / count * channels;
+    // Both sides of each difference are whole numbers below 2^24, so it is exact.
+    let scale = channels / count;
     let covariance = mat4x4f(
-        leaning_of(texels, mean, plane_product(texels.r - filled(mean.r), mask)) * channels * channels.r,
-        leaning_of(texels, mean, plane_product(texels.g - filled(mean.g), mask)) * channels * channels.g,
-        leaning_of(texels, mean, plane_product(texels.b - filled(mean.b), mask)) * channels * channels.b,
-        leaning_of(texels, mean, plane_product(texels.a - filled(mean.a), mask)) * channels * channels.a,
+        (products[0] * count - sums * sums.r) * scale * channels.r,
+        (products[1] * count - sums * sums.g) * scale * channels.g,
+        (products[2] * count - sums * sums.b) * scale * channels.b,
+        (products[3] * count - sums * sums.a) * scale * channels.a,
     );
-    return Cloud(texels, mask, channels, count, mean, covariance);
+    return Cloud(texels, mask, channels, count, sums * scale, covariance);
 }
 
 fn trace_of(m: mat4x4f) -> f32 {
@@ -80,74 +88,99 @@ fn principal_axis(covariance: mat4x4f) -> vec4f {
     return axis * inverseSqrt(max(dot(axis, axis), 1e-20));
 }
 
-// A code is widened to 8 bits by repeating its own.
-fn widened(code: vec4f, top: vec4f) -> vec4f {
-    return floor(code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0))) + 1e-3);
+// The least and the greatest position along an axis.
+fn reach_of(cloud: Cloud, axis: vec4f) -> vec2f {
+    var low = vec4f(1024.0);
+    var high = -low;
+    for (var y = 0u; y < turns(4u); y++) {
+        let positions = rows_of(cloud.texels, cloud.mask, y) * axis;
+        let away = 1024.0 - 1024.0 * row_of(cloud.mask, y);
+        low = min(low, positions + away);
+        high = max(high, positions - away);
+    }
+    return vec2f(min(min(low.x, low.y), min(low.z, low.w)), max(max(high.x, high.y), max(high.z, high.w)));
 }
 
-// The best ends for texels that take these shares of the second. Each channel of the first is tried
-// rounded both ways, and the second makes up for that.
-fn fit_ends(cloud: Cloud, shares: Plane, grid: Grid) -> mat2x4f {
-    let total = plane_sum(shares);
-    let squares = max(plane_dot(shares, shares), 1e-3);
-    let leaning = leaning_of(cloud.texels, cloud.mean, shares) * cloud.channels;
-    let slope = leaning / max(squares - total * total / cloud.count, 1e-3);
-    let ideal = (cloud.mean - slope * total / cloud.count) * grid.top / 255.0;
+fn place_on_line(cloud: Cloud, start: vec4f, span: vec4f, steps: f32) -> Placing {
+    let along = span * (steps / max(dot(span, span), 1.0));
+    let first = dot(start, along) - 0.5;
+    var all_places: Plane;
+    var sums = vec2f(0.0);
+    var products = vec4f(0.0);
+    for (var y = 0u; y < turns(4u); y++) {
+        let rows = rows_of(cloud.texels, cloud.mask, y);
+        let places = clamp(floor(rows * along - first), vec4f(0.0), steps * row_of(cloud.mask, y));
+        all_places = with_row(all_places, places);
+        sums += vec2f(dot(places, vec4f(1.0)), dot(places, places));
+        products += places * rows;
+    }
+    let leaning = products * cloud.channels - cloud.mean * sums.x;
+    return Placing(all_places, Shares(cloud.count, cloud.mean, sums.x / steps, sums.y / (steps * steps), leaning / steps));
+}
+
+// What each channel adds to the error that the cloud's own spread would be.
+fn errors_of(shares: Shares, start: vec4f, span: vec4f) -> vec4f {
+    let offset = shares.mean - start;
+    return shares.count * offset * offset + span * (span * shares.squares - 2.0 * (shares.leaning + offset * shares.total));
+}
+
+// The best ends for a shares. Each channel of the first is tried rounded both ways, and the second
+// makes up for that.
+fn fit_ends(shares: Shares, channels: vec4f, grid: Grid) -> mat2x4f {
+    let total = shares.total;
+    let squares = max(shares.squares, 1e-3);
+    let slope = shares.leaning / max(squares - total * total / shares.count, 1e-3);
+    let ideal = (shares.mean - slope * total / shares.count) * grid.top / 255.0;
 
     let stride = select(2.0, 1.0, grid.parities == 0u);
     let last = floor(grid.top / stride);
     var best: mat2x4f;
     var least = 1e30;
-    for (var left = max(grid.parities, 1u); left != 0u; left &= left - 1u) {
+    var ends: mat2x4f;
+    var errors: vec4f;
+    // Each parity has two turns, of which the second rounds up.
+    var left = max(grid.parities, 1u);
+    for (var up = 0u; left != 0u; up ^= 1u) {
         let choice = firstTrailingBit(left);
         let low_bits = vec2f(vec2u(choice & 1u, choice >> 1u));
         let below = clamp(floor((ideal - low_bits.x) / stride), vec4f(0.0), last - 1.0);
-        var ends: mat2x4f;
-        var errors = vec4f(1e30);
-        for (var up = 0.0; up < 2.0; up += 1.0) {
-            let first = (below + up) * stride + low_bits.x;
-            let start = widened(first, grid.top);
-            let offset = cloud.mean - start;
-            let pull = leaning + offset * total;
-            let wanted = (start + pull / squares) * grid.top / 255.0;
-            let second = clamp(round((wanted - low_bits.y) / stride), vec4f(0.0), last) * stride + low_bits.y;
-            let span = widened(second, grid.top) - start;
-            let error = cloud.count * offset * offset + span * (span * squares - 2.0 * pull);
-            ends = mat2x4f(select(ends[0], first, error < errors), select(ends[1], second, error < errors));
-            errors = min(errors, error);
-        }
-        let error = dot(errors, cloud.channels);
-        if error < least {
+        let first = (below + f32(up)) * stride + low_bits.x;
+        let start = widened(first, grid.top);
+        let wanted = (start + (shares.leaning + (shares.mean - start) * total) / squares) * grid.top / 255.0;
+        let second = clamp(round((wanted - low_bits.y) / stride), vec4f(0.0), last) * stride + low_bits.y;
+        let error = errors_of(shares, start, widened(second, grid.top) - start);
+        let is_better = (error < errors) | vec4(up == 0u);
+        ends = mat2x4f(select(ends[0], first, is_better), select(ends[1], second, is_better));
+        errors = select(errors, error, is_better);
+        if dot(errors, channels) < least {
             best = ends;
-            least = error;
+            least = dot(errors, channels);
         }
+        left &= left - up;
     }
     return best;
 }
 
 fn fit_line(cloud: Cloud, grid: Grid) -> Line {
-    let positions = positions_along(cloud.texels, principal_axis(cloud.covariance));
-    let ends = plane_ends(positions, cloud.mask);
-    let reach = ends.y - ends.x;
-    var shares = plane_round((positions - filled(ends.x)) * (grid.steps / max(reach, 1.0))) * (1.0 / grid.steps);
-    // Texels that are all but the same are best met between two ends, which are coarser than they.
-    if reach < 128.0 / grid.top.r {
-        shares = filled(round(grid.steps / 3.0) / grid.steps);
+    let axis = principal_axis(cloud.covariance);
+    let reach = reach_of(cloud, axis);
+    var start = axis * reach.x;
+    var span = axis * (reach.y - reach.x);
+    var codes: mat2x4f;
+    var placing: Placing;
+    for (var turn = 0u; ; turn++) {
+        placing = place_on_line(cloud, start, span, grid.steps);
+        if turn == turns(2u) {
+            break;
+        }
+        // Texels that are all but the same are best met between two ends, which are coarser than they.
+        if (turn == 0u) & (reach.y - reach.x < 128.0 / grid.top.r) {
+            let share = round(grid.steps / 3.0) / grid.steps;
+            placing.shares = Shares(cloud.count, cloud.mean, cloud.count * share, cloud.count * share * share, vec4f(0.0));
+        }
+        codes = fit_ends(placing.shares, cloud.channels, grid);
+        start = widened(codes[0], grid.top) * cloud.channels;
+        span = widened(codes[1], grid.top) * cloud.channels - start;
     }
-
-    var line: Line;
-    for (var turn = 0; turn < 2; turn++) {
-        let codes = fit_ends(cloud, plane_product(shares, cloud.mask), grid);
-        let start = widened(codes[0], grid.top) * cloud.channels;
-        let span = widened(codes[1], grid.top) * cloud.channels - start;
-        let offset = cloud.mean - start;
-        let length = dot(span, span);
-        let along = plane_product(positions_along(cloud.texels, span) - filled(dot(start, span)), cloud.mask);
-        shares = plane_clamp(plane_round(along * (grid.steps / max(length, 1.0))), grid.steps) * (1.0 / grid.steps);
-        line.first = codes[0];
-        line.second = codes[1];
-        line.error = trace_of(cloud.covariance) + cloud.count * dot(offset, offset) + plane_dot(shares, shares * length - along * 2.0);
-    }
-    line.places = plane_round(shares * grid.steps);
-    return line;
+    return Line(codes[0], codes[1], placing.places, trace_of(cloud.covariance) + dot(errors_of(placing.shares, start, span), vec4f(1.0)));
 }

@@ -1,11 +1,12 @@
-// The sixteen texels of a block, as one matrix for each channel. Nothing indexes them with a
-// variable, so they stay in registers.
+// The sixteen texels of a block, as bytes. A whole block takes 16 registers, and loops turn one row at a
+// time into floats.
 //
-// Gives: Plane, Planes, filled, plane_product, plane_sum, plane_dot, plane_round, plane_clamp
-// Gives: at_least, plane_ends, plane_bits
+// Needs: params
+// Gives: Plane, Planes, turns, filled, masked, at_least, plane_sum, row_of, rows_of
+// Gives: with_row, plane_bits, widened
 
-// Column y is row y of the block.
-alias Plane = mat4x4f;
+// One channel, or a number for each texel. Word y is row y. A mask has 1 or 0 in each byte.
+alias Plane = vec4u;
 
 struct Planes {
     r: Plane,
@@ -14,51 +15,63 @@ struct Planes {
     a: Plane,
 }
 
-fn filled(value: f32) -> Plane {
-    let row = vec4f(value);
-    return Plane(row, row, row, row);
+const EVEN_BYTES: Plane = Plane(0x00ff00ffu);
+
+// The length of a loop, where no compiler can see it. One that could would unroll the loop and keep all
+// 64 floats from each to the next, and FXC would work through every turn.
+fn turns(count: u32) -> u32 {
+    return count + params.zero;
 }
 
-fn plane_product(a: Plane, b: Plane) -> Plane {
-    return Plane(a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]);
+fn filled(value: f32) -> Plane {
+    return Plane(u32(value) * 0x01010101u);
+}
+
+fn masked(a: Plane, mask: Plane) -> Plane {
+    return a & (mask * 255u);
+}
+
+// A mask of the values that reach `least`, which is a whole number up to 256.
+fn at_least(a: Plane, least: f32) -> Plane {
+    let rest = (256u - u32(least)) * 0x00010001u;
+    let even = ((a & EVEN_BYTES) + rest) & ~EVEN_BYTES;
+    let odd = (((a >> vec4u(8u)) & EVEN_BYTES) + rest) & ~EVEN_BYTES;
+    return (even >> vec4u(8u)) | odd;
 }
 
 fn plane_sum(a: Plane) -> f32 {
-    return dot(a[0] + a[1] + a[2] + a[3], vec4f(1.0));
+    let halves = dot((a & EVEN_BYTES) + ((a >> vec4u(8u)) & EVEN_BYTES), vec4u(1u));
+    return f32((halves & 0xffffu) + (halves >> 16u));
 }
 
-fn plane_dot(a: Plane, b: Plane) -> f32 {
-    return dot(a[0], b[0]) + dot(a[1], b[1]) + dot(a[2], b[2]) + dot(a[3], b[3]);
+fn bytes_of(word: u32) -> vec4f {
+    return vec4f(vec4i((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
 }
 
-fn plane_round(a: Plane) -> Plane {
-    return Plane(floor(a[0] + 0.5), floor(a[1] + 0.5), floor(a[2] + 0.5), floor(a[3] + 0.5));
+fn row_of(a: Plane, y: u32) -> vec4f {
+    return bytes_of(a[y]);
 }
 
-fn plane_clamp(a: Plane, most: f32) -> Plane {
-    let low = vec4f(0.0);
-    let high = vec4f(most);
-    return Plane(clamp(a[0], low, high), clamp(a[1], low, high), clamp(a[2], low, high), clamp(a[3], low, high));
+// Four texels, with a channel in each column. Those outside the mask are zero.
+fn rows_of(texels: Planes, mask: Plane, y: u32) -> mat4x4f {
+    let words = vec4u(texels.r[y], texels.g[y], texels.b[y], texels.a[y]) & vec4u(mask[y] * 255u);
+    return mat4x4f(bytes_of(words.r), bytes_of(words.g), bytes_of(words.b), bytes_of(words.a));
 }
 
-// A mask: 1 where a value reaches `least`, and 0 elsewhere.
-fn at_least(a: Plane, least: f32) -> Plane {
-    let edge = vec4f(least);
-    return Plane(step(edge, a[0]), step(edge, a[1]), step(edge, a[2]), step(edge, a[3]));
+// Moves the rows up, and puts whole numbers in the last. After four calls each is in its place.
+fn with_row(a: Plane, row: vec4f) -> Plane {
+    let halves = vec2u(vec2i(row.xz + 256.0 * row.yw));
+    return Plane(a.yzw, halves.x | (halves.y << 16u));
 }
 
-// The least and the greatest value under a mask. Under an empty one the first is the greater.
-fn plane_ends(a: Plane, mask: Plane) -> vec2f {
-    let away = (filled(1.0) - mask) * 1024.0;
-    let up = a + away;
-    let down = a - away;
-    let low = min(min(up[0], up[1]), min(up[2], up[3]));
-    let high = max(max(down[0], down[1]), max(down[2], down[3]));
-    return vec2f(min(min(low.x, low.y), min(low.z, low.w)), max(max(high.x, high.y), max(high.z, high.w)));
-}
-
-// Whole numbers of `width` bits, packed from the lowest bit up: the top two rows, then the others.
+// Numbers of up to 4 bits, packed from the lowest bit up: the top two rows, then the others.
 fn plane_bits(a: Plane, width: u32) -> vec2u {
-    let rows = vec4u(vec4f(vec4u(1u) << (vec4u(0u, 1u, 2u, 3u) * width)) * a);
+    let pairs = (a | (a >> vec4u(8u - width))) & vec4u(((1u << (2u * width)) - 1u) * 0x00010001u);
+    let rows = (pairs | (pairs >> vec4u(16u - 2u * width))) & vec4u((1u << (4u * width)) - 1u);
     return rows.xz | (rows.yw << vec2u(4u * width));
+}
+
+// A code is widened to 8 bits by repeating its own.
+fn widened(code: vec4f, top: vec4f) -> vec4f {
+    return floor(code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0))) + 1e-3);
 }

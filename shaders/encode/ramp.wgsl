@@ -1,8 +1,16 @@
 // Fitting evenly spaced values to one channel.
 //
-// Needs: at_least, filled, plane_clamp, plane_dot, plane_ends, plane_product, plane_round
-// Needs: plane_sum, Plane
-// Gives: place_on_ramp, fit_ramp
+// Needs: masked, plane_sum, row_of, turns, widened, with_row, Plane
+// Gives: Rungs, plane_ends, fit_ramp
+
+// The ramps that a block can store.
+struct Rungs {
+    // The steps from one end to the other.
+    steps: f32,
+    // The greatest value, and the greatest code of an end. That is 255 if ends are stored as they are.
+    top: f32,
+    top_code: f32,
+}
 
 struct Ramp {
     // The low end, then the high one.
@@ -11,57 +19,75 @@ struct Ramp {
     places: Plane,
     // The sum of squares.
     error: f32,
+    // For least squares: the sums of the places, of their squares, and of each times its value.
+    sums: vec3f,
+}
+
+// The least and the greatest value under a mask. Under an empty one the first is the greater.
+fn plane_ends(values: Plane, mask: Plane) -> vec2f {
+    var low = vec4f(255.0);
+    var high = vec4f(0.0);
+    for (var y = 0u; y < turns(4u); y++) {
+        low = min(low, row_of(values | ~(mask * 255u), y));
+        high = max(high, row_of(masked(values, mask), y));
+    }
+    return vec2f(min(min(low.x, low.y), min(low.z, low.w)), max(max(high.x, high.y), max(high.z, high.w)));
 }
 
 fn place_on_ramp(values: Plane, mask: Plane, ends: vec2f, steps: f32, passing: f32) -> Ramp {
     let stride = (ends.y - ends.x) / steps;
     let per_step = 1.0 / max(stride, 1e-3);
-    let above = values - filled(ends.x);
-    var places = plane_clamp(plane_round(above * per_step), steps);
-    if ends.x < passing && passing <= ends.y {
-        // Each texel stays on its side of the test by a whole code, however a decoder rounds. BC7's
-        // steps are uneven by up to half of a 64th.
-        let slack = (ends.y - ends.x) / 128.0;
-        let passes = at_least(values, passing);
-        let lowest = min(ceil((passing + slack - ends.x) * per_step), steps);
-        let highest = max(floor((passing - 1.0 - slack - ends.x) * per_step), 0.0);
-        let raised = plane_clamp(places - filled(lowest), steps) + filled(lowest);
-        places = plane_product(raised, passes) + plane_product(plane_clamp(places, highest), filled(1.0) - passes);
+    // Each texel stays on its side of the test by a whole code, however a decoder rounds. BC7's
+    // steps are uneven by up to half of a 64th.
+    let slack = (ends.y - ends.x) / 128.0;
+    let is_across = (ends.x < passing) & (passing <= ends.y);
+    let lowest = select(0.0, min(ceil((passing + slack - ends.x) * per_step), steps), is_across);
+    let highest = select(steps, max(floor((passing - 1.0 - slack - ends.x) * per_step), 0.0), is_across);
+
+    var ramp = Ramp(ends, Plane(), 0.0, vec3f(0.0));
+    for (var y = 0u; y < turns(4u); y++) {
+        let row = row_of(values, y);
+        let counts = row_of(mask, y);
+        let passes = row >= vec4f(passing);
+        let nearest = floor((row - ends.x) * per_step + 0.5);
+        let places = clamp(nearest, vec4f(passes) * lowest, select(vec4f(highest), vec4f(steps), passes)) * counts;
+        let misses = (row - ends.x - places * stride) * counts;
+        ramp.places = with_row(ramp.places, places);
+        ramp.error += dot(misses, misses);
+        ramp.sums += places * mat3x4f(counts, places, row);
     }
-    places = plane_product(places, mask);
-    let misses = plane_product(above - places * stride, mask);
-    return Ramp(ends, places, plane_dot(misses, misses));
+    return ramp;
 }
 
-// Whole-numbered ends from 0 to `top`, for the values under a mask. Least squares finds only the
+// The ramp for the values under a mask. Least squares finds only the
 // nearest good ramp, so there can be up to four `starts`.
-fn fit_ramp(values: Plane, mask: Plane, steps: f32, top: f32, passing: f32, starts: i32) -> vec2f {
-    let range = clamp(plane_ends(values, mask), vec2f(0.0), vec2f(top));
+fn fit_ramp(values: Plane, mask: Plane, rungs: Rungs, passing: f32, starts: u32) -> Ramp {
+    let steps = rungs.steps;
+    let range = plane_ends(values, mask);
     let outer = vec2f(min(range.x, range.y), range.y);
     // An end stays on its side of the test. One at 0 or the top stays there, so opaque is opaque.
     let passes = outer >= vec2f(passing);
-    let is_fixed = outer == vec2f(0.0, top);
+    let is_fixed = outer == vec2f(0.0, rungs.top);
     let lowest = select(select(vec2f(0.0), vec2f(passing), passes), outer, is_fixed);
-    let highest = select(select(vec2f(passing - 1.0), vec2f(top), passes), outer, is_fixed);
+    let highest = select(select(vec2f(passing - 1.0), vec2f(rungs.top), passes), outer, is_fixed);
 
     let count = max(plane_sum(mask), 1.0);
-    let mean = plane_dot(values, mask) / count;
-    var best = outer;
-    var least = 1e30;
+    let mean = plane_sum(masked(values, mask)) / count;
+    var best = Ramp(outer, Plane(), 1e30, vec3f(0.0));
     var ends = outer;
-    for (var turn = 0; turn < 2 * starts; turn++) {
-        if turn % 2 == 0 {
-            let inwards = vec2f(f32(turn / 2 % 2), -f32(turn / 4));
+    for (var turn = 0u; turn < turns(2u * starts); turn++) {
+        if (turn & 1u) == 0u {
+            let inwards = vec2f(f32((turn >> 1u) & 1u), -f32(turn >> 2u));
             ends = outer + inwards * (outer.y - outer.x) / steps * 0.5;
         }
-        ends = clamp(round(ends), lowest, highest);
+        let codes = round(clamp(ends, lowest, highest) * (rungs.top_code / 255.0));
+        ends = widened(codes.xyxy, vec4f(rungs.top_code)).xy;
         let ramp = place_on_ramp(values, mask, vec2f(min(ends.x, ends.y), ends.y), steps, passing);
-        if ramp.error < least {
-            best = ramp.ends;
-            least = ramp.error;
+        if ramp.error < best.error {
+            best = ramp;
         }
-        let total = plane_sum(ramp.places);
-        let slope = (plane_dot(values, ramp.places) - mean * total) / max(plane_dot(ramp.places, ramp.places) - total * total / count, 0.5);
+        let total = ramp.sums.x;
+        let slope = (ramp.sums.z - mean * total) / max(ramp.sums.y - total * total / count, 0.5);
         ends = mean + slope * (vec2f(0.0, steps) - total / count);
     }
     return best;

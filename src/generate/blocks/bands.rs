@@ -31,7 +31,7 @@ pub(super) struct Params {
     source_size: [u32; 3],
     slice_words: u32,
     passing: f32,
-    padding: [u32; 3],
+    zeros: [u32; 3],
 }
 
 impl Band {
@@ -45,7 +45,7 @@ impl Band {
             source_size: job.shape.dims(self.level),
             slice_words: row_words * self.layout.rows,
             passing: job.passing.into(),
-            padding: [0; 3],
+            zeros: [0; 3],
         }
     }
 }

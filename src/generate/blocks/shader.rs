@@ -74,8 +74,9 @@ impl Shader {
                     line,
                     ramp,
                     piece!("bc7/fields"),
-                    piece!("bc7/whole"),
-                    piece!("bc7/parted"),
+                    piece!("bc7/modes"),
+                    piece!("bc7/write"),
+                    piece!("bc7/partitions"),
                     piece!("bc7/choose"),
                 ]
             }
