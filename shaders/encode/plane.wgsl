@@ -60,8 +60,9 @@ fn rows_of(texels: Planes, mask: Plane, y: u32) -> mat4x4f {
 
 // Moves the rows up, and puts whole numbers in the last. After four calls each is in its place.
 fn with_row(a: Plane, row: vec4f) -> Plane {
-    let halves = vec2u(vec2i(row.xz + 256.0 * row.yw));
-    return Plane(a.yzw, halves.x | (halves.y << 16u));
+    // Past 2^23 a whole number is in a float's lowest bits, with none of the clamps of a conversion.
+    let halves = bitcast<vec2u>(row.xz + 256.0 * row.yw + 8388608.0);
+    return Plane(a.yzw, (halves.x & 0xffffu) | (halves.y << 16u));
 }
 
 // Numbers of up to 4 bits, packed from the lowest bit up: the top two rows, then the others.

@@ -4,6 +4,12 @@
 // Needs: ENCODING_UNSIGNED_FLOAT, IS_FLOAT, MASKS, SHARES_EXPONENT, SHIFTS
 // Gives: pack
 
+// Whole numbers, in the lowest 22 bits. A conversion would clamp them first, which takes lavapipe as long
+// as all the rest of an sRGB chain's arithmetic.
+fn low_bits_of(whole: vec4f) -> vec4u {
+    return bitcast<vec4u>(whole + 12582912.0);
+}
+
 fn pack_shared_exponent(texel: vec4f) -> u32 {
     let exponent = shared_exponent(texel);
     let codes = vec4u(round(texel * power_of_two(24 - exponent)));
@@ -35,7 +41,7 @@ fn float_codes(linear: vec4f) -> vec4u {
 
 fn pack_fields(linear: vec4f) -> vec4u {
     @if(IS_FLOAT) let codes = float_codes(linear);
-    @if(!IS_FLOAT) let codes = bitcast<vec4u>(vec4i(nearest_codes(linear)));
+    @if(!IS_FLOAT) let codes = low_bits_of(nearest_codes(linear));
     let fields = (select(codes, codes.bgra, BGRA) & MASKS) << SHIFTS;
     if BITS.x == 32u {
         return fields;
