@@ -53,9 +53,10 @@ impl Staging {
         ((self.runs[0].len() + self.runs[1].len()) as u32).next_multiple_of(2)
     }
 
-    /// The size that the band takes in the staging texture.
+    /// The size that the band takes in the staging texture. It is odd, because Mesa 22 compiles a shader
+    /// again whenever a side becomes a power of two or stops being one.
     pub fn size(&self) -> [u32; 2] {
-        [self.width.div_ceil(4), self.rows() * self.layers.len() as u32]
+        [self.width.div_ceil(4), self.rows() * self.layers.len() as u32].map(|side| side | 1)
     }
 
     /// Groups of layers, or parts of a layer's runs, each as large as the buffer may be.
