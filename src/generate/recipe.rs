@@ -210,11 +210,7 @@ impl Variant {
         ];
 
         let radius = [("RADIUS", filter.radius().unwrap_or(0) as i32)];
-        wgsl.flags(&flags)
-            .constants(counts)
-            .constants(radius)
-            .constants(fields)
-            .constants(ranges)
+        wgsl.flags(&flags).constants(counts).constants(radius).constants(fields).constants(ranges)
     }
 }
 

@@ -32,14 +32,20 @@ impl Wgsl {
     /// where that holds. A compiler takes its time even over code that a constant rules out.
     pub fn flags(self, flags: &[(&'static str, bool)]) -> Self {
         let kept = |line: &str| -> String {
-            let condition = line.trim_start().strip_prefix("@if(").and_then(|rest| rest.split_once(") "));
+            let condition =
+                line.trim_start().strip_prefix("@if(").and_then(|rest| rest.split_once(") "));
             match condition {
                 None => line.to_owned(),
-                Some((name, rest)) if flags.contains(&(name.trim_start_matches('!'), !name.starts_with('!'))) => rest.to_owned(),
+                Some((name, rest))
+                    if flags.contains(&(name.trim_start_matches('!'), !name.starts_with('!'))) =>
+                {
+                    rest.to_owned()
+                }
                 Some(_) => String::new(),
             }
         };
-        Self { code: self.code.split_inclusive('\n').map(kept).collect(), ..self }.constants(flags.iter().copied())
+        Self { code: self.code.split_inclusive('\n').map(kept).collect(), ..self }
+            .constants(flags.iter().copied())
     }
 
     /// Replaces a placeholder as text, for what a constant cannot stand for.

@@ -61,7 +61,7 @@ def a_miscompiled_shader_is_caught():
     job, program = "generate large.png --linear", "..\\folded.exe"
     assert "differs from the CPU" in run(f"{job} --device gpu -o never.ktx2", 1, program)
     assert not (folder / "never.ktx2").exists()
-    assert "using the CPU" in run(f"{job} -o auto.ktx2", 0, program)
+    assert "GPU" not in run(f"{job} -o auto.ktx2", 0, program)
     run(f"{job} --device cpu -o cpu.ktx2")
     assert levels("auto.ktx2") == levels("cpu.ktx2")
 

@@ -1,6 +1,6 @@
 //! Where filtering runs, and encoding in real time. Nothing that a GPU gives is taken on trust.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use mipchain::{
     Channel, Compression, Difference, Error, Generator, HostChain, MipTexture, Options, spot_check,
@@ -13,8 +13,9 @@ use crate::failure::Failure;
 use crate::values::Device;
 
 pub struct Filterer {
-    /// One texture at a time, which bounds GPU memory and suits OpenGL.
-    gpu: Mutex<Option<Gpu>>,
+    /// One texture at a time, which bounds GPU memory and suits OpenGL. For `auto` it is opened by the
+    /// first work that it can pay for.
+    gpu: OnceLock<Mutex<Option<Gpu>>>,
     may_use_cpu: bool,
 }
 
@@ -31,16 +32,14 @@ impl Filterer {
     pub fn new(choice: Device) -> Result<Self, Failure> {
         let gpu = match choice {
             Device::Cpu => None,
-            Device::Auto => {
-                Gpu::open(false).inspect_err(|reason| log::info!("using the CPU: {reason}")).ok()
-            }
+            Device::Auto => return Ok(Self { gpu: OnceLock::new(), may_use_cpu: true }),
             Device::Gpu => Some(Gpu::open(true).map_err(|reason| {
                 Failure::Run(format!(
                     "--device gpu found no usable adapter ({reason}); try --device cpu"
                 ))
             })?),
         };
-        Ok(Self { gpu: Mutex::new(gpu), may_use_cpu: choice != Device::Gpu })
+        Ok(Self { gpu: Mutex::new(gpu).into(), may_use_cpu: choice != Device::Gpu })
     }
 
     /// Builds the levels from `first` on. `roughness` is a normal map, and the channel that it widens.
@@ -55,7 +54,9 @@ impl Filterer {
         // Blocks are decoded and encoded on the CPU, and only there is a file's orientation known.
         let is_turned =
             roughness.is_some_and(|(normals, _)| normals.flipped_axes() != chain.flipped_axes());
-        if !chain.format().is_compressed()
+        // Given the choice, the CPU is done before a GPU has opened and compiled its shaders.
+        if !self.may_use_cpu
+            && !chain.format().is_compressed()
             && !is_turned
             && self.on_gpu(|gpu| gpu.generate(chain, first, roughness, options))?
         {
@@ -71,7 +72,7 @@ impl Filterer {
 
     /// Whether there is a GPU, and its encoder has this format.
     pub fn encodes(&self, format: wgpu::TextureFormat) -> bool {
-        self.lock().is_some() && Compression::of(format).is_some()
+        Compression::of(format).is_some() && self.lock().is_some()
     }
 
     pub fn encode(
@@ -116,7 +117,11 @@ impl Filterer {
     }
 
     fn lock(&self) -> MutexGuard<'_, Option<Gpu>> {
-        self.gpu.lock().unwrap_or_else(PoisonError::into_inner)
+        let open = || Gpu::open(false).inspect_err(|reason| log::info!("using the CPU: {reason}"));
+        self.gpu
+            .get_or_init(|| Mutex::new(open().ok()))
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -46,7 +46,7 @@ pub enum Channel {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Device {
-    /// A hardware GPU if there is one, else the CPU
+    /// A hardware GPU, if there is one, for skies and real-time blocks; the CPU for all else
     Auto,
     /// Any adapter, software ones too; WGPU_BACKEND applies
     Gpu,

@@ -28,10 +28,10 @@ fn a_wrong_result_is_never_written() {
         assert!(refusal.contains("differs from the CPU at level") && !output.exists(), "{refusal}");
 
         let warning = run(&sandbox, "miscompile", &format!("{job} -o out.ktx2"), 0);
-        assert!(
-            warning.contains("warning: the GPU") && warning.contains("using the CPU"),
-            "{warning}"
-        );
+        let pays = job.contains("realtime") || job.starts_with("environment");
+        for words in ["warning: the GPU", "using the CPU"] {
+            assert_eq!(warning.contains(words), pays, "{job}: {warning}");
+        }
         sandbox.run(&format!("{job} -o cpu.ktx2 --device cpu"), 0);
         assert!(sandbox.get("out.ktx2") == sandbox.get("cpu.ktx2"), "{job}");
 
@@ -46,10 +46,30 @@ fn a_wrong_result_is_never_written() {
 fn a_batch_warns_once_and_gives_the_gpu_no_more() {
     let sandbox = Sandbox::new();
     (0..3).for_each(|seed| sandbox.put(&format!("in/{seed}.png"), &picture(200, 120, seed)));
-    let report = run(&sandbox, "miscompile", "generate in -o out/", 0);
+    let blocks = "--format bc1-rgba-unorm-srgb --quality realtime";
+    let report = run(&sandbox, "miscompile", &format!("generate in -o out/ {blocks}"), 0);
     assert_eq!(report.matches("warning: the GPU").count(), 1, "{report}");
     for seed in 0..3 {
-        let expected = sandbox.generate(&format!("in/{seed}.png --device cpu"));
+        let expected = sandbox.generate(&format!("in/{seed}.png {blocks} --device cpu"));
         assert!(sandbox.get(&format!("out/{seed}.ktx2")) == expected);
+    }
+}
+
+#[test]
+#[ignore = "needs lavapipe"]
+fn auto_opens_a_gpu_only_for_work_where_it_can_pay() {
+    let sandbox = Sandbox::new();
+    sandbox.put("in.png", &picture(200, 120, 2));
+    sandbox.put("sky.dds", &noise(d2(64, 32).with_levels(1).unwrap(), T::Rgba32Float, 3));
+    for (job, opens) in [
+        ("generate in.png --filter kaiser", false),
+        ("generate in.png --format bc7-rgba-unorm-srgb", false),
+        ("generate in.png --quality realtime", false),
+        ("generate in.png --format bc7-rgba-unorm-srgb --quality realtime", true),
+        ("environment sky.dds", true),
+    ] {
+        let mut command = sandbox.command(&format!("{job} -o out.ktx2"));
+        let log = expect(command.env("RUST_LOG", "info").output().unwrap(), 0);
+        assert_eq!(log.to_lowercase().contains("adapter"), opens, "{job}: {log}");
     }
 }
