@@ -151,6 +151,7 @@ impl Generator {
     }
 
     /// Compiles now what generating such a texture will need, so that the first frame does not.
+    /// For [`Self::load`] there is [`Self::precompile_load`].
     ///
     /// # Errors
     /// As [`Self::generate`].

@@ -18,7 +18,8 @@ use crate::{
 /// One call of [`Generator::load`].
 pub(super) struct Loader<'a> {
     pub generator: &'a Generator,
-    pub queue: &'a Queue,
+    /// With none, everything is planned and so compiled, but nothing is written or run.
+    pub queue: Option<&'a Queue>,
     pub label: &'a str,
     pub options: &'a LoadOptions,
 }
@@ -77,7 +78,9 @@ impl Loader<'_> {
             let texture = self.upload(&chain)?;
             let plans =
                 self.generator.plan_filling((&texture.texture, format), &texture, 1, missing)?;
-            Submission::new(self.generator, self.queue).finish_with(plans);
+            if let Some(submission) = self.submission() {
+                submission.finish_with(plans);
+            }
             Ok(texture)
         } else {
             let quality = if is_in_haste { Quality::Realtime } else { Quality::Normal };
@@ -95,9 +98,9 @@ impl Loader<'_> {
         missing: &Options,
         blocks: Option<&Format>,
     ) -> Result<MipTexture> {
-        let Self { generator, queue, label, options } = *self;
+        let Self { generator, label, options, .. } = *self;
         let (shape, from) = (options.shape_for(chain.shape()), chain.format);
-        let mut submission = Submission::new(generator, queue);
+        let mut submission = self.submission();
         let storable = [generator.abilities.storable_form(to.wgpu), to.wgpu];
         let (name, formats, usage, life) = match blocks {
             Some(_) => (TEMPORARY, storable, TextureUsages::empty(), Life::Rebuilt),
@@ -108,7 +111,9 @@ impl Loader<'_> {
         };
         let mut texture =
             MipTexture::labelled(&generator.device, name, shape, formats, usage, life)?;
-        submission.temporaries.textures.extend(blocks.map(|_| texture.texture.clone()));
+        if let Some(submission) = submission.as_mut().filter(|_| blocks.is_some()) {
+            submission.temporaries.textures.push(texture.texture.clone());
+        }
         texture.decoded_from = from.is_compressed().then_some(from.wgpu);
         let compressed = blocks.map(|blocks| self.empty(shape, blocks)).transpose()?;
 
@@ -135,17 +140,25 @@ impl Loader<'_> {
             let options = chain.encoding_options(compressed.format, &missing);
             plans.push(generator.plan_encoding(&texture, compressed, &options)?);
         }
-        texture.write_chain(queue, &chain)?;
-        submission.finish_with(plans);
+        if let Some(submission) = submission {
+            texture.write_chain(submission.queue, &chain)?;
+            submission.finish_with(plans);
+        }
         Ok(compressed.unwrap_or(texture))
     }
 
     /// The texture, with those of its levels that `chain` has.
     fn upload(&self, chain: &HostChain) -> Result<MipTexture> {
         let texture = self.empty(self.options.shape_for(chain.shape()), chain.format)?;
-        texture.write_chain(self.queue, chain)?;
-        self.queue.submit([]);
+        if let Some(queue) = self.queue {
+            texture.write_chain(queue, chain)?;
+            queue.submit([]);
+        }
         Ok(texture)
+    }
+
+    fn submission(&self) -> Option<Submission<'_>> {
+        self.queue.map(|queue| Submission::new(self.generator, queue))
     }
 
     fn empty(&self, shape: Shape, blocks: &Format) -> Result<MipTexture> {

@@ -60,7 +60,46 @@ impl Generator {
         source: impl Into<LoadSource<'a>>,
         options: &LoadOptions,
     ) -> Result<MipTexture> {
-        let source: LoadSource<'a> = source.into();
+        self.load_through(Some(queue), source.into(), options)
+    }
+
+    /// Compiles every shader that [`Self::load`] needs for this source, those that compress included. It
+    /// submits nothing, so call it on another thread while the application starts.
+    ///
+    /// A blank chain of the same size and format can stand for a file that is not yet at hand. The
+    /// textures of the load exist, unwritten, until this returns.
+    ///
+    /// ```
+    /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+    /// use mipchain::{Compression, Generator, HostChain, LoadOptions, Shape, wgpu::TextureFormat};
+    ///
+    /// let generator = Generator::new(&device);
+    /// let options = LoadOptions::color().with_compression(Compression::Auto);
+    /// let blank = HostChain::new(Shape::d2(256, 256)?.with_levels(1)?, TextureFormat::Rgba8UnormSrgb)?;
+    /// std::thread::scope(|scope| {
+    ///     let compiling = scope.spawn(|| generator.precompile_load(&blank, &options));
+    ///     // Open the window and read the files meanwhile.
+    ///     compiling.join().unwrap()
+    /// })?;
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    pub fn precompile_load<'a>(
+        &self,
+        source: impl Into<LoadSource<'a>>,
+        options: &LoadOptions,
+    ) -> Result<()> {
+        self.load_through(None, source.into(), options).map(|unused| unused.texture.destroy())
+    }
+
+    fn load_through(
+        &self,
+        queue: Option<&Queue>,
+        source: LoadSource<'_>,
+        options: &LoadOptions,
+    ) -> Result<MipTexture> {
         let label = options.label.clone().or(source.name());
         let loader =
             Loader { generator: self, queue, label: label.as_deref().unwrap_or(LABEL), options };
