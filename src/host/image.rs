@@ -98,15 +98,22 @@ fn spread_to_rgba<const N: usize>(
     reserved.map_err(|_| Error::OutOfMemory { bytes: length as u64 })?;
     bytes.resize(length, 0);
     let samples = bytes.as_chunks_mut::<N>().0;
-    for texel in (0..samples.len() / 4).rev() {
-        let rgba = match samples[texel * channels..][..channels] {
-            [r, g, b] => [r, g, b, opaque],
-            [grey, alpha] => [grey, grey, grey, alpha],
-            ref grey => [grey[0], grey[0], grey[0], opaque],
-        };
-        samples[texel * 4..][..4].copy_from_slice(&rgba);
+    match channels {
+        3 => spread(samples, 3, |[r, g, b, _]| [r, g, b, opaque]),
+        2 => spread(samples, 2, |[grey, alpha, ..]| [grey, grey, grey, alpha]),
+        _ => spread(samples, 1, |[grey, ..]| [grey, grey, grey, opaque]),
     }
     Ok(())
+}
+
+/// From the last texel back. Each is read with the samples after it, as one load of four.
+#[inline]
+fn spread<T: Copy>(samples: &mut [T], channels: usize, to_rgba: impl Fn([T; 4]) -> [T; 4]) {
+    for texel in (0..samples.len() / 4).rev() {
+        let from = &samples[texel * channels..][..4];
+        let rgba = to_rgba([from[0], from[1], from[2], from[3]]);
+        samples[texel * 4..][..4].copy_from_slice(&rgba);
+    }
 }
 
 impl<'a> From<&'a RgbaImage> for Pixels<'a> {

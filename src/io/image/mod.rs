@@ -97,7 +97,10 @@ pub(super) fn open<'a>(
     let shape = gate.admit(turned_shape(size, orientation)?, format)?;
 
     let read = move || {
-        let mut samples: Vec<u8> = allocate(decoder.total_bytes())?;
+        // With room for all four channels, so that spreading to them moves nothing.
+        let bytes = decoder.total_bytes();
+        let mut samples: Vec<u8> = allocate(bytes / u64::from(color.channel_count()) * 4)?;
+        samples.truncate(bytes as usize);
         decoder.read_image_boxed(&mut samples).map_err(|error| failed(container, error))?;
         if orientation != Orientation::NoTransforms {
             samples = upright(&samples, size, color.bytes_per_pixel().into(), orientation)?;
