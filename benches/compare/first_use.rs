@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use mipchain::wgpu::TextureFormat::{Rgba8Unorm, Rgba8UnormSrgb};
+use mipchain::wgpu::TextureFormat::{Bgra8UnormSrgb, Rgba8Unorm, Rgba8UnormSrgb};
 use mipchain::wgpu::TextureUsages;
 use mipchain::{Generator, HostChain, MipTexture, Options, Shape};
 
@@ -31,6 +31,7 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
         ("first call, 2048x2048 sRGB", &[(2048, 2048)], Rgba8UnormSrgb, Options::default()),
         ("first call, 2047x1365 sRGB", &[(2047, 1365)], Rgba8UnormSrgb, Options::default()),
         ("eight mixed sizes, sRGB color", &MIXED, Rgba8UnormSrgb, Options::color()),
+        ("eight mixed sizes, BGRA sRGB", &MIXED, Bgra8UnormSrgb, Options::default()),
     ] {
         table.row("gpu-compile", name, BLIT, || {
             let input =

@@ -12,6 +12,8 @@ mod cpu;
 mod first_use;
 mod gpu;
 mod lighting;
+#[cfg(feature = "image")]
+mod loading;
 mod rig;
 mod sampling;
 mod table;
@@ -51,6 +53,8 @@ fn main() -> Outcome {
         let rig = Rig::new(adapter)?;
         table.start(&rig.name);
         first_use::run(&rig, &mut table, &mut cases)?;
+        #[cfg(feature = "image")]
+        loading::run(&rig, &mut table, &mut cases)?;
         gpu::run(&rig, &mut table, &mut cases)?;
         lighting::run_gpu(&rig, &mut table)?;
         #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]

@@ -5,17 +5,18 @@ use std::time::{Duration, Instant};
 use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
-/// some words. The first that fits counts. GPU targets are set for lavapipe.
-const TARGETS: [(&str, &str, f64); 28] = [
-    ("gpu-unorm", "", 0.70),
+/// some words. The first that fits counts. GPU targets are set for Mesa 25's lavapipe.
+const TARGETS: [(&str, &str, f64); 29] = [
+    ("gpu-unorm", "", 0.55),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
     ("gpu-usages", "unorm", 1.10),
     ("gpu-usages", "sRGB", 1.20),
-    ("gpu-odd", "", 1.20),
+    ("gpu-odd", "", 1.10),
     ("gpu-compile", "2048x2048 sRGB", 2.0),
     ("gpu-compile", "2047x1365 sRGB", 3.0),
-    ("gpu-compile", "mixed", 4.0),
+    ("gpu-compile", "mixed", 3.0),
+    ("gpu-load", "", 0.90),
     ("gpu-content", "kaiser", 8.0),
     ("gpu-content", "cutout", 4.0),
     ("gpu-content", "color", 1.0),
