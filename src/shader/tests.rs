@@ -70,6 +70,13 @@ fn only_the_constants_that_are_asked_for_are_declared() {
     assert_eq!(wgsl.finish(), "const WIDE = true;\nconst a_0 = WIDE;\nconst a_1 = WIDE;\n");
 }
 
+#[test]
+fn a_line_with_a_condition_stays_only_where_that_holds() {
+    let piece = Piece("// Gives: a\n  @if(WIDE) a\n@if(!WIDE) b\n@if(TALL) c\n@if(!TALL) d\ne\n");
+    let wgsl = Wgsl::new(vec![piece]).flags(&[("WIDE", true), ("TALL", false)]);
+    assert_eq!(wgsl.finish(), "a\nd\ne\n");
+}
+
 /// Only the translation to GLSL refuses this, which wgpu reports as an internal error.
 #[test]
 fn a_shader_that_a_back_end_refuses_is_an_error_and_is_not_kept() {

@@ -32,17 +32,13 @@ impl Wgsl {
     /// where that holds. A compiler takes its time even over code that a constant rules out.
     pub fn flags(self, flags: &[(&'static str, bool)]) -> Self {
         let kept = |line: &str| -> String {
-            let condition =
-                line.trim_start().strip_prefix("@if(").and_then(|rest| rest.split_once(") "));
-            match condition {
-                None => line.to_owned(),
-                Some((name, rest))
-                    if flags.contains(&(name.trim_start_matches('!'), !name.starts_with('!'))) =>
-                {
-                    rest.to_owned()
-                }
-                Some(_) => String::new(),
-            }
+            let decided = || {
+                let (condition, rest) = line.trim_start().strip_prefix("@if(")?.split_once(") ")?;
+                let name = condition.trim_start_matches('!');
+                let (_, value) = flags.iter().find(|flag| flag.0 == name)?;
+                Some(if *value == (name == condition) { rest } else { "" })
+            };
+            decided().unwrap_or(line).to_owned()
         };
         Self { code: self.code.split_inclusive('\n').map(kept).collect(), ..self }
             .constants(flags.iter().copied())
