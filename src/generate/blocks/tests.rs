@@ -5,7 +5,7 @@ use wgpu::TextureFormat as T;
 
 use super::{Shader, bands};
 use crate::format::Format;
-use crate::generate::tests::compilers::{export, export_hlsl, translate};
+use crate::generate::tests::compilers::{export, export_hlsl, export_hlsl_of, translate};
 use crate::generate::tests::hardware;
 use crate::options::BlockJob;
 use crate::{Kind, Options, Shape};
@@ -49,12 +49,14 @@ fn bands_hold_each_block_once_and_fit_scratch_memory() {
     }
 }
 
-/// `scripts/amd-stats` compiles these.
+/// `scripts/amd-stats` compiles these, and `scripts/test-direct3d` times them.
 #[test]
 fn hardware_kernels_export() {
     for format in [T::Bc1RgbaUnormSrgb, T::Bc3RgbaUnormSrgb, T::Bc5RgUnorm, T::Bc7RgbaUnormSrgb] {
         let job = job(Shape::d2(4096, 4096).unwrap(), format);
         assert_eq!(job.to_srgb, job.format.is_srgb());
-        export(job.format.name, &Shader::new(&job, Kind::D2).recipe().wgsl);
+        let (name, wgsl) = (job.format.name, Shader::new(&job, Kind::D2).recipe().wgsl);
+        export(name, &wgsl);
+        export_hlsl_of(name, name, &wgsl);
     }
 }

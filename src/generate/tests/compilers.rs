@@ -77,7 +77,14 @@ pub fn export(name: &str, wgsl: &str) {
 
 /// For `scripts/test-direct3d`: a file for each entry point, in FXC's shader model and in DXC's.
 pub fn export_hlsl(name: &str, wgsl: &str) {
-    let Some(folder) = std::env::var_os("MIPCHAIN_HLSL_OUT") else { return };
+    export_hlsl_of("", name, wgsl);
+}
+
+/// The same in the folder of one job, which the script times as a whole.
+pub fn export_hlsl_of(job: &str, name: &str, wgsl: &str) {
+    let Some(root) = std::env::var_os("MIPCHAIN_HLSL_OUT") else { return };
+    let folder = Path::new(&root).join(job);
+    std::fs::create_dir_all(&folder).unwrap();
     let (module, info) = validate(wgsl).unwrap();
     let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join("-");
@@ -90,7 +97,7 @@ pub fn export_hlsl(name: &str, wgsl: &str) {
                 _ => "cs",
             };
             let file = format!("{name}.{main}.{stage}_{}.hlsl", model.to_str());
-            std::fs::write(Path::new(&folder).join(file), &text).unwrap();
+            std::fs::write(folder.join(file), &text).unwrap();
         }
     }
 }

@@ -5,9 +5,10 @@ use std::collections::{HashMap, HashSet};
 use naga::back::glsl;
 use wgpu::{Backend, TextureFormat as T, TextureUsages};
 
-use super::compilers::{export, export_hlsl, translate};
+use super::compilers::{export, export_hlsl, export_hlsl_of, translate};
 use super::{hardware, plan, software, webgl2};
 use crate::format::Format;
+use crate::generate::cutout;
 use crate::generate::schedule::{Schedule, Seed};
 use crate::generate::variant::{Source, Variant};
 use crate::options::Job;
@@ -241,4 +242,32 @@ fn hardware_kernels_export() {
     let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
     let steps = Schedule::shaping(&job, usage, Kind::D2, &hardware()).unwrap().steps;
     export("srgb-cutout", &steps.last().unwrap().variant.wgsl());
+}
+
+/// `scripts/test-direct3d` times every shader that each of these jobs needs on hardware.
+#[test]
+fn hardware_kernels_export_by_job() {
+    let (square, wide) = (Shape::d2(2048, 2048).unwrap(), Shape::d2(1920, 1080).unwrap());
+    let kaiser = || Options::color().with_filter(Filter::Kaiser);
+    for (name, shape, options, most) in [
+        ("color", square, Options::color(), 2),
+        ("color-1920x1080", wide, Options::color(), 3),
+        ("cutout", square, Options::cutout(0.5), 9),
+        ("kaiser", square, kaiser(), 2),
+        ("kaiser-1920x1080", wide, kaiser(), 2),
+        ("kaiser-cube", Shape::cube(512).unwrap(), kaiser(), 2),
+    ] {
+        let steps = plan(shape, T::Rgba8UnormSrgb, &options, &hardware()).unwrap().steps;
+        let mut recipes: Vec<_> = steps.iter().map(|step| step.variant.recipe()).collect();
+        let job = Job::new(shape, Format::of(T::Rgba8UnormSrgb).unwrap(), &options).unwrap();
+        if let Some(cutoff) = job.cutout {
+            let passes = cutout::fit(&job, cutoff, Kind::D2, &hardware()).0.list;
+            recipes.extend(passes.iter().map(|pass| pass.shader.recipe()));
+        }
+        let shaders: HashMap<_, _> = recipes.into_iter().map(|it| (it.wgsl, it.label)).collect();
+        assert!(shaders.len() <= most, "{name}: {:?}", shaders.values());
+        for (number, (wgsl, label)) in shaders.iter().enumerate() {
+            export_hlsl_of(name, &format!("{label} {number}"), wgsl);
+        }
+    }
 }
