@@ -32,6 +32,7 @@ mod load;
 mod lookups;
 mod matrix;
 mod padding;
+mod precompile;
 mod properties;
 mod read_only_files;
 mod regions;
