@@ -6,10 +6,7 @@ use fearless_simd::{f32x16, i32x16, mask32x16};
 use super::super::line::{Point, dot, principal_axis};
 use super::super::plane::{Plane, inner, sum};
 use super::modes::{Grid, Parity};
-use super::widened;
-
-/// The error of an alpha of 0 or 255 that has moved, which no other can outweigh.
-pub(super) const RULED_OUT: f32 = 1e9;
+use super::{RULED_OUT, is_extreme, widened};
 
 /// The texels that share a line.
 pub(super) struct Subset<'a, S: Simd, const N: usize> {
@@ -264,7 +261,7 @@ impl<'a, S: Simd, const N: usize> Subset<'a, S, N> {
             if let Some(Extremes { clear, opaque }) = self.extremes[c] {
                 let mut moved = zero;
                 for (miss, &value) in misses.iter().zip(self.planes[c]) {
-                    moved += (value - 127.5).abs().simd_eq(127.5).select(miss.abs(), zero);
+                    moved += is_extreme(value).select(miss.abs(), zero);
                 }
                 error += (clear | opaque).select(moved * RULED_OUT, zero);
             }

@@ -6,7 +6,7 @@ use fearless_simd::{f32x16, i32x16, mask32x16};
 use super::super::channel;
 use super::super::line::{Cloud, dot};
 use super::super::plane::{self, Plane, Texels};
-use super::widened;
+use super::{RULED_OUT, is_extreme, rotate, widened};
 
 #[cfg_attr(optimized, inline(always))]
 pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
@@ -16,13 +16,8 @@ pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
     let (mut best, mut least) = mode_6(&cloud, &planes[3]);
 
     let rotation = rotation(&cloud);
-    let [color @ .., apart] = &mut planes;
-    for (number, plane) in (1_u8..).zip(&mut *color) {
-        let swaps = rotation.simd_eq(f32::from(number));
-        for (value, other) in plane.iter_mut().zip(&mut *apart) {
-            (*value, *other) = (swaps.select(*other, *value), swaps.select(*value, *other));
-        }
-    }
+    rotate(&mut planes, rotation.to_int());
+    let [color @ .., apart] = &planes;
     let rest = Cloud::new(*color);
     for is_5 in [true, false] {
         let (words, error) = mode_4_or_5(&rest, apart, rotation, is_5);
@@ -43,7 +38,7 @@ fn mode_6<S: Simd>(cloud: &Cloud<S, 4>, alphas: &Plane<S>) -> ([i32x16<S>; 4], f
     let (mut codes, mut ends, mut parities) = ([[zero; 2]; 4], [[zero; 4]; 2], [zero; 2]);
     for end in 0..2 {
         // The channels of an end share their lowest bit. Only odd ends reach 255, and even ones 0.
-        let mut oddness = (alpha - 127.5).abs().simd_eq(127.5).select(alpha - 127.5, zero);
+        let mut oddness = is_extreme(alpha).select(alpha - 127.5, zero);
         for channel in &ideal {
             oddness += (channel[end] - (channel[end] / 2.0).round_ties_even() * 2.0).abs() - 0.5;
         }
@@ -59,8 +54,7 @@ fn mode_6<S: Simd>(cloud: &Cloud<S, 4>, alphas: &Plane<S>) -> ([i32x16<S>; 4], f
     let (start, stride) = (ends[0][3] + 0.5, (ends[1][3] - ends[0][3]) / 64.0);
     for (&place, &wanted) in places.iter().zip(alphas) {
         let found = (place * (64.0 / 15.0)).round_ties_even().mul_add(stride, start).floor();
-        let is_extreme = (wanted - 127.5).abs().simd_eq(127.5);
-        error += is_extreme.select((found - wanted).abs() * 1e9, zero);
+        error += is_extreme(wanted).select((found - wanted).abs() * RULED_OUT, zero);
     }
     let (mut block, is_turned) = (Writer::new(zero + 64.0, 7), places[0].simd_gt(7.0));
     for pair in codes {
@@ -83,7 +77,7 @@ fn rotation<S: Simd>(cloud: &Cloud<S, 4>) -> f32x16<S> {
         rotation = strays.simd_gt(most).select(zero + f32::from(number), rotation);
         most = most.max(strays);
     }
-    (cloud.mean[3] - 127.5).abs().simd_eq(127.5).select(rotation, zero)
+    is_extreme(cloud.mean[3]).select(rotation, zero)
 }
 
 /// A line through three channels and a ramp. Mode 5 has the finer ends, and mode 4 more steps.

@@ -5,10 +5,10 @@ use fearless_simd::{f32x16, i32x16};
 
 use super::super::LANES;
 use super::super::plane::{self, Plane, Texels};
-use super::fit::{Line, RULED_OUT, Subset};
+use super::fit::{Line, Subset};
 use super::modes::{Block, Grid, MODES};
 use super::partitions::part;
-use super::ranking;
+use super::{RULED_OUT, ranking, rotate};
 
 /// How far a search goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,13 +66,7 @@ fn search<S: Simd>(texels: &Texels<S>, effort: Effort) -> Candidate<S> {
     for &rotation in &ranking::best(&rotations)[..effort.rotations] {
         // The ramp is alpha's, or that of a colour whose place alpha takes.
         let (mut rotated, alpha) = (planes, (rotation + 3) & 3);
-        let [color @ .., apart] = &mut rotated;
-        for (c, plane) in (0..).zip(color) {
-            for (value, other) in plane.iter_mut().zip(&mut *apart) {
-                let swaps = alpha.simd_eq(c);
-                (*value, *other) = (swaps.select(*other, *value), swaps.select(*value, *other));
-            }
-        }
+        rotate(&mut rotated, rotation);
         let line = subset([&rotated[0], &rotated[1], &rotated[2]], &all, alpha);
         let ramp = subset([&rotated[3]], &all, alpha - 3);
         for (mode, swap) in [(5, 0), (4, 0), (4, 4)] {
