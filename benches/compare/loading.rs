@@ -5,24 +5,24 @@ use std::io::Cursor;
 use mipchain::image::{self, DynamicImage, ImageFormat, RgbaImage};
 use mipchain::wgpu::TextureFormat::Rgba8UnormSrgb;
 use mipchain::wgpu::TextureUsages;
-use mipchain::{LoadOptions, MipTexture, Options, Shape};
+use mipchain::{LoadOptions, MipTexture, Options, Shape, reference};
 
 use crate::Outcome;
 use crate::blit::BlitLoop;
-use crate::cases::{self, Cases};
+use crate::cases;
 use crate::rig::Rig;
 use crate::table::{Table, Times, race};
 
 const SIDE: u32 = 2048;
 
-pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
+pub fn run(rig: &Rig, table: &mut Table) -> Outcome {
     for (name, format, has_alpha) in [
         ("RGB PNG", ImageFormat::Png, false),
         ("RGBA PNG", ImageFormat::Png, true),
         ("JPEG", ImageFormat::Jpeg, false),
     ] {
         table.row("gpu-load", &format!("{SIDE}x{SIDE} {name}"), "image and a blit loop", || {
-            against_image(rig, cases, &file(format, has_alpha)?)
+            against_image(rig, &file(format, has_alpha)?)
         })?;
     }
     Ok(())
@@ -37,7 +37,7 @@ fn file(format: ImageFormat, has_alpha: bool) -> Outcome<Vec<u8>> {
     Ok(bytes.into_inner())
 }
 
-fn against_image(rig: &Rig, cases: &mut Cases, bytes: &[u8]) -> Outcome<(Times, String)> {
+fn against_image(rig: &Rig, bytes: &[u8]) -> Outcome<(Times, String)> {
     let ours = || -> Outcome<MipTexture> {
         let texture = rig.generator.load(&rig.queue, bytes, &LoadOptions::color())?;
         rig.run(&|_| Ok(())).map(|()| texture)
@@ -46,7 +46,9 @@ fn against_image(rig: &Rig, cases: &mut Cases, bytes: &[u8]) -> Outcome<(Times, 
     if chain.level(0, 0)? != image::load_from_memory(bytes)?.into_rgba8().as_raw() {
         return Err("level 0 is not the file's".into());
     }
-    cases.check(&chain, &Options::color())?;
+    let mut expected = chain.clone();
+    reference::generate(&mut expected, &Options::color())?;
+    cases::check_against(&chain, &expected, 4.0)?;
 
     let mut blits = BlitLoop::over(&rig.device, Rgba8UnormSrgb, Vec::new());
     let theirs = || -> Outcome {

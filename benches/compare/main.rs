@@ -54,7 +54,7 @@ fn main() -> Outcome {
         table.start(&rig.name);
         first_use::run(&rig, &mut table, &mut cases)?;
         #[cfg(feature = "image")]
-        loading::run(&rig, &mut table, &mut cases)?;
+        loading::run(&rig, &mut table)?;
         gpu::run(&rig, &mut table, &mut cases)?;
         lighting::run_gpu(&rig, &mut table)?;
         #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
