@@ -28,7 +28,7 @@ pub(in super::super) fn encode(
 ) {
     let effort = match quality {
         Quality::Best => Effort { ways: [ranking::MOST, 4], rotations: 4, turns: 3 },
-        _ => Effort { ways: [1, 1], rotations: 1, turns: 1 },
+        _ => Effort { ways: [2, 1], rotations: 1, turns: 1 },
     };
     let (words, blocks) = (texels.as_chunks::<4>().0, blocks.as_chunks_mut::<16>().0);
     let block = |index: usize| -> [i32; 16] {
