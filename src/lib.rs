@@ -61,6 +61,7 @@ pub mod reference;
 pub mod spot_check;
 
 // Visible to the whole crate, because `mipchain-wgpu30` has this file as a module.
+pub(crate) mod blocks;
 pub(crate) mod compare;
 pub(crate) mod cube;
 pub(crate) mod device;

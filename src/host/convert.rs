@@ -3,9 +3,9 @@
 use fearless_simd::Level;
 use wgpu::TextureFormat;
 
-use super::blocks::{Encoder, decode, encode};
 use super::metadata::RANGE_KEY;
 use super::{HostChain, allocate};
+use crate::blocks::{Encoder, decode, encode};
 use crate::format::{Conversion, Encoding, Format};
 use crate::{Error, Result, parallel};
 

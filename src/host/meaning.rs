@@ -3,7 +3,8 @@
 use wgpu::TextureFormat;
 
 use super::HostChain;
-use super::blocks::{Encoder, cutout};
+use super::cutout_blocks;
+use crate::blocks::Encoder;
 use crate::format::Format;
 use crate::options::coverage::Cutoff;
 use crate::{Alpha, Content, Options, Result};
@@ -64,7 +65,7 @@ impl HostChain {
             (Some(least), false) => {
                 let texels = chain.convert(to.uncompressed().wgpu)?;
                 let mut blocks = texels.convert_by(format, encoder)?;
-                cutout::mend(&texels, &mut blocks, options.quality, least)?;
+                cutout_blocks::mend(&texels, &mut blocks, options.quality, least)?;
                 Ok(blocks)
             }
             _ => chain.convert_by(format, encoder),

@@ -1,8 +1,8 @@
 //! A chain in host memory.
 
 mod arrange;
-pub(crate) mod blocks;
 mod convert;
+mod cutout_blocks;
 mod exr_sky;
 #[cfg(feature = "image")]
 mod image;

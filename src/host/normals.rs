@@ -107,7 +107,7 @@ impl HostChain {
         let (plain, mut bytes) = (format.uncompressed(), picked.concat());
         if format.is_compressed() {
             let column = [across, down * picked.len() as u32, 1];
-            bytes = super::blocks::decode(format, column, &bytes).unwrap_or_default();
+            bytes = crate::blocks::decode(format, column, &bytes).unwrap_or_default();
         }
         let texels =
             bytes.chunks_exact(plain.block_bytes() as usize).map(|bytes| plain.decode(bytes));

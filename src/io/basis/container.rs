@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::{Codebooks, Slices, choose_format};
+use crate::blocks::basis::{Basis, Channels};
 use crate::error::check_limit;
-use crate::host::blocks::basis::{Basis, Channels};
 use crate::io::{Input, Limits, Opened, Takes, read_span, remedy, unsupported};
 use crate::shape::extent;
 use crate::{Error, HostChain, Kind, Result, Shape};

@@ -9,8 +9,8 @@ use wgpu::TextureFormat;
 
 pub(super) use self::container::open;
 use super::{Limits, Takes};
+use crate::blocks::basis::Basis;
 use crate::format::Format;
-use crate::host::blocks::basis::Basis;
 use crate::{Result, Shape};
 
 /// The first blocks that the reader takes, or else texels. The limits count texels either way.

@@ -7,7 +7,7 @@ use dds::header::{Caps, Caps2, DdsFlags, MiscFlags, RawDx10Header, RawHeader};
 
 use super::legacy::{self, Name};
 use super::{ALPHA_PREMULTIPLIED, TEXTURE_2D, TEXTURE_3D};
-use crate::host::blocks::can_decode;
+use crate::blocks::can_decode;
 use crate::io::{DdsHeader, unsupported};
 use crate::{HostChain, Kind, Result};
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use wgpu::TextureUsages;
 
-use crate::host::blocks;
+use crate::blocks;
 use crate::io::Limits;
 use crate::options::coverage::Kept;
 use crate::{Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options, Result, Shape};

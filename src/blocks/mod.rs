@@ -12,7 +12,6 @@ pub(crate) mod basis;
 mod bc;
 #[cfg(feature = "bc")]
 mod bc6h;
-pub(super) mod cutout;
 #[cfg(any(feature = "astc", feature = "basis"))]
 mod envelope;
 #[cfg(feature = "etc2")]
@@ -28,7 +27,7 @@ use crate::{Error, Quality, Result};
 /// How texels are to become blocks.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "bc"), expect(dead_code))]
-pub(super) struct Encoder {
+pub(crate) struct Encoder {
     pub quality: Quality,
     /// The least alpha code that BC1 shows.
     pub least_opaque: u8,
@@ -50,7 +49,7 @@ pub(crate) fn can_decode(format: &Format) -> bool {
 }
 
 #[cfg_attr(not(any(feature = "astc", feature = "bc", feature = "etc2")), expect(unused_variables))]
-pub(super) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> Result<Vec<u8>> {
+pub(crate) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> Result<Vec<u8>> {
     match format.wgpu {
         #[cfg(feature = "astc")]
         TextureFormat::Astc { .. } => astc::decode(format, size, blocks),
@@ -65,7 +64,7 @@ pub(super) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> 
 }
 
 #[cfg_attr(not(feature = "bc"), expect(unused_variables))]
-pub(super) fn encode(
+pub(crate) fn encode(
     format: &'static Format,
     encoder: Encoder,
     size: [u32; 3],

@@ -3,7 +3,7 @@
 //! Keeping coverage leaves many alphas just beside the cutoff, and an encoder's error takes some
 //! across. Blocks where it does are encoded again, with those alphas moved farther from it.
 
-use super::{Encoder, decode, encode};
+use crate::blocks::{Encoder, decode, encode};
 use crate::format::Format;
 use crate::{HostChain, Quality, Result};
 
