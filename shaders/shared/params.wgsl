@@ -1,7 +1,7 @@
 // What one dispatch or draw reads and writes. In positions, z is a layer or a volume's slice.
 //
-// `src/generate/recipe.rs` makes every generating shader from this piece, constants, and one piece
-// from each of these folders:
+// `src/generate/chains/recipe.rs` makes every generating shader from this piece, constants, and one
+// piece from each of these folders:
 //
 //   source/     fetch(p): a texel of the level before
 //   carry/      whether that may be unrounded instead

@@ -2,7 +2,7 @@
 
 use wgpu::{CommandEncoder, Texture, TextureFormat, TextureUsages};
 
-use super::route::has_large_layers;
+use super::chains::route::has_large_layers;
 use super::{Generator, Plan};
 use crate::device::Life;
 use crate::format::Format;

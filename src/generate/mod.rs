@@ -1,41 +1,32 @@
-//! Generation on the GPU.
-//!
-//! A job becomes [`stages`], stages become the steps of a [`schedule`], and [`bind`] turns those
-//! into a [`Plan`]. Only the last needs a device.
+//! Generation on the GPU. Each family of shaders has a folder, and ends in a [`Plan`].
 
-mod backlog;
-mod bands;
-mod bind;
-mod bindings;
+/// For the files in those folders.
+macro_rules! piece {
+    ($path:literal) => {
+        crate::shader::piece!("../../..", $path)
+    };
+}
+
 mod blocks;
+mod chains;
 mod compress;
-mod cutout;
 mod lighting;
-mod padding;
 mod passes;
 mod plan;
-mod recipe;
-mod route;
-mod schedule;
-mod scratch;
-mod seeded;
-mod stages;
-mod staging;
-mod step;
 #[cfg(test)]
 mod tests;
-mod variant;
 
 use std::sync::{Mutex, OnceLock};
 
 use wgpu::{CommandEncoder, Device, FilterMode, Texture, TextureFormat, TextureUsages};
 
+use self::chains::bind;
+use self::chains::schedule::Schedule;
+use self::chains::scratch::{Needs, Scratch};
+pub use self::chains::step::Cost;
+use self::chains::variant::Variant;
 pub use self::plan::Plan;
 pub(crate) use self::plan::{BufferCopy, Delivery, Dispatch, ToTextures};
-use self::schedule::Schedule;
-use self::scratch::{Needs, Scratch};
-pub use self::step::Cost;
-use self::variant::Variant;
 #[cfg(doc)]
 use crate::Error;
 use crate::device::{Abilities, Life, Temporaries};

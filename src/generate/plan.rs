@@ -2,7 +2,7 @@
 
 use wgpu::{BindGroup, Buffer, CommandEncoder, ComputePass, Texture, TextureView};
 
-use super::step::Cost;
+use super::chains::step::Cost;
 use crate::Route;
 use crate::device::Temporaries;
 

@@ -11,10 +11,10 @@ use wgpu::{
 
 use self::bands::{Band, Params};
 pub(super) use self::shader::Shader;
-use super::bind::source_view;
-use super::bindings::Binding;
+use super::chains::bind::source_view;
+use super::chains::bindings::Binding;
+use super::chains::scratch::Needs;
 use super::plan::{BufferCopy, Command, Dispatch};
-use super::scratch::Needs;
 use super::{Cost, Generator, Plan};
 use crate::device::{Abilities, Temporaries, UniformArray};
 use crate::format::Format;

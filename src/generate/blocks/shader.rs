@@ -2,17 +2,11 @@
 
 use wgpu::{BindingType, BufferBindingType, SamplerBindingType, TextureSampleType};
 
-use crate::generate::bindings::Binding;
-use crate::generate::variant::Source;
+use crate::generate::chains::bindings::Binding;
+use crate::generate::chains::variant::Source;
 use crate::options::BlockJob;
 use crate::shader::{Piece, Recipe, Wgsl};
 use crate::{Compression, Kind};
-
-macro_rules! piece {
-    ($path:literal) => {
-        crate::shader::piece!("../../..", $path)
-    };
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Shader {

@@ -10,8 +10,8 @@ mod tests;
 
 use wgpu::CommandEncoder;
 
+use super::chains::schedule::Schedule;
 use super::passes::bind;
-use super::schedule::Schedule;
 use super::{Generator, Plan};
 #[cfg(doc)]
 use crate::Error;
@@ -214,6 +214,6 @@ impl Generator {
             is_opaque,
             &self.abilities,
         )?;
-        super::bind::bind(self, &schedule, texture, &[sheet])
+        super::chains::bind::bind(self, &schedule, texture, &[sheet])
     }
 }

@@ -3,15 +3,9 @@
 use wgpu::{BindingType, TextureFormat, TextureSampleType};
 
 use crate::Kind;
-use crate::generate::variant::Source;
+use crate::generate::chains::variant::Source;
 use crate::options::environment::OPENED_CELLS;
 use crate::shader::{Piece, Recipe, Wgsl};
-
-macro_rules! piece {
-    ($path:literal) => {
-        crate::shader::piece!("../../..", $path)
-    };
-}
 
 /// That of every scratch texture.
 pub(crate) const BITS: TextureFormat = TextureFormat::Rgba32Uint;

@@ -8,7 +8,7 @@ mod shaders;
 
 use wgpu::{AdapterInfo, Backend, DeviceType, Features, Limits, TextureFormat as T, TextureUsages};
 
-use super::schedule::Schedule;
+use super::chains::schedule::Schedule;
 use crate::device::{Abilities, Quirks};
 use crate::format::Format;
 use crate::options::Job;

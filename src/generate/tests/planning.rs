@@ -7,8 +7,8 @@ use wgpu::{Backend, Limits, TextureFormat as T, TextureUsages};
 use super::{hardware, plan, software, webgl2};
 use crate::device::{Abilities, Life};
 use crate::format::Format;
-use crate::generate::schedule::Schedule;
-use crate::generate::variant::Source;
+use crate::generate::chains::schedule::Schedule;
+use crate::generate::chains::variant::Source;
 use crate::options::Job;
 use crate::{Filter, Kind, Options, Route, Shape};
 

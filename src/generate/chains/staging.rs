@@ -14,10 +14,10 @@ use crate::options::{Bounds, Job};
 use crate::{Edge, Kernel, Kind};
 
 /// More rows than any one row of outputs reads.
-pub(super) const LEAST_STAGED_ROWS: u32 = 16;
+pub(crate) const LEAST_STAGED_ROWS: u32 = 16;
 
 /// Whether the copy route would stage the sources of `job`.
-pub(super) fn suits(job: &Job, usage: TextureUsages, binding: Kind, abilities: &Abilities) -> bool {
+pub(crate) fn suits(job: &Job, usage: TextureUsages, binding: Kind, abilities: &Abilities) -> bool {
     abilities.quirks.quick_copies
         && job.kernel.unwrap_or(abilities.default_kernel()) == Kernel::Registers
         && job.has_whole_rgba8_layers()
@@ -27,7 +27,7 @@ pub(super) fn suits(job: &Job, usage: TextureUsages, binding: Kind, abilities: &
 
 /// The whole rows that one step reads, of each of its layers.
 #[derive(Clone, Debug)]
-pub(super) struct Staging {
+pub(crate) struct Staging {
     width: u32,
     /// In their order in the staging texture. The second run is empty unless the edges wrap.
     runs: [Range<u32>; 2],
@@ -36,7 +36,7 @@ pub(super) struct Staging {
 }
 
 /// What passes through the scratch buffer at one time.
-pub(super) struct Portion {
+pub(crate) struct Portion {
     pub source: Bounds,
     pub layout: CopyLayout,
     /// Where it starts in the staging texture.

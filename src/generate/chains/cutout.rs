@@ -3,11 +3,12 @@
 
 use wgpu::Texture;
 
-use super::passes::pass::{Input, Pass, Passes};
-use super::passes::shader::{Program, Shader};
+use super::bind;
 use super::schedule::Schedule;
-use super::{Generator, Plan, bind, passes};
 use crate::device::Abilities;
+use crate::generate::passes::pass::{Input, Pass, Passes};
+use crate::generate::passes::shader::{Program, Shader};
+use crate::generate::{Generator, Plan, passes};
 use crate::options::Job;
 use crate::options::coverage::{Cutoff, ROW_POINTS, point_rows};
 use crate::{Edge, Kind, Result};
@@ -20,7 +21,7 @@ const TEXEL_POINTS: u32 = 8;
 
 impl Generator {
     /// Plans what follows the job's plain chain.
-    pub(super) fn plan_cutout(
+    pub(crate) fn plan_cutout(
         &self,
         job: &Job,
         texture: &Texture,
@@ -33,7 +34,7 @@ impl Generator {
         Ok(vec![fitting, bind::bind(self, &schedule, texture, &[&textures[curves]])?])
     }
 
-    pub(super) fn precompile_cutout(
+    pub(crate) fn precompile_cutout(
         &self,
         job: &Job,
         usage: wgpu::TextureUsages,
@@ -49,7 +50,7 @@ impl Generator {
 }
 
 /// The passes, which are as many for any size, and the scratch texture in which they leave the curves.
-pub(super) fn fit(job: &Job, cutoff: Cutoff, kind: Kind, abilities: &Abilities) -> (Passes, usize) {
+pub(crate) fn fit(job: &Job, cutoff: Cutoff, kind: Kind, abilities: &Abilities) -> (Passes, usize) {
     // Level 0 comes last, as only the survey takes it in.
     let (mut tops, mut all_rows) = ([[0; 4]; 16], 0);
     for level in job.levels.clone().chain([0]) {

@@ -10,11 +10,11 @@ use crate::options::Bounds;
 use crate::options::coverage::Cutoff;
 
 /// The most levels that one step writes.
-pub(super) const MOST_SPANS: usize = 6;
+pub(crate) const MOST_SPANS: usize = 6;
 const CARRY_BYTES: u64 = 16;
 
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub(crate) struct Step {
     pub variant: Variant,
     /// The level that is read, unless a carry is.
     pub source_level: u32,
@@ -49,7 +49,7 @@ pub(super) struct Step {
 
 /// The box of one level that a step writes.
 #[derive(Clone, Debug)]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub level: u32,
     pub size: [u32; 3],
     pub bounds: Bounds,
@@ -58,7 +58,7 @@ pub(super) struct Span {
 /// `Params` of `shaders/shared/params.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct Params {
+pub(crate) struct Params {
     source_size: [u32; 3],
     cutoff_step: u32,
     cutoff: [f32; 3],
@@ -201,7 +201,7 @@ impl Step {
 
 /// The columns and rows of pixels that share the counting of one layer in `coverage/count.wgsl`.
 /// Each takes 256 texels where it can, since llvmpipe cuts a shader's loops off at 65,535 turns.
-pub(super) fn counters(layer_size: [u32; 3]) -> [u32; 2] {
+pub(crate) fn counters(layer_size: [u32; 3]) -> [u32; 2] {
     const COLUMNS: u64 = 2048;
     let count = layer_size.map(u64::from).iter().product::<u64>().div_ceil(256).min(8 * COLUMNS);
     [count.min(COLUMNS) as u32, count.div_ceil(COLUMNS) as u32]
@@ -232,7 +232,7 @@ pub struct Cost {
 }
 
 impl Cost {
-    pub(super) fn add(&mut self, step: &Step) {
+    pub(crate) fn add(&mut self, step: &Step) {
         let Variant { program, source, sink, texels, group, .. } = step.variant;
         let levels = step.spans.len() as u32;
         let count = |size: [u32; 3]| size.map(u64::from).iter().product::<u64>();

@@ -7,7 +7,7 @@ use super::step::Step;
 use super::variant::{Sink, Source};
 
 #[derive(Default)]
-pub(super) struct Backlog {
+pub(crate) struct Backlog {
     /// The levels that the texture is still owed.
     levels: Vec<u32>,
     /// Where their texels end.

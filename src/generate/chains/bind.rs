@@ -4,22 +4,22 @@ use std::ops::Range;
 
 use wgpu::{BindGroup, BindingResource, FilterMode, Texture, TextureUsages, TextureView};
 
-use super::Generator;
 use super::bindings::Binding;
-use super::plan::{BufferCopy, Command, Dispatch, Draw, Plan};
 use super::schedule::Schedule;
 use super::scratch::{Part, Scratch};
 use super::staging::{Portion, Staging};
 use super::step::{Params, Step};
 use super::variant::{Sink, Source};
 use crate::device::{CopyLayout, Temporaries, UniformArray};
+use crate::generate::Generator;
+use crate::generate::plan::{BufferCopy, Command, Dispatch, Draw, Plan};
 use crate::shader::Compiled;
 use crate::shape::extent;
 use crate::{Kind, Result};
 
 /// Makes the GPU objects of `schedule`. `others` are the textures that it reads besides its own: the
 /// seed, the sheet or a cutout's curves, or for padding one to go with each level.
-pub(super) fn bind(
+pub(crate) fn bind(
     generator: &Generator,
     schedule: &Schedule,
     texture: &Texture,
@@ -238,7 +238,7 @@ impl Binder<'_> {
     }
 }
 
-pub(super) fn level_view(
+pub(crate) fn level_view(
     texture: &Texture,
     level: u32,
     kind: Kind,
@@ -259,7 +259,7 @@ pub(super) fn level_view(
 }
 
 /// Levels of an application's texture, to read in `format` or else in its own.
-pub(super) fn source_view(
+pub(crate) fn source_view(
     texture: &Texture,
     format: Option<wgpu::TextureFormat>,
     levels: Range<u32>,

@@ -3,17 +3,18 @@
 
 use wgpu::{Texture, TextureUsages};
 
-use super::passes::pass::{Input, Pass, Passes};
-use super::passes::shader::{Program, Shader};
+use super::bind;
 use super::schedule::Schedule;
-use super::{Generator, Plan, bind, passes};
 use crate::device::Abilities;
+use crate::generate::passes::pass::{Input, Pass, Passes};
+use crate::generate::passes::shader::{Program, Shader};
+use crate::generate::{Generator, Plan, passes};
 use crate::options::Job;
 use crate::texture::require_usage;
 use crate::{Edge, Kind, Result};
 
 impl Generator {
-    pub(super) fn plan_padding(
+    pub(crate) fn plan_padding(
         &self,
         job: &Job,
         texture: &Texture,
@@ -29,7 +30,7 @@ impl Generator {
         Ok([filling, steps])
     }
 
-    pub(super) fn precompile_padding(&self, job: &Job, binding: Kind) -> Result<()> {
+    pub(crate) fn precompile_padding(&self, job: &Job, binding: Kind) -> Result<()> {
         for pass in pyramid(job, binding, &self.abilities).0.list {
             self.passes.get(&self.device, &pass.shader, Shader::recipe)?;
         }
@@ -39,7 +40,7 @@ impl Generator {
 }
 
 /// The passes, and for each level of a full chain the scratch texture that it is padded from.
-pub(super) fn pyramid(job: &Job, kind: Kind, abilities: &Abilities) -> (Passes, Vec<usize>) {
+pub(crate) fn pyramid(job: &Job, kind: Kind, abilities: &Abilities) -> (Passes, Vec<usize>) {
     let (full, mut passes) = (job.shape.with_full_chain(), Passes::new(abilities));
     let mut sizes: Vec<usize> = Vec::new();
     for level in 1..full.level_count() {

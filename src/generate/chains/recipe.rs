@@ -3,7 +3,7 @@
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
 use crate::format::Encoding;
 use crate::options::coverage::{ALPHA_STEPS, Kept};
-use crate::shader::{Piece, Recipe, Wgsl, piece};
+use crate::shader::{Piece, Recipe, Wgsl};
 use crate::{Edge, Filter, Kind};
 
 impl Variant {

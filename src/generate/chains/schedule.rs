@@ -24,7 +24,7 @@ const STAGING_BUDGET: u64 = 6 << 20;
 
 /// The steps of one job, in order.
 #[derive(Clone, Debug)]
-pub(super) struct Schedule {
+pub(crate) struct Schedule {
     pub route: Route,
     pub steps: Vec<Step>,
     pub needs: Needs,
@@ -32,7 +32,7 @@ pub(super) struct Schedule {
 
 /// A level of another texture to fill a level from.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Seed {
+pub(crate) struct Seed {
     pub kind: Kind,
     pub is_depth: bool,
     pub level: u32,

@@ -19,7 +19,7 @@ const SMALL: u64 = 64 * 64;
 const SMALL_FOR_WINDOWS: u64 = 256 * 256;
 
 /// How many levels the hybrid route draws. What is left to copy is a sixteenth of the chain.
-pub(super) const DRAWN_LEVELS: usize = 2;
+pub(crate) const DRAWN_LEVELS: usize = 2;
 
 /// For kernels whose invocations build many texels each, so that a small level still has a
 /// workgroup for each of a software adapter's threads.
@@ -27,7 +27,7 @@ const NARROW_GROUP: [u32; 2] = [16, 1];
 
 /// Levels that one kernel builds in one go.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stage {
+pub(crate) struct Stage {
     pub first_level: u32,
     pub levels: u32,
     /// What its shader has room for.
@@ -76,7 +76,7 @@ impl Stage {
 }
 
 /// Divides the job's levels into stages.
-pub(super) fn stages(job: &Job, route: Route, abilities: &Abilities) -> Vec<Stage> {
+pub(crate) fn stages(job: &Job, route: Route, abilities: &Abilities) -> Vec<Stage> {
     let kernel = job.kernel.unwrap_or(abilities.default_kernel());
     let mut stages: Vec<Stage> = Vec::new();
     let mut level = job.levels.start;
@@ -100,7 +100,7 @@ pub(super) fn stages(job: &Job, route: Route, abilities: &Abilities) -> Vec<Stag
 }
 
 /// Whether a draw can take the job's even levels from the sampler's own filter.
-pub(super) fn suits_bilinear(job: &Job, abilities: &Abilities) -> bool {
+pub(crate) fn suits_bilinear(job: &Job, abilities: &Abilities) -> bool {
     abilities.quirks.exact_bilinear
         && job.shape.layer_count() == 1
         && job.has_whole_rgba8_layers()

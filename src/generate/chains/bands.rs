@@ -7,7 +7,7 @@ use super::variant::Sink;
 use crate::options::Bounds;
 
 /// The two halves of a step, along its slowest axis that can be cut.
-pub(super) fn halves(step: &Step) -> Option<[Step; 2]> {
+pub(crate) fn halves(step: &Step) -> Option<[Step; 2]> {
     let cut = |range: &Range<u32>| {
         let middle = range.start.midpoint(range.end);
         (range.len() > 1).then_some([range.start..middle, middle..range.end])
@@ -27,7 +27,7 @@ pub(super) fn halves(step: &Step) -> Option<[Step; 2]> {
 }
 
 /// Narrows a step to `bounds` of its last level, and to what lies over that in the others.
-pub(super) fn restrict(mut step: Step, bounds: &Bounds) -> Step {
+pub(crate) fn restrict(mut step: Step, bounds: &Bounds) -> Step {
     let smallest = step.last_span().size;
     for (doublings, span) in step.spans.iter_mut().rev().enumerate() {
         // The last texel of an odd level also takes the one that is left over.

@@ -16,11 +16,11 @@ use crate::shape::extent;
 use crate::{Kind, Result, Shape};
 
 /// What an error calls it.
-pub(super) const SCRATCH: &str = "scratch memory";
+pub(crate) const SCRATCH: &str = "scratch memory";
 
 /// The sizes that a schedule needs. Zero means none.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Needs {
+pub(crate) struct Needs {
     /// Bytes of packed texels on their way to or from the texture.
     pub packed: u64,
     /// The attachment that a render pass packs texels into.
@@ -110,7 +110,7 @@ impl Needs {
 
 /// A scratch texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Part {
+pub(crate) enum Part {
     Canvas,
     Staging,
     Carry(usize),
@@ -129,7 +129,7 @@ impl Part {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     packed: Option<Buffer>,
     histograms: Option<Buffer>,
     textures: Vec<(Part, Texture)>,

@@ -11,7 +11,7 @@ use crate::{Kind, Result, Route, Shape};
 /// Below this many texels, what a route saves on each is less than its extra commands cost.
 const LARGE: u64 = 256 * 256;
 
-pub(super) fn choose(
+pub(crate) fn choose(
     job: &Job,
     usage: TextureUsages,
     binding: Kind,
@@ -44,7 +44,7 @@ pub(super) fn choose(
 }
 
 /// Whether each layer of a level is flat, and worth a pass of its own.
-pub(super) fn has_large_layers(shape: Shape, level: u32) -> bool {
+pub(crate) fn has_large_layers(shape: Shape, level: u32) -> bool {
     let [width, height, _] = shape.dims(level);
     shape.kind() != Kind::D3 && u64::from(width) * u64::from(height) >= 4 * LARGE
 }

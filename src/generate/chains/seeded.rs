@@ -3,9 +3,10 @@
 use wgpu::{CommandEncoder, Texture, TextureFormat, TextureUsages};
 
 use super::schedule::{Schedule, Seed};
-use super::{Generator, Plan, bind, route};
+use super::{bind, route};
 use crate::error::size_text;
 use crate::format::Format;
+use crate::generate::{Generator, Plan};
 use crate::options::Job;
 use crate::shape::extent;
 use crate::texture::{Target, require_usage, shape_of};
@@ -44,7 +45,7 @@ impl Generator {
     }
 
     /// Plans filling level 0 of `texture` from `source`, and then the job.
-    pub(super) fn plan_from(
+    pub(crate) fn plan_from(
         &self,
         source: &Texture,
         texture: &Texture,
@@ -137,7 +138,7 @@ impl Generator {
     }
 
     /// Plans a shader's packing of one level of `source` into scratch memory. The copies that
-    /// would take it on to a texture are for a [`Delivery`](super::Delivery) to replace.
+    /// would take it on to a texture are for a [`Delivery`](crate::generate::Delivery) to replace.
     pub(crate) fn prepare_read(&self, source: &Texture, level: u32) -> Result<Plan> {
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
         let job = copying(source, level, Format::of(source.format())?, usage)?;

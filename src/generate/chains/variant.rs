@@ -6,7 +6,7 @@ use crate::{Edge, Filter, Kind};
 
 /// Everything that makes one pipeline differ from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Variant {
+pub(crate) struct Variant {
     pub program: Program,
     pub source: Source,
     pub footprint: Footprint,
@@ -24,7 +24,7 @@ pub(super) struct Variant {
 
 /// The entry point. Each is the file of its name in `kernel/` or `coverage/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Program {
+pub(crate) enum Program {
     Texel,
     /// `clipped` stores only part of what it builds, for a region.
     Block {
@@ -47,7 +47,7 @@ pub(super) enum Program {
 
 /// A stage in the search for a coverage threshold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Round {
+pub(crate) enum Round {
     /// Find level 0's share.
     Measure,
     First,
@@ -55,7 +55,7 @@ pub(super) enum Round {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Source {
+pub(crate) enum Source {
     Texture(Kind),
     /// A depth texture.
     Depth(Kind),
@@ -70,7 +70,7 @@ pub(super) enum Source {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Footprint {
+pub(crate) enum Footprint {
     Same,
     Bilinear,
     Halve {
@@ -90,7 +90,7 @@ pub(super) enum Footprint {
 
 /// Where results go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Sink {
+pub(crate) enum Sink {
     /// The levels themselves.
     Texture(Kind),
     /// Scratch memory, in the bytes of the format.
@@ -104,7 +104,7 @@ pub(super) enum Sink {
 
 /// What texels hold and how they combine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Texels {
+pub(crate) struct Texels {
     pub format: &'static Format,
     pub filter: Filter,
     pub srgb: bool,

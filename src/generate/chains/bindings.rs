@@ -10,7 +10,7 @@ use crate::options::coverage::Kept;
 
 /// A resource that a shader binds.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Binding {
+pub(crate) enum Binding {
     Params,
     Source,
     NearestSampler,
