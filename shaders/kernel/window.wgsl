@@ -12,7 +12,6 @@
 const LEAD: i32 = 2 * RADIUS - 1;
 // The outputs of a column that are under way at once.
 const OPEN: i32 = 2 * RADIUS + i32(ODD);
-
 const FOUR: vec4i = vec4i(0, 1, 2, 3);
 
 // At even sizes every output has the same weights, which the compiler works out.
