@@ -99,20 +99,28 @@ fn spread_to_rgba<const N: usize>(
     bytes.resize(length, 0);
     let samples = bytes.as_chunks_mut::<N>().0;
     match channels {
-        3 => spread(samples, 3, |[r, g, b, _]| [r, g, b, opaque]),
-        2 => spread(samples, 2, |[grey, alpha, ..]| [grey, grey, grey, alpha]),
-        _ => spread(samples, 1, |[grey, ..]| [grey, grey, grey, opaque]),
+        3 => spread(samples, |[r, g, b]| [r, g, b, opaque]),
+        2 => spread(samples, |[grey, alpha]| [grey, grey, grey, alpha]),
+        _ => spread(samples, |[grey]| [grey, grey, grey, opaque]),
     }
     Ok(())
 }
 
-/// From the last texel back. Each is read with the samples after it, as one load of four.
-#[inline]
-fn spread<T: Copy>(samples: &mut [T], channels: usize, to_rgba: impl Fn([T; 4]) -> [T; 4]) {
-    for texel in (0..samples.len() / 4).rev() {
-        let from = &samples[texel * channels..][..4];
-        let rgba = to_rgba([from[0], from[1], from[2], from[3]]);
-        samples[texel * 4..][..4].copy_from_slice(&rgba);
+/// From the end back, in runs whose places lie past every sample that is still to be read.
+fn spread<T: Copy, const CHANNELS: usize>(
+    samples: &mut [T],
+    to_rgba: impl Fn([T; CHANNELS]) -> [T; 4],
+) {
+    let mut end = samples.len() / 4;
+    while end > 3 {
+        let start = (end * CHANNELS).div_ceil(4);
+        let (unread, places) = samples.split_at_mut(4 * start);
+        let texels = &unread.as_chunks().0[start..end];
+        places.as_chunks_mut().0.iter_mut().zip(texels).for_each(|(to, &from)| *to = to_rgba(from));
+        end = start;
+    }
+    for texel in (0..end).rev() {
+        samples.as_chunks_mut().0[texel] = to_rgba(samples.as_chunks().0[texel]);
     }
 }
 
