@@ -31,8 +31,9 @@ fn a_blank_chain_on_another_thread_leaves_nothing_for_the_load_to_compile() {
             let texture = generator.load(&gpu.queue, &source, &options).unwrap();
             assert_eq!(texture.shape(), shape.with_full_chain());
             assert_eq!(pipelines(&generator), compiled, "{format:?}");
-            // Where the GPU cannot complete a chain of blocks, the CPU does.
-            assert!(compiled > 0 || format.is_compressed(), "{format:?}");
+            // Where OpenGL takes no blocks from a buffer, the CPU does all the work.
+            let may_be_on_cpu = gpu.is_opengl() && texture.format().is_compressed();
+            assert!(compiled > 0 || may_be_on_cpu, "{format:?}");
         }
     });
 }
