@@ -6,7 +6,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::planes::{Codec, LANES, Vector, are_finite};
-use super::{Encoding, Format, srgb};
+use super::{Format, srgb};
 
 /// The texels that go through the planes at once.
 const RUN: usize = 512;
@@ -24,8 +24,6 @@ pub(crate) struct Conversion {
     encodes: bool,
     /// The light of each sRGB code, for a source of bytes.
     lights: Option<[f32; 256]>,
-    /// The share by which a value may be out. It is 0 if none could then round the other way.
-    doubt: f32,
 }
 
 impl Conversion {
@@ -34,9 +32,7 @@ impl Conversion {
         let (decodes, encodes) = (is_srgb && !to.is_srgb(), to.is_srgb() && !is_srgb);
         let light = |code: usize| srgb::to_linear(code as f64 / 255.0) as f32;
         let lights = (decodes && from.bits[0] == 8).then(|| std::array::from_fn(light));
-        let sure = Self { simd, from, to, decodes, encodes, lights, doubt: 0.0 };
-        let doubt = sure.error();
-        if doubt == 0.0 || sure.is_right_for_every_byte() { sure } else { Self { doubt, ..sure } }
+        Self { simd, from, to, decodes, encodes, lights }
     }
 
     /// Fills `target` with as many texels as `source` has.
@@ -44,7 +40,7 @@ impl Conversion {
         let (from_bytes, to_bytes) =
             (self.from.block_bytes() as usize, self.to.block_bytes() as usize);
         let reader = Codec::new(self.from, self.decodes && self.lights.is_none());
-        let (writer, doubt) = (Codec::new(self.to, self.encodes), self.doubt);
+        let (writer, doubt) = (Codec::new(self.to, self.encodes), self.doubt());
         let mut room: Vec<Vector> = bytemuck::zeroed_vec(8 * RUN / LANES);
         let (read, scaled) = bytemuck::cast_slice_mut::<_, f32>(&mut room).split_at_mut(4 * RUN);
         let mut others: Vec<u8> = vec![0; RUN * to_bytes];
@@ -80,22 +76,8 @@ impl Conversion {
         self.to.encode(srgb::encode_if(self.encodes, linear), new);
     }
 
-    /// Whether the source is bytes, and one rounding gives what `f64` does for each of their codes.
-    fn is_right_for_every_byte(&self) -> bool {
-        // Channels that share an exponent cannot be tried one at a time.
-        if self.from.bits[0] != 8 || self.to.encoding == Encoding::SharedExponent {
-            return false;
-        }
-        let [old, new] = [self.from, self.to].map(|format| format.block_bytes() as usize);
-        let codes: Vec<u8> = (0..=255).flat_map(|code| std::iter::repeat_n(code, old)).collect();
-        let [mut found, mut wanted]: [Vec<u8>; 2] = [(); 2].map(|()| vec![0; 256 * new]);
-        self.run(&codes, &mut found);
-        codes.chunks(old).zip(wanted.chunks_mut(new)).for_each(|(old, new)| self.exactly(old, new));
-        found == wanted
-    }
-
-    /// The most by which `f32` is out. It is 0 if each value is rounded only once.
-    fn error(&self) -> f32 {
+    /// It is 0 if each value is rounded only once.
+    fn doubt(&self) -> f32 {
         let (from, to) = (self.from, self.to);
         let keeps_codes = !self.decodes
             && from.encoding == to.encoding
