@@ -2,8 +2,7 @@
 // workgroup combines those. No workgroup reads what another wrote. Spans that a step does not
 // have are empty. The loops are for FXC, whose time grows with each place that adds or stores a texel.
 //
-// It uses no subgroups. Nothing promises that they are full, and on AMD their shuffles take more
-// instructions than the barriers that they save.
+// It uses no subgroups. Nothing promises that they are full.
 //
 // Needs: add, begin, filter_at, finish, is_written, params, store, Sum, GROUP_HEIGHT
 // Needs: GROUP_WIDTH, LEVELS
