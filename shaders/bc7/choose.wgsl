@@ -1,7 +1,7 @@
 // The best of four of BC7's eight modes.
 //
 // Needs: cloud_of, filled, mode_1, mode_4_or_5, mode_6, nearest_partitions, principal_axis
-// Needs: rows_of, turns, write_form, Cloud, Planes, Written
+// Needs: rows_of, spread_off, stray_color, turns, write_form, Cloud, Planes, Written
 // Gives: encode_block
 
 // For each of two axes, a bit for each texel that lies past the mean.
@@ -20,15 +20,10 @@ fn encode_block(texels: Planes) -> vec4u {
     let cloud = cloud_of(texels, filled(1.0), vec4f(1.0));
     let is_opaque = cloud.mean.a == 255.0;
 
-    // The spread that one line leaves.
     let axis = principal_axis(cloud.covariance);
-    let along = cloud.covariance * axis;
-    let rest = cloud.covariance - mat4x4f(along * axis.x, along * axis.y, along * axis.z, along * axis.w);
-
-    // Alpha has a ramp to itself if it varies, and otherwise the channel that strays most does.
-    let strays = vec3f(rest[0].r, rest[1].g, rest[2].b) / max(1.0 - axis.rgb * axis.rgb, vec3f(1e-3));
-    let furthest = select(select(3u, 2u, strays.g >= strays.b), 1u, strays.r >= max(strays.g, strays.b));
-    let rotation = select(0u, furthest, is_opaque | (cloud.mean.a == 0.0));
+    let rest = spread_off(cloud, axis);
+    // Alpha has a ramp to itself if it varies, and otherwise the colour that strays most does.
+    let rotation = select(0u, stray_color(rest, axis) + 1u, is_opaque | (cloud.mean.a == 0.0));
 
     // Two lines are tried end to end, and side by side.
     var chosen = vec2u(0u);

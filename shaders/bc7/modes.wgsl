@@ -19,7 +19,7 @@ struct Form {
     indices_at: u32,
     // The anchor of this line, and that of the block's second line if there is one.
     anchors: vec2u,
-    // The same for a channel that has a ramp to itself. With no index bits there is none.
+    // The widths and the place of a channel that has a ramp to itself. With no index bits there is none.
     ramp_end_bits: u32,
     ramp_index_bits: u32,
     ramp_indices_at: u32,

@@ -1,18 +1,9 @@
 // Fitting a line of colours to some texels: start along their principal axis, then take turns
 // placing the texels on the line and moving its ends by least squares.
 //
-// Needs: plane_sum, row_of, rows_of, turns, widened, with_row, Plane, Planes
-// Gives: Cloud, Grid, Line, cloud_of, principal_axis, fit_line
-
-// The texels under a mask, in some of their channels. The sums are zero in the others.
-struct Cloud {
-    texels: Planes,
-    mask: Plane,
-    channels: vec4f,
-    count: f32,
-    mean: vec4f,
-    covariance: mat4x4f,
-}
+// Needs: principal_axis, row_of, rows_of, scaled_ends, scaled_start, trace_of, turns, widened
+// Needs: with_row, Cloud, Plane, IS_ASTC
+// Gives: Grid, Line, Shares, ideal_line, fit_line
 
 // The lines that a block can store.
 struct Grid {
@@ -23,6 +14,8 @@ struct Grid {
     // The channels of an end may have to share their lowest bit. Bit n is set if the first end may
     // have n & 1 there while the second has n >> 1. If none is set, every bit is free.
     parities: u32,
+    // Whether the first end is stored as a share of the second.
+    @if(IS_ASTC) is_scaled: bool,
 }
 
 struct Line {
@@ -48,44 +41,6 @@ struct Shares {
 struct Placing {
     places: Plane,
     shares: Shares,
-}
-
-// `channels` is 1 for each that counts.
-fn cloud_of(texels: Planes, mask: Plane, channels: vec4f) -> Cloud {
-    var sums = vec4f(0.0);
-    var products = mat4x4f();
-    for (var y = 0u; y < turns(4u); y++) {
-        let rows = rows_of(texels, mask, y);
-        sums += vec4f(1.0) * rows;
-        products += transpose(rows) * rows;
-    }
-    let count = max(plane_sum(mask), 1.0);
-    // Both sides of each difference are whole numbers below 2^24, so it is exact.
-    let scale = channels / count;
-    let covariance = mat4x4f(
-        (products[0] * count - sums * sums.r) * scale * channels.r,
-        (products[1] * count - sums * sums.g) * scale * channels.g,
-        (products[2] * count - sums * sums.b) * scale * channels.b,
-        (products[3] * count - sums * sums.a) * scale * channels.a,
-    );
-    return Cloud(texels, mask, channels, count, sums * scale, covariance);
-}
-
-fn trace_of(m: mat4x4f) -> f32 {
-    return m[0].x + m[1].y + m[2].z + m[3].w;
-}
-
-// The unit direction of the greatest spread, or zero if there is none. Each column of a high power
-// of the covariance lies along it.
-fn principal_axis(covariance: mat4x4f) -> vec4f {
-    var power = covariance * (1.0 / max(trace_of(covariance), 1e-3));
-    power *= power;
-    power *= power;
-    power *= power;
-    let red_or_green = select(power[0], power[1], power[1].y > power[0].x);
-    let blue_or_alpha = select(power[2], power[3], power[3].w > power[2].z);
-    let axis = select(red_or_green, blue_or_alpha, max(power[2].z, power[3].w) > max(power[0].x, power[1].y));
-    return axis * inverseSqrt(max(dot(axis, axis), 1e-20));
 }
 
 // The least and the greatest position along an axis.
@@ -124,13 +79,18 @@ fn errors_of(shares: Shares, start: vec4f, span: vec4f) -> vec4f {
     return shares.count * offset * offset + span * (span * shares.squares - 2.0 * (shares.leaning + offset * shares.total));
 }
 
-// The best ends for a shares. Each channel of the first is tried rounded both ways, and the second
+// The best start and span, if they could be anything.
+fn ideal_line(shares: Shares) -> mat2x4f {
+    let span = shares.leaning / max(max(shares.squares, 1e-3) - shares.total * shares.total / shares.count, 1e-3);
+    return mat2x4f(shares.mean - span * shares.total / shares.count, span);
+}
+
+// The best ends for those shares. Each channel of the first is tried rounded both ways, and the second
 // makes up for that.
 fn fit_ends(shares: Shares, channels: vec4f, grid: Grid) -> mat2x4f {
     let total = shares.total;
     let squares = max(shares.squares, 1e-3);
-    let slope = shares.leaning / max(squares - total * total / shares.count, 1e-3);
-    let ideal = (shares.mean - slope * total / shares.count) * grid.top / 255.0;
+    let ideal = ideal_line(shares)[0] * grid.top / 255.0;
 
     let stride = select(2.0, 1.0, grid.parities == 0u);
     let last = floor(grid.top / stride);
@@ -180,6 +140,7 @@ fn fit_line(cloud: Cloud, grid: Grid) -> Line {
         }
         codes = fit_ends(placing.shares, cloud.channels, grid);
         start = widened(codes[0], grid.top) * cloud.channels;
+        @if(IS_ASTC) if grid.is_scaled { codes = scaled_ends(placing.shares, grid.top); start = scaled_start(codes, grid.top); }
         span = widened(codes[1], grid.top) * cloud.channels - start;
     }
     return Line(codes[0], codes[1], placing.places, trace_of(cloud.covariance) + dot(errors_of(placing.shares, start, span), vec4f(1.0)));

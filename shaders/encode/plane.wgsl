@@ -3,7 +3,7 @@
 //
 // Needs: params
 // Gives: Plane, Planes, turns, filled, masked, at_least, plane_sum, row_of, rows_of
-// Gives: with_row, plane_bits, widened
+// Gives: bytes_of, with_row, plane_bits
 
 // One channel, or a number for each texel. Word y is row y. A mask has 1 or 0 in each byte.
 alias Plane = vec4u;
@@ -70,9 +70,4 @@ fn plane_bits(a: Plane, width: u32) -> vec2u {
     let pairs = (a | (a >> vec4u(8u - width))) & vec4u(((1u << (2u * width)) - 1u) * 0x00010001u);
     let rows = (pairs | (pairs >> vec4u(16u - 2u * width))) & vec4u((1u << (4u * width)) - 1u);
     return rows.xz | (rows.yw << vec2u(4u * width));
-}
-
-// A code is widened to 8 bits by repeating its own.
-fn widened(code: vec4f, top: vec4f) -> vec4f {
-    return floor(code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0))) + 1e-3);
 }

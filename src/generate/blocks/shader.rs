@@ -57,17 +57,23 @@ impl Shader {
     }
 
     fn pieces(&self) -> Vec<Piece> {
+        let (cloud, widen) = (piece!("encode/cloud"), piece!("encode/widen"));
         let (line, ramp) = (piece!("encode/line"), piece!("encode/ramp"));
         let (color, channel) = (piece!("encode/color"), piece!("encode/channel"));
         let mut pieces = match self.compression {
-            Compression::Bc1 => vec![line, color, piece!("encode/bc1")],
-            Compression::Bc3 => vec![line, color, ramp, channel, piece!("encode/bc3")],
-            Compression::Bc4 | Compression::Bc5 => vec![ramp, channel, piece!("encode/bc5")],
+            Compression::Bc1 => vec![cloud, widen, line, color, piece!("encode/bc1")],
+            Compression::Bc3 => {
+                vec![cloud, widen, line, color, ramp, channel, piece!("encode/bc3")]
+            }
+            Compression::Bc4 | Compression::Bc5 => vec![widen, ramp, channel, piece!("encode/bc5")],
             Compression::Bc7 | Compression::Auto => {
                 vec![
                     line,
                     ramp,
-                    piece!("bc7/fields"),
+                    cloud,
+                    widen,
+                    piece!("encode/field"),
+                    piece!("bc7/indices"),
                     piece!("bc7/modes"),
                     piece!("bc7/write"),
                     piece!("bc7/partitions"),

@@ -1,13 +1,7 @@
-// Writing the fields of a BC7 block, which run on from word to word.
+// Writing the indices of a BC7 block, whose anchors are a bit short.
 //
-// Needs: filled, Line
-// Gives: with_field, with_indices, anchored
-
-fn with_field(block: vec4u, at: u32, value: u32) -> vec4u {
-    let is_first = vec4u(vec4u(at >> 5u) == vec4u(0u, 1u, 2u, 3u));
-    let shift = at & 31u;
-    return block | (is_first * (value << shift)) | (vec4u(0u, is_first.xyz) * ((value >> 1u) >> (31u - shift)));
-}
+// Needs: filled, with_field, Line
+// Gives: with_indices, anchored
 
 fn without_bit(value: u32, bit: u32) -> u32 {
     return (value & ((1u << bit) - 1u)) | ((value >> (bit + 1u)) << bit);
