@@ -37,9 +37,9 @@ fn plane_ends(values: Plane, mask: Plane) -> vec2f {
 fn place_on_ramp(values: Plane, mask: Plane, ends: vec2f, steps: f32, passing: f32) -> Ramp {
     let stride = (ends.y - ends.x) / steps;
     let per_step = 1.0 / max(stride, 1e-3);
-    // Each texel stays on its side of the test by a whole code, however a decoder rounds. BC7's
-    // steps are uneven by up to half of a 64th.
-    let slack = (ends.y - ends.x) / 128.0;
+    // Each texel stays on its side of the test by a whole code, however a decoder rounds. The steps
+    // of BC7 and ASTC are uneven by less than a 64th.
+    let slack = (ends.y - ends.x) / 64.0;
     let is_across = (ends.x < passing) & (passing <= ends.y);
     let lowest = select(0.0, min(ceil((passing + slack - ends.x) * per_step), steps), is_across);
     let highest = select(steps, max(floor((passing - 1.0 - slack - ends.x) * per_step), 0.0), is_across);
@@ -81,7 +81,9 @@ fn fit_ramp(values: Plane, mask: Plane, rungs: Rungs, passing: f32, starts: u32)
             ends = outer + inwards * (outer.y - outer.x) / steps * 0.5;
         }
         let codes = round(clamp(ends, lowest, highest) * (rungs.top_code / 255.0));
-        ends = widened(codes.xyxy, vec4f(rungs.top_code)).xy;
+        // Where the nearest code is across the test, the next is not.
+        let near = widened(vec4f(codes, codes + select(vec2f(-1.0), vec2f(1.0), passes)), vec4f(rungs.top_code));
+        ends = select(near.zw, near.xy, (near.xy >= vec2f(passing)) == passes);
         let ramp = place_on_ramp(values, mask, vec2f(min(ends.x, ends.y), ends.y), steps, passing);
         if ramp.error < best.error {
             best = ramp;
