@@ -160,6 +160,15 @@ impl Shape {
         Self { levels: self.size.max_mips(self.kind.texture_dimension()), ..self }
     }
 
+    /// The shape of some of these levels, as a chain of their own.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`], or [`Error::Mismatch`] for an empty range.
+    pub fn of_levels(self, levels: impl RangeBounds<u32>) -> Result<Self> {
+        let Range { start, end } = OpenRange::new(levels).some_levels(self.levels)?;
+        Ok(Self { size: extent(self.dims(start)), levels: end - start, ..self })
+    }
+
     /// How the third axis is used.
     pub fn kind(&self) -> Kind {
         self.kind
@@ -287,12 +296,12 @@ impl OpenRange {
         crate::error::check_range(what, self.start..self.end.unwrap_or(count), count)
     }
 
-    /// The levels of a view, which has at least one.
-    pub fn view_levels(self, count: u32) -> Result<Range<u32>> {
+    /// The levels of a view or a chain, which has at least one.
+    pub fn some_levels(self, count: u32) -> Result<Range<u32>> {
         let range = self.within("level", count)?;
         if range.is_empty() {
             return Err(Error::mismatch(
-                "a view of one level or more",
+                "one level or more",
                 format!("none, from level {}", range.start),
             ));
         }

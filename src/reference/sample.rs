@@ -65,7 +65,7 @@ impl Sampler {
         }
         state.check()?;
         state.lookup.check_kind(chain.shape().kind())?;
-        let levels = OpenRange::new(levels).view_levels(chain.shape().level_count())?;
+        let levels = OpenRange::new(levels).some_levels(chain.shape().level_count())?;
         let levels = levels.map(|level| Grid::decode(chain, level, chain.format.is_srgb()));
         let mut border = [0.0, 0.0, 0.0, 1.0];
         let channels = chain.format.channels();

@@ -106,7 +106,7 @@ impl MipTexture {
     /// As [`Self::view`], [`Error::OutOfRange`], or [`Error::Mismatch`] for an empty range.
     pub fn view_levels(&self, levels: impl RangeBounds<u32>) -> Result<View> {
         require_usage(&self.texture, "a view", TextureUsages::TEXTURE_BINDING)?;
-        let levels = OpenRange::new(levels).view_levels(self.shape.level_count())?;
+        let levels = OpenRange::new(levels).some_levels(self.shape.level_count())?;
         Ok(View::new(self, levels))
     }
 
