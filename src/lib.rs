@@ -45,7 +45,7 @@
 //! | `ktx2`, `dds` | yes | those containers, and reading KTX 1 |
 //! | `bc` | yes | decoding and encoding BC1 to BC7 on the CPU |
 //! | `basis` | yes | Basis Universal, in KTX2 and `.basis` files |
-//! | `etc2`, `astc` | yes | decoding ETC2 and EAC, and LDR ASTC; `.pkm` and `.astc` files |
+//! | `etc2`, `astc` | yes | ETC2, EAC and LDR ASTC on the CPU; `.pkm` and `.astc` files |
 //! | `threads` | yes | rayon, for [`cpu`] and block compression |
 //! | `zstd` | no | smaller KTX2 files, by Zstandard's C library; nothing in the browser |
 //! | `cli` | no | the `mipchain` command |

@@ -1,7 +1,7 @@
 // One invocation reads one block of the source, and writes its bytes to scratch memory.
 //
-// Needs: encode_block, fetch, linear_to_srgb_code, turns, with_row, Planes, BLOCK_WORDS, IS_SIGNED
-// Needs: TO_SRGB
+// Needs: encode_block, fetch, linear_to_srgb_code, turns, with_row, Planes, BLOCK_WORDS, IS_DEEP
+// Needs: IS_SIGNED, TO_SRGB
 // Gives: params, main
 
 struct Params {
@@ -25,7 +25,12 @@ struct Params {
 // From 0 to 255, or for Snorm the code plus 127. Texels past an edge repeat, so they add no colour.
 fn codes_at(p: vec3i) -> vec4f {
     let texel = fetch(min(p, params.source_size - 1));
-    if IS_SIGNED {
+    if IS_DEEP {
+        // Red and green have 11 bits. Their high bytes come first, then their low ones.
+        let codes = select(round(saturate(texel.rg) * 2047.0), round(clamp(texel.rg, vec2f(-1.0), vec2f(1.0)) * 1023.0) + 1023.0, IS_SIGNED);
+        let high = floor(codes / 256.0);
+        return vec4f(high, codes - 256.0 * high);
+    } else if IS_SIGNED {
         return round(clamp(texel, vec4f(-1.0), vec4f(1.0)) * 127.0) + 127.0;
     }
     let unit = saturate(texel);

@@ -1,5 +1,6 @@
 //! Coding a level a few rows of blocks at a time, in parallel.
 
+use std::borrow::Cow;
 use std::sync::Mutex;
 
 use crate::format::Format;
@@ -31,4 +32,26 @@ pub(super) fn recode(
         }
     });
     std::mem::replace(&mut *parallel::lock(&outcome), Ok(())).map(|()| coded)
+}
+
+/// Repeats the last column and row up to whole blocks of 4x4, so that padding adds no colour to fit.
+/// It gives the new width too.
+pub(super) fn pad_to_blocks<'a>(
+    plain: &Format,
+    width: u32,
+    texels: &'a [u8],
+) -> (Cow<'a, [u8]>, u32) {
+    let (texel, row_bytes) = (plain.block_bytes() as usize, plain.row_bytes(width) as usize);
+    let rows = texels.len() / row_bytes;
+    let (wider, taller) = (width.next_multiple_of(4), rows.next_multiple_of(4));
+    if (wider, taller) == (width, rows) {
+        return (texels.into(), width);
+    }
+    let mut padded = Vec::with_capacity(wider as usize * taller * texel);
+    for y in 0..taller {
+        let row = &texels[y.min(rows - 1) * row_bytes..][..row_bytes];
+        padded.extend_from_slice(row);
+        (width..wider).for_each(|_| padded.extend_from_slice(&row[row_bytes - texel..]));
+    }
+    (padded.into(), wider)
 }

@@ -1,19 +1,16 @@
 //! Transcoding Basis Universal, by the `basisu` crate.
 
 use basisu::{TargetFormat as Target, VideoState};
-use wgpu::{AstcBlock, AstcChannel, TextureFormat as T};
+use wgpu::TextureFormat as T;
 
 use super::bands::recode;
 use super::envelope::{Envelope, FLAGS};
-use super::{Encoder, astc_pairs, encode};
-use crate::format::Format;
+use crate::format::{ASTC_4X4 as ASTC, Format};
 use crate::host::allocate;
-use crate::{HostChain, Quality, Result, Shape};
+use crate::{HostChain, Result, Shape};
 
 /// `KHR_DF_MODEL_ETC1S` and `KHR_DF_MODEL_UASTC`.
 const MODELS: [u8; 2] = [163, 166];
-
-const ASTC: T = T::Astc { block: AstcBlock::B4x4, channel: AstcChannel::Unorm };
 
 /// Which channels matter, of the RGBA that Basis stores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +38,9 @@ impl Basis {
     }
 
     /// The blocks that it can become, best first, and what it decodes to. None is an sRGB form.
+    ///
+    /// In ASTC, two channels would keep the places and the blue that Basis gave them. Where no blocks are
+    /// listed, the loader encodes the texels again.
     pub fn formats(&self) -> (&'static [T], T) {
         const BC7: T = T::Bc7RgbaUnorm;
         // ETC1S is a subset of ETC2, and UASTC of ASTC.
@@ -50,11 +50,8 @@ impl Basis {
             (Channels::Rgba, true) => (&[BC7, T::Etc2Rgba8Unorm, ASTC], T::Rgba8Unorm),
             (Channels::Rgba, false) => (&[BC7, ASTC, T::Etc2Rgba8Unorm], T::Rgba8Unorm),
             (Channels::Red, _) => (&[T::Bc4RUnorm, T::EacR11Unorm], T::R8Unorm),
-            (Channels::RedAlpha, _) => (&[T::Bc5RgUnorm, T::EacRg11Unorm, ASTC], T::Rg8Unorm),
-            (Channels::RedGreen, _) if cfg!(feature = "bc") => {
-                (&[T::Bc5RgUnorm, ASTC], T::Rg8Unorm)
-            }
-            (Channels::RedGreen, _) => (&[ASTC], T::Rg8Unorm),
+            (Channels::RedAlpha, _) => (&[T::Bc5RgUnorm, T::EacRg11Unorm], T::Rg8Unorm),
+            (Channels::RedGreen, _) => (&[], T::Rg8Unorm),
         }
     }
 
@@ -71,7 +68,7 @@ impl Basis {
                 output.len() as u32 / first.row_bytes(size[0]) * first.wgpu.block_dimensions().1;
             self.envelope(&[]).transcode([size[0], rows], blocks, target, output)
         })?;
-        self.finish([first, to], size, transcoded)
+        self.finish([first, to], transcoded)
     }
 
     /// Every level of ETC1S, from one decoding of its codebooks. `globals` has a record for each layer
@@ -102,8 +99,7 @@ impl Basis {
             }
             Ok(())
         })?;
-        let levels = (0..).zip(chain.levels);
-        levels.map(|(level, data)| self.finish([first, to], shape.dims(level), data)).collect()
+        chain.levels.into_iter().map(|data| self.finish([first, to], data)).collect()
     }
 
     fn envelope<'a>(&'a self, globals: &'a [u8]) -> Envelope<'a> {
@@ -111,30 +107,25 @@ impl Basis {
         Envelope { name, vulkan: 0, model, block: (4, 4), samples: &self.samples, globals }
     }
 
-    /// What the crate makes on the way to `to`: that, or RGBA where it would misplace a channel.
+    /// What the crate makes on the way to `to`: that, or RGBA for texels of fewer channels.
     fn first_step(&self, to: &'static Format) -> Result<(&'static Format, Target)> {
-        let target = match (to.wgpu.remove_srgb_suffix(), self.channels) {
-            (T::Bc4RUnorm, _) => Target::Bc4R,
-            (T::Bc5RgUnorm, Channels::RedAlpha) => Target::Bc5Rg,
-            (T::Bc7RgbaUnorm, _) => Target::Bc7Rgba,
-            (ASTC, channels) if channels != Channels::RedAlpha => Target::Astc4x4Rgba,
-            (T::Etc2Rgb8Unorm, _) => Target::Etc1Rgb,
-            (T::Etc2Rgba8Unorm, _) => Target::Etc2Rgba,
-            (T::EacR11Unorm, _) => Target::EacR11,
-            (T::EacRg11Unorm, _) => Target::EacRg11,
-            (T::Rgba8Unorm, _) => Target::Rgba32,
+        let target = match to.wgpu.remove_srgb_suffix() {
+            T::Bc4RUnorm => Target::Bc4R,
+            T::Bc5RgUnorm => Target::Bc5Rg,
+            T::Bc7RgbaUnorm => Target::Bc7Rgba,
+            ASTC => Target::Astc4x4Rgba,
+            T::Etc2Rgb8Unorm => Target::Etc1Rgb,
+            T::Etc2Rgba8Unorm => Target::Etc2Rgba,
+            T::EacR11Unorm => Target::EacR11,
+            T::EacRg11Unorm => Target::EacRg11,
+            T::Rgba8Unorm => Target::Rgba32,
             _ => return Ok((Format::of(T::Rgba8Unorm)?, Target::Rgba32)),
         };
         Ok((to, target))
     }
 
     /// Picks the one or two channels out of RGBA, if that was the first step.
-    fn finish(
-        &self,
-        [first, to]: [&'static Format; 2],
-        size: [u32; 3],
-        data: Vec<u8>,
-    ) -> Result<Vec<u8>> {
+    fn finish(&self, [first, to]: [&'static Format; 2], data: Vec<u8>) -> Result<Vec<u8>> {
         if first == to {
             return Ok(data);
         }
@@ -144,15 +135,6 @@ impl Basis {
         for (narrow, texel) in narrow.chunks_mut(count).zip(data.chunks(4)) {
             narrow.iter_mut().zip(picked).for_each(|(byte, channel)| *byte = texel[channel]);
         }
-        match to.wgpu {
-            ASTC => astc_pairs::encode(to, size, &narrow),
-            T::Bc5RgUnorm => encode(
-                to,
-                Encoder { quality: Quality::Realtime, ..Encoder::default() },
-                size,
-                &narrow,
-            ),
-            _ => Ok(narrow),
-        }
+        Ok(narrow)
     }
 }

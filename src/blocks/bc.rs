@@ -21,30 +21,26 @@ pub(super) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> 
     })
 }
 
+/// Encodes rows of whole blocks of BC6H, or of any other format above real time.
 pub(super) fn encode(
     format: &'static Format,
     encoder: Encoder,
-    size: [u32; 3],
+    width: u32,
     texels: &[u8],
-) -> Result<Vec<u8>> {
-    let plain = format.uncompressed();
-    recode([plain, format], size, texels, |texels, blocks| {
-        let (texels, size) = pad_to_blocks(plain, size[0], texels);
-        if format.is_float() {
-            let halves = texels.as_chunks().0.iter().map(|&bytes| f16::from_le_bytes(bytes));
-            bc6h::encode(halves.collect(), size.width, format.is_signed(), encoder.quality, blocks);
-        } else if encoder.quality == Quality::Realtime {
-            let (parts, texels) = (parts(format, encoder), four_bytes_each(plain, texels));
-            simd::encode(Level::new(), &parts, &texels, size.width as usize, blocks);
-        } else if format.wgpu.remove_srgb_suffix() == T::Bc7RgbaUnorm {
-            simd::bc7::encode(Level::new(), encoder.quality, &texels, size.width as usize, blocks);
-        } else {
-            encode_band(format, encoder, size, Cow::Borrowed(&texels), blocks)
-                .and_then(|()| mend_extremes(format, size, &texels, blocks))
-                .ok_or_else(|| refused(format))?;
-        }
-        Ok(())
-    })
+    blocks: &mut [u8],
+) -> Result<()> {
+    if format.is_float() {
+        let halves = texels.as_chunks().0.iter().map(|&bytes| f16::from_le_bytes(bytes));
+        bc6h::encode(halves.collect(), width, format.is_signed(), encoder.quality, blocks);
+    } else if format.wgpu.remove_srgb_suffix() == T::Bc7RgbaUnorm {
+        simd::bc7::encode(Level::new(), encoder.quality, texels, width as usize, blocks);
+    } else {
+        let size = Size::new(width, texels.len() as u32 / format.uncompressed().row_bytes(width));
+        encode_band(format, encoder, size, Cow::Borrowed(texels), blocks)
+            .and_then(|()| mend_extremes(format, size, texels, blocks))
+            .ok_or_else(|| refused(format))?;
+    }
+    Ok(())
 }
 
 fn decode_band(
@@ -147,34 +143,6 @@ fn mend_extremes(
     Some(())
 }
 
-fn parts(format: &Format, encoder: Encoder) -> Vec<Part> {
-    let channel = if format.is_signed() { Part::SignedChannel } else { Part::Channel };
-    match format.wgpu.remove_srgb_suffix() {
-        T::Bc1RgbaUnorm => vec![Part::Color { least_opaque: encoder.least_opaque }],
-        T::Bc2RgbaUnorm => vec![Part::PlainAlpha, Part::Color { least_opaque: 0 }],
-        T::Bc3RgbaUnorm => vec![Part::Channel(3), Part::Color { least_opaque: 0 }],
-        T::Bc7RgbaUnorm => vec![Part::Bc7],
-        _ => (0..format.channels() as u32).map(channel).collect(),
-    }
-}
-
-/// Widens texels of one or two bytes, and adds 127 to Snorm codes.
-fn four_bytes_each<'a>(plain: &Format, texels: Cow<'a, [u8]>) -> Cow<'a, [u8]> {
-    if plain.is_rgba8() {
-        return texels;
-    }
-    let is_signed = plain.is_signed();
-    let code = |byte: u8| if is_signed { (byte ^ 128).saturating_sub(1) } else { byte };
-    let word =
-        |red: u8, green: u8| (u32::from(code(red)) | u32::from(code(green)) << 8).to_le_bytes();
-    let wide: Vec<[u8; 4]> = if plain.channels() == 1 {
-        texels.iter().map(|&red| word(red, red)).collect()
-    } else {
-        texels.as_chunks().0.iter().map(|&[red, green]| word(red, green)).collect()
-    };
-    wide.into_flattened().into()
-}
-
 /// The crate's name for a format, and the texels to exchange with it.
 fn codec(format: &'static Format) -> Option<(dds::Format, ColorFormat)> {
     let codec = dds::Format::from_dxgi(format.dxgi.try_into().ok()?)?;
@@ -184,21 +152,4 @@ fn codec(format: &'static Format) -> Option<(dds::Format, ColorFormat)> {
 
 fn refused(format: &Format) -> Error {
     Error::UnsupportedFormat { format: format.wgpu, reason: "the block codec refused the data" }
-}
-
-/// Repeats the last column and row up to whole blocks, so that padding adds no colour to fit.
-fn pad_to_blocks<'a>(plain: &Format, width: u32, texels: &'a [u8]) -> (Cow<'a, [u8]>, Size) {
-    let (texel, row_bytes) = (plain.block_bytes() as usize, plain.row_bytes(width) as usize);
-    let rows = texels.len() / row_bytes;
-    let size = Size::new(width.next_multiple_of(4), rows.next_multiple_of(4) as u32);
-    if size == Size::new(width, rows as u32) {
-        return (texels.into(), size);
-    }
-    let mut padded = Vec::with_capacity(size.pixels() as usize * texel);
-    for y in 0..size.height as usize {
-        let row = &texels[y.min(rows - 1) * row_bytes..][..row_bytes];
-        padded.extend_from_slice(row);
-        (width..size.width).for_each(|_| padded.extend_from_slice(&row[row_bytes - texel..]));
-    }
-    (padded.into(), size)
 }

@@ -12,7 +12,7 @@ use crate::format::Format;
 
 /// The negative half of each of EAC's tables. Each positive modifier is one less in magnitude.
 #[rustfmt::skip]
-const MODIFIERS: [[i32; 4]; 16] = [
+pub(super) const MODIFIERS: [[i32; 4]; 16] = [
     [3, 6, 9, 15], [3, 7, 10, 13], [2, 5, 8, 13], [2, 4, 6, 13],
     [3, 6, 8, 12], [3, 7, 9, 11], [4, 7, 8, 11], [3, 5, 8, 11],
     [2, 6, 8, 10], [2, 5, 8, 10], [2, 4, 8, 10], [2, 5, 7, 10],

@@ -2,9 +2,7 @@
 
 #[cfg(feature = "astc")]
 mod astc;
-#[cfg(feature = "basis")]
-mod astc_pairs;
-#[cfg(any(feature = "astc", feature = "basis", feature = "bc", feature = "etc2"))]
+#[cfg(any(feature = "astc", feature = "bc", feature = "etc2"))]
 mod bands;
 #[cfg(feature = "basis")]
 pub(crate) mod basis;
@@ -12,11 +10,13 @@ pub(crate) mod basis;
 mod bc;
 #[cfg(feature = "bc")]
 mod bc6h;
-#[cfg(any(feature = "astc", feature = "basis"))]
+#[cfg(feature = "astc")]
 mod envelope;
 #[cfg(feature = "etc2")]
 mod etc2;
-#[cfg(feature = "bc")]
+#[cfg(any(feature = "astc", feature = "bc", feature = "etc2"))]
+mod realtime;
+#[cfg(any(feature = "astc", feature = "bc", feature = "etc2"))]
 mod simd;
 
 use wgpu::TextureFormat;
@@ -63,24 +63,40 @@ pub(crate) fn decode(format: &'static Format, size: [u32; 3], blocks: &[u8]) -> 
     }
 }
 
-#[cfg_attr(not(feature = "bc"), expect(unused_variables))]
+/// Whether this build can make the format's blocks on the CPU.
+pub(crate) fn can_encode(format: &Format) -> bool {
+    can_decode(format) && format.has_encoder()
+}
+
+#[cfg_attr(not(any(feature = "astc", feature = "bc", feature = "etc2")), expect(unused_variables))]
 pub(crate) fn encode(
     format: &'static Format,
     encoder: Encoder,
     size: [u32; 3],
     texels: &[u8],
 ) -> Result<Vec<u8>> {
-    #[cfg(feature = "bc")]
-    return bc::encode(format, encoder, size, texels);
-    #[cfg(not(feature = "bc"))]
+    format.require_encoder()?;
+    #[cfg(any(feature = "astc", feature = "bc", feature = "etc2"))]
+    if can_encode(format) {
+        let plain = format.uncompressed();
+        return bands::recode([plain, format], size, texels, |texels, blocks| {
+            let (texels, width) = bands::pad_to_blocks(plain, size[0], texels);
+            #[cfg(feature = "bc")]
+            if format.is_float() || format.wgpu.is_bcn() && encoder.quality != Quality::Realtime {
+                return bc::encode(format, encoder, width, &texels, blocks);
+            }
+            realtime::encode(format, encoder, width, &texels, blocks);
+            Ok(())
+        });
+    }
     Err(lacks_codec(format))
 }
 
 fn lacks_codec(format: &Format) -> Error {
     let reason = match format.wgpu {
-        TextureFormat::Astc { .. } => "decoding ASTC needs mipchain's `astc` feature",
+        TextureFormat::Astc { .. } => "decoding or encoding ASTC needs mipchain's `astc` feature",
         bc if bc.is_bcn() => "block compression needs mipchain's `bc` feature",
-        _ => "decoding ETC2 and EAC needs mipchain's `etc2` feature",
+        _ => "decoding or encoding ETC2 and EAC needs mipchain's `etc2` feature",
     };
     Error::UnsupportedFormat { format: format.wgpu, reason }
 }

@@ -11,7 +11,10 @@ pub(super) fn generate(
     filter: impl FnOnce(&mut HostChain, &Options) -> Result<()>,
 ) -> Result<()> {
     job.format.require_encoder()?;
-    let mut texels = chain.convert(job.format.uncompressed().wgpu)?;
+    // Levels that are written whole may be zeros so far, which are no valid ASTC.
+    let read = if job.region.is_some() { job.shape.level_count() } else { job.levels.start };
+    let sources = chain.copy_of_levels(0..read)?.convert(job.format.uncompressed().wgpu)?;
+    let mut texels = sources.with_levels(job.shape.level_count())?;
     let options = &options.for_blocks_of(job.format).for_encoding(job.format);
     filter(&mut texels, options)?;
 

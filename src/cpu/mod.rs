@@ -31,7 +31,7 @@ use crate::{HostChain, Options, Result};
 
 /// Builds the levels of `chain` that `options` select, each from the one before.
 ///
-/// A block-compressed chain (with the `bc` feature) is decoded, filtered and encoded again; blocks
+/// A block-compressed chain (with its family's feature) is decoded, filtered and encoded again; blocks
 /// that the options leave alone, such as all of level 0, keep their bits.
 ///
 /// ```

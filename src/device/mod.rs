@@ -3,6 +3,7 @@
 
 mod abilities;
 mod copies;
+mod formats;
 mod kinds;
 mod mapping;
 mod quirks;

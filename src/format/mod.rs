@@ -11,6 +11,9 @@ use wgpu::TextureFormat;
 pub(crate) use self::conversion::Conversion;
 use crate::{Error, Result};
 
+pub(crate) const ASTC_4X4: TextureFormat =
+    TextureFormat::Astc { block: wgpu::AstcBlock::B4x4, channel: wgpu::AstcChannel::Unorm };
+
 /// How the bits of a channel map to a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Encoding {
@@ -58,25 +61,26 @@ pub struct FormatInfo {
     pub signed: bool,
 }
 
-/// Every format that the crate can both read and write.
+/// Every format that the crate can both read and write, in any container.
 ///
-/// The block-compressed ones can always be stored and uploaded; filtering them needs the `bc`
-/// feature.
+/// The block-compressed ones are BC. They can always be stored and uploaded; filtering them needs
+/// the `bc` feature.
 pub fn formats() -> impl Iterator<Item = FormatInfo> {
     table::FORMATS.iter().map(Format::info)
 }
 
-/// ETC2, EAC and LDR ASTC, which the crate does not encode.
+/// ETC2, EAC and LDR ASTC, which [`formats`] leaves out because DDS cannot hold them.
 ///
-/// Their blocks can always be stored in KTX2, uploaded and sampled. Decoding them needs the `etc2`
-/// or the `astc` feature.
+/// Their blocks can always be stored in KTX2, uploaded and sampled. Despite this function's name, those
+/// that have a [`Compression`](crate::Compression::of) can be encoded too. On the CPU, decoding and
+/// encoding need the `etc2` or the `astc` feature.
 pub fn read_only_formats() -> impl Iterator<Item = FormatInfo> {
-    table::READ_ONLY.iter().map(Format::info)
+    table::ETC2_AND_ASTC.iter().map(Format::info)
 }
 
 impl Format {
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        table::FORMATS.iter().chain(&table::READ_ONLY)
+        table::FORMATS.iter().chain(&table::ETC2_AND_ASTC)
     }
 
     fn info(&self) -> FormatInfo {
@@ -114,21 +118,19 @@ impl Format {
         }
     }
 
+    /// The format with this one's channels and sign in a byte each, if it has that colour space.
+    pub fn bytes_form(&self, is_srgb: bool) -> Option<&'static Self> {
+        let wanted = (self.encoding, self.channels(), is_srgb);
+        Self::all()
+            .find(|row| row.bits[0] == 8 && (row.encoding, row.channels(), row.is_srgb()) == wanted)
+    }
+
     pub fn is_compressed(&self) -> bool {
         self.decodes_to.is_some()
     }
 
-    /// Whether it is ETC2, EAC or ASTC.
-    pub fn is_read_only(&self) -> bool {
+    pub fn is_etc2_or_astc(&self) -> bool {
         self.is_compressed() && !self.wgpu.is_bcn()
-    }
-
-    pub fn require_encoder(&self) -> Result<()> {
-        if self.is_read_only() {
-            let reason = "there is no ETC2, EAC or ASTC encoder; convert to another format first";
-            return Err(Error::UnsupportedFormat { format: self.wgpu, reason });
-        }
-        Ok(())
     }
 
     pub fn require_uncompressed(&self, reason: &'static str) -> Result<()> {
@@ -153,6 +155,11 @@ impl Format {
     /// Whether a texel is four unsigned bytes, in either channel order.
     pub fn is_rgba8(&self) -> bool {
         self.encoding == Encoding::Unorm && self.bits == [8; 4] && !self.is_compressed()
+    }
+
+    /// Blocks with no alpha still decode to four channels.
+    pub fn has_alpha(&self) -> bool {
+        self.channels() == 4 && self.wgpu.remove_srgb_suffix() != TextureFormat::Etc2Rgb8Unorm
     }
 
     pub fn has_one_bit_alpha(&self) -> bool {

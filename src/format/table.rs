@@ -78,9 +78,9 @@ const fn astc(block: B, name: &'static str, vulkan: u32) -> Format {
     row(T::Astc { block, channel }, name, Unorm, [8; 4], vulkan, 0).blocks_of(decoded)
 }
 
-/// Blocks that have a decoder and no encoder. DDS has no number for them.
+/// DDS has no number for these.
 #[rustfmt::skip]
-pub(super) static READ_ONLY: [Format; 38] = [
+pub(super) static ETC2_AND_ASTC: [Format; 38] = [
     row(T::Etc2Rgb8Unorm,       "etc2-rgb8unorm",        Unorm, [ 8,  8,  8,  8], 147, 0).blocks_of(T::Rgba8Unorm),
     row(T::Etc2Rgb8UnormSrgb,   "etc2-rgb8unorm-srgb",   Unorm, [ 8,  8,  8,  8], 148, 0).blocks_of(T::Rgba8UnormSrgb),
     row(T::Etc2Rgb8A1Unorm,     "etc2-rgb8a1unorm",      Unorm, [ 8,  8,  8,  8], 149, 0).blocks_of(T::Rgba8Unorm),

@@ -8,7 +8,7 @@ use crate::device::Life;
 use crate::format::Format;
 use crate::options::Job;
 use crate::texture::{LABEL, TEMPORARY, Target};
-use crate::{Compression, Content, Error, MipTexture, Options, Result, Route, Shape, Uncompressed};
+use crate::{Compression, Content, MipTexture, Options, Result, Route, Shape, Uncompressed};
 
 impl Generator {
     /// A new compressed texture with a full chain. This records the commands that build it from
@@ -49,7 +49,7 @@ impl Generator {
         let (shape, format) = (shape.with_full_chain(), Format::of(format)?);
         let plain = format.uncompressed();
         let is_srgb = plain.is_srgb() || options.content == Content::Srgb;
-        let wanted = compression.format_for(plain, is_srgb);
+        let wanted = self.abilities.choose_blocks(shape, compression, plain, is_srgb);
         let (texture, plans) = self.plan_compressed((source, shape, format), wanted, options)?;
         self.record(encoder, &plans).map(|()| texture)
     }
@@ -65,22 +65,12 @@ impl Generator {
         compression: Compression,
     ) -> Result<(), Uncompressed> {
         let plain = Format::of(format).map_err(|_| Uncompressed::Format(format))?.uncompressed();
-        self.blocks_for(shape, compression.format_for(plain, plain.is_srgb())).map(drop)
-    }
-
-    /// `blocks`, if this device can encode a chain of `shape` in them.
-    pub(crate) fn blocks_for(
-        &self,
-        shape: Shape,
-        blocks: Result<&'static Format, Uncompressed>,
-    ) -> Result<&'static Format, Uncompressed> {
-        match self.abilities.check_blocks(shape, blocks?) {
-            Err(Error::InvalidShape { .. }) => Err(Uncompressed::Size),
-            Err(_) => Err(Uncompressed::NoFeature),
-            Ok(()) if !self.abilities.has_compute() => Err(Uncompressed::NoCompute),
-            Ok(()) if !self.abilities.can_copy_blocks() => Err(Uncompressed::NoCopy),
-            Ok(()) => blocks,
-        }
+        self.abilities
+            .blocks_for(
+                shape,
+                self.abilities.choose_blocks(shape, compression, plain, plain.is_srgb()),
+            )
+            .map(drop)
     }
 
     /// Plans [`Self::compress`], for a source with the chain's shape and the format that it is seen in.
@@ -91,11 +81,12 @@ impl Generator {
         options: &Options,
     ) -> Result<(MipTexture, Vec<Plan>)> {
         Job::new(shape, format, options)?.require_whole()?;
-        let blocks = match self.blocks_for(shape, wanted) {
+        let blocks = match self.abilities.blocks_for(shape, wanted) {
             Ok(blocks) => blocks,
             Err(reason) => {
                 log::warn!("a {shape} in {} gets an uncompressed chain: {reason}", format.name);
-                let stand_in = self.stand_in(source, format.uncompressed(), wanted.ok())?;
+                let stand_in =
+                    self.stand_in(source, self.texels_of(format, options)?, wanted.ok())?;
                 let (plain, plans) = self.plan_copy(source, shape, stand_in, options)?;
                 let decoded_from = format.is_compressed().then_some(format.wgpu);
                 return Ok((
@@ -109,6 +100,17 @@ impl Generator {
         let mut plans = self.plan_filling((source, format), &texture, is_copied.into(), options)?;
         plans.extend(is_copied.then(|| Plan::copying(source, &texture.texture)));
         Ok((texture, plans))
+    }
+
+    /// What a format decodes to on this device. Without EAC's 16-bit integers that is half floats, or bytes
+    /// for normals, which in floats would be taken as signed.
+    fn texels_of(&self, format: &'static Format, options: &Options) -> Result<&'static Format> {
+        let plain = format.uncompressed();
+        if self.abilities.check_format(plain.wgpu).is_ok() {
+            return Ok(plain);
+        }
+        let bytes = plain.bytes_form(false).filter(|_| options.content == Content::Normals);
+        bytes.map_or_else(|| Format::of(plain.half_floats()), Ok)
     }
 
     /// The format in which a sampler gives what it would have given from `blocks`.
@@ -156,7 +158,10 @@ impl Generator {
         first: u32,
         options: &Options,
     ) -> Result<Vec<Plan>> {
-        let [stored, seen] = [Format::of(source.format())?, format].map(Format::uncompressed);
+        let (stored, seen) = (
+            self.texels_of(Format::of(source.format())?, options)?,
+            self.texels_of(format, options)?,
+        );
         // Blocks are decoded by a draw, which needs no scratch memory if it can go to the texture.
         let is_drawn = format.is_compressed()
             && has_large_layers(texture.shape, 0)

@@ -1,5 +1,7 @@
 //! A chain from one format to another.
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 use wgpu::TextureFormat;
 
@@ -16,7 +18,8 @@ impl HostChain {
     /// file's swizzle or range is applied if the new format could not go on recording it.
     ///
     /// # Errors
-    /// [`Error::UnsupportedFormat`] to encode ETC2, EAC or ASTC, and for blocks whose feature is off.
+    /// [`Error::UnsupportedFormat`] to encode ASTC above 4x4 or ETC2 with one bit of alpha, and for blocks
+    /// whose feature is off.
     /// [`Error::Malformed`] for an invalid ASTC block, or [`Error::OutOfMemory`].
     pub fn convert(&self, format: TextureFormat) -> Result<Self> {
         self.convert_by(format, Encoder::default())
@@ -120,6 +123,14 @@ impl HostChain {
         map: impl Fn([f64; 4]) -> [f64; 4] + Sync,
     ) -> Result<Self> {
         self.map_levels(format, |_, data| map_texels(self.format, format, data, &map))
+    }
+
+    /// A copy of some levels, as a chain of their own.
+    pub(crate) fn copy_of_levels(&self, levels: Range<u32>) -> Result<Self> {
+        let shape = self.shape.of_levels(levels.clone())?;
+        let levels =
+            levels.map(|level| copy(&self.levels[level as usize])).collect::<Result<_>>()?;
+        Ok(Self { shape, format: self.format, levels, metadata: self.metadata.clone() })
     }
 
     fn map_levels(

@@ -206,7 +206,7 @@ impl Intent {
         let is_seen = holds == Holds::Color
             || holds == Holds::Data && formats.iter().any(|format| format.has_one_bit_alpha());
         let is_straight = is_seen
-            && formats[1].channels() == 4
+            && formats[1].has_alpha()
             && chain.metadata.hints.alpha.may_be_transparency()
             && !(chain.is_premultiplied()
                 || chain.stored_swizzle().is_some()

@@ -51,7 +51,7 @@ impl HostChain {
             chain = &vectors;
         }
         let encoder = Encoder { quality: options.quality, ..Encoder::default() };
-        if from == to || !to.is_compressed() || to.channels() < 4 {
+        if from == to || !to.is_compressed() || !to.has_alpha() {
             return chain.convert_by(format, encoder);
         }
         let cutoff = options.coverage.map(|cutoff| Cutoff::new(cutoff, to)).transpose()?;
@@ -74,7 +74,7 @@ impl HostChain {
 
     /// The options with which the GPU encodes this chain's texels in `blocks`, as [`Self::convert_with`] would.
     pub(crate) fn encoding_options(&self, blocks: &Format, options: &Options) -> Options {
-        if blocks.channels() < 4 || self.format.channels() < 4 {
+        if !blocks.has_alpha() || !self.format.has_alpha() {
             return Options::default();
         }
         let plain =

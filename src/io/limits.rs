@@ -54,7 +54,7 @@ impl Limits {
         use crate::error::check_limit;
         // Many devices have to decode these, to as much as 36 times their size.
         let stored = crate::format::Format::of(format)?;
-        let format = if stored.is_read_only() { stored.uncompressed().wgpu } else { format };
+        let format = if stored.is_etc2_or_astc() { stored.uncompressed().wgpu } else { format };
         let longest = shape.layer_dims(0).into_iter().fold(0, u32::max);
         check_limit("the longest side", longest, "the file limit", self.max_side)?;
         check_limit("the layer count", shape.layer_count(), "the file limit", self.max_layers)?;

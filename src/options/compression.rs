@@ -5,7 +5,7 @@ use wgpu::TextureFormat as T;
 use super::coverage::Cutoff;
 use super::{Alpha, Bounds, Content, Job, Options};
 use crate::error::size_text;
-use crate::format::Format;
+use crate::format::{ASTC_4X4, Format};
 use crate::{Error, Kind, Result, Shape, words};
 
 /// The blocks that the GPU is to encode. They are sRGB or signed if the texels are.
@@ -16,10 +16,20 @@ use crate::{Error, Kind, Result, Shape, words};
 /// | BC3, BC7 | RGBA | 8 |
 /// | BC4 | R | 4 |
 /// | BC5 | RG | 8 |
+/// | ASTC 4x4, ETC2 RGBA | RGBA | 8 |
+/// | ETC2 RGB | RGB | 4 |
+/// | EAC R11 | R | 4 |
+/// | EAC RG11 | RG | 8 |
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Compression {
-    /// The best that has every channel of the texels, so that no shader has to change: BC4, BC5 or BC7.
+    /// The first of these that the device has. A shader reads the same channels from each.
+    ///
+    /// | Channels | Blocks |
+    /// |---|---|
+    /// | R | BC4, EAC R11 |
+    /// | RG | BC5, EAC RG11, ASTC 4x4 |
+    /// | More | BC7, ASTC 4x4, ETC2 RGBA |
     #[default]
     Auto,
     /// For opaque colour and cutouts, at half the memory of BC7.
@@ -32,14 +42,24 @@ pub enum Compression {
     Bc5,
     /// For anything, at the best quality.
     Bc7,
+    /// For anything that is unsigned, on phones and Apple's GPUs. Two channels get 0 for blue, even as normals.
+    Astc4x4,
+    /// For opaque colour on phones, at half the memory of ASTC.
+    Etc2Rgb,
+    /// For colour with alpha on phones that have no ASTC.
+    Etc2Rgba,
+    /// For red alone on phones, in up to 11 bits.
+    EacR11,
+    /// The same for red and green.
+    EacRg11,
 }
 
 /// Why a texture that was to be compressed [is not](crate::MipTexture::uncompressed_because).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Uncompressed {
-    /// The device lacks `TEXTURE_COMPRESSION_BC`, or for a volume its `SLICED_3D`.
-    #[error("the device has no BC for this kind of texture")]
+    /// The device lacks the blocks' `TEXTURE_COMPRESSION` feature, or for a volume its `SLICED_3D`.
+    #[error("the device has no BC, ASTC or ETC2 of the kind that it needs")]
     NoFeature,
     /// The device has no compute shaders.
     #[error("the device has no compute shaders")]
@@ -66,29 +86,31 @@ impl Compression {
             T::Bc4RUnorm | T::Bc4RSnorm => Some(Self::Bc4),
             T::Bc5RgUnorm | T::Bc5RgSnorm => Some(Self::Bc5),
             T::Bc7RgbaUnorm => Some(Self::Bc7),
+            ASTC_4X4 => Some(Self::Astc4x4),
+            T::Etc2Rgb8Unorm => Some(Self::Etc2Rgb),
+            T::Etc2Rgba8Unorm => Some(Self::Etc2Rgba),
+            T::EacR11Unorm | T::EacR11Snorm => Some(Self::EacR11),
+            T::EacRg11Unorm | T::EacRg11Snorm => Some(Self::EacRg11),
             _ => None,
         }
     }
 
-    /// The format that holds texels of `plain`, which may be sRGB colour whatever it says.
-    pub(crate) fn format_for(
-        self,
-        plain: &Format,
-        is_srgb: bool,
-    ) -> Result<&'static Format, Uncompressed> {
-        let format = match (self, plain.channels(), plain.is_signed()) {
-            (Self::Bc4, _, false) | (Self::Auto, 1, false) => T::Bc4RUnorm,
-            (Self::Bc4, _, true) | (Self::Auto, 1, true) => T::Bc4RSnorm,
-            (Self::Bc5, _, false) | (Self::Auto, 2, false) => T::Bc5RgUnorm,
-            (Self::Bc5, _, true) | (Self::Auto, 2, true) => T::Bc5RgSnorm,
-            (Self::Bc1, ..) => T::Bc1RgbaUnorm,
-            (Self::Bc3, ..) => T::Bc3RgbaUnorm,
-            (Self::Bc7 | Self::Auto, ..) => T::Bc7RgbaUnorm,
+    /// The formats that hold texels of `plain`, best first. They may be sRGB colour whatever it says.
+    pub(crate) fn formats_for(self, plain: &Format, is_srgb: bool) -> Vec<&'static Format> {
+        // One channel would save nothing in ASTC, and a normal map is 4 dB nearer in EAC.
+        let choices: &[Self] = match (self, plain.channels()) {
+            (Self::Auto, 1) => &[Self::Bc4, Self::EacR11],
+            (Self::Auto, 2) => &[Self::Bc5, Self::EacRg11, Self::Astc4x4],
+            (Self::Auto, _) => &[Self::Bc7, Self::Astc4x4, Self::Etc2Rgba],
+            _ => &[self],
         };
-        let format = Format::of(if is_srgb { format.add_srgb_suffix() } else { format }).ok();
-        let holds =
-            |blocks: &&Format| blocks.encoding == plain.encoding && blocks.is_srgb() == is_srgb;
-        format.filter(holds).ok_or(Uncompressed::Format(plain.wgpu))
+        let holding = |&choice: &Self| {
+            Format::all().find(|row| {
+                (Self::of(row.wgpu), row.encoding, row.is_srgb())
+                    == (Some(choice), plain.encoding, is_srgb)
+            })
+        };
+        choices.iter().filter_map(holding).collect()
     }
 
     /// The same blocks, if the GPU encodes them.
@@ -98,8 +120,24 @@ impl Compression {
 
     pub(crate) fn require(format: &Format) -> Result<Self> {
         format.require_encoder()?;
-        let reason = "the GPU encodes only BC1, BC3, BC4, BC5 and BC7";
+        let reason = "the GPU encodes only BC1, BC3, BC4, BC5, BC7, ASTC 4x4, ETC2 and EAC";
         Self::of(format.wgpu).ok_or(Error::UnsupportedFormat { format: format.wgpu, reason })
+    }
+}
+
+impl Format {
+    /// The CPU encodes all of BC, and of the other blocks those that the GPU does.
+    pub fn has_encoder(&self) -> bool {
+        !self.is_etc2_or_astc() || Compression::of(self.wgpu).is_some()
+    }
+
+    pub fn require_encoder(&self) -> Result<()> {
+        if !self.has_encoder() {
+            let reason = "the ASTC encoder makes only 4x4 blocks, and ETC2's none with one bit of \
+                          alpha; convert to another format first";
+            return Err(Error::UnsupportedFormat { format: self.wgpu, reason });
+        }
+        Ok(())
     }
 }
 
@@ -141,9 +179,8 @@ impl BlockJob {
         }
         let shape = source.with_levels(target.level_count())?;
         let job = Job::new(shape, from, options)?;
-        if job.normals
-            && (from.is_signed() != format.is_signed() || from.channels() < format.channels())
-        {
+        let lacks_z = from.channels() < format.channels() && compression != Compression::Astc4x4;
+        if job.normals && (from.is_signed() != format.is_signed() || lacks_z) {
             return Err(Error::options(format!(
                 "normals are not stored alike in {} and {}",
                 from.name, format.name

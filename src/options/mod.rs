@@ -102,7 +102,8 @@ pub enum Content {
     Normals,
 }
 
-/// How long the CPU works on each compressed block. The GPU has one encoder, and ignores this.
+/// How long the CPU works on each compressed block. The GPU has one encoder, and ignores this. So
+/// do ASTC, ETC2 and EAC, which are always encoded in real time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Quality {

@@ -42,7 +42,7 @@ pub fn blocks(
 
         let (mut wanted, actual) = (source.convert_with(plain, &options)?, actual.convert(plain)?);
         let on_cpu = source.convert_with(format.wgpu, &options)?.convert(plain)?;
-        if format.has_one_bit_alpha() {
+        if format.has_one_bit_alpha() || format.channels() == 4 && !format.has_alpha() {
             // No encoder keeps more of alpha than that, nor any colour where it is 0.
             let kept = on_cpu.levels[0].as_chunks::<4>().0;
             for (texel, kept) in wanted.levels[0].as_chunks_mut::<4>().0.iter_mut().zip(kept) {

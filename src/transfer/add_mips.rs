@@ -10,7 +10,7 @@ use crate::format::Format;
 use crate::options::Job;
 use crate::texture::shape_of;
 use crate::{
-    Compression, Generator, Kind, MipTexture, Options, Result, Shape, Uncompressed, words,
+    Compression, Generator, Kind, MipTexture, Options, Plan, Result, Shape, Uncompressed, words,
 };
 
 /// Why a texture is passed through [`Generator::add_mips`] unchanged.
@@ -32,7 +32,7 @@ pub enum Ineligible {
     /// It is one texel or one-dimensional, or its size is invalid.
     #[error("no chain fits its size")]
     Size,
-    /// Its format cannot be filtered, or has no encoder.
+    /// Its format cannot be filtered or has no encoder, or is one that the call passes through.
     #[error("mips cannot be generated in {}", words::format(*.0))]
     Format(TextureFormat),
 }
@@ -55,8 +55,8 @@ pub struct AddedMips {
 
 impl AddedMips {
     /// The original, if it does not qualify.
-    fn unchanged(texture: &Texture, kind: Kind) -> Option<Self> {
-        let unchanged = Some(Generator::can_add_mips(&describe(texture)).err()?);
+    fn unchanged(texture: &Texture, kind: Kind, takes: fn(&Format) -> bool) -> Option<Self> {
+        let unchanged = Some(qualify(&describe(texture), takes).err()?);
         let (texture, view) = (texture.clone(), plain_view(texture, kind));
         Some(Self { texture, view, unchanged, decoded_from: None, uncompressed_because: None })
     }
@@ -80,25 +80,7 @@ impl Generator {
     /// # Errors
     /// The reason why not.
     pub fn can_add_mips(descriptor: &wgpu::TextureDescriptor<'_>) -> Result<(), Ineligible> {
-        let wgpu::TextureDescriptor { usage, format, dimension, size, .. } = *descriptor;
-        let shape = Shape::new(Kind::plain(dimension, size), size);
-        Err(if descriptor.sample_count > 1 {
-            Ineligible::Multisampled
-        } else if usage
-            .intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING)
-        {
-            Ineligible::Target
-        } else if !usage.contains(TextureUsages::TEXTURE_BINDING) {
-            Ineligible::NotSampled
-        } else if descriptor.mip_level_count > 1 {
-            Ineligible::HasMips
-        } else if Format::of(format).and_then(Format::require_encoder).is_err() {
-            Ineligible::Format(format)
-        } else if dimension == TextureDimension::D1 || !shape.is_ok_and(|s| s.level_count() > 1) {
-            Ineligible::Size
-        } else {
-            return Ok(());
-        })
+        qualify(descriptor, is_taken_by_add_mips)
     }
 
     /// Returns a copy of a single-level texture with a full chain, and a view of it. A texture that
@@ -108,7 +90,7 @@ impl Generator {
     /// its own work. It waits only for block-compressed textures, which the host encodes; level 0
     /// then keeps its blocks bit for bit. If those cannot be read (no `COPY_SRC`, OpenGL, or no
     /// `bc` feature), the copy holds decoded texels and [`AddedMips::decoded_from`] says so.
-    /// [`Self::record_add_mips`] never waits.
+    /// ETC2, EAC and ASTC come back unchanged. [`Self::record_add_mips`] completes those, and never waits.
     ///
     /// ```
     /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
@@ -133,7 +115,7 @@ impl Generator {
         kind: Kind,
         options: &Options,
     ) -> Result<AddedMips> {
-        if let Some(original) = AddedMips::unchanged(texture, kind) {
+        if let Some(original) = AddedMips::unchanged(texture, kind, is_taken_by_add_mips) {
             return Ok(original);
         }
         let old = MipTexture::from_texture(&self.device, texture.clone(), kind)?;
@@ -145,8 +127,7 @@ impl Generator {
             crate::cpu::generate(&mut chain, options)?;
             MipTexture::upload(&self.device, queue, &chain)?
         } else {
-            let (new, plans) =
-                self.plan_copy(texture, shape, old.format.uncompressed(), options)?;
+            let (new, plans) = self.plan_added(&old, false, options)?;
             Submission::new(self, queue).finish_with(plans);
             new
         };
@@ -154,6 +135,7 @@ impl Generator {
     }
 
     /// [`Self::add_mips`] in your encoder. It never waits, because the GPU encodes any blocks.
+    /// It also takes ASTC 4x4, EAC, and ETC2 but for the form with one bit of alpha.
     ///
     /// Level 0 keeps its blocks bit for bit if the texture has `COPY_SRC` and the device is not
     /// OpenGL. Otherwise they are decoded and encoded again. The copy holds decoded texels for BC2 and
@@ -168,18 +150,28 @@ impl Generator {
         kind: Kind,
         options: &Options,
     ) -> Result<AddedMips> {
-        if let Some(original) = AddedMips::unchanged(texture, kind) {
+        if let Some(original) = AddedMips::unchanged(texture, kind, Format::has_encoder) {
             return Ok(original);
         }
         let old = MipTexture::from_texture(&self.device, texture.clone(), kind)?;
-        let (shape, format) = (old.shape.with_full_chain(), old.format);
-        let (new, plans) = if format.is_compressed() {
-            self.plan_compressed((texture, shape, format), Compression::again(format), options)?
-        } else {
-            self.plan_copy(texture, shape, format, options)?
-        };
+        let (new, plans) = self.plan_added(&old, true, options)?;
         self.record(encoder, &plans)?;
         AddedMips::copy(new, &old)
+    }
+
+    /// What both calls do on the GPU. One records the plans, and the other submits them in parts.
+    fn plan_added(
+        &self,
+        old: &MipTexture,
+        keeps_blocks: bool,
+        options: &Options,
+    ) -> Result<(MipTexture, Vec<Plan>)> {
+        let (texture, shape, format) = (&old.texture, old.shape.with_full_chain(), old.format);
+        if keeps_blocks && format.is_compressed() {
+            self.plan_compressed((texture, shape, format), Compression::again(format), options)
+        } else {
+            self.plan_copy(texture, shape, format.uncompressed(), options)
+        }
     }
 
     /// [`Self::add_mips`], waiting for the result.
@@ -196,6 +188,34 @@ impl Generator {
     ) -> Result<AddedMips> {
         pollster::block_on(self.add_mips(queue, texture, kind, options))
     }
+}
+
+/// Programs rely on `add_mips` passing these through, so only `record_add_mips` encodes them.
+fn is_taken_by_add_mips(format: &Format) -> bool {
+    !format.is_etc2_or_astc()
+}
+
+fn qualify(
+    descriptor: &wgpu::TextureDescriptor<'_>,
+    takes: fn(&Format) -> bool,
+) -> Result<(), Ineligible> {
+    let wgpu::TextureDescriptor { usage, format, dimension, size, .. } = *descriptor;
+    let shape = Shape::new(Kind::plain(dimension, size), size);
+    Err(if descriptor.sample_count > 1 {
+        Ineligible::Multisampled
+    } else if usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING) {
+        Ineligible::Target
+    } else if !usage.contains(TextureUsages::TEXTURE_BINDING) {
+        Ineligible::NotSampled
+    } else if descriptor.mip_level_count > 1 {
+        Ineligible::HasMips
+    } else if !Format::of(format).is_ok_and(takes) {
+        Ineligible::Format(format)
+    } else if dimension == TextureDimension::D1 || !shape.is_ok_and(|s| s.level_count() > 1) {
+        Ineligible::Size
+    } else {
+        return Ok(());
+    })
 }
 
 fn describe(texture: &Texture) -> wgpu::TextureDescriptor<'static> {

@@ -7,9 +7,9 @@ use crate::format::Format;
 use crate::{Compression, Generator, HostChain, MipTexture, Options, Result};
 
 impl Generator {
-    /// [`HostChain::convert_with`] to BC1, BC3, BC4, BC5 or BC7, by the GPU's encoder.
+    /// [`HostChain::convert_with`] to a format that has a [`Compression`], by the GPU's encoder.
     ///
-    /// The blocks never become a texture, so any size will do, and the device needs no BC. It waits
+    /// The blocks never become a texture, so any size will do, and the device needs no feature. It waits
     /// as [`MipTexture::read_back`] does.
     ///
     /// # Errors
@@ -25,12 +25,15 @@ impl Generator {
         let format = Format::of(format)?;
         Compression::require(format)?;
         let plain = format.uncompressed().wgpu;
-        let texels = if chain.metadata.srgb {
+        let mut texels = if chain.metadata.srgb {
             // Converting to its own format would leave the codes sRGB.
             chain.convert(TextureFormat::Rgba32Float)?.convert(plain)?
         } else {
             chain.convert_with(plain, options)?
         };
+        if self.abilities.check_format(plain).is_err() {
+            texels = texels.convert(format.half_floats())?;
+        }
         let options = chain.encoding_options(format, options);
         let mut blocks = HostChain::new(texels.shape(), format.wgpu)?;
         let source = MipTexture::upload(&self.device, queue, &texels)?;

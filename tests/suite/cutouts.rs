@@ -6,6 +6,7 @@ use mipchain::{
     SamplerState, Shape, cpu,
 };
 
+use crate::compressed::ASTC_SRGB;
 use crate::support::*;
 
 /// Runs `test` with one real sampler.
@@ -125,7 +126,13 @@ fn a_uniform_level_neither_vanishes_nor_turns_solid() {
 
 #[test]
 fn coverage_survives_block_encoding() {
-    let formats = [T::Bc1RgbaUnormSrgb, T::Bc3RgbaUnormSrgb, T::Bc7RgbaUnormSrgb];
+    let formats = [
+        T::Bc1RgbaUnormSrgb,
+        T::Bc3RgbaUnormSrgb,
+        T::Bc7RgbaUnormSrgb,
+        ASTC_SRGB,
+        T::Etc2Rgba8UnormSrgb,
+    ];
     let top = fence(37, 3).with_levels(1).unwrap();
     drawing(|drawer| {
         for (format, input) in
@@ -146,9 +153,11 @@ fn coverage_survives_block_encoding() {
     each_gpu_of(Tier::Full, |gpu| {
         let (drawer, state) = (Drawer::new(gpu), SamplerState::default());
         let source = MipTexture::upload(&gpu.device, &gpu.queue, &top).unwrap();
-        for compression in [Compression::Bc1, Compression::Bc3, Compression::Bc7] {
+        for format in formats {
+            let compression = Compression::of(format).unwrap();
             let options = LoadOptions::cutout(0.5).with_compression(compression);
             let texture = gpu.generator.load(&gpu.queue, &top, &options).unwrap();
+            assert_eq!(texture.format().is_compressed(), gpu.has(format));
             assert_kept(
                 drawer.range(&texture, &state, 0.5),
                 &format!("{}, {compression:?}", gpu.name),

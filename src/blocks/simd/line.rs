@@ -76,8 +76,9 @@ impl<S: Simd, const N: usize> Cloud<S, N> {
         (places, error)
     }
 
+    /// Where each texel lies along an axis, from the mean.
     #[cfg_attr(optimized, inline(always))]
-    fn along(&self, axis: Point<S, N>) -> Plane<S> {
+    pub fn along(&self, axis: Point<S, N>) -> Plane<S> {
         let mut positions = [f32x16::splat(axis[0].simd, 0.0); 16];
         for (texel, position) in positions.iter_mut().enumerate() {
             for (plane, &part) in self.offsets.iter().zip(&axis) {
@@ -85,6 +86,23 @@ impl<S: Simd, const N: usize> Cloud<S, N> {
             }
         }
         positions
+    }
+}
+
+impl<S: Simd> Cloud<S, 4> {
+    /// Which of red, green and blue strays most from the axis.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn stray_color(&self) -> f32x16<S> {
+        let zero = f32x16::splat(self.mean[0].simd, 0.0);
+        let (mut found, mut most) = (zero, zero);
+        for c in 0..3 {
+            let (column, part) = (self.covariance[c], self.axis[c]);
+            let strays =
+                (column[c] - part * dot(column, self.axis)) / (-part * part + 1.0).max(1e-3);
+            found = strays.simd_gt(most).select(zero + c as f32, found);
+            most = most.max(strays);
+        }
+        found
     }
 }
 
@@ -107,19 +125,31 @@ impl<S: Simd, const N: usize> Fit<S, N> {
         [first, first + slope]
     }
 
+    /// The best second end of a channel, for a first that is settled.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn second(&self, channel: usize, first: f32x16<S>) -> f32x16<S> {
+        first
+            + (self.mean[channel] - first).mul_add(self.total, self.leaning[channel]) / self.squares
+    }
+
+    /// What two ends add to the error that a channel's own spread would be.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn error(&self, channel: usize, [first, second]: [f32x16<S>; 2]) -> f32x16<S> {
+        let (offset, span) = (self.mean[channel] - first, second - first);
+        let pull = offset.mul_add(self.total, self.leaning[channel]);
+        offset * offset * 16.0 + span * (span * self.squares - pull * 2.0)
+    }
+
     /// Their codes, up to `top`. The first is tried rounded both ways, and the second makes up for it.
     #[cfg_attr(optimized, inline(always))]
     pub fn codes(&self, channel: usize, top: f32) -> [f32x16<S>; 2] {
-        let scale = top / 255.0;
-        let (mean, leaning) = (self.mean[channel] * scale, self.leaning[channel] * scale);
+        let (scale, step) = (top / 255.0, 255.0 / top);
         let below = (self.ideal(channel)[0] * scale).floor().max(0.0).min(top - 1.0);
-        let (mut best, mut least) = ([below; 2], f32x16::splat(mean.simd, f32::MAX));
+        let (mut best, mut least) = ([below; 2], f32x16::splat(below.simd, f32::MAX));
         for first in [below, below + 1.0] {
-            let offset = mean - first;
-            let pull = offset.mul_add(self.total, leaning);
-            let second = (first + pull / self.squares).round_ties_even().max(0.0).min(top);
-            let span = second - first;
-            let error = offset * offset * 16.0 + span * (span * self.squares - pull * 2.0);
+            let second =
+                (self.second(channel, first * step) * scale).round_ties_even().max(0.0).min(top);
+            let error = self.error(channel, [first * step, second * step]);
             let is_better = error.simd_lt(least);
             best = [is_better.select(first, best[0]), is_better.select(second, best[1])];
             least = least.min(error);

@@ -1,13 +1,24 @@
 //! Our own encoders, with one block in each lane. In real time they take one principal axis, and one
 //! least-squares fit.
 
+// Each family's feature brings its own encoders, which use a share of the rest.
+#![cfg_attr(not(all(feature = "astc", feature = "bc", feature = "etc2")), allow(dead_code))]
+
+#[cfg(feature = "astc")]
+mod astc;
+#[cfg(feature = "bc")]
 pub(super) mod bc7;
 mod channel;
 mod color;
+#[cfg(feature = "etc2")]
+mod etc2;
 mod line;
 mod plane;
-#[cfg(test)]
+#[cfg(all(test, feature = "astc", feature = "bc", feature = "etc2"))]
 mod tests;
+mod writer;
+
+use std::slice::ChunksMut;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, i32x16, u8x64};
@@ -29,6 +40,12 @@ pub(super) enum Part {
     SignedChannel(u32),
     /// A whole block of BC7.
     Bc7,
+    /// A whole block of ASTC 4x4.
+    Astc,
+    /// ETC2's colour.
+    Etc2,
+    /// Channel 0 or 1 of texels of 16 bits a channel, or 3 for the alpha of RGBA8.
+    Eac { channel: u32, is_signed: bool },
 }
 
 /// Encodes texels of four bytes, whose width and height are multiples of 4.
@@ -38,31 +55,47 @@ pub(super) fn encode(level: Level, parts: &[Part], texels: &[u8], width: usize, 
         texels.chunks(16 * width).zip(blocks.chunks_mut(width / 4 * block_bytes))
     {
         for (batch, blocks) in blocks.chunks_mut(LANES * block_bytes).enumerate() {
-            dispatch!(level, simd => encode_batch(parts, &gather(simd, texels, batch), blocks, block_bytes));
+            for (place, &part) in parts.iter().enumerate() {
+                encode_batch(
+                    level,
+                    part,
+                    texels,
+                    batch,
+                    blocks[8 * place..].chunks_mut(block_bytes),
+                );
+            }
         }
     }
 }
 
-#[cfg_attr(optimized, inline(always))]
-fn encode_batch<S: Simd>(
-    parts: &[Part],
-    texels: &Texels<S>,
-    blocks: &mut [u8],
-    block_bytes: usize,
-) {
-    for (place, &part) in parts.iter().enumerate() {
-        let blocks = blocks[8 * place..].chunks_mut(block_bytes);
-        match part {
-            Part::Color { least_opaque } => scatter(color::encode(texels, least_opaque), blocks),
-            Part::PlainAlpha => scatter(channel::plain(&plane::of(texels, 3)), blocks),
-            Part::Channel(byte) | Part::SignedChannel(byte) => {
-                scatter(
-                    channel::encode(&plane::of(texels, byte), part != Part::Channel(byte)),
-                    blocks,
-                );
-            }
-            Part::Bc7 => scatter(bc7::quick::encode(texels), blocks),
+fn encode_batch(level: Level, part: Part, rows: &[u8], batch: usize, blocks: ChunksMut<'_, u8>) {
+    // Each encoder is a function of its own. Inlined into one, they take three times as long to compile.
+    macro_rules! encode {
+        ($texels:ident => $words:expr) => {
+            dispatch!(level, simd => {
+                let $texels = &gather(simd, rows, batch);
+                scatter($words, blocks)
+            })
+        };
+    }
+    match part {
+        Part::Color { least_opaque } => encode!(texels => color::encode(texels, least_opaque)),
+        Part::PlainAlpha => encode!(texels => channel::plain(&plane::of(texels, 3))),
+        Part::Channel(byte) | Part::SignedChannel(byte) => {
+            encode!(texels => channel::encode(&plane::of(texels, byte), part != Part::Channel(byte)));
         }
+        #[cfg(feature = "bc")]
+        Part::Bc7 => encode!(texels => bc7::quick::encode(texels)),
+        #[cfg(feature = "astc")]
+        Part::Astc => encode!(texels => astc::encode(texels)),
+        #[cfg(feature = "etc2")]
+        Part::Etc2 => encode!(texels => etc2::color::encode(texels)),
+        #[cfg(feature = "etc2")]
+        Part::Eac { channel, is_signed } => {
+            encode!(texels => etc2::eac::encode(texels, channel, is_signed));
+        }
+        #[cfg(not(all(feature = "astc", feature = "bc", feature = "etc2")))]
+        _ => unreachable!("a format whose feature is off is refused before this"),
     }
 }
 
@@ -88,7 +121,7 @@ fn gather<S: Simd>(simd: S, texels: &[u8], batch: usize) -> Texels<S> {
 
 /// Starts each block with its lane of `words`.
 #[cfg_attr(optimized, inline(always))]
-fn scatter<S: Simd, const N: usize>(words: [i32x16<S>; N], blocks: std::slice::ChunksMut<'_, u8>) {
+fn scatter<S: Simd, const N: usize>(words: [i32x16<S>; N], blocks: ChunksMut<'_, u8>) {
     let mut lanes = [[0; LANES]; N];
     for (lanes, word) in lanes.iter_mut().zip(words) {
         *lanes = word.to_array();

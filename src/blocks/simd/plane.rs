@@ -4,11 +4,14 @@
 //! caller's instruction set.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16};
+use fearless_simd::{f32x16, i32x16, mask32x16};
 
 /// The four bytes of each.
 pub(super) type Texels<S> = [i32x16<S>; 16];
 pub(super) type Plane<S> = [f32x16<S>; 16];
+
+/// The error of an alpha of 0 or 255 that has moved, which no other can outweigh.
+pub(super) const RULED_OUT: f32 = 1e9;
 
 /// One byte of each texel.
 #[cfg_attr(optimized, inline(always))]
@@ -45,4 +48,16 @@ pub(super) fn extremes<S: Simd>(plane: &Plane<S>) -> [f32x16<S>; 2] {
         found = [found[0].min(value), found[1].max(value)];
     }
     found
+}
+
+/// A code is widened to 8 bits by repeating its own.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn widened<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
+    (code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0)))).floor()
+}
+
+/// Whether an alpha is 0 or 255.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn is_extreme<S: Simd>(alpha: f32x16<S>) -> mask32x16<S> {
+    (alpha - 127.5).abs().simd_eq(127.5)
 }

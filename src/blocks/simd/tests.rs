@@ -2,8 +2,8 @@ use wgpu::TextureFormat as T;
 
 use super::{Part, bc7, encode};
 use crate::Quality;
-use crate::format::Format;
 use crate::format::planes::every_simd_level;
+use crate::format::{ASTC_4X4, Format};
 
 #[test]
 fn every_simd_level_encodes_a_gradient() {
@@ -11,9 +11,13 @@ fn every_simd_level_encodes_a_gradient() {
         |i: u32| [i % 68 * 3, i / 68 * 9, 200 - i % 68 * 2, 255 - i / 68 * 5].map(|v| v as u8);
     let texels: Vec<u8> = (0..68 * 8).flat_map(texel).collect();
     let color = Part::Color { least_opaque: 0 };
-    for (format, parts) in
-        [(T::Bc3RgbaUnorm, &[Part::Channel(3), color][..]), (T::Bc7RgbaUnorm, &[Part::Bc7])]
-    {
+    let etc2 = [Part::Eac { channel: 3, is_signed: false }, Part::Etc2];
+    for (format, parts) in [
+        (T::Bc3RgbaUnorm, &[Part::Channel(3), color][..]),
+        (T::Bc7RgbaUnorm, &[Part::Bc7]),
+        (ASTC_4X4, &[Part::Astc]),
+        (T::Etc2Rgba8Unorm, &etc2),
+    ] {
         for level in every_simd_level() {
             let mut blocks = vec![0; 17 * 2 * 16];
             encode(level, parts, &texels, 68, &mut blocks);

@@ -26,7 +26,7 @@ use crate::{Error, Kind, MipTexture, Options, Result, Route};
 
 impl Generator {
     /// Records the commands that encode each level of `source` into the same level of `texture`,
-    /// which is BC1, BC3, BC4, BC5 or BC7. Nothing is filtered, and nothing is read back.
+    /// whose format has a [`Compression`](crate::Compression::of). Nothing is filtered, and nothing is read back.
     ///
     /// `source` is uncompressed, of the same size, and needs `TEXTURE_BINDING`. `texture` needs
     /// `COPY_DST`. Values are kept as [`HostChain::convert_with`](crate::HostChain::convert_with)

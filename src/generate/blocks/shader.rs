@@ -28,9 +28,16 @@ impl Shader {
     }
 
     pub(super) fn recipe(&self) -> Recipe {
-        let is_short = matches!(self.compression, Compression::Bc1 | Compression::Bc4);
+        use Compression::{Bc1, Bc4, EacR11, EacRg11, Etc2Rgb};
+        let is_short = matches!(self.compression, Bc1 | Bc4 | Etc2Rgb | EacR11);
+        let is_deep = matches!(self.compression, EacR11 | EacRg11);
         let wgsl = Wgsl::new(self.pieces())
-            .constants([("IS_SIGNED", self.is_signed), ("TO_SRGB", self.to_srgb)])
+            .flags(&[("IS_ASTC", self.compression == Compression::Astc4x4)])
+            .constants([
+                ("IS_SIGNED", self.is_signed),
+                ("IS_DEEP", is_deep),
+                ("TO_SRGB", self.to_srgb),
+            ])
             .constants([("BLOCK_WORDS", if is_short { 2_u32 } else { 4 })]);
         let buffer = |ty: BufferBindingType| BindingType::Buffer {
             ty,
@@ -60,6 +67,16 @@ impl Shader {
         let (cloud, widen) = (piece!("encode/cloud"), piece!("encode/widen"));
         let (line, ramp) = (piece!("encode/line"), piece!("encode/ramp"));
         let (color, channel) = (piece!("encode/color"), piece!("encode/channel"));
+        let fitting = [cloud, line, ramp, piece!("encode/field")];
+        let (order, eac) = (piece!("etc2/order"), piece!("etc2/eac"));
+        let etc2 = [
+            cloud,
+            widen,
+            order,
+            piece!("etc2/fields"),
+            piece!("etc2/planar"),
+            piece!("etc2/color"),
+        ];
         let mut pieces = match self.compression {
             Compression::Bc1 => vec![cloud, widen, line, color, piece!("encode/bc1")],
             Compression::Bc3 => {
@@ -67,19 +84,28 @@ impl Shader {
             }
             Compression::Bc4 | Compression::Bc5 => vec![widen, ramp, channel, piece!("encode/bc5")],
             Compression::Bc7 | Compression::Auto => {
-                vec![
-                    line,
-                    ramp,
-                    cloud,
+                let own = [
                     widen,
-                    piece!("encode/field"),
                     piece!("bc7/indices"),
                     piece!("bc7/modes"),
                     piece!("bc7/write"),
                     piece!("bc7/partitions"),
                     piece!("bc7/choose"),
-                ]
+                ];
+                [&fitting[..], &own].concat()
             }
+            Compression::Astc4x4 => {
+                let own = [
+                    piece!("astc/forms"),
+                    piece!("astc/sequence"),
+                    piece!("astc/fit"),
+                    piece!("astc/choose"),
+                ];
+                [fitting, own].concat()
+            }
+            Compression::Etc2Rgb => [&etc2[..], &[piece!("etc2/rgb")]].concat(),
+            Compression::Etc2Rgba => [&etc2[..], &[eac, piece!("etc2/rgba")]].concat(),
+            Compression::EacR11 | Compression::EacRg11 => vec![order, eac, piece!("etc2/rg11")],
         };
         pieces.extend([
             piece!("encode/plane"),

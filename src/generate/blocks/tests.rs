@@ -4,7 +4,7 @@ use naga::back::glsl::Version;
 use wgpu::TextureFormat as T;
 
 use super::{Shader, bands};
-use crate::format::Format;
+use crate::format::{ASTC_4X4, Format};
 use crate::generate::tests::compilers::{export, export_hlsl, export_hlsl_of, translate};
 use crate::generate::tests::hardware;
 use crate::options::BlockJob;
@@ -17,11 +17,20 @@ fn job(shape: Shape, format: T) -> BlockJob {
 
 #[test]
 fn every_shader_validates_and_translates() {
-    let formats =
-        [T::Bc1RgbaUnormSrgb, T::Bc3RgbaUnorm, T::Bc4RSnorm, T::Bc5RgUnorm, T::Bc7RgbaUnormSrgb];
-    for (format, kind) in
-        formats.into_iter().zip([Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3, Kind::D2])
-    {
+    let formats = [
+        T::Bc1RgbaUnormSrgb,
+        T::Bc3RgbaUnorm,
+        T::Bc4RSnorm,
+        T::Bc5RgUnorm,
+        T::Bc7RgbaUnormSrgb,
+        ASTC_4X4,
+        T::Etc2Rgb8UnormSrgb,
+        T::Etc2Rgba8Unorm,
+        T::EacR11Snorm,
+        T::EacRg11Unorm,
+    ];
+    let kinds = [Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3, Kind::D2];
+    for (format, kind) in formats.into_iter().zip(kinds.into_iter().cycle()) {
         let shader = Shader::new(&job(Shape::d2(4, 4).unwrap(), format), kind);
         export_hlsl(&shader.recipe().label, &shader.recipe().wgsl);
         translate(&shader.recipe().wgsl, Version::new_gles(320))
@@ -52,7 +61,15 @@ fn bands_hold_each_block_once_and_fit_scratch_memory() {
 /// `scripts/amd-stats` compiles these, and `scripts/test-direct3d` times them.
 #[test]
 fn hardware_kernels_export() {
-    for format in [T::Bc1RgbaUnormSrgb, T::Bc3RgbaUnormSrgb, T::Bc5RgUnorm, T::Bc7RgbaUnormSrgb] {
+    for format in [
+        T::Bc1RgbaUnormSrgb,
+        T::Bc3RgbaUnormSrgb,
+        T::Bc5RgUnorm,
+        T::Bc7RgbaUnormSrgb,
+        ASTC_4X4.add_srgb_suffix(),
+        T::Etc2Rgba8UnormSrgb,
+        T::EacRg11Unorm,
+    ] {
         let job = job(Shape::d2(4096, 4096).unwrap(), format);
         assert_eq!(job.to_srgb, job.format.is_srgb());
         let (name, wgsl) = (job.format.name, Shader::new(&job, Kind::D2).recipe().wgsl);

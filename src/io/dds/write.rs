@@ -12,7 +12,7 @@ use crate::io::{DdsHeader, unsupported};
 use crate::{HostChain, Kind, Result};
 
 pub(crate) fn write(writer: &mut dyn Write, chain: &HostChain, form: DdsHeader) -> Result<()> {
-    if chain.format.is_read_only() {
+    if chain.format.is_etc2_or_astc() {
         return Err(unsupported(
             format!("{} in DDS", chain.format.name),
             "write KTX2, or convert it first",

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use wgpu::{Queue, TextureFormat, TextureUsages};
+use wgpu::{Queue, TextureUsages};
 
 use super::LoadOptions;
+use crate::blocks::can_encode;
 use crate::device::Life;
 use crate::format::Format;
 use crate::options::Job;
@@ -29,26 +30,38 @@ impl Loader<'_> {
     pub fn load(&self, chain: Cow<'_, HostChain>, missing: &Options) -> Result<MipTexture> {
         let (shape, from) = (self.options.shape_for(chain.shape()), chain.format);
         Job::new(shape, from, missing)?;
-        let to = Format::of(self.filterable_form(&chain))?;
+        let kept = if self.keeps_blocks(chain.shape(), from) { from } else { from.uncompressed() };
+        let to = self.generator.abilities.filterable_form(kept, chain.is_srgb())?;
         if to.is_compressed() {
             return self.load_blocks(chain, missing);
         }
         let Some(compression) = self.options.compression else {
             return self.load_texels(chain, to, missing, None);
         };
-        let wanted = compression.format_for(from.uncompressed(), chain.is_srgb());
-        let bytes = byte_form(&chain).filter(|_| from.bits[0] > 8).unwrap_or(to);
-        match (self.generator.blocks_for(shape, wanted), wanted) {
+        let wanted = self.generator.abilities.choose_blocks(
+            shape,
+            compression,
+            from.uncompressed(),
+            chain.is_srgb(),
+        );
+        // Only EAC keeps more than a byte of a channel.
+        let is_deep = wanted.is_ok_and(|blocks| blocks.bits[0] > 8);
+        let bytes =
+            from.bytes_form(chain.is_srgb()).filter(|_| from.bits[0] > 8 && !is_deep).unwrap_or(to);
+        match (self.generator.abilities.blocks_for(shape, wanted), wanted) {
             (Ok(blocks), _) => self.load_texels(chain, bytes, missing, Some(blocks)),
             // The texels are at hand, and the device takes blocks from the host.
-            (Err(Uncompressed::NoCopy), Ok(blocks)) if cfg!(feature = "bc") => {
-                let missing = missing
-                    .for_blocks_of(from)
-                    .for_encoding(blocks)
-                    .with_quality(Quality::Realtime);
-                let mut whole = chain.convert(bytes.wgpu)?.with_levels(shape.level_count())?;
-                cpu::generate(&mut whole, &missing)?;
-                self.upload(&whole.convert_with(blocks.wgpu, &missing)?)
+            (Err(Uncompressed::NoCompute | Uncompressed::NoCopy), Ok(blocks))
+                if can_encode(blocks) =>
+            {
+                self.load_from_cpu(shape, blocks, || {
+                    let plain = if is_deep { from.uncompressed() } else { bytes };
+                    let missing = missing.for_blocks_of(from).for_encoding(blocks);
+                    let mut whole = chain.convert(plain.wgpu)?.with_levels(shape.level_count())?;
+                    cpu::generate(&mut whole, &missing)?;
+                    let options = whole.encoding_options(blocks, &missing);
+                    whole.convert_with(blocks.wgpu, &options.with_quality(Quality::Realtime))
+                })
             }
             (Err(reason), _) => {
                 log::warn!("{} stays uncompressed: {reason}", self.label);
@@ -60,18 +73,43 @@ impl Loader<'_> {
         }
     }
 
-    /// Whether Basis Universal with these levels should become these blocks.
-    pub fn takes_transcoded(&self, authored: Shape, format: &'static Format) -> bool {
+    /// Whether the device takes these levels in this format, and any that they lack can join them.
+    pub fn keeps_blocks(&self, authored: Shape, format: &'static Format) -> bool {
         let is_whole = self.options.shape_for(authored) == authored;
-        let written = TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
-        self.keeps_blocks(authored, format)
-            && !self.options.usage.intersects(written)
-            && (is_whole || cfg!(feature = "bc") || self.gpu_completes(authored, format))
+        !self.is_written()
+            && (self.generator.abilities.keeps_blocks(authored, format, is_whole)
+                || self.gpu_completes(authored, format))
+    }
+
+    /// Whether a chain's texels, at this shape, would become blocks of this compression.
+    pub fn would_compress(
+        &self,
+        chain: &HostChain,
+        shape: Shape,
+        compression: Compression,
+    ) -> bool {
+        let generator = self.generator;
+        let blocks =
+            generator.abilities.choose_blocks(shape, compression, chain.format, chain.is_srgb());
+        blocks.is_ok_and(|format| {
+            self.keeps_blocks(shape, format)
+                && (can_encode(format) || generator.abilities.blocks_for(shape, blocks).is_ok())
+        })
+    }
+
+    /// Whether the texture is to be drawn or stored to, as blocks cannot be.
+    fn is_written(&self) -> bool {
+        self.options
+            .usage
+            .intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING)
     }
 
     fn load_blocks(&self, chain: Cow<'_, HostChain>, missing: &Options) -> Result<MipTexture> {
         let (shape, format) = (self.options.shape_for(chain.shape()), chain.format);
-        let is_in_haste = self.options.compression.is_some() || chain.transcoded_from().is_some();
+        // Only for BC has the CPU a better encoder than the GPU.
+        let is_in_haste = self.options.compression.is_some()
+            || chain.transcoded_from().is_some()
+            || !(format.wgpu.is_bcn() && can_encode(format));
         if shape == chain.shape() {
             self.upload(&chain)
         } else if is_in_haste && self.gpu_completes(chain.shape(), format) {
@@ -84,10 +122,21 @@ impl Loader<'_> {
             Ok(texture)
         } else {
             let quality = if is_in_haste { Quality::Realtime } else { Quality::Normal };
-            let mut whole = chain.into_owned().with_full_chain()?;
-            cpu::generate(&mut whole, &missing.clone().with_quality(quality))?;
-            self.upload(&whole)
+            self.load_from_cpu(shape, format, || {
+                let mut whole = chain.into_owned().with_full_chain()?;
+                cpu::generate(&mut whole, &missing.clone().with_quality(quality)).map(|()| whole)
+            })
         }
+    }
+
+    /// Uploads the blocks that `encode` makes. That needs no shader, so with no queue it is left out.
+    fn load_from_cpu(
+        &self,
+        shape: Shape,
+        blocks: &Format,
+        encode: impl FnOnce() -> Result<HostChain>,
+    ) -> Result<MipTexture> {
+        if self.queue.is_some() { self.upload(&encode()?) } else { self.empty(shape, blocks) }
     }
 
     /// Builds the chain in the uncompressed format `to`, and gives that or the `blocks` encoded from it.
@@ -124,7 +173,7 @@ impl Loader<'_> {
             cpu::generate(&mut whole, &missing)?;
             chain = Cow::Owned(whole);
         }
-        if from != to {
+        if from != to && self.queue.is_some() {
             log::debug!("loading {label} as {}, from {}", to.name, from.name);
             if chain.saturates_in(to.wgpu) {
                 log::warn!("{label} has values above what {} holds, which are clipped", to.name);
@@ -174,42 +223,6 @@ impl Loader<'_> {
 
     fn gpu_completes(&self, authored: Shape, format: &'static Format) -> bool {
         authored.level_count() == 1
-            && self.generator.blocks_for(authored, Compression::again(format)).is_ok()
+            && self.generator.abilities.blocks_for(authored, Compression::again(format)).is_ok()
     }
-
-    /// Whether the device takes these levels in this format, and any that they lack can join them.
-    fn keeps_blocks(&self, authored: Shape, format: &Format) -> bool {
-        self.generator.abilities.check_blocks(authored, format).is_ok()
-            && (!format.is_read_only() || self.options.shape_for(authored) == authored)
-    }
-
-    /// The format nearest to the chain's in which a sampler gives filtered, linear values.
-    fn filterable_form(&self, chain: &HostChain) -> TextureFormat {
-        let abilities = &self.generator.abilities;
-        let format = if self.keeps_blocks(chain.shape(), chain.format) {
-            chain.format
-        } else {
-            chain.format.uncompressed()
-        };
-        if abilities.check_copy_to(format).is_err() {
-            return if format.is_srgb() {
-                TextureFormat::Rgba8UnormSrgb
-            } else {
-                TextureFormat::Rgba8Unorm
-            };
-        }
-        let shows_its_space = chain.is_srgb() == format.is_srgb();
-        if shows_its_space && abilities.can_filter(format.wgpu) {
-            return format.wgpu;
-        }
-        format.half_floats()
-    }
-}
-
-/// The format with the chain's channels, sign and colour space in a byte each: all that blocks keep.
-fn byte_form(chain: &HostChain) -> Option<&'static Format> {
-    let wanted = (chain.format.encoding, chain.format.channels(), chain.is_srgb());
-    Format::all().find(|format| {
-        format.bits[0] == 8 && (format.encoding, format.channels(), format.is_srgb()) == wanted
-    })
 }

@@ -5,7 +5,6 @@ mod options;
 mod source;
 
 use wgpu::Queue;
-use wgpu::TextureFormat::Bc7RgbaUnorm;
 
 use self::loader::Loader;
 pub use self::options::LoadOptions;
@@ -14,7 +13,7 @@ pub use self::source::LoadSource;
 use crate::HostChain;
 use crate::format::Format;
 use crate::texture::LABEL;
-use crate::{Compression, Generator, MipTexture, Result, Shape};
+use crate::{Generator, MipTexture, Result, Shape};
 
 impl Generator {
     /// A texture with its full chain, from a [path, a file's bytes, an image or a chain](LoadSource).
@@ -44,8 +43,8 @@ impl Generator {
     /// | 16-bit integers or 32-bit floats, without their device feature | Half floats, which saturate at 65,504 |
     /// | sRGB in a format with no sRGB form | Half floats in linear light |
     /// | BGRA, where it cannot be written, as on WebGL2 | RGBA |
-    /// | Blocks that the device cannot take, and ETC2 or ASTC with levels missing | What they [decode](MipTexture::decoded_from) to |
-    /// | Basis Universal | BC, else ASTC or ETC2 if no level is missing, else 8-bit texels |
+    /// | Blocks that the device cannot take, or that lack levels and have no encoder | What they [decode](MipTexture::decoded_from) to |
+    /// | Basis Universal | BC, else ASTC or ETC2, else 8-bit texels |
     ///
     /// Every level of a [`HostChain`] counts as authored. To have them all generated, pass
     /// `chain.with_levels(1)?`.
@@ -103,17 +102,16 @@ impl Generator {
         let label = options.label.clone().or(source.name());
         let loader =
             Loader { generator: self, queue, label: label.as_deref().unwrap_or(LABEL), options };
-        let takes = |shape: Shape, format: &'static Format| loader.takes_transcoded(shape, format);
+        let takes = |shape: Shape, format: &'static Format| loader.keeps_blocks(shape, format);
         let chain = source
             .into_chain(&options.limits, &takes, |shape| self.abilities.check_shape(shape))?;
-        let was_bc = chain.format().is_bcn();
+        let stored = chain.format;
         let (chain, missing) = options.interpret(chain)?;
-        // BC that was decoded only to move its texels is not left at four times the size.
-        let has_grown = was_bc && chain.format.is_rgba8() && options.compression.is_none();
-        if has_grown && loader.takes_transcoded(chain.shape(), Format::of(Bc7RgbaUnorm)?) {
-            let options = &options.clone().with_compression(Compression::Bc7);
-            return Loader { options, ..loader }.load(chain, &missing);
-        }
-        loader.load(chain, &missing)
+        let top = chain.shape().with_levels(1)?;
+        let again = options.compressions(stored, &chain).find(|&compression| {
+            !chain.format.is_compressed() && loader.would_compress(&chain, top, compression)
+        });
+        let options = &again.into_iter().fold(options.clone(), LoadOptions::with_compression);
+        Loader { options, ..loader }.load(chain, &missing)
     }
 }

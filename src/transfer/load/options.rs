@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use wgpu::TextureUsages;
 
 use crate::blocks;
+use crate::format::Format;
 use crate::io::Limits;
 use crate::options::coverage::Kept;
 use crate::{Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options, Result, Shape};
@@ -105,6 +106,7 @@ impl LoadOptions {
 
     /// Has the GPU compress the chain, in the same submission. Blocks that the source has and the
     /// device takes are kept, whatever their format, and the GPU encodes the levels below a lone level 0.
+    /// Where no shader can, as on WebGL2, the CPU encodes instead if the blocks' feature is on.
     ///
     /// [`MipTexture::uncompressed_because`](crate::MipTexture::uncompressed_because) says if the texture
     /// had to stay uncompressed.
@@ -112,8 +114,8 @@ impl LoadOptions {
         Self { compression: Some(compression), ..self }
     }
 
-    /// Generates nothing, so the texture has only the source's levels. ETC2 and ASTC then stay
-    /// compressed even if their chain is not full.
+    /// Generates nothing, so the texture has only the source's levels. Blocks that have no encoder then
+    /// stay compressed even if their chain is not full.
     pub fn with_authored_levels_only(self) -> Self {
         Self { generates: false, ..self }
     }
@@ -149,6 +151,21 @@ impl LoadOptions {
     /// The texture's shape, for a source that has these levels.
     pub(super) fn shape_for(&self, authored: Shape) -> Shape {
         if self.generates { authored.with_full_chain() } else { authored }
+    }
+
+    /// What to try on the texels of a source that was `stored` so, and is now `chain`. Unasked, blocks that
+    /// were decoded only on the way are not left at their new size.
+    pub(crate) fn compressions(
+        &self,
+        stored: &Format,
+        chain: &HostChain,
+    ) -> impl Iterator<Item = Compression> + use<> {
+        let was_bc = stored.wgpu.is_bcn() && chain.format.is_rgba8();
+        let unasked = [
+            was_bc.then_some(Compression::Bc7),
+            chain.transcoded_from().map(|_| Compression::Auto),
+        ];
+        self.compression.map_or(unasked, |asked| [Some(asked), None]).into_iter().flatten()
     }
 
     /// The chain as it is to be taken, and the options that build the levels that it lacks.

@@ -1,19 +1,13 @@
 //! Reading and transcoding Basis Universal.
 
 use mipchain::io::{self, Limits};
-use mipchain::wgpu::{Features, TextureFormat as T};
+use mipchain::wgpu::TextureFormat as T;
 use mipchain::{Error, LoadOptions, Options, Shape};
 
 use super::basis_writer::{Basis, CODECS, Channels, Codec};
 use super::*;
 use crate::damaged_files::patched;
 use crate::files::read;
-
-const FAMILIES: [Features; 3] = [
-    Features::TEXTURE_COMPRESSION_BC,
-    Features::TEXTURE_COMPRESSION_ASTC,
-    Features::TEXTURE_COMPRESSION_ETC2,
-];
 
 /// Runs `test` on devices that have one family of blocks each, which it is told the number of.
 fn each_family(mut test: impl FnMut(&Gpu, usize)) {
@@ -73,8 +67,9 @@ fn the_loader_takes_the_blocks_that_the_device_has() {
                 Channels::Rgb => ["bc7-rgba-unorm", "astc-4x4-unorm", "etc2-rgb8unorm"],
                 Channels::Rgba => ["bc7-rgba-unorm", "astc-4x4-unorm", "etc2-rgba8unorm"],
                 Channels::Red => ["bc4-r-unorm", "r8unorm", "eac-r11unorm"],
-                Channels::RedAlpha => ["bc5-rg-unorm", "astc-4x4-unorm", "eac-rg11unorm"],
-                Channels::RedGreen => ["bc5-rg-unorm", "astc-4x4-unorm", "rg8unorm"],
+                Channels::RedAlpha | Channels::RedGreen => {
+                    ["bc5-rg-unorm", "astc-4x4-unorm", "eac-rg11unorm"]
+                }
             };
             let texture =
                 gpu.generator.load(&gpu.queue, &basis.file(), &LoadOptions::default()).unwrap();
@@ -85,11 +80,7 @@ fn the_loader_takes_the_blocks_that_the_device_has() {
             );
             // UASTC becomes ETC2 by hints, which only a real encoder writes.
             if basis.codec == Codec::Etc1s || !names[family].starts_with("etc2") {
-                // In ASTC, the blue of two channels in place is whatever the file has there.
-                let is_as_stored = (basis.channels, family) == (Channels::RedGreen, 1);
-                let stored = Basis { channels: Channels::Rgb, ..basis };
-                let expected = if is_as_stored { stored } else { basis }.texels();
-                assert_samples_as(gpu, &texture, &expected, 3.0 / 255.0);
+                assert_samples_as(gpu, &texture, &basis.texels(), 3.0 / 255.0);
             }
         }
     });
@@ -108,7 +99,7 @@ fn each_codec_prefers_the_blocks_that_it_is_a_subset_of() {
             (Codec::Etc1s, Channels::Rgba, "etc2-rgba8unorm"),
             (Codec::Uastc, Channels::Rgb, "astc-4x4-unorm"),
             (Codec::Uastc, Channels::RedAlpha, "eac-rg11unorm"),
-            (Codec::Uastc, Channels::RedGreen, "astc-4x4-unorm"),
+            (Codec::Uastc, Channels::RedGreen, "eac-rg11unorm"),
         ] {
             let file = Basis { codec, shape: d2(8, 8), channels, is_srgb: false }.file();
             let texture = gpu.generator.load(&gpu.queue, &file, &LoadOptions::default()).unwrap();
@@ -156,13 +147,13 @@ fn authored_levels_are_kept_and_missing_ones_generated() {
 }
 
 #[test]
-fn a_device_that_cannot_encode_its_blocks_gets_texels_or_fewer_levels() {
-    each_family(|gpu, family| {
+fn every_family_completes_a_short_file_unless_it_is_to_be_drawn_to() {
+    each_family(|gpu, _| {
         let file = Basis::color(Codec::Etc1s, one_level(d2(8, 8))).file();
         let load = |options| gpu.generator.load(&gpu.queue, &file, &options).unwrap();
         let (full, short) =
             (load(LoadOptions::color()), load(LoadOptions::color().with_authored_levels_only()));
-        assert_eq!((full.shape().level_count(), full.format().is_compressed()), (4, family == 0));
+        assert_eq!((full.shape().level_count(), full.format().is_compressed()), (4, true));
         let drawable =
             load(LoadOptions::color().with_usage(mipchain::wgpu::TextureUsages::RENDER_ATTACHMENT));
         assert_eq!(drawable.format(), T::Rgba8UnormSrgb);

@@ -7,7 +7,7 @@ use super::*;
 use crate::blocks::gradient;
 
 fn can_encode(gpu: &Gpu) -> bool {
-    gpu.has(T::Bc1RgbaUnorm) && (!gpu.is_opengl() || !TIGHT_ROWS.is_empty())
+    gpu.has(T::Bc1RgbaUnorm) && has_block_copies(gpu)
 }
 
 fn each_encoder(mut test: impl FnMut(&Gpu)) {
@@ -22,10 +22,15 @@ fn each_encoder(mut test: impl FnMut(&Gpu)) {
 }
 
 /// The levels of any texture, decoded. OpenGL reads no blocks back, so there it is level 0 alone.
-fn seen(gpu: &Gpu, texture: &MipTexture) -> HostChain {
+pub fn seen(gpu: &Gpu, texture: &MipTexture) -> HostChain {
     if !gpu.is_opengl() || !texture.format().is_compressed() {
         return decoded(&gpu.read_back(texture));
     }
+    drawn(gpu, texture)
+}
+
+/// Level 0 of a compressed texture, as the adapter's own decoder gives it.
+pub fn drawn(gpu: &Gpu, texture: &MipTexture) -> HostChain {
     let top = MipTexture::new(
         &gpu.device,
         one_level(texture.shape()),
@@ -39,7 +44,7 @@ fn seen(gpu: &Gpu, texture: &MipTexture) -> HostChain {
     gpu.read_back(&top)
 }
 
-fn assert_close(gpu: &Gpu, texture: &MipTexture, input: &HostChain, options: &Options) {
+pub fn assert_close(gpu: &Gpu, texture: &MipTexture, input: &HostChain, options: &Options) {
     let expected = reference(&decoded(input).with_full_chain().unwrap(), options);
     assert_eq!(texture.shape(), expected.shape());
     let found = seen(gpu, texture);
@@ -57,11 +62,11 @@ fn assert_close(gpu: &Gpu, texture: &MipTexture, input: &HostChain, options: &Op
     }
 }
 
-fn smooth(shape: Shape, format: T) -> HostChain {
+pub fn smooth(shape: Shape, format: T) -> HostChain {
     decoded(&gradient(one_level(shape), format))
 }
 
-fn compress(gpu: &Gpu, input: &HostChain, compression: Compression) -> MipTexture {
+pub fn compress(gpu: &Gpu, input: &HostChain, compression: Compression) -> MipTexture {
     let source = MipTexture::upload(&gpu.device, &gpu.queue, input).unwrap();
     gpu.submit(|encoder| gpu.generator.compress(encoder, &source, compression, &Options::default()))
         .unwrap()
@@ -161,11 +166,9 @@ fn what_cannot_be_compressed_gets_a_plain_chain_and_says_why() {
             (input.format(), Some(reason))
         );
         // The loader has the texels, and so the CPU to fall back on.
-        assert_eq!(
-            loaded.uncompressed_because(),
-            Some(reason).filter(|&reason| reason != Uncompressed::NoCopy)
-        );
-        assert_eq!(loaded.format().is_compressed(), reason == Uncompressed::NoCopy);
+        let is_on_cpu = matches!(reason, Uncompressed::NoCompute | Uncompressed::NoCopy);
+        assert_eq!(loaded.uncompressed_because(), Some(reason).filter(|_| !is_on_cpu));
+        assert_eq!(loaded.format().is_compressed(), is_on_cpu);
         [texture, loaded]
             .iter()
             .for_each(|texture| assert_close(gpu, texture, input, &Options::default()));

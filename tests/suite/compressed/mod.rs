@@ -1,21 +1,36 @@
-//! Basis Universal, ETC2 and ASTC coming in, and BC going out.
+//! Basis Universal coming in, and BC, ASTC and ETC2 coming in and going out.
 
 mod basis;
 pub mod basis_writer;
 #[cfg(feature = "cli")]
 mod command;
 mod gpu_chains;
+mod phone_quality;
+mod phones;
 mod quality;
 mod read_only;
 
 use std::path::PathBuf;
 
-use mipchain::wgpu::TextureFormat as T;
+use mipchain::wgpu::{AstcBlock, AstcChannel, Features, TextureFormat as T};
 use mipchain::{
     FormatInfo, HostChain, MipTexture, SampleLayout, Sampler, SamplerState, Shape, Slot,
 };
 
 use crate::support::*;
+
+const ASTC: T = T::Astc { block: AstcBlock::B4x4, channel: AstcChannel::Unorm };
+pub const ASTC_SRGB: T = T::Astc { block: AstcBlock::B4x4, channel: AstcChannel::UnormSrgb };
+
+const FAMILIES: [Features; 3] = [
+    Features::TEXTURE_COMPRESSION_BC,
+    Features::TEXTURE_COMPRESSION_ASTC,
+    Features::TEXTURE_COMPRESSION_ETC2,
+];
+
+fn has_block_copies(gpu: &Gpu) -> bool {
+    !gpu.is_opengl() || !TIGHT_ROWS.is_empty()
+}
 
 /// A file of the folder `compressed`, which lies beside the corpus.
 pub fn shared(path: &str) -> PathBuf {
@@ -31,6 +46,12 @@ fn info(format: T) -> FormatInfo {
 
 pub fn decoded(chain: &HostChain) -> HostChain {
     chain.convert(info(chain.format()).decodes_to.unwrap_or(chain.format())).unwrap()
+}
+
+/// A gentle slope in any format, with every level.
+pub fn slope(shape: Shape, format: T) -> HostChain {
+    let texels = decoded(&crate::blocks::gradient(shape, T::Bc7RgbaUnorm));
+    reference(&texels, &mipchain::Options::default()).convert(format).unwrap()
 }
 
 pub fn one_level(shape: Shape) -> Shape {

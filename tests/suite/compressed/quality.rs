@@ -18,18 +18,18 @@ const GPU_FORMATS: [T; 10] = [
     T::Bc7RgbaUnormSrgb,
 ];
 
-fn on_cpu(chain: &HostChain, format: T, options: &Options, quality: Quality) -> HostChain {
+pub fn on_cpu(chain: &HostChain, format: T, options: &Options, quality: Quality) -> HostChain {
     chain.convert_with(format, &options.clone().with_quality(quality)).unwrap()
 }
 
-fn on_gpu(gpu: &Gpu, chain: &HostChain, format: T, options: &Options) -> HostChain {
+pub fn on_gpu(gpu: &Gpu, chain: &HostChain, format: T, options: &Options) -> HostChain {
     pollster::block_on(gpu.generator.encode_chain(&gpu.queue, chain, format, options)).unwrap()
 }
 
-type Encode<'a> = &'a dyn Fn(&HostChain, T, &Options) -> HostChain;
+pub type Encode<'a> = &'a dyn Fn(&HostChain, T, &Options) -> HostChain;
 
 /// Runs `test` with the CPU's real-time encoder, and with that of each adapter.
-fn each_realtime_encoder(test: impl Fn(Encode<'_>)) {
+pub fn each_realtime_encoder(test: impl Fn(Encode<'_>)) {
     test(&|chain, format, options| decoded(&on_cpu(chain, format, options, Quality::Realtime)));
     each_gpu_of(Tier::Full, |gpu| {
         test(&|chain, format, options| decoded(&on_gpu(gpu, chain, format, options)))
@@ -105,9 +105,13 @@ fn opaque_stays_opaque_and_flat_colours_stay_close() {
     let rough =
         painted(shape, T::Rgba8Unorm, |p| [random(1, p, 0), random(1, p, 1), random(1, p, 2), 1.0]);
     each_realtime_encoder(|encode| {
-        for (format, codes) in
-            [(T::Bc1RgbaUnorm, 3.0), (T::Bc3RgbaUnorm, 3.0), (T::Bc7RgbaUnorm, 1.0)]
-        {
+        for (format, codes) in [
+            (T::Bc1RgbaUnorm, 3.0),
+            (T::Bc3RgbaUnorm, 3.0),
+            (T::Bc7RgbaUnorm, 1.0),
+            (ASTC, 0.0),
+            (T::Etc2Rgba8Unorm, 4.0),
+        ] {
             let [found, noisy] =
                 [&flat, &rough].map(|chain| encode(chain, format, &Options::color()));
             assert!(
@@ -131,7 +135,7 @@ fn opaque_stays_opaque_and_flat_colours_stay_close() {
 fn the_same_texels_pass_a_cutoff() {
     let plain = reference(&noise(d2(64, 40), T::Rgba8Unorm, 9), &Options::cutout(0.5));
     each_realtime_encoder(|encode| {
-        for format in [T::Bc1RgbaUnorm, T::Bc3RgbaUnorm, T::Bc7RgbaUnorm] {
+        for format in [T::Bc1RgbaUnorm, T::Bc3RgbaUnorm, T::Bc7RgbaUnorm, ASTC, T::Etc2Rgba8Unorm] {
             for cutoff in [0.002, 0.3, 0.5, 1.0] {
                 let found = encode(&plain, format, &Options::cutout(cutoff));
                 for level in 0..plain.shape().level_count() {
@@ -169,7 +173,7 @@ fn bc1_has_holes_only_where_alpha_is_transparency() {
     });
 }
 
-fn corpus_texture(name: &str) -> HostChain {
+pub fn corpus_texture(name: &str) -> HostChain {
     io::load(corpus(&format!("textures/{name}.png"))).unwrap().assume_linear()
 }
 
@@ -247,7 +251,7 @@ fn clear_and_opaque_texels_stay_so_under_any_colour() {
             );
         }
     };
-    for format in [T::Bc7RgbaUnorm, T::Bc3RgbaUnorm] {
+    for format in [T::Bc7RgbaUnorm, T::Bc3RgbaUnorm, ASTC, T::Etc2Rgba8Unorm] {
         for options in [Options::color(), Options::color().with_coverage(0.3)] {
             for quality in [Quality::Normal, Quality::Best] {
                 assert_exact(

@@ -1,4 +1,4 @@
-//! ETC2, EAC and ASTC, which are read and never encoded.
+//! Reading ETC2, EAC and ASTC, with the forms that are never encoded.
 
 use mipchain::io::{self, Container, Limits};
 use mipchain::wgpu::{AstcBlock, AstcChannel, Features};
@@ -132,7 +132,7 @@ fn missing_levels_split_blocks_and_volumes_are_loaded_decoded() {
 }
 
 #[test]
-fn encoding_them_is_refused_by_name() {
+fn encoding_larger_blocks_or_holes_is_refused_by_name() {
     let mut chain = random_blocks(d2(16, 10), ASTC_8X5);
     let before = chain.clone();
     assert_error!(
@@ -141,7 +141,7 @@ fn encoding_them_is_refused_by_name() {
         "ASTC encoder"
     );
     assert_eq!(chain, before);
-    assert_error!(decoded(&chain).convert(T::Etc2Rgb8Unorm), UnsupportedFormat, "ETC2");
+    assert_error!(decoded(&chain).convert(T::Etc2Rgb8A1Unorm), UnsupportedFormat, "ETC2");
     assert_error!(
         io::write(Vec::new(), &chain, Container::Dds),
         UnsupportedFile,

@@ -4,9 +4,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16};
 
 use super::super::line::{Point, dot, principal_axis};
-use super::super::plane::{Plane, inner, sum};
+use super::super::plane::{Plane, RULED_OUT, inner, is_extreme, sum, widened};
 use super::modes::{Grid, Parity};
-use super::{RULED_OUT, is_extreme, widened};
 
 /// The texels that share a line.
 pub(super) struct Subset<'a, S: Simd, const N: usize> {

@@ -8,15 +8,12 @@ mod ranking;
 mod search;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, i32x16, mask32x16};
+use fearless_simd::{Level, dispatch, i32x16};
 
 use self::search::Effort;
 use super::LANES;
 use super::plane::Plane;
 use crate::Quality;
-
-/// The error of an alpha of 0 or 255 that has moved, which no other can outweigh.
-const RULED_OUT: f32 = 1e9;
 
 /// Encodes texels of four bytes, whose width and height are multiples of 4.
 pub(in super::super) fn encode(
@@ -53,18 +50,6 @@ pub(in super::super) fn encode(
         let encoded = dispatch!(level, simd => search::encode(&lanes.map(|lanes| i32x16::load_array(simd, lanes)), effort));
         batch.iter().zip(encoded).for_each(|(&index, bytes)| blocks[index] = bytes);
     }
-}
-
-/// A code is widened to 8 bits by repeating its own.
-#[cfg_attr(optimized, inline(always))]
-fn widened<S: Simd>(code: f32x16<S>, top: f32) -> f32x16<S> {
-    (code * (256.0 * (top + 2.0) / ((top + 1.0) * (top + 1.0)))).floor()
-}
-
-/// Whether an alpha is 0 or 255.
-#[cfg_attr(optimized, inline(always))]
-fn is_extreme<S: Simd>(alpha: f32x16<S>) -> mask32x16<S> {
-    (alpha - 127.5).abs().simd_eq(127.5)
 }
 
 /// Swaps alpha with red, green or blue, in each block whose `rotation` is 1, 2 or 3.

@@ -4,9 +4,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16};
 
 use super::super::channel;
-use super::super::line::{Cloud, dot};
-use super::super::plane::{self, Plane, Texels};
-use super::{RULED_OUT, is_extreme, rotate, widened};
+use super::super::line::Cloud;
+use super::super::plane::{self, Plane, RULED_OUT, Texels, is_extreme, widened};
+use super::super::writer::Writer;
+use super::rotate;
 
 #[cfg_attr(optimized, inline(always))]
 pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
@@ -15,7 +16,10 @@ pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 4] {
     let cloud = Cloud::new(planes);
     let (mut best, mut least) = mode_6(&cloud, &planes[3]);
 
-    let rotation = rotation(&cloud);
+    // Alpha has a ramp to itself if it varies, and otherwise the colour that strays most does.
+    let alpha = cloud.mean[3];
+    let rotation =
+        is_extreme(alpha).select(cloud.stray_color() + 1.0, f32x16::splat(alpha.simd, 0.0));
     rotate(&mut planes, rotation.to_int());
     let [color @ .., apart] = &planes;
     let rest = Cloud::new(*color);
@@ -65,21 +69,6 @@ fn mode_6<S: Simd>(cloud: &Cloud<S, 4>, alphas: &Plane<S>) -> ([i32x16<S>; 4], f
     (block.words, error)
 }
 
-/// Which channel has a ramp to itself: 0 for alpha if that varies, and otherwise 1 to 3 for the
-/// colour that strays most from the line.
-#[cfg_attr(optimized, inline(always))]
-fn rotation<S: Simd>(cloud: &Cloud<S, 4>) -> f32x16<S> {
-    let zero = f32x16::splat(cloud.mean[0].simd, 0.0);
-    let (mut rotation, mut most) = (zero, zero);
-    for (number, c) in (1_u8..).zip(0..3) {
-        let (column, part) = (cloud.covariance[c], cloud.axis[c]);
-        let strays = (column[c] - part * dot(column, cloud.axis)) / (-part * part + 1.0).max(1e-3);
-        rotation = strays.simd_gt(most).select(zero + f32::from(number), rotation);
-        most = most.max(strays);
-    }
-    is_extreme(cloud.mean[3]).select(rotation, zero)
-}
-
 /// A line through three channels and a ramp. Mode 5 has the finer ends, and mode 4 more steps.
 #[cfg_attr(optimized, inline(always))]
 fn mode_4_or_5<S: Simd>(
@@ -120,31 +109,8 @@ fn mode_4_or_5<S: Simd>(
     (block.words, line_error + ramp_error)
 }
 
-/// The fields of a block, which run on from word to word.
-///
 /// Texel 0 is stored without the top bit of its index. Where that would be set, a line is turned.
-struct Writer<S: Simd> {
-    words: [i32x16<S>; 4],
-    at: u32,
-}
-
 impl<S: Simd> Writer<S> {
-    #[cfg_attr(optimized, inline(always))]
-    fn new(header: f32x16<S>, width: u32) -> Self {
-        let none = i32x16::splat(header.simd, 0);
-        Self { words: [header.to_int(), none, none, none], at: width }
-    }
-
-    #[cfg_attr(optimized, inline(always))]
-    fn push(&mut self, value: f32x16<S>, width: u32) {
-        let (value, word, bit) = (value.to_int::<i32x16<S>>(), self.at as usize / 32, self.at % 32);
-        self.words[word] |= value << bit;
-        if bit + width > 32 {
-            self.words[word + 1] |= value >> (32 - bit);
-        }
-        self.at += width;
-    }
-
     #[cfg_attr(optimized, inline(always))]
     fn push_ends(&mut self, [first, second]: [f32x16<S>; 2], width: u32, is_turned: mask32x16<S>) {
         self.push(is_turned.select(second, first), width);

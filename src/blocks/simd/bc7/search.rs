@@ -4,11 +4,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16};
 
 use super::super::LANES;
-use super::super::plane::{self, Plane, Texels};
+use super::super::plane::{self, Plane, RULED_OUT, Texels};
 use super::fit::{Line, Subset};
 use super::modes::{Block, Grid, MODES};
 use super::partitions::part;
-use super::{RULED_OUT, ranking, rotate};
+use super::{ranking, rotate};
 
 /// How far a search goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,75 @@
+// ASTC's sequences of integers. Each has some plain bits, and perhaps a digit of base 3 or 5 above them.
+// The digits of five or of three are packed together, and spread between the plain bits.
+//
+// Needs: with_field, Plane
+// Gives: Sequence, Sequenced, write_sequence
+
+// Numbers below `levels`, which count up in the order of what they stand for.
+struct Sequence {
+    // With two planes, the numbers come from each in turn.
+    first: Plane,
+    second: Plane,
+    is_dual: bool,
+    count: u32,
+    levels: u32,
+}
+
+// `digits` has four bits for each.
+fn pack_trits(digits: u32) -> u32 {
+    let t = (vec4u(digits) >> vec4u(0u, 4u, 8u, 12u)) & vec4u(3u);
+    let last = digits >> 16u;
+    let three = select(16u * t.z + 4u * t.y + t.x, select(16u * t.y + 4u * t.x + 3u, 12u + t.x, t.y == 2u), t.z == 2u);
+    let with_two = select(128u * t.w + 96u + three, ((three >> 2u) << 5u) | 28u | (three & 3u), t.w == 2u);
+    return select(128u * last + 32u * t.w + three, with_two, last == 2u);
+}
+
+fn pack_quints(digits: u32) -> u32 {
+    let q = (vec3u(digits) >> vec3u(0u, 4u, 8u)) & vec3u(7u);
+    let pair = select(8u * q.y + q.x, 8u * q.x + 5u, q.y == 4u);
+    let usual = select(32u * q.z + pair, (pair & 25u) | 6u | ((~pair & 6u) << 4u), q.z == 4u);
+    return select(usual, ((q.z & 3u) << 3u) | 6u | (q.z >> 2u), (q.x & q.y) == 4u);
+}
+
+// A number's digit and its plain bits. Where it has both, the lowest bit mirrors its value.
+fn split_number(sequence: Sequence, index: u32, radix: u32) -> vec2u {
+    let place = (index >> u32(sequence.is_dual)) & 15u;
+    let plane = select(sequence.first, sequence.second, sequence.is_dual & ((index & 1u) == 1u));
+    let number = ((plane[place >> 2u] >> (8u * (place & 3u))) & 255u) * u32(index < sequence.count);
+    let lower = min(number, sequence.levels - 1u - number);
+    let upper = (lower * select(205u, 342u, radix == 3u)) >> 10u;
+    let both = vec2u(lower - upper * radix, 2u * upper + u32(number > lower));
+    return select(select(both, vec2u(number, 0u), radix == sequence.levels), vec2u(0u, number), radix == 1u);
+}
+
+// A block that holds only a sequence, and where that ends.
+struct Sequenced {
+    block: vec4u,
+    end: u32,
+}
+
+fn write_sequence(start: u32, sequence: Sequence) -> Sequenced {
+    let bits = firstTrailingBit(sequence.levels);
+    let radix = sequence.levels >> bits;
+    let count = select(3u, 5u, radix == 3u);
+    // Where each digit's share of the packed bits starts, in four bits each.
+    let shares = select(select(0u, 0x7530u, radix == 5u), 0x875420u, radix == 3u);
+    var written = Sequenced(vec4u(0u), start);
+    var packed = 0u;
+    var place = 0u;
+    for (var index = 0u; index < sequence.count; index++) {
+        if place == 0u {
+            var digits = 0u;
+            for (var ahead = 0u; ahead < count; ahead++) {
+                digits |= split_number(sequence, index + ahead, radix).x << (4u * ahead);
+            }
+            packed = select(pack_quints(digits), pack_trits(digits), radix == 3u);
+        }
+        let share = (vec2u(shares) >> vec2u(4u * place, 4u * place + 4u)) & vec2u(15u);
+        let width = share.y - share.x;
+        let part = (packed >> share.x) & ((1u << width) - 1u);
+        let field = split_number(sequence, index, radix).y | (part << bits);
+        written = Sequenced(with_field(written.block, written.end, field), written.end + bits + width);
+        place = select(place + 1u, 0u, place + 1u == count);
+    }
+    return written;
+}

@@ -1,0 +1,50 @@
+// The high word of each mode of ETC2's colour.
+//
+// T, H and planar blocks pose as differential ones whose red, green or blue leaves its five bits.
+//
+// Gives: halves_fields, t_fields, h_fields, planar_fields, joined
+
+const DIFFERENTIAL = 2u;
+
+// A colour of four bits a channel, as one number.
+fn joined(codes: vec3u) -> u32 {
+    return dot(codes, vec3u(256u, 16u, 1u));
+}
+
+// A byte that holds these four bits, and whose base and difference add up to under 0 or over 31.
+fn overflowing(bits: u32) -> u32 {
+    return ((bits >> 2u) << 3u) | (bits & 3u) | select(0xe0u, 4u, (bits >> 2u) + (bits & 3u) < 4u);
+}
+
+// A byte that ends in these seven bits, and whose sum is neither.
+fn not_overflowing(bits: u32) -> u32 {
+    return bits | ((bits & 4u) << 5u);
+}
+
+// Two halves, with a table each.
+fn halves_fields(first: vec3u, second: vec3u, tables: vec2u, is_differential: bool, is_stacked: bool) -> u32 {
+    let bytes = select(first * 16u + second, first * 8u + ((second - first) & vec3u(7u)), is_differential);
+    return (bytes.r << 24u) | (bytes.g << 16u) | (bytes.b << 8u) | (tables.x << 5u) | (tables.y << 2u) | (DIFFERENTIAL * u32(is_differential)) | u32(is_stacked);
+}
+
+fn t_fields(first: vec3u, second: vec3u, table: u32) -> u32 {
+    let colors = (overflowing(first.r) << 24u) | (first.g << 20u) | (first.b << 16u) | (joined(second) << 4u);
+    return colors | ((table >> 1u) << 2u) | DIFFERENTIAL | (table & 1u);
+}
+
+// The lowest bit of the table is in the order of the colours.
+fn h_fields(first: vec3u, second: vec3u, table: u32) -> u32 {
+    let top = (not_overflowing((first.r << 3u) | (first.g >> 1u)) << 24u) | (overflowing(((first.g & 1u) << 3u) | (first.b >> 1u)) << 16u);
+    return top | ((first.b & 1u) << 15u) | (joined(second) << 3u) | (table & 4u) | DIFFERENTIAL | ((table >> 1u) & 1u);
+}
+
+// Both words, from the colours at the origin, four texels right of it, and four below.
+fn planar_fields(origin: vec3u, right: vec3u, below: vec3u) -> vec2u {
+    let top = (not_overflowing((origin.r << 1u) | (origin.g >> 6u)) << 24u)
+        | (not_overflowing(((origin.g & 63u) << 1u) | (origin.b >> 5u)) << 16u)
+        | (overflowing((origin.b >> 1u) & 15u) << 8u);
+    return vec2u(
+        top | ((origin.b & 1u) << 7u) | ((right.r >> 1u) << 2u) | DIFFERENTIAL | (right.r & 1u),
+        (right.g << 25u) | (right.b << 19u) | (below.r << 13u) | (below.g << 6u) | below.b,
+    );
+}

@@ -1,0 +1,17 @@
+// Each part of an ETC2 or EAC block is one big-endian number of 64 bits, whose indices run down each
+// column in turn.
+//
+// Needs: Plane
+// Gives: transposed, bytes_reversed
+
+// Word x is then column x.
+fn transposed(a: Plane) -> Plane {
+    let pairs = select(vec4u(0xff00ff00u), vec4u(0x00ff00ffu), vec4(true, false, true, false));
+    let b = (a & pairs) | (vec4u(a.y << 8u, a.x >> 8u, a.w << 8u, a.z >> 8u) & ~pairs);
+    return Plane((b.xy & vec2u(0xffffu)) | (b.zw << vec2u(16u)), (b.xy >> vec2u(16u)) | (b.zw & vec2u(0xffff0000u)));
+}
+
+fn bytes_reversed(words: vec4u) -> vec4u {
+    let pairs = ((words & vec4u(0x00ff00ffu)) << vec4u(8u)) | ((words >> vec4u(8u)) & vec4u(0x00ff00ffu));
+    return (pairs << vec4u(16u)) | (pairs >> vec4u(16u));
+}

@@ -1,0 +1,77 @@
+//! The ways in which we use an ASTC block: one partition, and a weight or two for each texel.
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+/// A decoder gives the ends the most levels that fit beside the weights, so `ends` is no free choice.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Form {
+    /// The format's block mode, which says how many planes and levels the weights have.
+    pub mode: u16,
+    /// The levels of a weight, and of an end.
+    pub weights: u16,
+    pub ends: u16,
+    /// Whether the first colour is stored as a share of the second, which saves two numbers.
+    pub is_scaled: bool,
+}
+
+const fn form(mode: u16, weights: u16, ends: u16, is_scaled: bool) -> Form {
+    Form { mode, weights, ends, is_scaled }
+}
+
+pub(super) const OPAQUE: [Form; 5] = [
+    form(0x242, 16, 192, false),
+    form(0x442, 4, 160, false),
+    form(0x452, 5, 48, false),
+    form(0x443, 6, 16, false),
+    form(0x253, 32, 192, true),
+];
+
+pub(super) const WITH_ALPHA: [Form; 5] = [
+    form(0x053, 8, 192, false),
+    form(0x442, 4, 48, false),
+    form(0x452, 5, 16, false),
+    form(0x443, 6, 16, true),
+    form(0x442, 4, 160, true),
+];
+
+impl Form {
+    /// Whether one channel has weights of its own.
+    pub fn is_dual(self) -> bool {
+        self.mode & 0x400 != 0
+    }
+
+    /// The greatest code of an end.
+    pub fn top(self) -> f32 {
+        f32::from(self.ends - 1)
+    }
+
+    pub fn steps(self) -> f32 {
+        f32::from(self.weights - 1)
+    }
+
+    /// The code that is nearest to a value.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn code<S: Simd>(self, value: f32x16<S>) -> f32x16<S> {
+        (value * (self.top() / 255.0)).round_ties_even().min(self.top()).max(0.0)
+    }
+
+    /// The lower of the two codes that a value lies between.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn code_below<S: Simd>(self, value: f32x16<S>) -> f32x16<S> {
+        (value * (self.top() / 255.0)).floor().min(self.top() - 1.0).max(0.0)
+    }
+
+    /// The value of a code. The upper half of the levels mirrors the lower.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn value<S: Simd>(self, code: f32x16<S>) -> f32x16<S> {
+        let span: f32 = match self.ends {
+            16 => 272.0,
+            48 => 260.0,
+            _ => 256.0,
+        };
+        let mirrored = -code + self.top();
+        let lower = code.min(mirrored).mul_add(span / f32::from(self.ends), 0.17).floor();
+        code.simd_lt(mirrored).select(lower, -lower + 255.0)
+    }
+}

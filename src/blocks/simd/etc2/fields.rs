@@ -1,0 +1,73 @@
+//! The high word of each mode of ETC2's colour.
+//!
+//! T, H and planar blocks pose as differential ones whose red, green or blue leaves its five bits.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, mask32x16};
+
+/// The codes of one colour.
+pub(super) type Codes<S> = [i32x16<S>; 3];
+
+const DIFFERENTIAL: i32 = 2;
+
+/// Two halves, with a table each.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn halves<S: Simd>(
+    [first, second]: [Codes<S>; 2],
+    tables: [i32x16<S>; 2],
+    is_differential: mask32x16<S>,
+    is_stacked: bool,
+) -> i32x16<S> {
+    let mut word = tables[0] << 5 | tables[1] << 2 | i32::from(is_stacked);
+    for (c, shift) in [24_u32, 16, 8].into_iter().enumerate() {
+        let close = first[c] << 3 | (second[c] - first[c]) & 7;
+        word |= is_differential.select(close, first[c] << 4 | second[c]) << shift;
+    }
+    is_differential.select(word | DIFFERENTIAL, word)
+}
+
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn t<S: Simd>([[r, g, b], second]: [Codes<S>; 2], table: i32x16<S>) -> i32x16<S> {
+    let colors = overflowing(r) << 24 | g << 20 | b << 16 | joined(second) << 4;
+    colors | table >> 1 << 2 | DIFFERENTIAL | table & 1
+}
+
+/// The lowest bit of the table is in the order of the colours.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn h<S: Simd>([[r, g, b], second]: [Codes<S>; 2], table: i32x16<S>) -> i32x16<S> {
+    let first = in_range(r << 3 | g >> 1) << 24 | overflowing((g & 1) << 3 | b >> 1) << 16;
+    first | (b & 1) << 15 | joined(second) << 3 | table & 4 | DIFFERENTIAL | table >> 1 & 1
+}
+
+/// Both words, from the colours at the origin, four texels right of it, and four below.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn planar<S: Simd>([[r, g, b], right, below]: [Codes<S>; 3]) -> [i32x16<S>; 2] {
+    let origin = in_range(r << 1 | g >> 6) << 24
+        | in_range((g & 63) << 1 | b >> 5) << 16
+        | overflowing(b >> 1 & 15) << 8
+        | (b & 1) << 7;
+    [
+        origin | right[0] >> 1 << 2 | DIFFERENTIAL | right[0] & 1,
+        right[1] << 25 | right[2] << 19 | below[0] << 13 | below[1] << 6 | below[2],
+    ]
+}
+
+/// A colour of four bits a channel, as one number.
+#[cfg_attr(optimized, inline(always))]
+pub(super) fn joined<S: Simd>([r, g, b]: Codes<S>) -> i32x16<S> {
+    r << 8 | g << 4 | b
+}
+
+/// A byte that holds these four bits, and whose base and difference add up to under 0 or over 31.
+#[cfg_attr(optimized, inline(always))]
+fn overflowing<S: Simd>(bits: i32x16<S>) -> i32x16<S> {
+    let (high, low) = (bits >> 2, bits & 3);
+    let byte = high << 3 | low;
+    (high + low).simd_lt(4).select(byte | 4, byte | 0xe0)
+}
+
+/// A byte that ends in these seven bits, and whose sum is neither.
+#[cfg_attr(optimized, inline(always))]
+fn in_range<S: Simd>(bits: i32x16<S>) -> i32x16<S> {
+    bits | (bits & 4) << 5
+}
