@@ -108,23 +108,28 @@ pub fn cutoff(text: &str) -> Result<f32, &'static str> {
 }
 
 pub fn format() -> impl TypedValueParser<Value = FormatInfo> {
-    let written = mipchain::formats().map(|info| PossibleValue::new(info.name));
-    let only_read =
-        mipchain::read_only_formats().map(|info| PossibleValue::new(info.name).hide(true));
-    PossibleValuesParser::new(written.chain(only_read)).try_map(|name: String| {
-        mipchain::formats()
-            .find(|info| info.name.eq_ignore_ascii_case(&name))
-            .ok_or("mipchain reads ETC2, EAC and ASTC, but does not encode them")
+    let names =
+        every_format().map(|info| PossibleValue::new(info.name).hide(!is_encoded(info.format)));
+    PossibleValuesParser::new(names).try_map(|name: String| {
+        every_format()
+            .find(|info| info.name.eq_ignore_ascii_case(&name) && is_encoded(info.format))
+            .ok_or("mipchain reads it, but does not encode ASTC above 4x4, or ETC2 with one bit of alpha")
     })
 }
 
-pub fn format_info(format: TextureFormat) -> FormatInfo {
-    mipchain::formats()
-        .chain(mipchain::read_only_formats())
-        .find(|info| info.format == format)
-        .expect("a chain's format is in the table")
+fn every_format() -> impl Iterator<Item = FormatInfo> {
+    mipchain::formats().chain(mipchain::read_only_formats())
 }
 
-pub fn is_read_only(format: TextureFormat) -> bool {
+pub fn format_info(format: TextureFormat) -> FormatInfo {
+    every_format().find(|info| info.format == format).expect("a chain's format is in the table")
+}
+
+/// Whether DDS has no number for it, as for ETC2, EAC and ASTC.
+pub fn needs_ktx2(format: TextureFormat) -> bool {
     mipchain::read_only_formats().any(|info| info.format == format)
+}
+
+pub fn is_encoded(format: TextureFormat) -> bool {
+    !needs_ktx2(format) || mipchain::Compression::of(format).is_some()
 }

@@ -28,7 +28,7 @@ fn basis_is_described_previewed_and_converted() {
 }
 
 #[test]
-fn astc_is_copied_or_decoded_but_never_encoded() {
+fn larger_astc_is_copied_or_decoded_but_never_encoded() {
     let (sandbox, chain) = (Sandbox::new(), random_blocks(d2(16, 10), ASTC_8X5));
     sandbox.put("in.ktx2", &chain);
     assert!(sandbox.run("info in.ktx2", 0).contains("astc-8x5-unorm-srgb"));
@@ -48,9 +48,42 @@ fn astc_is_copied_or_decoded_but_never_encoded() {
     assert_eq!(sandbox.get("out.dds"), decoded(&chain));
     assert!(
         sandbox
-            .run("generate a.png --format etc2-rgba8unorm -o out.ktx2", 2)
+            .run("generate a.png --format etc2-rgb8a1unorm -o out.ktx2", 2)
             .contains("does not encode")
     );
+}
+
+#[test]
+fn astc_etc2_and_eac_are_written_to_ktx2_and_completed_there() {
+    let (sandbox, input) = (Sandbox::new(), picture(22, 13, 5));
+    sandbox.put("in.png", &input);
+    for (format, arguments) in [
+        (ASTC_SRGB, "--device cpu --quality best"),
+        (ASTC_SRGB, "--device gpu --quality realtime"),
+        (T::Etc2Rgba8UnormSrgb, "--keep-coverage 0.5"),
+        (T::Etc2Rgb8UnormSrgb, "--device gpu --quality realtime"),
+        (T::EacRg11Unorm, "--normal-map"),
+        (T::EacR11Unorm, "--linear"),
+    ] {
+        let written = |format: T| {
+            sandbox.generate(&format!("in.png --format {} {arguments}", info(format).name))
+        };
+        let (blocks, plain) = (written(format), written(info(format).decodes_to.unwrap()));
+        assert_eq!((blocks.format(), blocks.shape()), (format, plain.shape()));
+        assert!(
+            psnr(&decoded(&blocks), &plain, 0, format.components().into()) > 14.0,
+            "{format:?}"
+        );
+    }
+
+    let top = input.convert(ASTC_SRGB).unwrap();
+    sandbox.put("top.ktx2", &top);
+    let completed = sandbox.generate("top.ktx2");
+    assert_eq!(completed.shape().level_count(), 5);
+    assert_eq!(completed.level(0, 0).unwrap(), top.level(0, 0).unwrap());
+    assert!(sandbox.run("generate top.ktx2 -o out.dds", 0).contains("outside KTX2"));
+    assert!(sandbox.run("generate in.png --format eac-r11unorm -o no.dds", 1).contains("KTX2"));
+    assert!(!sandbox.path("no.dds").exists());
 }
 
 #[test]

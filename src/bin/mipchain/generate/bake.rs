@@ -14,7 +14,7 @@ use crate::device::Filterer;
 use crate::failure::Failure;
 use crate::folders::is_same_file;
 use crate::notes;
-use crate::values::{Quality, format_info, is_read_only};
+use crate::values::{Quality, format_info, is_encoded};
 
 /// Writes the task's output, and gives the lines to tell the user.
 pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String>, Failure> {
@@ -35,15 +35,12 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
     let options = inputs[0].options.clone();
     let mut lines: Vec<String> =
         inputs[0].notes.iter().map(|&note| notes::line(first, note)).collect();
-    if let Some(name) = inputs[0].unwritten {
+    if let Some(reason) = &inputs[0].unwritten {
         if is_same_file(first, &task.output) {
-            let loss = format!(
-                "mipchain does not encode {name}, so it replaces this file only with a --format"
-            );
+            let loss = format!("{reason}, so it replaces this file only with a --format");
             return Err(Failure::Run(about(first, &loss)));
         }
-        let decoded =
-            format!("mipchain does not encode {name}, so it writes {}", format_info(format).name);
+        let decoded = format!("{reason}, so it writes {}", format_info(format).name);
         lines.push(format!("note: {}; pass --format for another", about(first, &decoded)));
     }
 
@@ -79,9 +76,9 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
     let size = chain.shape().size();
     if size.physical_size(format) != size {
         let (output, width, height) = (task.output.display(), size.width, size.height);
-        let remedy = match is_read_only(format) {
-            true => "a loader has to decode them",
-            false => "--resize multiple-of-4 gives a size that it takes",
+        let remedy = match is_encoded(format) {
+            false => "a loader has to decode them",
+            true => "--resize multiple-of-4 gives a size that it takes",
         };
         lines.push(format!("warning: {output}: wgpu refuses blocks at {width}x{height}; {remedy}"));
     }

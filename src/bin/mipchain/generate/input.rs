@@ -6,7 +6,7 @@ use mipchain::wgpu::TextureFormat;
 use mipchain::{HostChain, Intent, Interpreted, Note, Options, Result, Swizzle, io};
 
 use super::flags::Flags;
-use crate::values::{Coverage, format_info, is_read_only};
+use crate::values::{Coverage, format_info, is_encoded, needs_ktx2};
 
 /// One file, as the flags say to take it.
 pub struct Input {
@@ -15,8 +15,8 @@ pub struct Input {
     pub notes: Vec<Note>,
     /// What moves the channels of the finished levels.
     pub packing: Option<Swizzle>,
-    /// The file's compression, if the output loses it unasked.
-    pub unwritten: Option<&'static str>,
+    /// Why the output loses the file's compression, if it does so unasked.
+    pub unwritten: Option<String>,
     /// What to write: the flag's format, or else the file's own if that still has every channel.
     pub format: TextureFormat,
 }
@@ -38,7 +38,9 @@ impl Input {
                 Coverage::Texels => options.with_coverage(cutoff),
             };
         }
-        let is_lost = is_read_only(stored) && !only_copies(&chain, flags, output);
+        let is_ktx2 = io::Container::from_path(output) == Some(io::Container::Ktx2);
+        let is_lost =
+            needs_ktx2(stored) && !(is_ktx2 && (is_encoded(stored) || only_copies(&chain, flags)));
         let own = match chain.format() {
             now if is_lost => format_info(now).decodes_to.unwrap_or(now),
             now if !stored.is_compressed() || now.components() > stored.components() => now,
@@ -48,7 +50,11 @@ impl Input {
         let unwritten = chain
             .transcoded_from()
             .or(is_lost.then(|| format_info(stored).name))
-            .filter(|_| flags.format.is_none());
+            .filter(|_| flags.format.is_none())
+            .map(|name| {
+                let place = if is_lost && is_encoded(stored) { " outside KTX2" } else { "" };
+                format!("mipchain does not encode {name}{place}")
+            });
         Ok(Self {
             chain,
             options,
@@ -69,12 +75,11 @@ pub fn for_output(intent: Intent, output: &Path) -> Intent {
 }
 
 /// Whether the output takes the chain's blocks as they are, so that none has to be encoded.
-fn only_copies(chain: &HostChain, flags: &Flags, output: &Path) -> bool {
+fn only_copies(chain: &HostChain, flags: &Flags) -> bool {
     let has = chain.shape().level_count();
     let is_reshaped = flags.resize.is_some() || flags.tiles.is_some() || flags.stack().is_some();
     chain.format().is_compressed()
-        && io::Container::from_path(output) == Some(io::Container::Ktx2)
-        && chain.shape().with_levels(flags.levels).is_ok_and(|wanted| wanted.level_count() <= has)
+        && chain.shape().with_levels(flags.levels).is_ok_and(|shape| shape.level_count() <= has)
         && !is_reshaped
         && !flags.pad
         && flags.roughness_from.is_none()
