@@ -2,15 +2,16 @@
 
 use std::fmt;
 
-use mipchain::wgpu::TextureFormat as T;
+use mipchain::wgpu::{AstcBlock, AstcChannel, TextureFormat as T};
 use mipchain::{
-    Content, Edge, Filter, Kernel, Kind, Lookup, Options, Result, Route, SampleMode, Shape,
+    Compression, Content, Edge, Filter, Kernel, Kind, Lookup, Options, Result, Route, SampleMode,
+    Shape,
 };
 
-/// The groups of cases, in the order in which they run.
 /// The name of the cases whose alpha is on a fitted curve.
 pub const CUTOUT: &str = "cutout";
 
+/// The groups of cases, in the order in which they run.
 pub const GROUPS: [&str; 11] = [
     "formats", "kinds", "routes", "kernels", "sizes", "options", "sources", "depth", "lighting",
     "blocks", "sampler",
@@ -22,7 +23,7 @@ pub enum Case {
     /// One level in this format, through the one-call loader.
     Loaded(T),
     /// The same, with compression.
-    LoadedBlocks,
+    LoadedBlocks(T, Compression),
     /// One level with holes, through the loader with padding.
     Padded(Shape, T, Edge),
     /// Level 0 is drawn, and never copied to.
@@ -169,8 +170,19 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                 T::Bc4RSnorm,
                 T::Bc5RgUnorm,
                 T::Bc7RgbaUnormSrgb,
+                T::Astc { block: AstcBlock::B4x4, channel: AstcChannel::UnormSrgb },
+                T::Etc2Rgb8Unorm,
+                T::Etc2Rgba8UnormSrgb,
+                T::EacR11Snorm,
+                T::EacRg11Unorm,
             ];
-            return Ok(formats.into_iter().map(Case::Blocks).chain([Case::LoadedBlocks]).collect());
+            let loaded = [
+                Case::LoadedBlocks(T::R8Unorm, Compression::Auto),
+                Case::LoadedBlocks(T::Rgba8Unorm, Compression::Bc3),
+                Case::LoadedBlocks(T::Rgba8Unorm, Compression::Astc4x4),
+                Case::LoadedBlocks(T::Rgba8Unorm, Compression::Etc2Rgba),
+            ];
+            return Ok(formats.into_iter().map(Case::Blocks).chain(loaded).collect());
         }
         _ => {
             let modes = |(shape, lookup)| {
@@ -277,7 +289,8 @@ impl fmt::Display for Case {
                 write!(f, "{name}, {format:?} {}, {way:?}", named(shape))
             }
             Self::Loaded(format) => write!(f, "loading {format:?}"),
-            Self::LoadedBlocks => write!(f, "loading with compression"),
+            Self::LoadedBlocks(_, Compression::Auto) => write!(f, "loading with compression"),
+            Self::LoadedBlocks(_, compression) => write!(f, "loading as {compression:?}"),
             Self::Padded(shape, format, _) => write!(f, "padding {format:?} {}", named(shape)),
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),

@@ -19,6 +19,8 @@ use self::cases::Case;
 const FEATURES: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
     .union(Features::TEXTURE_COMPRESSION_BC)
+    .union(Features::TEXTURE_COMPRESSION_ASTC)
+    .union(Features::TEXTURE_COMPRESSION_ETC2)
     .union(Features::BGRA8UNORM_STORAGE)
     .union(Features::RG11B10UFLOAT_RENDERABLE);
 
@@ -75,7 +77,9 @@ impl Rig {
         match case {
             Case::Chain(chain) => self.guarded(chains::run(self, chain)).await,
             Case::Loaded(format) => self.guarded(sources::loaded(self, *format)).await,
-            Case::LoadedBlocks => self.guarded(blocks::loaded(self)).await,
+            Case::LoadedBlocks(format, compression) => {
+                self.guarded(blocks::loaded(self, *format, *compression)).await
+            }
             Case::Padded(shape, format, edge) => {
                 self.guarded(sources::padded(self, *shape, *format, *edge)).await
             }
