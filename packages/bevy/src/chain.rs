@@ -8,7 +8,7 @@ use bevy::image::ImageSamplerDescriptor;
 use bevy::render::render_resource::{Sampler, Texture, TextureView};
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::GpuImage;
-use mipchain::wgpu::TextureUsages;
+use mipchain::wgpu::{TextureFormat, TextureUsages};
 use mipchain::{Compression, Generator, Ineligible, Kind, Uncompressed};
 
 use crate::images::Refresh;
@@ -254,7 +254,14 @@ impl Chain {
 
 fn check(original: &Descriptor, facts: &Facts, wish: &Wish) -> Result<(), Refusal> {
     let written = TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
-    Generator::can_add_mips(&Descriptor { usage: original.usage - written, ..original.clone() })?;
+    // `add_mips` passes ETC2 and ASTC through, but the GPU's encoders take them.
+    let format =
+        Compression::of(original.format).map_or(original.format, |_| TextureFormat::Rgba8Unorm);
+    Generator::can_add_mips(&Descriptor {
+        usage: original.usage - written,
+        format,
+        ..original.clone()
+    })?;
     match wish.refresh {
         None if original.usage.intersects(written) => Err(Refusal::Target),
         None if !facts.has_data => Err(Refusal::NoData),

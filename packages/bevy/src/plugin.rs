@@ -22,8 +22,9 @@ pub struct MipchainPlugin {
 }
 
 impl MipchainPlugin {
-    /// Has the GPU compress every image that gets mips: to BC7, or to BC4 or BC5 if it has one or two
-    /// channels. BC images of one level get mips too. [`MipchainImages::set_compression`] overrides this.
+    /// Has the GPU compress every image that gets mips: to BC, or else ASTC or ETC2, as
+    /// [`Compression::Auto`] says. Images of one level in those blocks get mips too.
+    /// [`MipchainImages::set_compression`] overrides this.
     #[must_use]
     pub fn with_compression(mut self) -> Self {
         self.settings.compression = Some(Compression::Auto);

@@ -158,7 +158,11 @@ fn options_of(
     let format = facts.descriptor.format;
     let has_alpha = format.components() == 4;
     // Bevy takes n / 2 + 0.5 from every format, and mipchain only from unsigned ones.
-    let is_signed = || mipchain::formats().any(|info| info.format == format && info.signed);
+    let is_signed = || {
+        mipchain::formats()
+            .chain(mipchain::read_only_formats())
+            .any(|info| info.format == format && info.signed)
+    };
     let options = match role {
         Role::Normals if !is_signed() => return Options::normal_map(),
         Role::Blended if has_alpha => Options::color(),

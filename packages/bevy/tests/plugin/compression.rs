@@ -5,6 +5,7 @@ use bevy::render::RenderPlugin;
 use bevy::render::render_resource::TextureFormat::{
     Bc1RgbaUnorm, Bc1RgbaUnormSrgb, Bc7RgbaUnorm, Bc7RgbaUnormSrgb, Rgba8Unorm, Rgba8UnormSrgb,
 };
+use bevy::render::renderer::RenderDevice;
 use bevy::render::settings::{WgpuFeatures, WgpuSettings};
 use bevy_mipchain::mipchain::{Compression, Options};
 
@@ -12,6 +13,18 @@ use crate::support::*;
 
 fn compressing() -> Stage {
     with(plugin().with_compression())
+}
+
+const BC: WgpuFeatures = WgpuFeatures::TEXTURE_COMPRESSION_BC;
+const ASTC: WgpuFeatures = WgpuFeatures::TEXTURE_COMPRESSION_ASTC;
+const ETC2: WgpuFeatures = WgpuFeatures::TEXTURE_COMPRESSION_ETC2;
+
+fn without(features: WgpuFeatures) -> Stage {
+    let settings = WgpuSettings { disabled_features: Some(features), ..default() };
+    let renderer = RenderPlugin { render_creation: settings.into(), ..default() };
+    in_step("", |app, plugins| {
+        _ = app.add_plugins((plugins.set(renderer), plugin().with_compression()))
+    })
 }
 
 /// The first texel of level 1.
@@ -92,12 +105,7 @@ fn an_image_that_stays_uncompressed_is_named_and_a_device_is_blamed_once() {
     stage.app.update();
     assert!(matches!(&warnings(&odd)[..], [one] if one.contains("multiples of 4")));
 
-    let settings =
-        WgpuSettings { disabled_features: Some(WgpuFeatures::TEXTURE_COMPRESSION_BC), ..default() };
-    let renderer = RenderPlugin { render_creation: settings.into(), ..default() };
-    let mut stage = in_step("", |app, plugins| {
-        _ = app.add_plugins((plugins.set(renderer), plugin().with_compression()))
-    });
+    let mut stage = without(BC | ASTC | ETC2);
     let images = [(); 3].map(|()| stage.add_unique(checks(8)));
     images.iter().for_each(|image| stage.choices().opt_in(image, Options::data()));
     stage.app.update();
@@ -105,4 +113,28 @@ fn an_image_that_stays_uncompressed_is_named_and_a_device_is_blamed_once() {
     assert!(
         matches!(&images.iter().flat_map(warnings).collect::<Vec<_>>()[..], [one] if one.contains("no BC"))
     );
+}
+
+/// SwiftShader has both families. An adapter with neither shows only that the images keep their mips.
+#[test]
+fn a_phone_gets_astc_or_else_etc2() {
+    for (lacking, family) in [(BC, ASTC), (BC | ASTC, ETC2)] {
+        let mut stage = without(lacking);
+        let features = stage.app.world().resource::<RenderDevice>().features();
+        let image = stage.add(stripes(Rgba8Unorm, [[0, 0, 0, 255], [255; 4]]));
+        stage.choices().opt_in(&image, Options::data());
+        stage.app.update();
+        let top = stage.chain(&image).with_levels(1).unwrap();
+        assert_eq!(top.format().required_features(), features & family);
+        assert_near(&decoded(&stage, &image), [128, 128, 128, 255]);
+
+        // An image that arrives in those blocks keeps them.
+        let mut blocks = stripes(Rgba8Unorm, [[0; 4]; 2]);
+        blocks.data = Some(top.level(0, 0).unwrap().to_vec());
+        blocks.texture_descriptor.format = top.format();
+        let image = stage.add(blocks);
+        stage.choices().opt_in(&image, Options::data());
+        stage.app.update();
+        assert_eq!((stage.levels(&image), stage.chain(&image).with_levels(1).unwrap()), (3, top));
+    }
 }
