@@ -1,11 +1,15 @@
-//! Block encoders beside Intel's ISPC ones, which use one thread, as ours do on the CPU.
-//! The `dds` crate decodes both sides.
+//! Block encoders beside Intel's ISPC ones, astcenc and etcpak. Each uses one thread, as ours do on the CPU.
+//! Other crates decode both sides.
+
+use std::sync::Mutex;
 
 use intel_tex_2::{RgbaSurface, bc1, bc3, bc7};
 use mipchain::wgpu::TextureFormat::{self, Bc1RgbaUnorm, Bc3RgbaUnorm, Bc7RgbaUnorm, Rgba8Unorm};
+use mipchain::wgpu::{AstcBlock, AstcChannel};
 use mipchain::{HostChain, MipTexture, Options, Quality, Shape, io};
 
 use crate::Outcome;
+use crate::python::{self, Python};
 use crate::rig::Rig;
 use crate::table::{Table, race};
 
@@ -17,16 +21,28 @@ unsafe extern "C" {}
 const TEXTURES: [&str; 4] = ["bricks-d", "bricks-n", "grass", "leaves"];
 const FORMATS: [(&str, TextureFormat); 3] =
     [("bc1", Bc1RgbaUnorm), ("bc3", Bc3RgbaUnorm), ("bc7", Bc7RgbaUnorm)];
+const ASTC: TextureFormat =
+    TextureFormat::Astc { block: AstcBlock::B4x4, channel: AstcChannel::Unorm };
+
+fn formats() -> impl Iterator<Item = (&'static str, TextureFormat)> {
+    let phones = [("astc", ASTC), ("etc2", TextureFormat::Etc2Rgba8Unorm)];
+    FORMATS
+        .into_iter()
+        .chain(phones.into_iter().filter(|_| std::env::var_os(python::VARIABLE).is_some()))
+}
 
 pub fn run_cpu(table: &mut Table) -> Outcome {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
     for (texture, input) in inputs()? {
-        for (name, format) in FORMATS {
+        for (name, format) in formats() {
             for (label, quality) in [
                 ("realtime", Quality::Realtime),
                 ("normal", Quality::Normal),
                 ("best", Quality::Best),
-            ] {
+            ]
+            .into_iter()
+            .take(if format.is_bcn() { 3 } else { 1 })
+            {
                 let peer = Peer::new(&input, format, quality);
                 table.row("cpu-blocks", &format!("{name} {label} {texture}"), peer.name, || {
                     let options = Options::default().with_quality(quality);
@@ -44,11 +60,10 @@ pub fn run_cpu(table: &mut Table) -> Outcome {
 }
 
 pub fn run_gpu(rig: &Rig, table: &mut Table) -> Outcome {
-    if !rig.device.features().contains(Bc1RgbaUnorm.required_features()) {
-        return Ok(());
-    }
     for (texture, input) in inputs()? {
-        for (name, format) in FORMATS {
+        for (name, format) in formats()
+            .filter(|(_, format)| rig.device.features().contains(format.required_features()))
+        {
             let peer = Peer::new(&input, format, Quality::Realtime);
             table.row("gpu-blocks", &format!("{name} {texture}"), peer.name, || {
                 let options = Options::default();
@@ -97,6 +112,7 @@ struct Peer<'a> {
     settings: bc7::EncodeSettings,
     /// Those that are compared: alpha only where both the texture and the format have it.
     channels: usize,
+    python: Mutex<Option<Python>>,
 }
 
 impl<'a> Peer<'a> {
@@ -112,9 +128,21 @@ impl<'a> Peer<'a> {
             Quality::Best => ("ISPC slow", bc7::opaque_slow_settings(), bc7::alpha_slow_settings()),
             _ => ("ISPC basic", bc7::opaque_basic_settings(), bc7::alpha_basic_settings()),
         };
-        let name = if format == Bc7RgbaUnorm { name } else { "ISPC" };
+        let name = match format {
+            Bc7RgbaUnorm => name,
+            ASTC => "astcenc fastest",
+            bc if bc.is_bcn() => "ISPC",
+            _ => "etcpak",
+        };
         let channels = if has_alpha && format != Bc1RgbaUnorm { 4 } else { 3 };
-        Self { name, input, format, settings: if has_alpha { alpha } else { opaque }, channels }
+        Self {
+            name,
+            input,
+            format,
+            settings: if has_alpha { alpha } else { opaque },
+            channels,
+            python: Mutex::default(),
+        }
     }
 
     fn encode(&self) -> Outcome<Vec<u8>> {
@@ -128,7 +156,11 @@ impl<'a> Peer<'a> {
         Ok(match self.format {
             Bc1RgbaUnorm => bc1::compress_blocks(&surface),
             Bc3RgbaUnorm => bc3::compress_blocks(&surface),
-            _ => bc7::compress_blocks(&self.settings, &surface),
+            Bc7RgbaUnorm => bc7::compress_blocks(&self.settings, &surface),
+            _ => match &mut *self.python.lock().map_err(|error| error.to_string())? {
+                Some(python) => python.encode()?,
+                none => none.insert(Python::start(self.name, self.input)?).encode()?,
+            },
         })
     }
 

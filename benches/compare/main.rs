@@ -14,6 +14,8 @@ mod gpu;
 mod lighting;
 #[cfg(feature = "image")]
 mod loading;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod python;
 mod rig;
 mod sampling;
 mod table;

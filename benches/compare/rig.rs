@@ -27,6 +27,8 @@ impl Rig {
         // OpenGL takes blocks from a buffer only with the last.
         let useful = wgpu::Features::TIMESTAMP_QUERY
             | wgpu::Features::TEXTURE_COMPRESSION_BC
+            | wgpu::Features::TEXTURE_COMPRESSION_ASTC
+            | wgpu::Features::TEXTURE_COMPRESSION_ETC2
             | wgpu::Features::UNRESTRICTED_BYTES_PER_ROW;
         let required_features = adapter.features() & useful;
         let required_limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
