@@ -33,9 +33,15 @@ pub enum Error {
     TooManyLevels { size: Extent3d, max: u32, requested: u32 },
 
     /// A size is past a limit of the device, of the crate, or of a file reader.
-    #[error("{what} is {value}, but {limit_name} allows at most {limit}")]
+    #[error("{what} is {value}, but {limit_name} allows at most {limit}{}", remedy_text(*.remedy))]
     #[non_exhaustive]
-    TooLarge { what: &'static str, value: u64, limit: u64, limit_name: &'static str },
+    TooLarge {
+        what: &'static str,
+        value: u64,
+        limit: u64,
+        limit_name: &'static str,
+        remedy: Option<&'static str>,
+    },
 
     /// The work has more passes than Metal can hold unsubmitted, and would lose the device.
     #[error(
@@ -129,7 +135,7 @@ pub enum Error {
     Malformed { container: &'static str, reason: String },
 
     /// A file is sound, but uses something that this crate does not read or write.
-    #[error("{what} is not supported{}", .remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default())]
+    #[error("{what} is not supported{}", remedy_text(*.remedy))]
     #[non_exhaustive]
     UnsupportedFile { what: String, remedy: Option<&'static str> },
 
@@ -152,6 +158,14 @@ impl Error {
         Self::InvalidOptions { reason: reason.into() }
     }
 
+    /// Adds what would make room, to a refusal of a size.
+    pub(crate) fn with_remedy(mut self, text: &'static str) -> Self {
+        if let Self::TooLarge { remedy, .. } = &mut self {
+            *remedy = Some(text);
+        }
+        self
+    }
+
     pub(crate) fn sampler(reason: impl Into<String>) -> Self {
         Self::InvalidSampler { reason: reason.into() }
     }
@@ -165,7 +179,11 @@ pub(crate) fn check_limit(
     limit: impl Into<u64>,
 ) -> Result<()> {
     let (value, limit) = (value.into(), limit.into());
-    if value > limit { Err(Error::TooLarge { what, value, limit, limit_name }) } else { Ok(()) }
+    if value > limit {
+        Err(Error::TooLarge { what, value, limit, limit_name, remedy: None })
+    } else {
+        Ok(())
+    }
 }
 
 /// Refuses a range that is reversed or ends past `count`.
@@ -189,6 +207,10 @@ pub(crate) fn size_text(size: &Extent3d) -> String {
         1 => format!("{}x{}", size.width, size.height),
         depth => format!("{}x{}x{depth}", size.width, size.height),
     }
+}
+
+fn remedy_text(remedy: Option<&str>) -> String {
+    remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default()
 }
 
 fn usage_text(sets: &[TextureUsages]) -> String {

@@ -23,6 +23,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Go from a file or an image to a texture with its chain | [`Generator::load`] with [`LoadOptions`] |
+//! | Load only the levels that are needed | [`SizeCap`] |
 //! | Describe a chain | [`Shape`] |
 //! | Hold one in memory, or on the GPU | [`HostChain`], [`MipTexture`] and its [`View`] |
 //! | Build its levels | [`Generator`] with [`Options`]; a [`Plan`] for every frame; [`cpu`] with no adapter |
@@ -91,7 +92,7 @@ pub use self::generate::{Cost, Generator, Plan};
 pub use self::host::{Holds, HostChain, Intent, Interpreted, Note, Pixels, Subresource, Swizzle};
 pub use self::options::{
     Alpha, Channel, Compression, Content, Edge, EnvironmentOptions, Filter, Kernel, Options,
-    Quality, RoughnessMapping, Route, Uncompressed,
+    Quality, RoughnessMapping, Route, SizeCap, Uncompressed,
 };
 pub use self::sample::{
     Lookup, MipFilter, SampleLayout, SampleMode, Sampler, SamplerState, Slot, wgsl,

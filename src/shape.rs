@@ -220,6 +220,12 @@ impl Shape {
         Self { kind, size: extent(size), levels: 1 }
     }
 
+    /// The first level of the full chain that has no side longer than this, or than one texel.
+    pub(crate) fn first_level_within(&self, side: u32) -> u32 {
+        let longest = self.layer_dims(0).into_iter().fold(1, u32::max);
+        (0..longest.ilog2()).find(|level| longest >> level <= side).unwrap_or(longest.ilog2())
+    }
+
     pub(crate) fn plain_kind(&self) -> Kind {
         Kind::plain(self.kind.texture_dimension(), self.size)
     }

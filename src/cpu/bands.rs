@@ -24,10 +24,10 @@ pub(super) struct StoredRows<'a> {
 }
 
 impl StoredRows<'_> {
-    /// The bytes of row `y`, if this band stores it.
+    /// The bytes of row `y`, if this band stores it. A level that has no bytes is not stored at all.
     pub fn row(&mut self, y: u32) -> Option<&mut [u8]> {
         let len = self.bytes.len() / self.rows.len();
-        let index = self.rows.contains(&y).then(|| (y - self.rows.start) as usize)?;
+        let index = (self.rows.contains(&y) && len > 0).then(|| (y - self.rows.start) as usize)?;
         Some(&mut self.bytes[index * len..][..len])
     }
 }

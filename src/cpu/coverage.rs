@@ -62,7 +62,7 @@ pub(super) fn store(job: &Job, level: u32, texels: &[Texel], shares: &[f64], byt
 /// Replaces the alpha of the job's layers in a level of 8-bit RGBA. `alphas` has an unrounded code
 /// for each texel, in the bytes of an `f32`.
 pub(super) fn scale_codes(simd: Level, job: &Job, alphas: &[u8], shares: &[f64], bytes: &mut [u8]) {
-    let Some(cutoff) = job.coverage else { return };
+    let Some(cutoff) = job.coverage.filter(|_| !bytes.is_empty()) else { return };
     let (alphas, texels) = (alphas.as_chunks::<4>().0, bytes.as_chunks_mut::<4>().0);
     let count = texels.len() / job.shape.layer_count() as usize;
     let layers = alphas.chunks(count).zip(texels.chunks_mut(count)).skip(job.layers.start as usize);

@@ -8,6 +8,7 @@ mod blocks;
 mod coverage;
 mod cutout;
 mod general;
+mod levels;
 mod lighting;
 mod padding;
 mod resize;
@@ -16,6 +17,8 @@ mod taps;
 mod texels;
 
 use self::general::General;
+pub use self::levels::drop_levels;
+pub(crate) use self::levels::take_levels;
 #[cfg(feature = "cli")]
 pub(crate) use self::lighting::probe_environment;
 pub use self::lighting::{

@@ -18,6 +18,7 @@ mod sheet;
 mod swizzle;
 
 use std::fmt;
+use std::ops::Range;
 
 use wgpu::{Extent3d, TextureFormat};
 
@@ -89,6 +90,18 @@ impl HostChain {
             levels.push(allocate(format.bytes(shape.dims(level)))?);
         }
         Ok(Self { shape, format, levels, metadata: Metadata::default() })
+    }
+
+    /// Takes note of the levels that have been pushed, with which it has this shape.
+    pub(crate) fn filled_to(self, shape: Shape) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// Some levels, as a chain of their own.
+    pub(crate) fn into_levels(mut self, levels: Range<u32>) -> Result<Self> {
+        let shape = self.shape.of_levels(levels.clone())?;
+        let levels = self.levels.drain(levels.start as usize..levels.end as usize).collect();
+        Ok(Self { shape, levels, ..self })
     }
 
     /// Keeps the first `levels` levels, or adds zeroed ones to generate. 0 means the full chain.
@@ -258,13 +271,13 @@ impl HostChain {
         Ok(())
     }
 
-    fn byte_range(&self, level: u32, layer: u32) -> Result<std::ops::Range<usize>> {
+    fn byte_range(&self, level: u32, layer: u32) -> Result<Range<usize>> {
         self.shape.check_subresource(level, layer)?;
         let length = self.format.bytes(self.shape.layer_dims(level)) as usize;
         Ok(layer as usize * length..(layer as usize + 1) * length)
     }
 
-    fn texel_range(&self, level: u32, [x, y, z]: [u32; 3]) -> Result<std::ops::Range<usize>> {
+    fn texel_range(&self, level: u32, [x, y, z]: [u32; 3]) -> Result<Range<usize>> {
         self.format.require_uncompressed("its texels exist only once converted")?;
         check_index("level", level, self.shape.level_count())?;
         let [width, height, depth] = self.shape.dims(level);

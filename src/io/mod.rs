@@ -44,9 +44,11 @@ mod options;
 ))]
 mod remedy;
 mod replace;
+mod wanted;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read, Seek, Write};
+use std::ops::RangeBounds;
 use std::path::Path;
 
 use wgpu::TextureFormat;
@@ -54,7 +56,8 @@ use wgpu::TextureFormat;
 pub use self::limits::Limits;
 pub use self::options::{DdsHeader, WriteOptions};
 pub use self::replace::cancel_saves;
-use crate::format::Format;
+pub(crate) use self::wanted::Wanted;
+use crate::shape::OpenRange;
 use crate::{Error, HostChain, Result, Shape};
 
 /// A kind of file that can be written.
@@ -98,29 +101,53 @@ pub fn load(path: impl AsRef<Path>) -> Result<HostChain> {
 /// # Errors
 /// As [`load`].
 pub fn load_with(path: impl AsRef<Path>, limits: &Limits) -> Result<HostChain> {
-    load_if(path.as_ref(), limits, &|_, _| false, |_| Ok(()))
+    load_if(path.as_ref(), limits, Wanted::ALL, |_| Ok(())).map(|part| part.chain)
 }
 
-/// [`load_with`], refusing before it decodes a shape that `admit` refuses.
+/// Some of the levels that a file stores, as a chain of their own. The others are not read.
+///
+/// # Errors
+/// As [`load`], and those of [`Shape::of_levels`].
+pub fn load_levels(
+    path: impl AsRef<Path>,
+    levels: impl RangeBounds<u32>,
+    limits: &Limits,
+) -> Result<HostChain> {
+    let range = OpenRange::new(levels);
+    let within = |stored: Shape| range.some_levels(stored.level_count());
+    let wanted = Wanted { levels: &|stored| within(stored).unwrap_or_default(), ..Wanted::ALL };
+    load_if(path.as_ref(), limits, wanted, |stored| within(stored).map(drop)).map(|part| part.chain)
+}
+
+/// What was read of a file.
+pub(crate) struct Part {
+    /// The shape of all that the file stores.
+    pub stored: Shape,
+    /// The number, in the file, of the chain's level 0.
+    pub first: u32,
+    pub chain: HostChain,
+}
+
+/// [`read_if`], from a path.
 pub(crate) fn load_if(
     path: &Path,
     limits: &Limits,
-    takes: Takes<'_>,
+    wanted: Wanted<'_>,
     admit: impl FnOnce(Shape) -> Result<()>,
-) -> Result<HostChain> {
-    with_file(path, limits, takes, |opened| admit(opened.shape).and_then(|()| (opened.read)()))
+) -> Result<Part> {
+    with_file(path, |input| read_if(input, limits, wanted, admit))
 }
 
-/// [`read`], refusing before it decodes a shape that `admit` refuses.
+/// Reads what is wanted. It refuses, before it decodes, a stored shape that `admit` refuses.
 pub(crate) fn read_if(
-    bytes: &[u8],
+    input: &mut dyn Input,
     limits: &Limits,
-    takes: Takes<'_>,
+    wanted: Wanted<'_>,
     admit: impl FnOnce(Shape) -> Result<()>,
-) -> Result<HostChain> {
-    let mut input = Cursor::new(bytes);
-    let opened = open(&mut input, limits, takes)?;
-    admit(opened.shape).and_then(|()| (opened.read)())
+) -> Result<Part> {
+    let Opened { shape: stored, read, .. } = open(input, limits, wanted)?;
+    admit(stored)?;
+    Ok(Part { stored, first: wanted.levels_of(stored).start, chain: read()? })
 }
 
 /// The shape and format that [`load_with`] would give, without decoding any texel.
@@ -128,7 +155,9 @@ pub(crate) fn read_if(
 /// # Errors
 /// As [`load`], except for damage that only decoding shows.
 pub fn inspect(path: impl AsRef<Path>, limits: &Limits) -> Result<(Shape, TextureFormat)> {
-    with_file(path.as_ref(), limits, &|_, _| false, |opened| Ok((opened.shape, opened.format)))
+    with_file(path.as_ref(), |input| {
+        open(input, limits, Wanted::ALL).map(|opened| (opened.shape, opened.format))
+    })
 }
 
 /// Reads a file that is already in memory.
@@ -137,7 +166,7 @@ pub fn inspect(path: impl AsRef<Path>, limits: &Limits) -> Result<(Shape, Textur
 /// [`Error::Malformed`], [`Error::UnsupportedFile`], [`Error::TooLarge`],
 /// [`Error::OutOfMemory`], or one of [`Shape::new`] for an impossible size.
 pub fn read(bytes: &[u8], limits: &Limits) -> Result<HostChain> {
-    read_if(bytes, limits, &|_, _| false, |_| Ok(()))
+    read_if(&mut Cursor::new(bytes), limits, Wanted::ALL, |_| Ok(())).map(|part| part.chain)
 }
 
 /// Writes the container that the path's extension names: `.ktx2`, `.dds` or `.png`.
@@ -203,34 +232,28 @@ pub fn write_with(
     }
 }
 
-/// Whether a reader can use these levels in these blocks. Basis Universal is decoded if it takes none.
-pub(crate) type Takes<'a> = &'a dyn Fn(Shape, &'static Format) -> bool;
-
-trait Input: BufRead + Seek {}
+pub(crate) trait Input: BufRead + Seek {}
 
 impl<T: BufRead + Seek> Input for T {}
 
 /// A file whose header is sound and within the limits. Nothing large has been allocated yet.
 struct Opened<'a> {
+    /// That of all that it stores.
     shape: Shape,
     format: TextureFormat,
+    /// Reads the levels that were wanted.
     read: Box<dyn FnOnce() -> Result<HostChain> + 'a>,
 }
 
-fn with_file<T>(
-    path: &Path,
-    limits: &Limits,
-    takes: Takes<'_>,
-    then: impl FnOnce(Opened<'_>) -> Result<T>,
-) -> Result<T> {
+fn with_file<T>(path: &Path, then: impl FnOnce(&mut dyn Input) -> Result<T>) -> Result<T> {
     let file = File::open(path).map_err(Error::from);
-    file.and_then(|file| then(open(&mut BufReader::new(file), limits, takes)?))
-        .map_err(|cause| in_file(path, cause))
+    file.and_then(|file| then(&mut BufReader::new(file))).map_err(|cause| in_file(path, cause))
 }
 
-#[cfg_attr(not(feature = "ktx2"), expect(unused))]
-fn open<'a>(input: &'a mut dyn Input, limits: &Limits, takes: Takes<'_>) -> Result<Opened<'a>> {
+#[cfg_attr(not(any(feature = "dds", feature = "ktx2")), expect(unused))]
+fn open<'a>(input: &'a mut dyn Input, limits: &Limits, wanted: Wanted<'_>) -> Result<Opened<'a>> {
     let mut start = Vec::new();
+    input.rewind()?;
     input.take(32).read_to_end(&mut start)?;
     let length = input.seek(std::io::SeekFrom::End(0))?;
     input.rewind()?;
@@ -238,13 +261,13 @@ fn open<'a>(input: &'a mut dyn Input, limits: &Limits, takes: Takes<'_>) -> Resu
     match start[..] {
         [] => Err(unsupported("an empty file", None)),
         #[cfg(feature = "ktx2")]
-        [0xab, b'K', b'T', b'X', b' ', b'1', ..] => ktx1::open(input, length, limits),
+        [0xab, b'K', b'T', b'X', b' ', b'1', ..] => ktx1::open(input, length, limits, wanted),
         #[cfg(feature = "ktx2")]
-        [0xab, b'K', b'T', b'X', ..] => ktx2::open(input, length, limits, takes),
+        [0xab, b'K', b'T', b'X', ..] => ktx2::open(input, length, limits, wanted),
         #[cfg(feature = "dds")]
-        [b'D', b'D', b'S', b' ', ..] => dds::open(input, length, limits),
+        [b'D', b'D', b'S', b' ', ..] => dds::open(input, length, limits, wanted),
         #[cfg(feature = "basis")]
-        [b's', b'B', ..] => basis::open(input, length, limits, takes),
+        [b's', b'B', ..] => basis::open(input, length, limits, wanted),
         #[cfg(feature = "astc")]
         [0x13, 0xab, 0xa1, 0x5c, ..] => bare::open_astc(input, length, limits),
         #[cfg(feature = "etc2")]
@@ -270,7 +293,7 @@ fn read_span(input: &mut dyn Input, span: std::ops::Range<u64>) -> Result<Vec<u8
     Ok(bytes)
 }
 
-fn in_file(path: &Path, cause: Error) -> Error {
+pub(crate) fn in_file(path: &Path, cause: Error) -> Error {
     Error::File { path: path.to_owned(), cause: Box::new(cause) }
 }
 

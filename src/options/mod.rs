@@ -6,6 +6,7 @@ pub(crate) mod environment;
 mod job;
 mod region;
 mod roughness;
+mod size_cap;
 
 use std::ops::RangeBounds;
 
@@ -19,6 +20,7 @@ pub(crate) use self::job::Job;
 pub(crate) use self::region::Bounds;
 pub use self::roughness::Channel;
 pub(crate) use self::roughness::RoughnessJob;
+pub use self::size_cap::SizeCap;
 use crate::format::Format;
 use crate::shape::OpenRange;
 
@@ -298,6 +300,11 @@ impl Options {
     /// Forces a compute kernel, and with it a compute route. Host generators ignore it.
     pub fn with_kernel(self, kernel: Kernel) -> Self {
         Self { kernel: Some(kernel), ..self }
+    }
+
+    /// The same rules, for all of every layer from this level on.
+    pub(crate) fn for_whole_levels(&self, first: u32) -> Self {
+        Self { layers: OpenRange::default(), region: None, ..self.clone() }.with_levels(first..)
     }
 
     #[cfg(feature = "cli")]

@@ -69,7 +69,7 @@ impl<'a> Stream<'a> {
             .collect::<Result<Vec<Vec<Vector>>>>()?;
         // An unrounded alpha takes the room of a texel, so these divide into bands as the levels do.
         let mut alphas = (job.levels.clone().filter(|_| job.coverage.is_some()))
-            .map(|level| allocate(job.format.bytes(job.shape.dims(level))))
+            .map(|level| allocate(chain.levels[level as usize].len() as u64))
             .collect::<Result<Vec<Vec<u8>>>>()?;
         let shares = coverage::shares(self.simd, job, chain);
 

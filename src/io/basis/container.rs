@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::{Codebooks, Slices, choose_format};
 use crate::blocks::basis::{Basis, Channels};
 use crate::error::check_limit;
-use crate::io::{Input, Limits, Opened, Takes, read_span, remedy, unsupported};
+use crate::io::{Input, Limits, Opened, Wanted, read_span, remedy, unsupported};
 use crate::shape::extent;
 use crate::{Error, HostChain, Kind, Result, Shape};
 
@@ -48,7 +48,7 @@ pub(crate) fn open<'a>(
     input: &'a mut dyn Input,
     length: u64,
     limits: &Limits,
-    takes: Takes<'_>,
+    wanted: Wanted<'_>,
 ) -> Result<Opened<'a>> {
     let length = u32::try_from(length).unwrap_or(u32::MAX);
     let mut read = |span: Range<u32>| read_span(input, span.start.into()..span.end.into());
@@ -79,8 +79,15 @@ pub(crate) fn open<'a>(
     };
     let channels = if has_alpha { Channels::Rgba } else { Channels::Rgb };
     let basis = Basis { is_etc1s, samples: samples.to_vec(), channels };
-    let format = choose_format(&basis, shape, flags & IS_SRGB != 0, limits, takes)?;
-    let levels = slices(header, &records, shape, &basis, end)?;
+    let format = choose_format(&basis, shape, flags & IS_SRGB != 0, limits, wanted)?;
+    let range = wanted.levels_of(shape);
+    let part = shape.of_levels(range.clone())?;
+    let mut levels: Vec<Vec<Slices>> = slices(header, &records, shape, &basis, end)?
+        .drain(range.start as usize..range.end as usize)
+        .collect();
+    // The checksum is of the whole file, so it is not checked for a part.
+    let (span, recorded) =
+        if part == shape { (0..end, header.get(12..14) as u16) } else { (rebase(&mut levels), 0) };
 
     let mut globals = Vec::new();
     if is_etc1s {
@@ -91,9 +98,8 @@ pub(crate) fn open<'a>(
             .globals(&levels)
             .ok_or_else(|| malformed("the codebooks have an invalid Huffman table"))?;
     }
-    let recorded = header.get(12..14) as u16;
     let read = move || {
-        let file = read_span(input, 0..end.into())?;
+        let file = read_span(input, span.start.into()..span.end.into())?;
         if recorded != 0 && recorded != checksum(&file[HEADER as usize..]) {
             return Err(malformed("it fails its checksum"));
         }
@@ -102,13 +108,13 @@ pub(crate) fn open<'a>(
                 .iter()
                 .map(|image| &file[image.color.start as usize..image.color.end as usize])
                 .collect();
-            basis.transcode_blocks(format, shape.dims(level), &images.concat())
+            basis.transcode_blocks(format, part.dims(level), &images.concat())
         };
         let levels = match is_etc1s {
-            true => basis.transcode_slices(format, shape, &globals, &file)?,
+            true => basis.transcode_slices(format, part, &globals, &file)?,
             false => (0..).zip(&levels).map(blocks).collect::<Result<_>>()?,
         };
-        let mut chain = HostChain::from_levels(shape, format, levels)?;
+        let mut chain = HostChain::from_levels(part, format, levels)?;
         chain.metadata.flipped[1] = flags & IS_FLIPPED != 0;
         chain.metadata.hints.basis = Some(basis.name());
         // Older encoders have no such flag.
@@ -116,6 +122,18 @@ pub(crate) fn open<'a>(
         Ok(chain)
     };
     Ok(Opened { shape, format: format.wgpu, read: Box::new(read) })
+}
+
+/// Gives the part of the file that has these slices, and counts their offsets from its start.
+fn rebase(levels: &mut [Vec<Slices>]) -> Range<u32> {
+    let slices = levels.iter_mut().flatten().flat_map(|image| [&mut image.color, &mut image.alpha]);
+    let (slices, empty): (Vec<&mut Range<u32>>, _) =
+        slices.partition(|slice| slice.start < slice.end);
+    let start = slices.iter().map(|slice| slice.start).min().unwrap_or(0);
+    let end = slices.iter().map(|slice| slice.end).max().unwrap_or(0);
+    slices.into_iter().for_each(|slice| *slice = slice.start - start..slice.end - start);
+    empty.into_iter().for_each(|slice| *slice = 0..0);
+    start..end
 }
 
 /// Whether it is ETC1S, and not UASTC. Anything else is refused.

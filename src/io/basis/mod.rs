@@ -8,7 +8,7 @@ use std::ops::Range;
 use wgpu::TextureFormat;
 
 pub(super) use self::container::open;
-use super::{Limits, Takes};
+use super::{Limits, Wanted};
 use crate::blocks::basis::Basis;
 use crate::format::Format;
 use crate::{Result, Shape};
@@ -19,14 +19,14 @@ pub(super) fn choose_format(
     shape: Shape,
     is_srgb: bool,
     limits: &Limits,
-    takes: Takes<'_>,
+    wanted: Wanted<'_>,
 ) -> Result<&'static Format> {
     let (blocks, decoded) = basis.formats();
     limits.check(shape, decoded)?;
     let in_space =
         |format: TextureFormat| Format::of(if is_srgb { format.add_srgb_suffix() } else { format });
     let mut offered = blocks.iter().filter_map(|&format| in_space(format).ok());
-    offered.find(|format| takes(shape, format)).map_or(in_space(decoded), Ok)
+    offered.find(|format| (wanted.takes)(shape, format)).map_or(in_space(decoded), Ok)
 }
 
 /// One layer of one level of ETC1S.

@@ -6,7 +6,7 @@ use dds::header::{Caps2, DdsFlags, MiscFlags, RawDx10Header, RawHeader};
 
 use super::{TEXTURE_3D, malformed, marks, pixel_format};
 use crate::io::layout::Layout;
-use crate::io::{Input, Limits, Opened, remedy, unsupported};
+use crate::io::{Input, Limits, Opened, Wanted, remedy, unsupported};
 use crate::shape::extent;
 use crate::{HostChain, Kind, Result, Shape};
 
@@ -16,6 +16,7 @@ pub(crate) fn open<'a>(
     input: &'a mut dyn Input,
     length: u64,
     limits: &Limits,
+    wanted: Wanted<'_>,
 ) -> Result<Opened<'a>> {
     input.seek(SeekFrom::Start(4))?;
     let header =
@@ -33,11 +34,17 @@ pub(crate) fn open<'a>(
     let format = layout.format.wgpu;
     limits.check(shape, format)?;
 
+    let levels = wanted.levels_of(shape);
     let read = move || {
-        let mut chain = HostChain::new(shape, format)?;
+        let mut chain = HostChain::new(shape.of_levels(levels.clone())?, format)?;
         for layer in 0..shape.layer_count() {
             for level in 0..shape.level_count() {
-                layout.read(input, chain.level_mut(level, layer)?)?;
+                if levels.contains(&level) {
+                    layout.read(input, chain.level_mut(level - levels.start, layer)?)?;
+                } else {
+                    let bytes = layout.stored_bytes(shape, level) / u64::from(shape.layer_count());
+                    input.seek_relative(bytes.cast_signed())?;
+                }
             }
         }
         chain.metadata = metadata;

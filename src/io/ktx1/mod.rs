@@ -9,7 +9,7 @@ use std::io::{Read, SeekFrom};
 use self::opengl::Named;
 use super::ktx2::{MOST_METADATA, key_values, vulkan};
 use super::layout::Layout;
-use super::{Input, Limits, Opened, astc_range, read_span, remedy, unsupported};
+use super::{Input, Limits, Opened, Wanted, astc_range, read_span, remedy, unsupported};
 use crate::error::check_limit;
 use crate::format::Encoding;
 use crate::host::Metadata;
@@ -25,6 +25,7 @@ pub(super) fn open<'a>(
     input: &'a mut dyn Input,
     length: u64,
     limits: &Limits,
+    wanted: Wanted<'_>,
 ) -> Result<Opened<'a>> {
     let header = section(input, 0, HEADER, length)?;
     let (word, is_swapped): (Word, bool) = match header[12..16] {
@@ -62,9 +63,11 @@ pub(super) fn open<'a>(
         }
         levels.push(level);
     }
+    let range = wanted.levels_of(shape);
     let read = move || {
-        let mut chain = HostChain::new(shape, format.wgpu)?;
-        for (level, target) in levels.into_iter().zip(&mut chain.levels) {
+        let mut chain = HostChain::new(shape.of_levels(range.clone())?, format.wgpu)?;
+        for (level, target) in levels.into_iter().skip(range.start as usize).zip(&mut chain.levels)
+        {
             input.seek(SeekFrom::Start(level.start))?;
             let swapped = if is_swapped { number_bytes } else { 1 };
             if level.pitch == level.row && swapped == 1 {

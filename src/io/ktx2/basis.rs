@@ -15,19 +15,19 @@ use crate::host::allocate;
 use crate::host::metadata::SWIZZLE_KEY;
 use crate::io::basis::{Codebooks, Slices, choose_format};
 use crate::io::layout::Layout;
-use crate::io::{Input, Limits, Opened, Takes, read_span};
+use crate::io::{Input, Limits, Opened, Wanted, read_span};
 use crate::{HostChain, Result, words};
 
 pub(super) fn open<'a>(
     input: &'a mut dyn Input,
     mut contents: Contents,
     limits: &Limits,
-    takes: Takes<'_>,
+    wanted: Wanted<'_>,
 ) -> Result<Opened<'a>> {
     let (shape, header) = (contents.shape, contents.header);
     let is_srgb = contents.is_srgb(Format::of(TextureFormat::Rgba8Unorm)?)?;
     let basis = describe(&contents, is_srgb)?;
-    let format = choose_format(&basis, shape, is_srgb, limits, takes)?;
+    let format = choose_format(&basis, shape, is_srgb, limits, wanted)?;
     let says_opaque = |letters: &Vec<u8>| letters.starts_with(b"rgb1");
     if basis.channels == Channels::Rgb
         && contents.metadata.key_values.get(SWIZZLE_KEY).is_some_and(says_opaque)
@@ -52,10 +52,10 @@ pub(super) fn open<'a>(
     let read = move || {
         let levels = match source {
             Source::Slices(globals, span) => {
-                basis.transcode_slices(format, shape, &globals, &read_span(input, span)?)?
+                basis.transcode_slices(format, contents.part, &globals, &read_span(input, span)?)?
             }
             Source::Blocks(scheme, layout) => {
-                let levels = (0..).zip(&contents.levels).map(|(number, level)| {
+                let levels = contents.levels.iter().map(|&(number, ref level)| {
                     let mut blocks: Vec<u8> = allocate(layout.stored_bytes(shape, number))?;
                     scheme.read(input, level, &layout, &mut blocks)?;
                     basis.transcode_blocks(format, shape.dims(number), &blocks)
@@ -63,7 +63,7 @@ pub(super) fn open<'a>(
                 levels.collect::<Result<_>>()?
             }
         };
-        let mut chain = HostChain::from_levels(shape, format, levels)?;
+        let mut chain = HostChain::from_levels(contents.part, format, levels)?;
         chain.metadata = contents.metadata;
         Ok(chain)
     };
@@ -110,9 +110,10 @@ fn describe(contents: &Contents, is_srgb: bool) -> Result<Basis> {
     Ok(Basis { is_etc1s, samples, channels })
 }
 
-fn span_of(levels: &[LevelIndex]) -> Result<Range<u64>> {
-    let start = levels.iter().map(|level| level.byte_offset).min().unwrap_or(0);
-    let end = levels.iter().map(|level| level.byte_offset + level.byte_length).max().unwrap_or(0);
+fn span_of(levels: &[(u32, LevelIndex)]) -> Result<Range<u64>> {
+    let start = levels.iter().map(|(_, level)| level.byte_offset).min().unwrap_or(0);
+    let end =
+        levels.iter().map(|(_, level)| level.byte_offset + level.byte_length).max().unwrap_or(0);
     check_limit("the size of the ETC1S data", end - start, "mipchain", u32::MAX)?;
     Ok(start..end)
 }
@@ -130,7 +131,11 @@ fn globals(stored: &[u8], contents: &Contents, start: u64) -> Result<Vec<u8>> {
     };
     let [counts, endpoints, selectors, tables, _] = words(take(20)?);
     let mut levels: Vec<Vec<Slices>> = Vec::new();
-    for (number, level) in (0..).zip(&contents.levels) {
+    for number in 0..contents.shape.level_count() {
+        let Some((_, level)) = contents.levels.iter().find(|level| level.0 == number) else {
+            take(20 * contents.shape.dims(number)[2])?;
+            continue;
+        };
         let place = |offset: u32, bytes: u32| {
             let end =
                 offset.checked_add(bytes).filter(|&end| u64::from(end) <= level.byte_length)?;

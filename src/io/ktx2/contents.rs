@@ -9,7 +9,7 @@ use crate::error::check_limit;
 use crate::format::{Encoding, Format};
 use crate::host::Metadata;
 use crate::io::layout::Layout;
-use crate::io::{Input, read_span, remedy, unsupported};
+use crate::io::{Input, Wanted, read_span, remedy, unsupported};
 use crate::shape::extent;
 use crate::{Kind, Result, Shape};
 
@@ -22,8 +22,10 @@ pub(super) struct Contents {
     pub length: u64,
     pub header: Header,
     pub shape: Shape,
-    /// Each lies within the file.
-    pub levels: Vec<LevelIndex>,
+    /// The levels that are to be read, each with its number. They lie within the file.
+    pub levels: Vec<(u32, LevelIndex)>,
+    /// Their shape, as a chain of their own.
+    pub part: Shape,
     pub model: Option<ColorModel>,
     pub transfer: Option<TransferFunction>,
     /// The channel of each of the descriptor's first samples.
@@ -32,7 +34,7 @@ pub(super) struct Contents {
 }
 
 impl Contents {
-    pub fn read(input: &mut dyn Input, length: u64) -> Result<Self> {
+    pub fn read(input: &mut dyn Input, length: u64, wanted: Wanted<'_>) -> Result<Self> {
         let header = Header::from_bytes(&read_array(input)?)
             .map_err(|error| malformed(error.to_string()))?;
         let (shape, index) = (shape(&header)?, header.index);
@@ -76,7 +78,10 @@ impl Contents {
             )));
         }
         let (model, transfer) = (ColorModel::new(model), TransferFunction::new(transfer));
-        Ok(Self { length, header, shape, levels, model, transfer, samples, metadata })
+        let range = wanted.levels_of(shape);
+        let levels = (0..).zip(levels).filter(|(number, _)| range.contains(number)).collect();
+        let part = shape.of_levels(range)?;
+        Ok(Self { length, header, shape, levels, part, model, transfer, samples, metadata })
     }
 
     /// Whether the transfer function is sRGB. Filtering knows no other but the linear one.
@@ -99,7 +104,7 @@ impl Contents {
         scheme: Scheme,
         layout: &Layout,
     ) -> Result<()> {
-        for (number, level) in (0..).zip(&self.levels) {
+        for &(number, ref level) in &self.levels {
             let (needed, holds) =
                 (layout.stored_bytes(self.shape, number), scheme.capacity(input, level)?);
             if holds < needed {

@@ -6,17 +6,16 @@ use super::contents::Contents;
 use super::supercompression::Scheme;
 use super::vulkan::{self, FLOAT_ASTC};
 use crate::format::Encoding;
-use crate::io::{Input, Limits, Opened, Takes, lacks_feature, remedy, unsupported};
+use crate::io::{Input, Limits, Opened, Wanted, lacks_feature, remedy, unsupported};
 use crate::{Error, HostChain, Result};
 
-#[cfg_attr(not(feature = "basis"), expect(unused_variables))]
 pub(crate) fn open<'a>(
     input: &'a mut dyn Input,
     length: u64,
     limits: &Limits,
-    takes: Takes<'_>,
+    wanted: Wanted<'_>,
 ) -> Result<Opened<'a>> {
-    let mut contents = Contents::read(input, length)?;
+    let mut contents = Contents::read(input, length, wanted)?;
     let named = match (contents.header.format, contents.model) {
         (Some(named), model)
             if FLOAT_ASTC.contains(&named.value()) && model != Some(ColorModel::ASTC) =>
@@ -27,7 +26,7 @@ pub(crate) fn open<'a>(
         (Some(named), _) => named.value(),
         #[cfg(feature = "basis")]
         (None, Some(ColorModel::ETC1S | ColorModel::UASTC)) => {
-            return super::basis::open(input, contents, limits, takes);
+            return super::basis::open(input, contents, limits, wanted);
         }
         (None, model) => return Err(nameless(model)),
     };
@@ -45,8 +44,8 @@ pub(crate) fn open<'a>(
     limits.check(shape, format)?;
     contents.check_capacity(input, scheme, &layout)?;
     let read = move || {
-        let mut chain = HostChain::new(shape, format)?;
-        for (level, target) in contents.levels.iter().zip(&mut chain.levels) {
+        let mut chain = HostChain::new(contents.part, format)?;
+        for ((_, level), target) in contents.levels.iter().zip(&mut chain.levels) {
             scheme.read(input, level, &layout, target)?;
         }
         vulkan::check_blocks(named, &chain)?;

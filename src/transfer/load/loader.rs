@@ -73,6 +73,38 @@ impl Loader<'_> {
         }
     }
 
+    /// [`Self::load`], from the level that is `count` below the chain's first, and that it lacks.
+    pub fn load_below(
+        &self,
+        chain: HostChain,
+        count: u32,
+        missing: &Options,
+    ) -> Result<MipTexture> {
+        let (from, rest) = (chain.format, self.options.shape_below(chain.shape(), count)?);
+        let is_decoded =
+            from.is_compressed() && !(can_encode(from) && self.keeps_blocks(rest, from));
+        let chain = if is_decoded { chain.decoded()? } else { chain };
+        let quality =
+            if self.options.compression.is_some() { Quality::Realtime } else { Quality::Normal };
+        let missing = missing.for_blocks_of(from).with_quality(quality);
+        let mut generating = missing.clone();
+        if let Some(Ok(blocks)) = self.options.compression.map(|compression| {
+            self.generator.abilities.choose_blocks(
+                rest,
+                compression,
+                from.uncompressed(),
+                chain.is_srgb(),
+            )
+        }) && !chain.format.is_compressed()
+        {
+            generating = generating.for_encoding(blocks);
+        }
+        let chain = cpu::take_levels(chain, count..count + rest.level_count(), &generating)?;
+        let texture = self.load(Cow::Owned(chain), &missing.with_levels(rest.level_count()..))?;
+        let decoded_from = (is_decoded && !texture.format.is_compressed()).then_some(from.wgpu);
+        Ok(MipTexture { decoded_from, ..texture })
+    }
+
     /// Whether the device takes these levels in this format, and any that they lack can join them.
     pub fn keeps_blocks(&self, authored: Shape, format: &'static Format) -> bool {
         let is_whole = self.options.shape_for(authored) == authored;

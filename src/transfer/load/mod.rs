@@ -12,6 +12,7 @@ pub use self::source::LoadSource;
 #[cfg(doc)]
 use crate::HostChain;
 use crate::format::Format;
+use crate::io::Wanted;
 use crate::texture::LABEL;
 use crate::{Generator, MipTexture, Result, Shape};
 
@@ -51,8 +52,9 @@ impl Generator {
     ///
     /// # Errors
     /// Those of [`io::load`](crate::io::load), [`MipTexture::with_usage`] and [`Self::generate`].
-    /// A file that is too large for the device is refused from its header. Decoding blocks needs
-    /// their feature, and adding levels to them on the CPU needs `bc`.
+    /// A file that is too large for the device is refused from its header, unless the options
+    /// [cap its size](LoadOptions::with_size_cap). Decoding blocks on the
+    /// CPU needs their feature.
     pub fn load<'a>(
         &self,
         queue: &Queue,
@@ -102,16 +104,26 @@ impl Generator {
         let label = options.label.clone().or(source.name());
         let loader =
             Loader { generator: self, queue, label: label.as_deref().unwrap_or(LABEL), options };
-        let takes = |shape: Shape, format: &'static Format| loader.keeps_blocks(shape, format);
-        let chain = source
-            .into_chain(&options.limits, &takes, |shape| self.abilities.check_shape(shape))?;
+        let first_of = |stored: Shape| options.first_level(stored, &self.abilities);
+        // Blocks are of no use for levels that have to be generated from them, and then dropped.
+        let takes = |stored: Shape, format: &'static Format| {
+            stored.of_levels(first_of(stored)..).is_ok_and(|rest| loader.keeps_blocks(rest, format))
+        };
+        let wanted = Wanted { levels: &|stored| first_of(stored)..u32::MAX, takes: &takes };
+        let admit = |stored: Shape| options.admit(stored, &self.abilities);
+        let (chain, above) = source.into_chain(&options.limits, wanted, admit)?;
+
         let stored = chain.format;
         let (chain, missing) = options.interpret(chain)?;
-        let top = chain.shape().with_levels(1)?;
+        let top = chain.shape().with_full_chain().of_levels(above..=above)?;
         let again = options.compressions(stored, &chain).find(|&compression| {
             !chain.format.is_compressed() && loader.would_compress(&chain, top, compression)
         });
         let options = &again.into_iter().fold(options.clone(), LoadOptions::with_compression);
-        Loader { options, ..loader }.load(chain, &missing)
+        let loader = Loader { options, ..loader };
+        match above {
+            0 => loader.load(chain, &missing),
+            count => loader.load_below(chain.into_owned(), count, &missing),
+        }
     }
 }

@@ -5,10 +5,13 @@ use std::borrow::Cow;
 use wgpu::TextureUsages;
 
 use crate::blocks;
+use crate::device::Abilities;
 use crate::format::Format;
 use crate::io::Limits;
 use crate::options::coverage::Kept;
-use crate::{Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options, Result, Shape};
+use crate::{
+    Alpha, Compression, Edge, Filter, Holds, HostChain, Intent, Options, Result, Shape, SizeCap,
+};
 
 /// How [`Generator::load`](crate::Generator::load) takes a texture.
 ///
@@ -29,11 +32,12 @@ pub struct LoadOptions {
     edge: Edge,
     pads: bool,
     generates: bool,
-    pub(super) compression: Option<Compression>,
-    pub(super) label: Option<String>,
-    pub(super) usage: TextureUsages,
-    pub(super) srgb_view: bool,
-    pub(super) limits: Limits,
+    size_cap: SizeCap,
+    pub(crate) compression: Option<Compression>,
+    pub(crate) label: Option<String>,
+    pub(crate) usage: TextureUsages,
+    pub(crate) srgb_view: bool,
+    pub(crate) limits: Limits,
 }
 
 impl Default for LoadOptions {
@@ -44,6 +48,7 @@ impl Default for LoadOptions {
             edge: Edge::default(),
             pads: false,
             generates: true,
+            size_cap: SizeCap::default(),
             compression: None,
             label: None,
             usage: TextureUsages::empty(),
@@ -120,6 +125,14 @@ impl LoadOptions {
         Self { generates: false, ..self }
     }
 
+    /// Leaves out top levels. The rest are those of the full chain.
+    ///
+    /// Those that a file stores are not read. If it lacks the new top level, the CPU generates the rest
+    /// from its last, and keeps none between. Pass a chain or an image by value then, or it is copied.
+    pub fn with_size_cap(self, size_cap: SizeCap) -> Self {
+        Self { size_cap, ..self }
+    }
+
     /// Turns a file that is [stored flipped](HostChain::flipped_axes) upright. By default its rows are uploaded
     /// in the order that they have, as texture coordinates that were made for it expect.
     pub fn with_upright_texels(self) -> Self {
@@ -148,9 +161,29 @@ impl LoadOptions {
         Self { limits, ..self }
     }
 
+    /// The first level of a source's full chain that the texture has.
+    pub(crate) fn first_level(&self, stored: Shape, abilities: &Abilities) -> u32 {
+        self.size_cap.first_level(stored, &abilities.limits)
+    }
+
+    /// Refuses a source of which too much would remain for the device.
+    pub(crate) fn admit(&self, stored: Shape, abilities: &Abilities) -> Result<()> {
+        let first = self.first_level(stored, abilities);
+        let fitting = self.size_cap.with_device_limit().first_level(stored, &abilities.limits);
+        let outcome = abilities.check_shape(stored.with_full_chain().of_levels(first..)?);
+        let remedy = "LoadOptions::with_size_cap can load the levels that fit";
+        outcome.map_err(|error| if fitting > first { error.with_remedy(remedy) } else { error })
+    }
+
     /// The texture's shape, for a source that has these levels.
-    pub(super) fn shape_for(&self, authored: Shape) -> Shape {
+    pub(crate) fn shape_for(&self, authored: Shape) -> Shape {
         if self.generates { authored.with_full_chain() } else { authored }
+    }
+
+    /// The texture's shape, for a source that has these levels, from the one that is `count` below its first.
+    pub(crate) fn shape_below(&self, stored: Shape, count: u32) -> Result<Shape> {
+        let top = || stored.with_full_chain().of_levels(count..=count);
+        stored.of_levels(count..).or_else(|_| top()).map(|rest| self.shape_for(rest))
     }
 
     /// What to try on the texels of a source that was `stored` so, and is now `chain`. Unasked, blocks that
@@ -169,7 +202,7 @@ impl LoadOptions {
     }
 
     /// The chain as it is to be taken, and the options that build the levels that it lacks.
-    pub(super) fn interpret<'a>(
+    pub(crate) fn interpret<'a>(
         &self,
         chain: Cow<'a, HostChain>,
     ) -> Result<(Cow<'a, HostChain>, Options)> {

@@ -1,9 +1,10 @@
 //! The forms in which a texture can arrive.
 
 use std::borrow::Cow;
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use crate::io::{self, Limits, Takes};
+use crate::io::{self, Limits, Part, Wanted};
 use crate::{HostChain, Result, Shape};
 
 /// What [`Generator::load`](crate::Generator::load) takes. These convert into it:
@@ -15,10 +16,10 @@ use crate::{HostChain, Result, Shape};
 /// | An image | `DynamicImage` or any `ImageBuffer` that converts to one; a reference is copied |
 /// | A chain | [`HostChain`], or a reference to one |
 #[derive(Debug)]
-pub struct LoadSource<'a>(Form<'a>);
+pub struct LoadSource<'a>(pub(crate) Form<'a>);
 
 #[derive(Debug)]
-enum Form<'a> {
+pub(crate) enum Form<'a> {
     Path(Cow<'a, Path>),
     Bytes(&'a [u8]),
     Chain(Cow<'a, HostChain>),
@@ -33,23 +34,37 @@ impl<'a> LoadSource<'a> {
         Some(path.display().to_string())
     }
 
-    /// The levels that the source has. `admit` sees their shape before any work is done on them.
+    /// The wanted levels that the source has, and how far below the first of them the wanted ones start.
+    /// `admit` sees the stored shape before any work is done.
     pub(super) fn into_chain(
         self,
         limits: &Limits,
-        takes: Takes<'_>,
+        wanted: Wanted<'_>,
         admit: impl FnOnce(Shape) -> Result<()>,
-    ) -> Result<Cow<'a, HostChain>> {
-        match self.0 {
-            Form::Path(path) => io::load_if(&path, limits, takes, admit).map(Cow::Owned),
-            Form::Bytes(bytes) => io::read_if(bytes, limits, takes, admit).map(Cow::Owned),
-            Form::Chain(chain) => admit(chain.shape()).map(|()| chain),
+    ) -> Result<(Cow<'a, HostChain>, u32)> {
+        let rest = |Part { stored, first, chain }: Part| {
+            (Cow::Owned(chain), (wanted.levels)(stored).start - first)
+        };
+        let chain = match self.0 {
+            Form::Path(path) => return io::load_if(&path, limits, wanted, admit).map(rest),
+            Form::Bytes(bytes) => {
+                return io::read_if(&mut Cursor::new(bytes), limits, wanted, admit).map(rest);
+            }
+            Form::Chain(chain) => admit(chain.shape()).map(|()| chain)?,
             #[cfg(feature = "image")]
             Form::Image(image) => {
                 admit(Shape::d2(image.width(), image.height())?)?;
-                HostChain::from_image(image).map(Cow::Owned)
+                Cow::Owned(HostChain::from_image(image)?)
             }
-        }
+        };
+        let (stored, levels) = (chain.shape(), wanted.levels_of(chain.shape()));
+        let above = (wanted.levels)(stored).start - levels.start;
+        let chain = match chain {
+            whole if levels.start == 0 => whole,
+            Cow::Owned(chain) => Cow::Owned(chain.into_levels(levels)?),
+            Cow::Borrowed(chain) => Cow::Owned(chain.copy_of_levels(levels)?),
+        };
+        Ok((chain, above))
     }
 }
 

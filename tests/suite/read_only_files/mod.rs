@@ -1,6 +1,6 @@
 //! The containers that are read and never written: KTX 1, `.basis`, `.astc` and `.pkm`.
 
-mod ktx1;
+pub mod ktx1;
 
 use mipchain::io::{self, Limits};
 use mipchain::wgpu::TextureFormat as T;

@@ -8,7 +8,7 @@ use mipchain::{
 };
 
 use super::flags::Flags;
-use super::input::{Input, for_output};
+use super::input::{Input, for_output, read};
 use super::tasks::Task;
 use crate::device::Filterer;
 use crate::failure::Failure;
@@ -21,7 +21,7 @@ pub fn run(task: &Task, flags: &Flags, filterer: &Filterer) -> Result<Vec<String
     let about = |path: &Path, error: &dyn std::fmt::Display| format!("{}: {error}", path.display());
     let (first, mut inputs) = (&task.inputs[0], Vec::new());
     for path in &task.inputs {
-        let input = Input::new(io::load(path)?, flags, &task.output)
+        let input = Input::new(read(path, flags)?, flags, &task.output)
             .map_err(|error| Failure::Run(about(path, &error)))?;
         if let Some(Input { chain: model, .. }) = inputs.first()
             && (model.shape(), model.format()) != (input.chain.shape(), input.chain.format())
@@ -148,7 +148,8 @@ fn bake(
         chain = mipchain::cpu::resize(&chain, width, height, options)?;
     }
 
-    let levels = chain.shape().with_levels(flags.levels)?.level_count();
+    let (dropped, levels) =
+        (flags.first_level(chain.shape()), flags.levels_to_build(chain.shape())?);
     let (first, mut missing) = (chain.shape().level_count().min(levels), options.clone());
     if chain.is_srgb() {
         missing = missing.with_content(Content::Srgb);
@@ -156,6 +157,7 @@ fn bake(
     let mut chain = chain.with_levels(levels)?;
     let roughness = normals.map(|normals| (normals, flags.roughness_channel(format)));
     filterer.generate(&mut chain, first, roughness, &missing)?;
+    let mut chain = mipchain::cpu::drop_levels(chain, dropped, options)?;
     let mut options = options.clone();
     if let Some(packing) = packing {
         chain = chain.swizzle(packing, &options)?;
@@ -169,8 +171,12 @@ fn bake(
         (false, true) => filterer.encode(&chain, format, &options)?,
         (false, false) => chain.convert_with(format, &options)?,
     };
-    for part in kept.iter().flat_map(HostChain::subresources).filter(|part| part.level < levels) {
-        blocks.write_level(part.level, part.layer, part.data)?;
+    for part in kept
+        .iter()
+        .flat_map(HostChain::subresources)
+        .filter(|part| (dropped..levels).contains(&part.level))
+    {
+        blocks.write_level(part.level - dropped, part.layer, part.data)?;
     }
     Ok(blocks)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use mipchain::{FormatInfo, Swizzle};
+use mipchain::{FormatInfo, Shape, SizeCap, Swizzle};
 
 use crate::failure::Failure;
 use crate::sizes::{self, Resize};
@@ -75,9 +75,12 @@ pub struct Flags {
     /// The texels between the tiles and each edge
     #[arg(long, value_name = "N", default_value_t = 0, requires = "tiles")]
     pub tile_margin: u32,
-    /// Resample level 0 first: to WxH, pow2 (the nearest) or multiple-of-4 (rounded up)
+    /// Resample level 0 first: to WxH, N% (of each side), pow2 (the nearest) or multiple-of-4 (rounded up)
     #[arg(long, value_name = "SIZE", conflicts_with = "keep_mips")]
     pub resize: Option<Resize>,
+    /// Drop top levels until the longest side is at most N
+    #[arg(long, value_name = "N", value_parser = sizes::side)]
+    pub max_size: Option<u32>,
     /// Where red, green, blue and alpha come from: each of r g b a 0 1, with a capital to invert
     #[arg(long, value_name = "XXXX")]
     pub swizzle: Option<Swizzle>,
@@ -133,6 +136,19 @@ impl Flags {
             });
         }
         self.format.map_or(intent, |info| intent.with_format(info.format))
+    }
+
+    /// The first level of a shape's full chain that is written.
+    pub fn first_level(&self, shape: Shape) -> u32 {
+        let cap = self.max_size.into_iter().fold(SizeCap::default(), SizeCap::with_max_side);
+        cap.first_level(shape, &mipchain::wgpu::Limits::default())
+    }
+
+    /// How many levels of its chain there are down to the last that is written.
+    pub fn levels_to_build(&self, shape: Shape) -> mipchain::Result<u32> {
+        let first = self.first_level(shape);
+        Ok(first
+            + shape.with_full_chain().of_levels(first..)?.with_levels(self.levels)?.level_count())
     }
 
     pub fn roughness_channel(&self, format: mipchain::wgpu::TextureFormat) -> mipchain::Channel {

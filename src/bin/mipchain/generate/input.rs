@@ -66,6 +66,16 @@ impl Input {
     }
 }
 
+/// Authored levels that would be kept only to be dropped are not read.
+pub fn read(path: &Path, flags: &Flags) -> Result<HostChain> {
+    if !flags.keep_mips || flags.max_size.is_none() || flags.stack().is_some() {
+        return io::load(path);
+    }
+    let limits = io::Limits::default();
+    let (stored, _) = io::inspect(path, &limits)?;
+    io::load_levels(path, flags.first_level(stored).min(stored.level_count() - 1).., &limits)
+}
+
 /// DDS records no orientation, range or swizzle, so they are applied before anything is encoded.
 pub fn for_output(intent: Intent, output: &Path) -> Intent {
     match io::Container::from_path(output) {
@@ -79,7 +89,7 @@ fn only_copies(chain: &HostChain, flags: &Flags) -> bool {
     let has = chain.shape().level_count();
     let is_reshaped = flags.resize.is_some() || flags.tiles.is_some() || flags.stack().is_some();
     chain.format().is_compressed()
-        && chain.shape().with_levels(flags.levels).is_ok_and(|shape| shape.level_count() <= has)
+        && flags.levels_to_build(chain.shape()).is_ok_and(|levels| levels <= has)
         && !is_reshaped
         && !flags.pad
         && flags.roughness_from.is_none()

@@ -1,0 +1,78 @@
+//! Some levels of a chain, without keeping those above them.
+
+use std::ops::Range;
+
+use super::{generate, pad};
+use crate::error::check_index;
+use crate::host::allocate;
+use crate::options::Job;
+use crate::{Content, HostChain, Options, Result};
+
+/// The chain without its first `count` levels.
+///
+/// If it has no more than those, the rest of its full chain is generated: the same texels that
+/// [`generate`] would give, without the memory of the levels between. Blocks stay in their format. The
+/// options' ranges of levels and layers do not apply.
+///
+/// ```
+/// use mipchain::{HostChain, Options, Shape, wgpu::TextureFormat};
+///
+/// let mut photo = HostChain::new(Shape::d2(4, 1)?.with_levels(1)?, TextureFormat::R8Unorm)?;
+/// photo.write_level(0, 0, &[0, 100, 200, 200])?;
+/// let half = mipchain::cpu::drop_levels(photo, 1, &Options::default())?;
+/// assert_eq!((half.shape(), half.level(0, 0)?), (Shape::d2(2, 1)?, &[50, 200][..]));
+/// # Ok::<(), mipchain::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::OutOfRange`](crate::Error::OutOfRange) if no level would remain, and those of [`generate`].
+pub fn drop_levels(chain: HostChain, count: u32, options: &Options) -> Result<HostChain> {
+    let (has, full) = (chain.shape().level_count(), chain.shape().with_full_chain().level_count());
+    check_index("level", count, full)?;
+    if count < has {
+        return chain.into_levels(count..has);
+    }
+    let mut rest = take_levels(chain, count..full, options)?;
+    if options.padding.is_some() && !rest.format.is_compressed() {
+        pad(&mut rest, &options.for_whole_levels(0))?;
+    }
+    Ok(rest)
+}
+
+/// The `wanted` levels of the full chain. Those that `chain` lacks are generated, and not padded.
+pub(crate) fn take_levels(
+    mut chain: HostChain,
+    wanted: Range<u32>,
+    options: &Options,
+) -> Result<HostChain> {
+    let (format, has) = (chain.format, chain.shape().level_count());
+    if wanted.end <= has {
+        return chain.into_levels(wanted);
+    }
+    let (shape, first_new) = (chain.shape().with_levels(wanted.end)?, wanted.start.max(has));
+    let mut options = options.for_whole_levels(has);
+    options.padding = None;
+    if chain.is_srgb() && options.content == Content::AsFormat {
+        options = options.with_content(Content::Srgb);
+    }
+    let job = Job::new(shape, format, &options)?;
+
+    // A level with no bytes is built on the way to the next, and not stored.
+    if format.is_compressed() {
+        format.require_encoder()?;
+        let options = options.for_blocks_of(format).for_encoding(format);
+        let texels = take_levels(chain.decoded()?, first_new..wanted.end, &options)?;
+        chain.levels.resize(first_new as usize, Vec::new());
+        chain.levels.extend(texels.convert_with(format.wgpu, &options)?.levels);
+        return chain.filled_to(shape).into_levels(wanted);
+    }
+    // A cutout's level is fitted with an eye on the one before.
+    let first_stored = first_new - u32::from(job.cutout.is_some());
+    for level in has..wanted.end {
+        let bytes = if level < first_stored { 0 } else { format.bytes(shape.dims(level)) };
+        chain.levels.push(allocate(bytes)?);
+    }
+    let mut chain = chain.filled_to(shape);
+    generate(&mut chain, &options)?;
+    chain.into_levels(wanted)
+}
