@@ -85,8 +85,11 @@ impl Chain {
     ) -> Result<Self, Refusal> {
         let (original, source) = (image.texture_descriptor.clone(), &image.texture);
         check(&original, facts, wish)?;
-        let kind =
-            kind_of(source, image.texture_view_descriptor.as_ref().and_then(|view| view.dimension));
+        let kind = kind_of(
+            original.dimension,
+            original.size,
+            image.texture_view_descriptor.as_ref().and_then(|view| view.dimension),
+        );
         let shape = recorder.wrap(source, kind)?.shape();
         let compression = wish.compression.filter(|_| !wish.is_blank);
         let uncompressed =

@@ -2,7 +2,7 @@
 
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use mipchain::{Compression, Options};
+use mipchain::{Compression, Options, SizeCap};
 
 use crate::uses::Uses;
 
@@ -35,6 +35,7 @@ pub struct MipchainImages {
 pub(crate) struct Choice {
     pub options: Option<Option<Options>>,
     pub compression: Option<Option<Compression>>,
+    pub size_cap: Option<SizeCap>,
     pub smallest_level: Option<u32>,
     pub keeps_sampler: bool,
     pub refresh: Option<Refresh>,
@@ -68,6 +69,13 @@ impl MipchainImages {
         compression: Option<Compression>,
     ) {
         self.choice(image).compression = Some(compression);
+    }
+
+    /// Leaves out an image's top levels, whatever uses it and whatever the plugin's setting.
+    ///
+    /// An image that is on the GPU already is uploaded again, if the main world has kept its texels.
+    pub fn set_size_cap(&mut self, image: impl Into<AssetId<Image>>, cap: SizeCap) {
+        self.choice(image).size_cap = Some(cap);
     }
 
     /// Samples no level of an image whose longer side is under this many texels.

@@ -2,12 +2,12 @@
 
 use bevy::prelude::*;
 use bevy::render::{ExtractSchedule, GpuResourceAppExt as _, Render, RenderApp, RenderSystems};
-use mipchain::{Compression, Filter};
+use mipchain::{Compression, Filter, SizeCap};
 
 use crate::render::{self, Chains};
 use crate::uses::{self, Feedback, Tracking, Uses};
 use crate::wish::{self, Requests, Settings};
-use crate::{MipchainImages, images, upload};
+use crate::{MipchainImages, cap, images, upload};
 
 /// Gives images their mips in the render world, in the frame in which they reach the GPU.
 ///
@@ -28,6 +28,17 @@ impl MipchainPlugin {
     #[must_use]
     pub fn with_compression(mut self) -> Self {
         self.settings.compression = Some(Compression::Auto);
+        self
+    }
+
+    /// Leaves out the top levels of the images that get mips or have them, before they are uploaded.
+    /// [`MipchainImages::set_size_cap`] overrides this.
+    ///
+    /// Sprites, interface images and pixel art are measured in texels, so they keep their size. But the cap's
+    /// device limit applies to every image, since Bevy cannot upload one that is past it.
+    #[must_use]
+    pub fn with_size_cap(mut self, cap: SizeCap) -> Self {
+        self.settings.size_cap = cap;
         self
     }
 
@@ -94,9 +105,14 @@ impl MipchainPlugin {
     }
 
     fn add_to_render_world(&self, app: &mut SubApp, feedback: Feedback) {
-        let prepare =
-            (render::before_upload, upload::systems(), render::build_chains, render::swap_written)
-                .chain();
+        let prepare = (
+            render::before_upload,
+            upload::systems(),
+            cap::ask_again,
+            render::build_chains,
+            render::swap_written,
+        )
+            .chain();
         app.insert_resource(feedback)
             .insert_resource(self.settings.clone())
             .init_resource::<Requests>()

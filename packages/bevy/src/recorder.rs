@@ -120,8 +120,12 @@ impl<'a> Recorder<'a> {
 }
 
 /// What a texture is viewed as.
-pub(crate) fn kind_of(texture: &Texture, view: Option<TextureViewDimension>) -> Kind {
-    match (view, texture.dimension(), texture.depth_or_array_layers()) {
+pub(crate) fn kind_of(
+    dimension: wgpu::TextureDimension,
+    size: wgpu::Extent3d,
+    view: Option<TextureViewDimension>,
+) -> Kind {
+    match (view, dimension, size.depth_or_array_layers) {
         (Some(TextureViewDimension::Cube), _, 6) => Kind::Cube,
         (Some(TextureViewDimension::CubeArray), ..) => Kind::CubeArray,
         (_, wgpu::TextureDimension::D3, _) => Kind::D3,

@@ -10,6 +10,7 @@ use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
 use mipchain::{Generator, Uncompressed};
 
+use crate::cap::Trim;
 use crate::chain::{Chain, Refusal, Samplers};
 use crate::precompile::Precompiling;
 use crate::recorder::Recorder;
@@ -54,6 +55,7 @@ pub(crate) fn before_upload(
     mut images: ResMut<RenderAssets<GpuImage>>,
     (mut chains, mut uploads): (ResMut<Chains>, ResMut<Uploads>),
     (device, usual_sampler): (Res<RenderDevice>, Res<DefaultImageSamplerDescriptor>),
+    (requests, settings, assets): (Res<Requests>, Res<Settings>, Res<AssetServer>),
 ) {
     for id in &extracted.removed {
         chains.built.remove(id);
@@ -61,10 +63,26 @@ pub(crate) fn before_upload(
         chains.warned.remove(id);
         uploads.facts.remove(id);
         uploads.waiting.remove(id);
+        uploads.resized.remove(id);
     }
-    let Chains { built, samplers, .. } = &mut *chains;
-    extracted.extracted.retain(|(id, new)| {
+    let Chains { built, samplers, warned, .. } = &mut *chains;
+    extracted.extracted.retain_mut(|(id, new)| {
+        let before = uploads.facts.get(id).map(|facts| facts.trim.clone());
         let (keeps_texels, chain) = (uploads.note(*id, new, &usual_sampler), built.get_mut(id));
+        if !keeps_texels {
+            let view = new.texture_view_descriptor.clone().unwrap_or_default();
+            let trim = Trim::due(
+                *id,
+                (&uploads.facts[id], &view),
+                (&requests, &settings, &device.limits()),
+            );
+            uploads.resized.extend(before.filter(|before| *before != trim).map(|_| *id));
+            if let Err(error) = uploads.trim(*id, new, trim)
+                && warned.insert(*id)
+            {
+                warn!("{} keeps its size: {error}", name_of(*id, &assets));
+            }
+        }
         match (images.get_mut(*id), chain) {
             // Only its sampler or view has changed. Bevy would give it a new, empty texture.
             (Some(image), chain)
@@ -91,7 +109,7 @@ pub(crate) fn before_upload(
 }
 
 pub(crate) fn build_chains(
-    (requests, settings, uploads): (Res<Requests>, Res<Settings>, Res<Uploads>),
+    (requests, settings, mut uploads): (Res<Requests>, Res<Settings>, ResMut<Uploads>),
     mut images: ResMut<RenderAssets<GpuImage>>,
     mut chains: ResMut<Chains>,
     (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
@@ -99,19 +117,22 @@ pub(crate) fn build_chains(
 ) {
     let generator = chains.generator.clone();
     let mut recorder = Recorder::new(&device, &queue, &generator);
-    chains.replaced.clear();
+    let Uploads { resized, arrived, .. } = &mut *uploads;
+    chains.replaced = resized.extract_if(|id| arrived.contains_key(id)).collect();
     let unwanted: Vec<_> = chains
         .built
         .keys()
-        .filter(|&id| !requests.0.contains_key(id))
+        .filter(|&id| !requests.mips.contains_key(id))
         .map(|&id| (id, None))
         .collect();
-    for (id, request) in requests.0.iter().map(|(&id, request)| (id, Some(request))).chain(unwanted)
+    for (id, request) in
+        requests.mips.iter().map(|(&id, request)| (id, Some(request))).chain(unwanted)
     {
         let (Some(image), Some(facts)) = (images.get_mut(id), uploads.facts.get(&id)) else {
             continue;
         };
-        let wish = request.map(|request| request.wish(&settings, facts, image));
+        let view = image.texture_view_descriptor.clone().unwrap_or_default();
+        let wish = request.map(|request| request.wish(&settings, facts, &view));
         let arrival = uploads.arrived.get(&id).copied();
         let wants_color = wish.as_ref().is_none_or(|wish| !wish.pads) && arrival.is_none();
         if wants_color && chains.built.get(&id).is_some_and(Chain::has_lost_color) {

@@ -7,7 +7,7 @@ use bevy::asset::RenderAssetUsages;
 use bevy::ecs::schedule::ScheduleConfigs;
 use bevy::ecs::system::{ScheduleSystem, StaticSystemParam};
 use bevy::image::{ImageSampler, ImageSamplerDescriptor};
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use bevy::render::render_asset::{
     ExtractedAssets, PrepareNextFrameAssets, RenderAsset, RenderAssetBytesPerFrameLimiter,
@@ -16,11 +16,15 @@ use bevy::render::render_asset::{
 use bevy::render::render_resource::TextureId;
 use bevy::render::texture::GpuImage;
 
+use crate::cap::Trim;
 use crate::recorder::Descriptor;
 
 /// What a `GpuImage` does not say of its image.
 pub(crate) struct Facts {
+    /// As it is uploaded, and as the main world has it.
     pub descriptor: Descriptor,
+    pub whole: Descriptor,
+    pub trim: Trim,
     /// With no label.
     pub sampler: ImageSamplerDescriptor,
     pub has_data: bool,
@@ -44,16 +48,19 @@ pub(crate) struct Uploads {
     pub arrived: HashMap<AssetId<Image>, Arrival>,
     /// The images that are on their way, each with the texture that it had.
     pub waiting: HashMap<AssetId<Image>, Option<TextureId>>,
+    /// Those that are on their way at another size, so that materials have to bind them again.
+    pub resized: HashSet<AssetId<Image>>,
     /// Those that a limit on bytes per frame has held back.
     postponed: PrepareNextFrameAssets<GpuImage>,
 }
 
 impl Uploads {
     /// Takes note of an image. Gives whether its texels stay: it has no data, and the descriptor that it had.
+    /// Then it is given the size that it was uploaded at.
     pub fn note(
         &mut self,
         id: AssetId<Image>,
-        image: &Image,
+        image: &mut Image,
         usual_sampler: &ImageSamplerDescriptor,
     ) -> bool {
         let sampler = match &image.sampler {
@@ -66,9 +73,13 @@ impl Uploads {
         let before = self
             .facts
             .get(&id)
-            .filter(|before| image.data.is_none() && before.descriptor == image.texture_descriptor);
+            .filter(|before| image.data.is_none() && before.whole == image.texture_descriptor);
         let facts = Facts {
-            descriptor: image.texture_descriptor.clone(),
+            descriptor: before
+                .map_or(&image.texture_descriptor, |before| &before.descriptor)
+                .clone(),
+            whole: image.texture_descriptor.clone(),
+            trim: before.map(|before| before.trim.clone()).unwrap_or_default(),
             sampler: ImageSamplerDescriptor { label: None, ..sampler.clone() },
             has_data: before.map_or(image.data.is_some(), |before| before.has_data),
             is_blank: before.map_or(
@@ -79,8 +90,23 @@ impl Uploads {
                 && image.asset_usage.contains(RenderAssetUsages::MAIN_WORLD),
         };
         let keeps_texels = before.is_some();
+        image.texture_descriptor.clone_from(&facts.descriptor);
         self.facts.insert(id, facts);
         keeps_texels
+    }
+
+    /// Trims an image that has been noted. On failure it stays whole.
+    pub fn trim(
+        &mut self,
+        id: AssetId<Image>,
+        image: &mut Image,
+        trim: Trim,
+    ) -> mipchain::Result<()> {
+        let outcome = trim.apply(image);
+        if let Some(facts) = self.facts.get_mut(&id) {
+            (facts.descriptor, facts.trim) = (image.texture_descriptor.clone(), trim);
+        }
+        outcome
     }
 }
 

@@ -19,11 +19,28 @@ pub(crate) enum User {
     Node(Entity),
 }
 
+impl User {
+    /// Whether it counts texels, as sprites and the interface do.
+    fn measures(self) -> bool {
+        match self {
+            #[cfg(feature = "bevy_sprite")]
+            Self::Material(id) if id.type_id() == std::any::TypeId::of::<SpriteMeshMaterial>() => {
+                true
+            }
+            Self::Material(_) => false,
+            #[cfg(feature = "bevy_ui")]
+            Self::Node(_) => true,
+        }
+    }
+}
+
 /// All that is done with one image.
 #[derive(Clone, Copy)]
 pub(crate) struct Use {
     pub role: Role,
     pub shows_hidden_color: bool,
+    /// Whether it is laid out in texels, so that its size has to stay.
+    pub is_measured: bool,
 }
 
 #[derive(Resource, Default)]
@@ -50,8 +67,15 @@ pub(crate) fn merge(mut uses: ResMut<Uses>) {
         return;
     }
     let mut merged: HashMap<AssetId<Image>, Use> = HashMap::new();
-    for &(image, role) in uses.by_user.values().flatten() {
-        let so_far = merged.entry(image).or_insert(Use { role, shows_hidden_color: false });
+    let each =
+        uses.by_user.iter().flat_map(|(user, roles)| roles.iter().map(move |role| (user, role)));
+    for (user, &(image, role)) in each {
+        let so_far = merged.entry(image).or_insert(Use {
+            role,
+            shows_hidden_color: false,
+            is_measured: false,
+        });
+        so_far.is_measured |= user.measures();
         so_far.shows_hidden_color |= role.shows_hidden_color();
         if role > so_far.role {
             so_far.role = role;
@@ -64,7 +88,7 @@ pub(crate) fn merge(mut uses: ResMut<Uses>) {
 pub(crate) struct News {
     /// The images that have another view or sampler now.
     pub replaced: HashSet<AssetId<Image>>,
-    /// Those whose hidden colour was padded over, and is wanted back.
+    /// Those whose hidden colour was padded over and is wanted back, or that are to have another size.
     pub to_upload: HashSet<AssetId<Image>>,
 }
 

@@ -4,9 +4,8 @@ use bevy::image::{ImageAddressMode, ImageFilterMode, ImageSamplerDescriptor};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::Extract;
-use bevy::render::texture::GpuImage;
-use mipchain::wgpu::{TextureDimension, TextureViewDimension};
-use mipchain::{Compression, Content, Edge, Filter, Options};
+use mipchain::wgpu::{TextureDimension, TextureViewDescriptor, TextureViewDimension};
+use mipchain::{Compression, Content, Edge, Filter, Options, SizeCap};
 
 use crate::MipchainImages;
 use crate::images::{Choice, Refresh};
@@ -20,6 +19,7 @@ pub(crate) struct Settings {
     pub compression: Option<Compression>,
     pub filter: Filter,
     pub anisotropy: u16,
+    pub size_cap: SizeCap,
     pub smallest_level: u32,
     pub covers_2d: bool,
     pub precompiles: bool,
@@ -31,6 +31,7 @@ impl Default for Settings {
             compression: None,
             filter: Filter::Box,
             anisotropy: 16,
+            size_cap: SizeCap::default(),
             smallest_level: 1,
             covers_2d: false,
             precompiles: true,
@@ -38,9 +39,15 @@ impl Default for Settings {
     }
 }
 
-/// The images that may want mips.
+pub(crate) type View = TextureViewDescriptor<'static>;
+
 #[derive(Resource, Default)]
-pub(crate) struct Requests(pub HashMap<AssetId<Image>, Request>);
+pub(crate) struct Requests {
+    /// The images that may want mips.
+    pub mips: HashMap<AssetId<Image>, Request>,
+    /// Those that have a cap of their own, with mips or not.
+    pub caps: HashMap<AssetId<Image>, SizeCap>,
+}
 
 #[derive(Default)]
 pub(crate) struct Request {
@@ -56,15 +63,17 @@ pub(crate) fn extract_requests(
     if !uses.is_changed() && !images.is_changed() {
         return;
     }
-    requests.0 = uses
+    requests.mips = uses
         .merged
         .iter()
         .map(|(&id, &implied)| (id, Request { implied: Some(implied), ..default() }))
         .collect();
     for (&id, choice) in &images.choices {
-        requests.0.entry(id).or_default().choice = choice.clone();
+        requests.mips.entry(id).or_default().choice = choice.clone();
     }
-    requests.0.retain(|_, Request { implied, choice }| match &choice.options {
+    requests.caps =
+        images.choices.iter().filter_map(|(&id, choice)| Some((id, choice.size_cap?))).collect();
+    requests.mips.retain(|_, Request { implied, choice }| match &choice.options {
         Some(options) => options.is_some(),
         None => implied.is_some() || choice.refresh.is_some(),
     });
@@ -95,11 +104,19 @@ pub(crate) struct Look {
 }
 
 impl Request {
-    pub fn wish(&self, settings: &Settings, facts: &Facts, image: &GpuImage) -> Wish {
-        let Choice { options, compression, smallest_level, keeps_sampler, refresh } = &self.choice;
+    pub fn is_measured(&self) -> bool {
+        self.implied.is_some_and(|implied| implied.is_measured)
+    }
+
+    pub fn wish(&self, settings: &Settings, facts: &Facts, view: &View) -> Wish {
+        let Choice { options, compression, smallest_level, keeps_sampler, refresh, .. } =
+            &self.choice;
         let (chosen, descriptor) = (options.clone().flatten(), &facts.descriptor);
-        let implied = self.implied.unwrap_or(Use { role: Role::Plain, shows_hidden_color: true });
-        let view = image.texture_view_descriptor.clone().unwrap_or_default();
+        let implied = self.implied.unwrap_or(Use {
+            role: Role::Plain,
+            shows_hidden_color: true,
+            is_measured: false,
+        });
         let is_unasked = chosen.is_none() && refresh.is_none();
         let pads = is_unasked
             && !implied.shows_hidden_color

@@ -8,6 +8,7 @@ mod materials;
 mod panorama;
 mod roles;
 mod scenes;
+mod size_cap;
 #[path = "../../examples/floor/stage.rs"]
 mod stage;
 mod support;

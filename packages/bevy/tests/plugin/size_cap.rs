@@ -1,0 +1,79 @@
+//! Images that do without their top levels.
+
+use bevy::asset::RenderAssetUsages;
+use bevy::image::ImageSampler;
+use bevy::prelude::*;
+use bevy::render::render_resource::TextureFormat::{Rgba8Unorm, Rgba8UnormSrgb};
+use bevy::render::render_resource::{Extent3d, TextureDimension};
+use bevy::render::renderer::RenderDevice;
+use bevy_mipchain::mipchain::SizeCap;
+
+use crate::support::*;
+
+fn width(stage: &Stage, image: &Handle<Image>) -> u32 {
+    stage.on_gpu(image).unwrap().texture.width()
+}
+
+fn frames(stage: &mut Stage) {
+    (0..3).for_each(|_| stage.app.update());
+}
+
+#[test]
+fn a_cap_holds_for_materials_by_their_rules_and_can_change() {
+    let mut stage = with(plugin().with_size_cap(SizeCap::default().with_max_side(4)));
+    let texel = |x: u32, _| [[200, 0, 0, 255], [0, 200, 0, 0]][x as usize % 2];
+    let [leaves, own, unused] = [(); 3].map(|()| stage.add(image(16, Rgba8UnormSrgb, texel)));
+    let pixels =
+        stage.add(Image { sampler: ImageSampler::nearest(), ..image(16, Rgba8Unorm, texel) });
+    stage.choices().set_size_cap(&own, SizeCap::default().with_dropped_levels(1));
+    let _materials =
+        [&leaves, &own, &pixels].map(|image| stage.add(textured(image, AlphaMode::Blend)));
+    stage.app.update();
+    assert_eq!([&leaves, &own, &unused, &pixels].map(|image| width(&stage, image)), [4, 8, 16, 16]);
+    assert_eq!(stage.levels(&leaves), 3);
+    assert_near(stage.chain(&leaves).level(0, 0).unwrap(), [200, 0, 0, 128]);
+
+    stage.choices().set_size_cap(&leaves, SizeCap::default());
+    let _late = stage.add(textured(&unused, AlphaMode::Opaque));
+    frames(&mut stage);
+    assert_eq!(
+        [&leaves, &unused].map(|image| (width(&stage, image), stage.levels(image))),
+        [(16, 5), (4, 3)]
+    );
+}
+
+#[test]
+fn authored_levels_are_kept_and_survive_a_new_sampler() {
+    let mut stage = with(plugin().with_size_cap(SizeCap::default().with_dropped_levels(1)));
+    let size = Extent3d { width: 4, height: 4, depth_or_array_layers: 2 };
+    let mut layers =
+        Image::new_uninit(size, TextureDimension::D2, Rgba8Unorm, RenderAssetUsages::RENDER_WORLD);
+    layers.texture_descriptor.mip_level_count = 3;
+    layers.data = Some((0..6).flat_map(|part| vec![part; 64 >> (2 * (part % 3))]).collect());
+    let layers = stage.add(layers);
+    stage.choices().opt_in(&layers, default());
+    stage.app.update();
+    stage.change(&layers, |image| image.sampler = ImageSampler::linear());
+    frames(&mut stage);
+    let firsts: Vec<u8> = stage.chain(&layers).subresources().map(|part| part.data[0]).collect();
+    assert_eq!((width(&stage, &layers), firsts), (2, vec![1, 4, 2, 5]));
+}
+
+#[test]
+fn any_image_can_be_fitted_to_the_device() {
+    let mut stage = with(plugin().with_size_cap(SizeCap::default().with_device_limit()));
+    let limit =
+        stage.app.world().resource::<RenderDevice>().limits().max_texture_dimension_2d.min(16_384);
+    let size = Extent3d { width: 2 * limit, height: 1, depth_or_array_layers: 1 };
+    let texels = [0, 0, 0, 255, 200, 100, 50, 255];
+    let wide = stage.add(Image::new(
+        size,
+        TextureDimension::D2,
+        texels.repeat(limit as usize),
+        Rgba8Unorm,
+        default(),
+    ));
+    stage.app.update();
+    assert_eq!((width(&stage, &wide), stage.levels(&wide)), (limit, 1));
+    assert_near(stage.chain(&wide).level(0, 0).unwrap(), [100, 50, 25, 255]);
+}
