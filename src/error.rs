@@ -124,6 +124,18 @@ pub enum Error {
     #[non_exhaustive]
     OutOfMemory { bytes: u64 },
 
+    /// A streamer's budget cannot hold the smallest levels of its textures, which always stay.
+    #[error(
+        "the smallest levels of the streamed textures take {needed} bytes, but the budget is {budget}"
+    )]
+    #[non_exhaustive]
+    BudgetTooSmall { needed: u64, budget: u64 },
+
+    /// The source of a streamed texture is no longer what it was when it was added.
+    #[error("the source has changed since it was added: {reason}")]
+    #[non_exhaustive]
+    SourceChanged { reason: String },
+
     /// The device did not deliver the texels, most often because it is lost.
     #[error("read-back failed: {reason}")]
     #[non_exhaustive]

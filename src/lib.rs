@@ -23,7 +23,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Go from a file or an image to a texture with its chain | [`Generator::load`] with [`LoadOptions`] |
-//! | Load only the levels that are needed | [`SizeCap`] |
+//! | Load only the levels that are needed | [`SizeCap`]; `stream`, for many textures within a budget |
 //! | Describe a chain | [`Shape`] |
 //! | Hold one in memory, or on the GPU | [`HostChain`], [`MipTexture`] and its [`View`] |
 //! | Build its levels | [`Generator`] with [`Options`]; a [`Plan`] for every frame; [`cpu`] with no adapter |
@@ -47,6 +47,7 @@
 //! | `bc` | yes | decoding and encoding BC1 to BC7 on the CPU |
 //! | `basis` | yes | Basis Universal, in KTX2 and `.basis` files |
 //! | `etc2`, `astc` | yes | ETC2, EAC and LDR ASTC on the CPU; `.pkm` and `.astc` files |
+//! | `stream` | yes | the module `stream` |
 //! | `threads` | yes | rayon, for [`cpu`] and block compression |
 //! | `zstd` | no | smaller KTX2 files, by Zstandard's C library; nothing in the browser |
 //! | `cli` | no | the `mipchain` command |
@@ -60,6 +61,8 @@ pub mod reference;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod spot_check;
+#[cfg(feature = "stream")]
+pub mod stream;
 
 // Visible to the whole crate, because `mipchain-wgpu30` has this file as a module.
 pub(crate) mod blocks;

@@ -59,6 +59,12 @@ impl Abilities {
             && limits.max_storage_textures_per_shader_stage >= 4
     }
 
+    /// Whether fragment shaders can write to a storage buffer.
+    #[cfg(feature = "stream")]
+    pub fn can_store_from_fragments(&self) -> bool {
+        self.has_compute() && version::fragment_storage_buffers(&self.limits) >= 1
+    }
+
     /// The most bytes of a scratch buffer, which shaders address in 32 bits.
     pub fn largest_buffer(&self) -> u64 {
         let bindable =

@@ -13,10 +13,10 @@ const SHORTEST_SLEEP: Duration = Duration::from_micros(50);
 const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 
 /// A `map_async` in flight.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Mapping(Arc<Mutex<State>>);
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct State {
     outcome: Option<Result<(), wgpu::BufferAsyncError>>,
     waker: Option<Waker>,
@@ -50,6 +50,12 @@ impl Mapping {
             self.outcome(context.waker()).map_or(Poll::Pending, Poll::Ready)
         });
         outcome.await.map_err(|reason| Error::ReadBack { reason })
+    }
+
+    /// The outcome, if some submission or poll has brought it.
+    #[cfg(feature = "stream")]
+    pub fn try_finish(&self) -> Option<Result<(), String>> {
+        self.outcome(Waker::noop())
     }
 
     /// `Device::poll` panics if the device is lost meanwhile, and on OpenGL it gives up after two

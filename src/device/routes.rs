@@ -13,6 +13,9 @@ pub(crate) enum Life {
     Rebuilt,
     /// That it is quick to sample, for they are built once.
     Sampled,
+    /// The same, but they are built elsewhere and copied in, so it needs no route.
+    #[cfg_attr(not(feature = "stream"), expect(dead_code))]
+    Copied,
 }
 
 impl Abilities {
@@ -81,7 +84,11 @@ impl Abilities {
     /// The usages of the fastest routes that `format` is sure to have, and that suit its life.
     /// Without `may_draw` it is no render target.
     pub fn usage_for(&self, format: &Format, life: Life, may_draw: bool) -> TextureUsages {
-        let may_store = life == Life::Rebuilt || !self.quirks.storage_stops_compression;
+        let may_store = match life {
+            Life::Rebuilt => true,
+            Life::Sampled => !self.quirks.storage_stops_compression,
+            Life::Copied => return TextureUsages::empty(),
+        };
         let first = self
             .routes()
             .find(|&route| self.allows(format, route) && (may_store || route != Route::Storage));

@@ -23,6 +23,14 @@ pub(super) fn takes_tight_rows(_features: wgpu::Features) -> bool {
     false
 }
 
+#[cfg(feature = "stream")]
+pub(super) fn fragment_storage_buffers(limits: &wgpu::Limits) -> u32 {
+    #[cfg(not(wgpu30))]
+    return limits.max_storage_buffers_in_fragment_stage;
+    #[cfg(wgpu30)]
+    limits.max_storage_buffers_per_shader_stage
+}
+
 /// A texture of `shape`, which says how it will be bound wherever wgpu can be told.
 pub(crate) fn descriptor(
     label: &str,

@@ -14,7 +14,7 @@ mod lighting;
 mod passes;
 mod plan;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::sync::{Mutex, OnceLock};
 

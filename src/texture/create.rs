@@ -100,6 +100,17 @@ impl MipTexture {
         Ok(Self::wrap(device, texture, shape, format))
     }
 
+    /// A texture that is only copied to and from, and sampled.
+    #[cfg(feature = "stream")]
+    pub(crate) fn sampled(
+        device: &Device,
+        label: &str,
+        shape: Shape,
+        format: TextureFormat,
+    ) -> Result<Self> {
+        Self::labelled(device, label, shape, [format; 2], TextureUsages::empty(), Life::Copied)
+    }
+
     /// A texture with every level of `chain`.
     ///
     /// Blocks that the device cannot take (it lacks their feature, or the sides are not whole

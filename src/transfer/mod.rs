@@ -10,4 +10,6 @@ mod submission;
 mod tally;
 
 pub use self::add_mips::{AddedMips, Ineligible};
+#[cfg(feature = "stream")]
+pub(crate) use self::load::Form;
 pub use self::load::{LoadOptions, LoadSource};

@@ -42,6 +42,8 @@ mod size_cap;
 #[cfg(feature = "cli")]
 mod spot_check;
 mod srgb_views;
+#[cfg(feature = "stream")]
+mod stream;
 mod support;
 mod textures;
 mod usages;

@@ -1,7 +1,7 @@
 //! Devices that exist only as their abilities, to plan for.
 
 mod bands;
-pub(super) mod compilers;
+pub(crate) mod compilers;
 mod metal;
 mod planning;
 mod shaders;

@@ -8,6 +8,8 @@ use wgpu::Queue;
 
 use self::loader::Loader;
 pub use self::options::LoadOptions;
+#[cfg(feature = "stream")]
+pub(crate) use self::source::Form;
 pub use self::source::LoadSource;
 #[cfg(doc)]
 use crate::HostChain;

@@ -186,6 +186,11 @@ impl LoadOptions {
         stored.of_levels(count..).or_else(|_| top()).map(|rest| self.shape_for(rest))
     }
 
+    #[cfg(feature = "stream")]
+    pub(crate) fn keeps_coverage(&self) -> bool {
+        self.coverage.is_some()
+    }
+
     /// What to try on the texels of a source that was `stored` so, and is now `chain`. Unasked, blocks that
     /// were decoded only on the way are not left at their new size.
     pub(crate) fn compressions(

@@ -96,6 +96,16 @@ impl<'a> Probe<'a> {
         declarations: &str,
         expression: &str,
     ) -> Self {
+        Self::with_groups(gpu, &[textures], declarations, expression)
+    }
+
+    /// `groups` are numbered from 1.
+    pub fn with_groups(
+        gpu: &'a Gpu,
+        groups: &[&wgpu::BindGroupLayout],
+        declarations: &str,
+        expression: &str,
+    ) -> Self {
         let source = format!(
             "{declarations}
             @group(0) @binding(0) var<uniform> inputs: array<vec4f, 3>;
@@ -129,7 +139,7 @@ impl<'a> Probe<'a> {
         let pipeline = render_pipeline(
             gpu,
             &source,
-            Some(&[Some(&own), Some(textures)]),
+            Some(&[&own].iter().chain(groups).map(|&group| Some(group)).collect::<Vec<_>>()),
             &[Some(TextureFormat::Rgba32Uint.into())],
             None,
         );
@@ -164,6 +174,10 @@ impl<'a> Probe<'a> {
     }
 
     pub fn render(&self, textures: &wgpu::BindGroup, inputs: &Inputs) -> HostChain {
+        self.render_groups(&[textures], inputs)
+    }
+
+    pub fn render_groups(&self, groups: &[&wgpu::BindGroup], inputs: &Inputs) -> HostChain {
         let Inputs { origin, lod, ddx, bias, ddy, index } = *inputs;
         let words = [(origin, lod), (ddx, bias), (ddy, index)].map(|([x, y, z], w)| [x, y, z, w]);
         self.gpu.queue.write_buffer(&self.inputs, 0, bytemuck::bytes_of(&words));
@@ -181,7 +195,7 @@ impl<'a> Probe<'a> {
             });
             pass.set_pipeline(&self.pipeline);
             pass.set_bind_group(0, &self.inputs_group, &[]);
-            pass.set_bind_group(1, textures, &[]);
+            (1..).zip(groups).for_each(|(index, &group)| pass.set_bind_group(index, group, &[]));
             pass.draw(0..3, 0..1);
             drop(pass);
             let layout = wgpu::TexelCopyBufferLayout {

@@ -1,0 +1,54 @@
+//! The one bind group that shaders need for every streamed texture, and its WGSL.
+
+use wgpu::{BindGroup, BindGroupLayout, BindingResource, BindingType, Buffer, Device, TextureView};
+
+use crate::shader::{Wgsl, piece};
+use crate::{Kind, wgsl};
+
+pub(super) fn bind(
+    device: &Device,
+    table: &TextureView,
+    wishes: Option<&Buffer>,
+) -> (BindGroupLayout, BindGroup) {
+    let texture = BindingType::Texture {
+        sample_type: wgpu::TextureSampleType::Float { filterable: false },
+        view_dimension: wgpu::TextureViewDimension::D2,
+        multisampled: false,
+    };
+    let ty = wgpu::BufferBindingType::Storage { read_only: false };
+    let buffer = BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    let parts = [(texture, BindingResource::TextureView(table))]
+        .into_iter()
+        .chain(wishes.map(|wishes| (buffer, wishes.as_entire_binding())));
+    let (types, entries): (Vec<_>, Vec<_>) = (0..)
+        .zip(parts)
+        .map(|(binding, (ty, resource))| {
+            let visibility = wgpu::ShaderStages::FRAGMENT;
+            (
+                wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None },
+                wgpu::BindGroupEntry { binding, resource },
+            )
+        })
+        .unzip();
+    let label = Some("mipchain stream");
+    let layout = device
+        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &types });
+    let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label,
+        layout: &layout,
+        entries: &entries,
+    });
+    (layout, group)
+}
+
+pub(super) fn declarations(group: u32, kinds: &[Kind], has_wishes: bool) -> String {
+    let wishes = if has_wishes { piece!("stream/wishes") } else { piece!("stream/no_wishes") };
+    let shared =
+        Wgsl::new(vec![piece!("stream/table"), wishes]).replace("GROUP", &group.to_string());
+    let function = |(place, &kind): (usize, &Kind)| {
+        let axes = if matches!(kind, Kind::D2 | Kind::D2Array) { "xy" } else { "xyz" };
+        let template = Wgsl::new(vec![piece!("stream/sample")]).replace("AXES", axes);
+        (!kinds[..place].contains(&kind)).then(|| wgsl::instantiate(template, kind).finish())
+    };
+    shared.finish() + &kinds.iter().enumerate().filter_map(function).collect::<String>()
+}

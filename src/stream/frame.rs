@@ -1,0 +1,215 @@
+//! The one call of each frame.
+
+use std::sync::atomic::Ordering;
+
+use wgpu::{CommandEncoder, Queue};
+
+use super::ledger::Action;
+use super::reader::Request;
+use super::upload::{Upload, Window};
+use super::{StreamId, Streamer};
+use crate::{Error, MipTexture};
+
+/// The most textures that one frame starts to read, makes or gives up.
+const MOST_ACTIONS: usize = 256;
+
+/// What a [`Streamer::update`] did.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Update {
+    /// The textures that have a new [view](Streamer::view). Their old ones may be destroyed, so make their
+    /// bind groups again before you draw.
+    pub changed: Vec<StreamId>,
+    /// Those whose source has failed, or for which the device had no memory. Each comes once, and keeps the
+    /// levels that it has.
+    pub failed: Vec<(StreamId, Error)>,
+    /// The bytes of texels that were uploaded.
+    pub uploaded_bytes: u64,
+}
+
+/// The work of one call.
+struct Frame<'a> {
+    streamer: &'a mut Streamer,
+    queue: &'a Queue,
+    encoder: Option<CommandEncoder>,
+    /// To destroy, once the copies from them are submitted.
+    retired: Vec<MipTexture>,
+    update: Update,
+}
+
+impl Streamer {
+    /// Takes in wishes and levels that have arrived, uploads some, and starts the next reads.
+    ///
+    /// Call it once a frame, after the last frame is submitted and before the next is recorded. It submits
+    /// its own work, and never waits for the device or a source.
+    #[must_use = "the bind groups of changed textures have to be made again"]
+    pub fn update(&mut self, queue: &Queue) -> Update {
+        self.frame += 1;
+        self.ledger.freed(self.freed.swap(0, Ordering::Relaxed));
+        if let Some(feedback) = &mut self.feedback {
+            feedback.receive(|wishes| self.ledger.hear(0, wishes));
+        }
+        if self.frame.is_multiple_of(self.options.memory_frames.into()) {
+            self.ledger.turn();
+        }
+        self.fade();
+
+        let mut frame = Frame {
+            streamer: self,
+            queue,
+            encoder: None,
+            retired: Vec::new(),
+            update: Update::default(),
+        };
+        frame.take_replies();
+        frame.streamer.ledger.plan();
+        for _ in 0..MOST_ACTIONS {
+            if let Some(action) = frame.streamer.ledger.next_action() {
+                frame.act(action);
+            } else if !frame.upload() {
+                break;
+            }
+        }
+        frame.submit()
+    }
+
+    fn fade(&mut self) {
+        let mut fading = std::mem::take(&mut self.fading);
+        fading.retain(|&id| {
+            let step = 1.0 / self.options.fade_frames as f32;
+            let Some(entry) = self.slots.get_mut(id) else { return false };
+            entry.finest -= step;
+            self.describe(id)
+        });
+        self.fading = fading;
+    }
+
+    /// Tells shaders what a texture shows. Gives whether it is still fading in.
+    pub(super) fn describe(&mut self, id: StreamId) -> bool {
+        let Some(entry) = self.slots.get_mut(id) else { return false };
+        let Some(&Window { first, levels: MipTexture { shape, .. } }) = entry.shown() else {
+            // The stand-in has one texel, which gives wishes as level 0 would.
+            self.table.set(
+                id.index,
+                [
+                    entry.shape,
+                    crate::Shape::single(entry.shape.kind(), [1, 1, entry.shape.layer_count()]),
+                ],
+                0,
+                0.0,
+            );
+            return false;
+        };
+        let first_lod = first as f32;
+        entry.finest =
+            if self.options.fade_frames == 0 { first_lod } else { entry.finest.max(first_lod) };
+        self.table.set(id.index, [entry.shape, shape], first, entry.finest);
+        entry.finest > first_lod
+    }
+}
+
+impl Frame<'_> {
+    fn take_replies(&mut self) {
+        for (id, reply) in self.streamer.reader.take_replies() {
+            let Streamer { slots, ledger, .. } = self.streamer;
+            let Some(entry) = slots.get_mut(id) else { continue };
+            let is_wanted = ledger.arrived(id.index as usize);
+            match reply {
+                Ok((Request { feed, levels, .. }, chain)) => {
+                    entry.feed = Some(feed);
+                    if is_wanted {
+                        entry.read = Some(Window { first: levels.start, levels: chain });
+                    }
+                }
+                Err(error) => self.fail(id, error),
+            }
+        }
+    }
+
+    fn act(&mut self, action: Action) {
+        let (Action::Read(index, _)
+        | Action::Write(index, _)
+        | Action::Fall(index)
+        | Action::Discard(index)) = action;
+        let Streamer { slots, reader, device, upload, .. } = self.streamer;
+        let Some((id, entry)) = slots.at(index) else { return };
+        match action {
+            Action::Read(_, levels) => {
+                entry
+                    .feed
+                    .take()
+                    .into_iter()
+                    .for_each(|feed| reader.send(Request { id, feed, levels: levels.clone() }));
+            }
+            Action::Write(_, first) => match entry.allocate(device, first) {
+                Ok(texture) => *upload = Some((id, Upload::new(texture, entry.read.take()))),
+                Err(error) => self.fail(id, error),
+            },
+            Action::Fall(_) => self.show(id, None),
+            Action::Discard(_) => entry.read = None,
+        }
+    }
+
+    /// Goes on with the upload. Gives whether that finished it.
+    fn upload(&mut self) -> bool {
+        let mut allowance = self.streamer.options.upload_bytes - self.update.uploaded_bytes;
+        let finished =
+            self.streamer.upload.take_if(|(_, upload)| upload.advance(self.queue, &mut allowance));
+        self.update.uploaded_bytes = self.streamer.options.upload_bytes - allowance;
+        let Some((id, upload)) = finished else { return false };
+        let old = self.streamer.slots.get(id).and_then(|entry| entry.shown().cloned());
+        if let Some(old) = old.filter(|_| upload.lacks_levels()) {
+            upload.copy_rest(self.encoder(), &old);
+        }
+        self.streamer.ledger.finished(id.index as usize);
+        self.show(id, Some(upload.texture));
+        true
+    }
+
+    /// Shows a new texture, or with none the tail.
+    fn show(&mut self, id: StreamId, texture: Option<Window<MipTexture>>) {
+        let Some(entry) = self.streamer.slots.get_mut(id) else { return };
+        self.retired.extend(entry.show(texture));
+        if self.streamer.describe(id) && !self.streamer.fading.contains(&id) {
+            self.streamer.fading.push(id);
+        }
+        if !self.update.changed.contains(&id) {
+            self.update.changed.push(id);
+        }
+    }
+
+    fn fail(&mut self, id: StreamId, error: Error) {
+        self.streamer.ledger.failed(id.index as usize);
+        self.retired.extend(self.streamer.take_upload(id));
+        let Some(entry) = self.streamer.slots.get_mut(id) else { return };
+        entry.read = None;
+        if !std::mem::replace(&mut entry.has_failed, true) {
+            self.update.failed.push((id, error));
+        }
+    }
+
+    fn encoder(&mut self) -> &mut CommandEncoder {
+        let descriptor = wgpu::CommandEncoderDescriptor { label: Some("mipchain stream") };
+        self.encoder.get_or_insert_with(|| self.streamer.device.create_command_encoder(&descriptor))
+    }
+
+    fn submit(mut self) -> Update {
+        let (frame, mut feedback) = (self.streamer.frame, self.streamer.feedback.take());
+        if let Some(feedback) = feedback.as_mut().filter(|feedback| feedback.is_due(frame)) {
+            feedback.fetch(self.encoder(), frame);
+        }
+        let Self { streamer, queue, encoder, retired, update } = self;
+        let (has_written, bytes) = (streamer.table.flush(queue), streamer.ledger.take_retired());
+        if encoder.is_some() || has_written || update.uploaded_bytes > 0 || bytes > 0 {
+            queue.submit(encoder.map(CommandEncoder::finish));
+        }
+        feedback.iter_mut().for_each(|feedback| feedback.submitted());
+        streamer.feedback = feedback;
+        retired.iter().for_each(|old| old.texture.destroy());
+        if bytes > 0 {
+            let freed = streamer.freed.clone();
+            queue.on_submitted_work_done(move || _ = freed.fetch_add(bytes, Ordering::Relaxed));
+        }
+        update
+    }
+}

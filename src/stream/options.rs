@@ -1,0 +1,84 @@
+//! How a streamer spends memory and time.
+
+use crate::error::check_limit;
+use crate::{Error, Result};
+
+/// The settings of a [`Streamer`](super::Streamer).
+///
+/// ```
+/// let phone = mipchain::stream::StreamOptions::new(64 << 20).with_upload_bytes(1 << 20).with_threads(1);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct StreamOptions {
+    pub(super) budget: u64,
+    pub(super) upload_bytes: u64,
+    pub(super) max_textures: u32,
+    pub(super) tail_side: u32,
+    pub(super) fade_frames: u32,
+    pub(super) memory_frames: u32,
+    pub(super) threads: usize,
+    pub(super) shaders_wish: bool,
+}
+
+impl StreamOptions {
+    /// With a budget for the texels of all textures, in bytes.
+    pub fn new(budget: u64) -> Self {
+        Self {
+            budget,
+            upload_bytes: 4 << 20,
+            max_textures: 16_384,
+            tail_side: 32,
+            fade_frames: 8,
+            memory_frames: 60,
+            threads: if cfg!(feature = "threads") { 2 } else { 0 },
+            shaders_wish: true,
+        }
+    }
+
+    /// Sets the most bytes of texels that one frame uploads. The default is 4 MiB.
+    pub fn with_upload_bytes(self, upload_bytes: u64) -> Self {
+        Self { upload_bytes, ..self }
+    }
+
+    /// Sets how many textures there can be at once. The default is 16,384, and the most 262,144.
+    pub fn with_max_textures(self, max_textures: u32) -> Self {
+        Self { max_textures, ..self }
+    }
+
+    /// Sets the longest side of the levels that always stay. The default is 32.
+    pub fn with_smallest_side(self, tail_side: u32) -> Self {
+        Self { tail_side, ..self }
+    }
+
+    /// Sets the frames over which each new level fades in. The default is 8, and 0 shows it at once.
+    pub fn with_fade_frames(self, fade_frames: u32) -> Self {
+        Self { fade_frames, ..self }
+    }
+
+    /// Sets for how many frames at least a wish stands. It is forgotten within twice that. The default
+    /// is 60, and the least 8.
+    pub fn with_memory_frames(self, frames: u32) -> Self {
+        Self { memory_frames: frames.max(8), ..self }
+    }
+
+    /// Sets how many threads read and decode, up to 64. With none, as in a browser, that is for a
+    /// [`Reader`](super::Reader). The default is 2, or none without the `threads` feature.
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Leaves wishes to [`Streamer::wish`](super::Streamer::wish) on every device, so that fragment shaders
+    /// write to no buffer.
+    pub fn without_shader_wishes(self) -> Self {
+        Self { shaders_wish: false, ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        if self.max_textures == 0 {
+            return Err(Error::options("a streamer needs room for one texture or more"));
+        }
+        check_limit("the number of streamed textures", self.max_textures, "mipchain", 1_u32 << 18)?;
+        check_limit("the number of threads", self.threads as u64, "mipchain", 64_u32)
+    }
+}

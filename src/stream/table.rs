@@ -1,0 +1,63 @@
+//! What shaders read of each streamed texture: one texel each, since WebGL2 has no storage buffers.
+
+use wgpu::{Device, Origin3d, Queue, TextureFormat};
+
+use crate::shape::extent;
+use crate::{MipTexture, Result, Shape};
+
+/// `shaders/stream/table.wgsl` has this too.
+const WIDTH: u32 = 256;
+
+#[derive(Debug)]
+pub(super) struct Table {
+    pub texture: MipTexture,
+    entries: Vec<[f32; 4]>,
+    changed_rows: Vec<u32>,
+}
+
+impl Table {
+    pub fn new(device: &Device, capacity: u32) -> Result<Self> {
+        let shape = Shape::d2(WIDTH, capacity.div_ceil(WIDTH))?.with_levels(1)?;
+        let texture = MipTexture::sampled(
+            device,
+            "mipchain stream table",
+            shape,
+            TextureFormat::Rgba32Float,
+        )?;
+        Ok(Self {
+            texture,
+            entries: vec![[0.0; 4]; capacity.next_multiple_of(WIDTH) as usize],
+            changed_rows: Vec::new(),
+        })
+    }
+
+    /// For a texture of `shown` that stands for `whole` from level `first` on, and shows no LOD finer than `finest`.
+    pub fn set(&mut self, index: u32, [whole, shown]: [Shape; 2], first: u32, finest: f32) {
+        let (full, sides) = (whole.layer_dims(0), shown.layer_dims(0));
+        // A cube's third coordinate is one of its direction.
+        let axes = if whole.kind().is_cube() { [0; 3] } else { [0, 1, 2] };
+        let [x, y, z] = axes.map(|axis| full[axis] as f32 / (sides[axis] << first) as f32);
+        self.entries[index as usize] =
+            [x, y, z, 32.0 * first as f32 + (finest - first as f32).max(0.0)];
+        if !self.changed_rows.contains(&(index / WIDTH)) {
+            self.changed_rows.push(index / WIDTH);
+        }
+    }
+
+    /// Gives whether anything was written.
+    pub fn flush(&mut self, queue: &Queue) -> bool {
+        let has_changed = !self.changed_rows.is_empty();
+        for y in self.changed_rows.drain(..) {
+            queue.write_texture(
+                wgpu::TexelCopyTextureInfo {
+                    origin: Origin3d { x: 0, y, z: 0 },
+                    ..self.texture.texture.as_image_copy()
+                },
+                bytemuck::cast_slice(&self.entries[(y * WIDTH) as usize..][..WIDTH as usize]),
+                wgpu::TexelCopyBufferLayout::default(),
+                extent([WIDTH, 1, 1]),
+            );
+        }
+        has_changed
+    }
+}

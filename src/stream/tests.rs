@@ -1,0 +1,323 @@
+//! The policy and the ledger with no device, on seeded random camera paths; and the shaders.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::bindings::declarations;
+use super::ledger::{Account, Action, Ledger};
+use super::memory::wish_for;
+use super::policy::Stop;
+use crate::generate::tests::compilers::{export_hlsl, translate};
+use crate::{Error, Kind, wgsl};
+
+const PERIOD: u64 = 20;
+
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, count: u64) -> u64 {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) % count
+    }
+}
+
+/// A square texture by the road, with what a device would hold of it.
+struct Sign {
+    place: f32,
+    levels: u32,
+    tail: u32,
+    has_tail: bool,
+    first: u32,
+    /// The level that was read from, and has not been written.
+    read: Option<u32>,
+}
+
+impl Sign {
+    fn bytes(&self, first: u32) -> u64 {
+        (first..self.levels).map(|level| 4 << (2 * (self.levels - 1 - level))).sum()
+    }
+
+    fn resident(&self) -> u64 {
+        let tail = if self.has_tail { self.bytes(self.tail) } else { 0 };
+        tail + if self.first < self.tail { self.bytes(self.first) } else { 0 }
+    }
+
+    /// The LOD at which a camera sees it, if it is near and ahead.
+    fn lod(&self, camera: f32) -> Option<f32> {
+        let distance = self.place - camera;
+        (0.5..40.0)
+            .contains(&distance)
+            .then(|| (distance.log2() + self.levels as f32 - 12.0).max(0.0))
+    }
+}
+
+/// Reads, uploads and the device's freeing each take a random number of frames.
+struct Street {
+    random: Random,
+    ledger: Ledger,
+    signs: BTreeMap<usize, Sign>,
+    can_copy: bool,
+    frame: u64,
+    reads: Vec<(u64, usize, u32)>,
+    /// The frame that it ends in, the sign, its first level, and its bytes.
+    writing: Option<(u64, usize, u32, u64)>,
+    destroyed: Vec<(u64, u64)>,
+    loaded: HashSet<(usize, u32)>,
+    loaded_twice: usize,
+}
+
+impl Street {
+    fn new(seed: u64, budget: u64, can_copy: bool) -> Self {
+        let mut street = Self {
+            random: Random(seed),
+            ledger: Ledger::new(budget, 16 << 20),
+            signs: BTreeMap::new(),
+            can_copy,
+            frame: 0,
+            reads: Vec::new(),
+            writing: None,
+            destroyed: Vec::new(),
+            loaded: HashSet::new(),
+            loaded_twice: 0,
+        };
+        (0..60).for_each(|index| street.add(index).unwrap());
+        street
+    }
+
+    fn add(&mut self, index: usize) -> crate::Result<()> {
+        let levels = 8 + self.random.below(5) as u32;
+        let (place, tail) = (self.random.below(2000) as f32 / 10.0, levels - 6);
+        let mut sign = Sign { place, levels, tail, has_tail: false, first: tail, read: Some(tail) };
+        let stop = |level| Stop { level, bytes: if level == tail { 0 } else { sign.bytes(level) } };
+        let stops = (0..=tail).map(stop).collect();
+        let account = Account {
+            stops,
+            tail_bytes: sign.bytes(tail),
+            level_count: levels,
+            can_copy: self.can_copy,
+        };
+        sign.has_tail = self.ledger.add(index, account)?;
+        self.signs.insert(index, sign);
+        Ok(())
+    }
+
+    fn remove(&mut self, index: usize) {
+        self.ledger.remove(index);
+        self.signs.remove(&index);
+        self.reads.retain(|read| read.1 != index);
+        self.writing.take_if(|writing| writing.1 == index);
+    }
+
+    fn step(&mut self, camera: f32) {
+        self.frame += 1;
+        let frame = self.frame;
+        for (_, bytes) in self.destroyed.extract_if(.., |(due, _)| *due <= frame) {
+            self.ledger.freed(bytes);
+        }
+        for (&index, sign) in &self.signs {
+            self.ledger.hear(index, &[sign.lod(camera).map_or(0, wish_for)]);
+        }
+        if frame.is_multiple_of(PERIOD) {
+            self.ledger.turn();
+        }
+        for (_, index, first) in self.reads.extract_if(.., |read| read.0 <= frame) {
+            if self.ledger.arrived(index) {
+                self.signs.get_mut(&index).unwrap().read = Some(first);
+            }
+        }
+        self.ledger.plan();
+        let before = self.ledger.usage().resident_bytes;
+        loop {
+            if let Some(action) = self.ledger.next_action() {
+                self.act(action);
+            } else if let Some((_, index, first, _)) =
+                self.writing.take_if(|writing| writing.0 <= frame)
+            {
+                let sign = self.signs.get_mut(&index).unwrap();
+                (sign.first, sign.has_tail) = (first, true);
+                self.ledger.finished(index);
+            } else {
+                break;
+            }
+        }
+        self.destroyed.push((frame + 1 + self.random.below(3), self.ledger.take_retired()));
+
+        let usage = self.ledger.usage();
+        let held =
+            self.signs.values().map(Sign::resident).chain(self.writing.map(|writing| writing.3));
+        assert_eq!(
+            held.chain(self.destroyed.iter().map(|old| old.1)).sum::<u64>(),
+            usage.resident_bytes
+        );
+        // Only a budget that has just been lowered is passed, and then nothing is made.
+        assert!(usage.resident_bytes <= usage.budget_bytes.max(before), "{usage:?}");
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Read(index, levels) => {
+                assert!(self.reads.iter().all(|read| read.1 != index), "two reads of one source");
+                self.loaded_twice +=
+                    levels.clone().filter(|&level| !self.loaded.insert((index, level))).count();
+                self.reads.push((self.frame + 1 + self.random.below(6), index, levels.start));
+            }
+            Action::Write(index, first) => {
+                let sign = self.signs.get_mut(&index).unwrap();
+                let is_copied = self.can_copy && first > sign.first;
+                assert!(sign.read.take().is_some_and(|read| read <= first) || is_copied);
+                let due = self.frame + self.random.below(3) * u64::from(!is_copied);
+                assert!(self.writing.replace((due, index, first, sign.bytes(first))).is_none());
+            }
+            Action::Fall(index) => {
+                let sign = self.signs.get_mut(&index).unwrap();
+                sign.first = sign.tail;
+            }
+            Action::Discard(index) => self.signs.get_mut(&index).unwrap().read = None,
+        }
+    }
+
+    /// Stands still, and gives how many levels each sign in view is short of its wish.
+    fn settle(&mut self, camera: f32) -> Vec<u32> {
+        (0..8 * PERIOD).for_each(|_| self.step(camera));
+        let usage = self.ledger.usage();
+        assert!(self.ledger.is_idle() && usage.resident_bytes <= usage.budget_bytes, "{usage:?}");
+        assert!(self.signs.values().all(|sign| sign.has_tail));
+        let short = |sign: &Sign| sign.first.saturating_sub(sign.lod(camera)? as u32).into();
+        self.signs.values().filter_map(short).collect()
+    }
+}
+
+#[test]
+fn any_path_keeps_to_the_budget_and_settles_evenly() {
+    let mut pressed = 0;
+    for seed in 0..60 {
+        let mut street = Street::new(seed, (1 << 20) << (seed % 7), seed % 3 > 0);
+        let (mut camera, mut speed) = (0.0, 0.0);
+        for _ in 0..400 {
+            match street.random.below(100) {
+                0 => camera = street.random.below(200) as f32,
+                1..=8 => speed = street.random.below(21) as f32 / 10.0 - 1.0,
+                9..=12 => {
+                    let index = street.random.below(80) as usize;
+                    if street.signs.contains_key(&index) {
+                        street.remove(index)
+                    } else {
+                        street.add(index).unwrap()
+                    }
+                }
+                13 => street.ledger.set_budget((1 << 20) << street.random.below(7)).unwrap(),
+                _ => {}
+            }
+            camera = (camera + speed).clamp(0.0, 200.0);
+            street.step(camera);
+        }
+        let (short, blur) = (street.settle(camera), street.ledger.usage().blur);
+        assert!(
+            short.iter().all(|&levels| levels <= blur.ceil() as u32),
+            "seed {seed}: {short:?} at {blur}"
+        );
+        // With no blur to spare, the budget would be passed: so most of it is in use.
+        let usage = street.ledger.usage();
+        assert!(
+            blur == 0.0 || usage.resident_bytes > usage.budget_bytes / 6,
+            "seed {seed}: {usage:?}"
+        );
+        pressed += u32::from(blur > 0.0);
+    }
+    assert!((10..50).contains(&pressed), "{pressed}");
+}
+
+#[test]
+fn a_camera_that_rocks_loads_nothing_twice() {
+    for seed in 0..60 {
+        // With room for all that it sees it may rock slowly, and under pressure within the memory of wishes.
+        let (budget, frames) =
+            if seed % 4 == 0 { (1 << 30, 7 * PERIOD) } else { ((1 << 20) << (seed % 6), PERIOD) };
+        let mut street = Street::new(seed, budget, true);
+        let (middle, reach) =
+            (street.random.below(150) as f32, 1.0 + street.random.below(20) as f32);
+        for frame in 0..600 {
+            let turns = (frame % frames) as f32 / frames as f32;
+            street.step(middle + reach * (turns * std::f32::consts::TAU).sin());
+            // Until the first swing is over, nobody knows what it will want.
+            street.loaded_twice *= usize::from(seed % 4 == 0 || frame > PERIOD + 1);
+        }
+        assert!(
+            street.loaded.len() > 3 && street.loaded_twice == 0,
+            "seed {seed}: {}",
+            street.loaded_twice
+        );
+    }
+}
+
+#[test]
+fn the_longest_unseen_go_first() {
+    let mut street = Street::new(0, 16 << 20, true);
+    (0..60).for_each(|index| street.remove(index));
+    let sign =
+        |place: f32| Sign { place, levels: 11, tail: 5, has_tail: true, first: 5, read: None };
+    street.step(0.0);
+    for index in 0..3 {
+        let sign = sign(100.0 * index as f32);
+        let stops = (0..=5)
+            .map(|level| Stop { level, bytes: sign.bytes(level) * u64::from(level < 5) })
+            .collect();
+        let account = Account { stops, tail_bytes: sign.bytes(5), level_count: 11, can_copy: true };
+        assert!(street.ledger.add(index, account).unwrap());
+        street.signs.insert(index, sign);
+    }
+    // Two of them fit.
+    for (camera, firsts) in
+        [(99.0, [5, 0, 5]), (-1.0, [0, 0, 5]), (199.0, [0, 5, 0]), (99.0, [5, 0, 0])]
+    {
+        assert_eq!(street.settle(camera), [0]);
+        assert_eq!([0, 1, 2].map(|index| street.signs[&index].first), firsts);
+    }
+}
+
+#[test]
+fn a_failed_source_keeps_its_levels_unless_the_smallest_need_the_room() {
+    let mut street = Street::new(5, 64 << 20, true);
+    street.settle(50.0);
+    let (&index, sign) = street.signs.iter().min_by_key(|(_, sign)| sign.first).unwrap();
+    let (first, tail) = (sign.first, sign.tail);
+    street.ledger.failed(index);
+    for camera in [0.0, 100.0, 150.0, street.signs[&index].place - 0.6] {
+        street.settle(camera);
+        assert!(street.signs[&index].first == first && first < tail);
+    }
+    let least = street.ledger.usage().least_bytes;
+    assert!(matches!(street.ledger.set_budget(least - 1), Err(Error::BudgetTooSmall { .. })));
+    street.ledger.set_budget(least).unwrap();
+    street.settle(50.0);
+    assert_eq!(street.ledger.usage().resident_bytes, least);
+    assert!(matches!(street.add(70), Err(Error::BudgetTooSmall { .. })));
+}
+
+#[test]
+fn every_shader_validates_and_translates() {
+    let kinds = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, Kind::D3];
+    let calls = [
+        ("2d", "p.xy"),
+        ("2d_array", "p.xy, 1"),
+        ("cube", "p.xyz"),
+        ("cube_array", "p.xyz, 1"),
+        ("3d", "p.xyz"),
+    ];
+    for (number, (kind, (name, coords))) in kinds.into_iter().zip(calls).enumerate() {
+        let source = format!(
+            "{}{}{}
+            @group(0) @binding(0) var t: texture_{name}<f32>;
+            @group(0) @binding(1) var s: sampler;
+            @fragment fn main(@builtin(position) p: vec4f) -> @location(0) vec4f {{
+                return mipchain_stream_{name}(t, s, mipchain_sampler(0.0), u32(p.w), {coords}, 0.0);
+            }}",
+            wgsl::library(),
+            wgsl::cube_array_library(),
+            declarations(1, &[kind, kind], number != 2),
+        );
+        export_hlsl("stream", &source);
+        translate(&source, naga::back::glsl::Version::new_gles(320))
+            .unwrap_or_else(|error| panic!("{name}: {error}"));
+    }
+}

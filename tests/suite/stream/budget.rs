@@ -1,0 +1,135 @@
+//! Memory, and the work of a frame.
+
+use super::*;
+
+/// The bytes of a square of RGBA8 with all its levels.
+fn bytes(side: u32) -> u64 {
+    d2(side, side).chain_bytes(T::Rgba8Unorm).unwrap()
+}
+
+#[test]
+fn textures_share_the_budget_evenly_and_keep_their_texels_through_every_move() {
+    each_gpu(|gpu| {
+        let (budget, chain) = (5 * bytes(64), distinct(d2(128, 128)));
+        let mut stream = Stream::new(gpu, &options(budget).with_upload_bytes(6000));
+        let ids = [(); 4].map(|()| stream.add(Source::new(&chain)));
+        let viewer = Viewer::new(&stream, Kind::D2, &SamplerState::default());
+        let whole =
+            mipchain::MipTexture::upload(&gpu.device, &gpu.queue, &chain).unwrap().view().unwrap();
+
+        let all = ids.map(|id| (id, 128.0));
+        for (wishes, firsts) in
+            [(&all[..], [1; 4]), (&all[3..], [4, 4, 4, 1]), (&[(ids[0], 11.0)], [3, 4, 4, 1])]
+        {
+            let updates = stream.settle(wishes);
+            assert!(
+                updates
+                    .iter()
+                    .all(|update| update.uploaded_bytes <= 6000 && update.failed.is_empty())
+            );
+            let found = ids.map(|id| stream.first_level(id));
+            assert!(
+                (0..4).all(|index| found[index] <= firsts[index] && found[index] >= 1),
+                "{found:?}"
+            );
+        }
+        assert!(stream.streamer.usage().peak_bytes <= budget);
+
+        // With more room one gets all its levels, and with less it gives some up again.
+        for (budget, first) in [(bytes(128) + 2 * bytes(64), 0), (2 * bytes(32), 2)] {
+            stream.streamer.set_budget(budget).unwrap();
+            let updates = stream.settle(&all[..1]);
+            assert!(updates.iter().any(|update| update.changed.contains(&ids[0])));
+            let usage = stream.streamer.usage();
+            assert!(
+                usage.resident_bytes <= budget && (usage.blur > 0.0) == (first > 0),
+                "{usage:?}"
+            );
+            assert_eq!(stream.first_level(ids[0]), first);
+        }
+        let found = viewer.draw(&stream.streamer, ids[0], &facing(20.0));
+        assert!(distance(&found, &viewer.draw_whole(&whole, &facing(20.0))) <= 1.0);
+    });
+}
+
+#[test]
+fn a_texture_that_finds_no_room_is_grey_until_others_make_it() {
+    each_gpu(|gpu| {
+        let budget = bytes(8) + bytes(64) + bytes(32);
+        let mut stream = Stream::new(gpu, &options(budget));
+        let viewer = Viewer::new(&stream, Kind::D2, &SamplerState::default());
+        let sharp = stream.add(Source::new(distinct(d2(64, 64))));
+        stream.settle(&[(sharp, 64.0)]);
+        let white = authored(d2(16, 16), T::Rgba8Unorm, |_, _| [1.0; 4]);
+        let late: Vec<_> = (0..40).map(|_| stream.add(Source::new(&white))).collect();
+        let red = |stream: &Stream<'_>| {
+            channel(&viewer.draw(&stream.streamer, late[39], &facing(4.0)), 0, 0)[0]
+        };
+        assert_eq!([late[0], late[39]].map(|id| stream.first_level(id)), [1, 5]);
+        assert_eq!(red(&stream), 128);
+
+        stream.settle(&[(sharp, 64.0)]);
+        assert_eq!((red(&stream), stream.first_level(sharp)), (255, 1));
+        assert!(late.iter().all(|&id| stream.first_level(id) == 1));
+        assert!(stream.streamer.usage().peak_bytes <= budget);
+    });
+}
+
+#[test]
+fn what_cannot_fit_is_a_typed_error() {
+    each_gpu_of(Tier::Default, |gpu| {
+        let add = |stream: &mut Stream<'_>, side| {
+            stream.streamer.add_blocking(
+                &gpu.queue,
+                Source::new(distinct(d2(side, side))),
+                &LoadOptions::data(),
+            )
+        };
+        let mut stream = Stream::new(gpu, &options(2 * bytes(8) - 1).with_upload_bytes(64));
+        assert_error!(add(&mut stream, 32), TooLarge, "a row", "128", "64");
+        let id = add(&mut stream, 16).unwrap();
+        assert_error!(add(&mut stream, 16), BudgetTooSmall, "680", "679");
+        assert_error!(stream.streamer.set_budget(339), BudgetTooSmall, "340");
+        assert_eq!(stream.streamer.usage().resident_bytes, 340);
+        assert!(stream.streamer.view(id).is_some());
+
+        let mut stream = Stream::new(gpu, &options(1 << 20).with_max_textures(1));
+        let id = add(&mut stream, 4).unwrap();
+        assert_error!(add(&mut stream, 4), TooLarge, "streamed textures");
+        assert!(stream.streamer.remove(id));
+        let next = add(&mut stream, 4).unwrap();
+        assert!(
+            next.index() == id.index()
+                && stream.streamer.view(id).is_none()
+                && !stream.streamer.remove(id)
+        );
+        [f32::NAN, -1.0, f32::INFINITY]
+            .into_iter()
+            .for_each(|pixels| stream.streamer.wish(next, pixels));
+        assert!(stream.settle(&[(id, 4.0)]).iter().all(|update| update.changed.is_empty()));
+
+        assert_error!(Streamer::new(&gpu.device, &options(1).with_max_textures(0)), InvalidOptions);
+        assert_error!(
+            Streamer::new(&gpu.device, &options(1).with_max_textures(u32::MAX)),
+            TooLarge
+        );
+        assert_error!(Streamer::new(&gpu.device, &options(1).with_threads(usize::MAX)), TooLarge);
+    });
+}
+
+#[test]
+fn a_lost_device_stops_nothing() {
+    each_gpu_of(Tier::Default, |gpu| {
+        let gpu = gpu.fresh(gpu.device.limits());
+        let mut stream = Stream::new(&gpu, &options(1 << 20));
+        let id = stream.add(Source::new(distinct(d2(64, 64))));
+        gpu.device.destroy();
+        let mut failures = 0;
+        for _ in 0..20 {
+            stream.streamer.wish(id, 64.0);
+            failures += stream.streamer.update(&gpu.queue).failed.len();
+            pollster::block_on(stream.streamer.reader().read_next());
+        }
+        assert!(failures <= 1 && stream.streamer.remove(id));
+    });
+}
