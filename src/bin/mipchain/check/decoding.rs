@@ -26,7 +26,7 @@ pub fn bias(rig: &Rig) -> mipchain::Result<f64> {
         rig.full_screen(&(layout.wgsl() + FRAGMENT), &groups, &[Some(format.into())], None);
     let screen =
         MipTexture::with_usage(&rig.device, shape, format, TextureUsages::RENDER_ATTACHMENT)?;
-    rig.draw(&screen, &pipeline, &group)?;
+    rig.draw(&screen, &pipeline, &[&group])?;
 
     let drawn = pollster::block_on(rig.read_back(&screen))?;
     let error = |pixel: &[u8]| f64::from(pixel[0]) / 127.5 - 1.0;

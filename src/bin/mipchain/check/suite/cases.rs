@@ -26,6 +26,8 @@ pub enum Case {
     LoadedBlocks(T, Compression),
     /// One level with holes, through the loader with padding.
     Padded(Shape, T, Edge),
+    /// A chain whose width is 128, streamed until it settles.
+    Streamed(Shape, T),
     /// Level 0 is drawn, and never copied to.
     Drawn(T),
     Depth(T, Kind),
@@ -147,6 +149,11 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                 .chain([
                     Case::Padded(flat, T::Rgba8UnormSrgb, Edge::Wrap),
                     Case::Padded(kinds[2], T::Rgba16Float, Edge::Clamp),
+                    Case::Streamed(Shape::d2(128, 128)?, T::Rgba8Unorm),
+                    Case::Streamed(Shape::d2(128, 64)?, T::Bc3RgbaUnorm),
+                    Case::Streamed(Shape::d2_array(128, 32, 2)?, T::Rgba8Unorm),
+                    Case::Streamed(Shape::cube(128)?, T::Rgba8Unorm),
+                    Case::Streamed(Shape::d3(128, 16, 8)?, T::Rgba8Unorm),
                 ])
                 .collect());
         }
@@ -292,6 +299,7 @@ impl fmt::Display for Case {
             Self::LoadedBlocks(_, Compression::Auto) => write!(f, "loading with compression"),
             Self::LoadedBlocks(_, compression) => write!(f, "loading as {compression:?}"),
             Self::Padded(shape, format, _) => write!(f, "padding {format:?} {}", named(shape)),
+            Self::Streamed(shape, format) => write!(f, "streaming {format:?} {}", named(shape)),
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
             Self::Environment(sky) => write!(f, "prefiltering a {:?} sky", sky.kind()),

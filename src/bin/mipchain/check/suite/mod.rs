@@ -9,6 +9,7 @@ mod lighting;
 mod sampler;
 mod sizes;
 mod sources;
+mod stream;
 
 use mipchain::wgpu::{self, Features};
 use mipchain::{Error, Generator, HostChain, MipTexture};
@@ -80,6 +81,7 @@ impl Rig {
             Case::LoadedBlocks(format, compression) => {
                 self.guarded(blocks::loaded(self, *format, *compression)).await
             }
+            Case::Streamed(shape, format) => self.guarded(stream::run(self, *shape, *format)).await,
             Case::Padded(shape, format, edge) => {
                 self.guarded(sources::padded(self, *shape, *format, *edge)).await
             }
@@ -128,13 +130,13 @@ impl Rig {
         &self,
         screen: &MipTexture,
         pipeline: &wgpu::RenderPipeline,
-        group: &wgpu::BindGroup,
+        groups: &[&wgpu::BindGroup],
     ) -> mipchain::Result<()> {
         self.submit(|encoder| {
             let target = screen.texture().create_view(&Default::default());
             let mut pass = Self::begin_drawing(encoder, &target, wgpu::Color::BLACK);
             pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, group, &[]);
+            (0..).zip(groups).for_each(|(index, &group)| pass.set_bind_group(index, group, &[]));
             pass.draw(0..3, 0..1);
             Ok(())
         })

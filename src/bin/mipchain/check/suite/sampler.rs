@@ -54,7 +54,7 @@ pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode, lookup: Lookup) -> V
         let state =
             SamplerState::default().with_address_mode(address).with_bias(bias).with_lookup(lookup);
         let group = layout.bind(&[(&view, &Sampler::with_mode(&rig.device, &state, mode)?)])?;
-        rig.draw(&screen, &pipeline, &group)?;
+        rig.draw(&screen, &pipeline, &[&group])?;
         let mut sampler = reference::Sampler::new(&chain, .., &state)?;
         if lookup == Lookup::Tile {
             sampler = sampler.tile(RECT)?;
