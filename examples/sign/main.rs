@@ -8,6 +8,8 @@
 mod lettering;
 #[path = "../shared/noise.rs"]
 mod noise;
+#[path = "../shared/screen.rs"]
+mod screen;
 
 mod art;
 mod controls;

@@ -1,10 +1,8 @@
 //! The demo in a window or on a web page's canvas.
 
 use std::error::Error;
-use std::sync::Arc;
 
-use mipchain::wgpu::{self, CurrentSurfaceTexture};
-use mipchain::{HostChain, io};
+use mipchain::{HostChain, io, wgpu};
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
@@ -14,8 +12,7 @@ use winit::window::{Window, WindowId};
 use crate::controls::Controls;
 use crate::gpu::{Canvas, Loaded, Painter};
 use crate::scene::{self, Textures};
-
-type Outcome<T> = Result<T, Box<dyn Error>>;
+use crate::screen::{Outcome, Screen};
 
 pub enum Message {
     /// The device has been opened, which takes a browser a while.
@@ -61,7 +58,7 @@ impl ApplicationHandler<Message> for App {
             let viewer = async {
                 // A browser with no WebGPU gets WebGL2.
                 let instance = wgpu::util::new_instance_with_webgpu_detection(instance).await;
-                Viewer::new(Arc::new(window?), instance, textures).await
+                Viewer::new(Screen::open(window?, instance).await?, textures)
             };
             // This fails only if the loop has ended, and then nobody is waiting.
             let _ = proxy.send_event(Message::Ready(viewer.await));
@@ -74,7 +71,9 @@ impl ApplicationHandler<Message> for App {
 
     fn user_event(&mut self, events: &ActiveEventLoop, message: Message) {
         match (message, &mut self.viewer) {
-            (Message::Ready(Ok(viewer)), slot) => slot.insert(viewer).window.request_redraw(),
+            (Message::Ready(Ok(viewer)), slot) => {
+                slot.insert(viewer).screen.window.request_redraw()
+            }
             (Message::Ready(Err(failure)), _) => self.fail(events, failure),
             (Message::Dropped(picture), Some(viewer)) => viewer.show(picture),
             (Message::Dropped(_), None) => {}
@@ -90,16 +89,16 @@ impl ApplicationHandler<Message> for App {
                     Key::Named(NamedKey::Escape) if cfg!(not(target_family = "wasm")) => {
                         events.exit()
                     }
-                    Key::Named(NamedKey::F5) => viewer.screen = None,
+                    Key::Named(NamedKey::F5) => viewer.screen.surface = None,
                     key => viewer.controls.press(key),
                 }
-                viewer.window.request_redraw();
+                viewer.screen.window.request_redraw();
             }
             WindowEvent::DroppedFile(path) => {
                 self.user_event(events, Message::Dropped(io::load(path)))
             }
             WindowEvent::Resized(_) | WindowEvent::Occluded(false) => {
-                viewer.window.request_redraw()
+                viewer.screen.window.request_redraw()
             }
             WindowEvent::RedrawRequested => {
                 if let Err(failure) = viewer.draw() {
@@ -112,58 +111,30 @@ impl ApplicationHandler<Message> for App {
 }
 
 pub struct Viewer {
-    window: Arc<Window>,
-    instance: wgpu::Instance,
-    adapter: wgpu::Adapter,
+    screen: Screen,
     painter: Painter,
     textures: Textures,
     loaded: Loaded,
     controls: Controls,
-    /// `None` after a loss, until the next frame makes another.
-    screen: Option<wgpu::Surface<'static>>,
-    /// What suits the surface's current size.
-    fitted: Option<Fitted>,
+    /// With its size.
+    canvas: Option<([u32; 2], Canvas)>,
     complaint: Option<String>,
 }
 
-struct Fitted {
-    size: [u32; 2],
-    canvas: Canvas,
-    view_format: wgpu::TextureFormat,
-    blitter: wgpu::util::TextureBlitter,
-}
-
 impl Viewer {
-    async fn new(
-        window: Arc<Window>,
-        instance: wgpu::Instance,
-        textures: Textures,
-    ) -> Outcome<Box<Self>> {
-        let screen = instance.create_surface(window.clone())?;
-        let options =
-            wgpu::RequestAdapterOptions { compatible_surface: Some(&screen), ..Default::default() };
-        let adapter = instance.request_adapter(&options).await?;
-        let descriptor =
-            wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let painter = Painter::new(&adapter.request_device(&descriptor).await?);
-        let loaded = painter.load(&textures, &scene::options())?;
-        println!(
-            "adapter: {} ({}), {:?} route",
-            adapter.get_info().name,
-            adapter.get_info().backend,
-            loaded.route
-        );
-        let (controls, screen) = (Controls::default(), Some(screen));
+    fn new(screen: Screen, textures: Textures) -> Outcome<Box<Self>> {
+        let painter = Painter::new(&(screen.device.clone(), screen.queue.clone()));
+        let (loaded, adapter) =
+            (painter.load(&textures, &scene::options())?, screen.device.adapter_info());
+        println!("adapter: {} ({}), {:?} route", adapter.name, adapter.backend, loaded.route);
+        let controls = Controls::default();
         Ok(Box::new(Self {
-            window,
-            instance,
-            adapter,
+            screen,
             painter,
             textures,
             loaded,
             controls,
-            screen,
-            fitted: None,
+            canvas: None,
             complaint: None,
         }))
     }
@@ -180,56 +151,15 @@ impl Viewer {
             .inspect_err(|error| eprintln!("{error}"))
             .err()
             .map(|_| "cannot use that file".to_owned());
-        self.window.request_redraw();
-    }
-
-    fn fit(&self, screen: &wgpu::Surface<'_>, size: [u32; 2]) -> Outcome<Fitted> {
-        let mut config = screen
-            .get_default_config(&self.adapter, size[0], size[1])
-            .ok_or("the adapter cannot draw to this window")?;
-        // A canvas has no sRGB format, only sRGB views.
-        let formats = screen.get_capabilities(&self.adapter).formats;
-        config.format =
-            formats.into_iter().find(wgpu::TextureFormat::has_srgb_suffix).unwrap_or(config.format);
-        let view_format = config.format.add_srgb_suffix();
-        config.view_formats.extend(Some(view_format).filter(|&format| format != config.format));
-        screen.configure(&self.painter.device, &config);
-        let blitter = wgpu::util::TextureBlitter::new(&self.painter.device, view_format);
-        Ok(Fitted { size, canvas: self.painter.canvas(size)?, view_format, blitter })
+        self.screen.window.request_redraw();
     }
 
     fn draw(&mut self) -> Outcome<()> {
-        let largest = self.painter.device.limits().max_texture_dimension_2d;
-        let size = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(largest));
-        if size.contains(&0) {
-            return Ok(());
-        }
-        let (screen, fitted) = match self.screen.take() {
-            Some(screen) => (screen, self.fitted.take().filter(|fitted| fitted.size == size)),
-            None => (self.instance.create_surface(self.window.clone())?, None),
-        };
-        let fitted = fitted.map_or_else(|| self.fit(&screen, size), Ok)?;
-        let (keeps_screen, keeps_fit) = match screen.get_current_texture() {
-            CurrentSurfaceTexture::Success(frame) => {
-                self.present(frame, &fitted).map(|()| (true, true))?
-            }
-            CurrentSurfaceTexture::Suboptimal(frame) => {
-                self.present(frame, &fitted).map(|()| (true, false))?
-            }
-            CurrentSurfaceTexture::Occluded => (true, true),
-            missed => {
-                self.window.request_redraw();
-                (!matches!(missed, CurrentSurfaceTexture::Lost), false)
-            }
-        };
-        (self.screen, self.fitted) = (keeps_screen.then_some(screen), keeps_fit.then_some(fitted));
-        Ok(())
-    }
-
-    fn present(&self, frame: wgpu::SurfaceTexture, fitted: &Fitted) -> Outcome<()> {
-        let (device, picture) = (&self.painter.device, fitted.canvas.resolved.texture());
-        let shots = self.controls.shots(fitted.size);
-        self.painter.draw(&self.loaded, &fitted.canvas, &shots)?;
+        let Some(size) = self.screen.size() else { return Ok(()) };
+        let kept = self.canvas.take().filter(|canvas| canvas.0 == size);
+        let canvas = kept.map_or_else(|| self.painter.canvas(size), |kept| Ok(kept.1))?;
+        let (picture, shots) = (canvas.resolved.texture(), self.controls.shots(size));
+        self.painter.draw(&self.loaded, &canvas, &shots)?;
 
         let texels = self.textures[0].shape().size();
         let sign = format!(
@@ -239,7 +169,7 @@ impl Viewer {
             shots[0].sign_lod(&self.textures)
         );
         let note = self.complaint.as_deref().unwrap_or(&sign);
-        let bar = self.controls.bar(note, fitted.size);
+        let bar = self.controls.bar(note, size);
         let layout = wgpu::TexelCopyBufferLayout {
             bytes_per_row: Some(4 * bar.width()),
             ..Default::default()
@@ -251,16 +181,11 @@ impl Viewer {
             wgpu::Extent3d { height: bar.height(), ..picture.size() },
         );
 
-        let view = frame.texture.create_view(&wgpu::TextureViewDescriptor {
-            format: Some(fitted.view_format),
-            ..Default::default()
-        });
-        let mut encoder = device.create_command_encoder(&Default::default());
-        fitted.blitter.copy(device, &mut encoder, &picture.create_view(&Default::default()), &view);
-        self.painter.queue.submit([encoder.finish()]);
-        self.window.pre_present_notify();
-        self.painter.queue.present(frame);
-        self.window.set_title(&format!("mipchain: {}, {note}", self.controls.summary().join(", ")));
+        self.screen.show(picture)?;
+        self.screen
+            .window
+            .set_title(&format!("mipchain: {}, {note}", self.controls.summary().join(", ")));
+        self.canvas = Some((size, canvas));
         Ok(())
     }
 }

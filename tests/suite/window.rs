@@ -42,7 +42,38 @@ struct Desktop {
     backend: &'static str,
 }
 
+/// With the name of its display.
+fn x_server() -> (Running, String) {
+    let mut server = Command::new("Xvfb");
+    server.args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset"]);
+    let mut server = Running(server.stdout(Stdio::piped()).spawn().unwrap());
+    let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    (server, format!(":{number}"))
+}
+
 impl Desktop {
+    /// Starts a program, and waits for its first frame, which gives its window this title.
+    fn open(
+        command: &mut Command,
+        title: &str,
+        display: &str,
+        backend: &'static str,
+    ) -> (Running, Self) {
+        command
+            .env("DISPLAY", display)
+            .env("WGPU_BACKEND", backend)
+            .env("WINIT_X11_SCALE_FACTOR", "1");
+        // Chromium's SwiftShader has no Xlib surface, and the Vulkan loader crashes on asking for one.
+        let program = Running(command.env_remove("VK_ICD_FILENAMES").spawn().unwrap());
+        let connection = x11rb::connect(Some(display)).unwrap().0;
+        let mut desktop = Self { connection, display: display.into(), window: 0, backend };
+        desktop.window = eventually("the first frame", || {
+            desktop.xdotool(&format!("search --name {title}")).trim().parse().ok()
+        });
+        desktop.xdotool(&format!("windowfocus --sync {}", desktop.window));
+        (program, desktop)
+    }
+
     fn xdotool(&self, arguments: &str) -> String {
         let output = Command::new("xdotool")
             .env("DISPLAY", &self.display)
@@ -165,38 +196,15 @@ fn roughness(image: &RgbImage, left: u32) -> u32 {
 #[test]
 #[ignore = "needs Xvfb and xdotool"]
 fn the_window_answers_keys_resizing_a_lost_surface_and_a_dropped_file() {
-    let mut server = Command::new("Xvfb");
-    server.args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset"]);
-    let mut server = Running(server.stdout(Stdio::piped()).spawn().unwrap());
-    let display = format!(
-        ":{}",
-        BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap()
-    );
+    let (_server, display) = x_server();
     let folder = tempfile::tempdir().unwrap();
     let (good, bad) = (folder.path().join("magenta.png"), folder.path().join("words.png"));
     RgbImage::from_pixel(40, 20, Rgb([255, 0, 255])).save(&good).unwrap();
     std::fs::write(&bad, "words").unwrap();
 
     for backend in backends() {
-        let mut command = example("sign");
-        command
-            .current_dir(&folder)
-            .env("DISPLAY", &display)
-            .env("WGPU_BACKEND", backend)
-            .env("WINIT_X11_SCALE_FACTOR", "1");
-        // Chromium's SwiftShader has no Xlib surface, and the Vulkan loader crashes on asking for one.
-        command.env_remove("VK_ICD_FILENAMES");
-        let mut demo = Running(command.spawn().unwrap());
-        let mut desktop = Desktop {
-            connection: x11rb::connect(Some(&display)).unwrap().0,
-            display: display.clone(),
-            window: 0,
-            backend,
-        };
-        desktop.window = eventually("the first frame", || {
-            desktop.xdotool("search --name mipchain:").trim().parse().ok()
-        });
-        desktop.xdotool(&format!("windowfocus --sync {}", desktop.window));
+        let (mut demo, desktop) =
+            Desktop::open(example("sign").current_dir(&folder), "mipchain:", &display, backend);
         let start = red(&desktop.screenshot("start", |image| red(image) > 1000));
 
         desktop.press("Up Up Up Up Up Up", "4.9 m");
