@@ -147,6 +147,24 @@ fn the_quickstart_fades_to_the_mean_and_is_the_readmes_code() {
 }
 
 #[test]
+fn the_street_keeps_to_its_budget_and_looks_fully_resident() {
+    for backend in sweep(backends().into_iter().rev(), 2) {
+        let mut street = example("street");
+        street.args(["--out", "walk.png", "--json"]).env("WGPU_BACKEND", backend);
+        let (text, picture) = run(&mut street, "walk.png");
+        let figures: serde_json::Value = serde_json::from_str(&text).unwrap();
+        let [budget, peak, all, error] =
+            ["budget_bytes", "peak_bytes", "all_levels_bytes", "worst_error"]
+                .map(|name| figures[name].as_u64().unwrap());
+        assert!(
+            budget == 64 << 20 && (8 << 20..=budget).contains(&peak) && all > 4 << 30 && error <= 1,
+            "{text}"
+        );
+        assert_eq!(picture.dimensions(), (1024, 576));
+    }
+}
+
+#[test]
 fn the_options_picture_in_the_docs_is_current() {
     assert_draws("options", include_bytes!("../../docs/images/options.png"), 4);
 }

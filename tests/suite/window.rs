@@ -248,3 +248,19 @@ fn the_window_answers_keys_resizing_a_lost_surface_and_a_dropped_file() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn the_street_shows_its_memory_and_tints_by_level() {
+    let (_server, display) = x_server();
+    let (mut street, desktop) =
+        Desktop::open(&mut example("street"), "street:", &display, backends().pop().unwrap());
+    desktop.xdotool(&format!("windowsize --sync {} 700 300", desktop.window));
+    desktop.press("space t", "0 m/s, tinted, resident");
+    // Level 3 is green.
+    desktop.screenshot("street", |image| {
+        image.width() == 700 && count(image, |[r, g, b]| r < 60 && g > 110 && b < 60) > 300
+    });
+    desktop.xdotool("key Escape");
+    assert!(eventually("the street to end", || street.0.try_wait().unwrap()).success());
+}

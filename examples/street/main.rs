@@ -1,0 +1,17 @@
+//! A walk down a street of 200 signs of 2048x2048, which as full chains are over 4 GiB, within 64 MiB.
+//!
+//! With a display it opens a window; with none, or with `--out FILE.png`, it writes one picture.
+
+#[cfg(all(feature = "image", feature = "stream"))]
+#[path = "run.rs"]
+mod street;
+
+fn main() -> std::process::ExitCode {
+    #[cfg(all(feature = "image", feature = "stream"))]
+    let outcome = street::run();
+    #[cfg(not(all(feature = "image", feature = "stream")))]
+    let outcome: Result<(), &str> = Err("this example needs the features `image` and `stream`");
+    std::process::ExitCode::from(u8::from(
+        outcome.inspect_err(|error| eprintln!("error: {error}")).is_err(),
+    ))
+}
