@@ -18,6 +18,8 @@ mod loading;
 mod python;
 mod rig;
 mod sampling;
+#[cfg(feature = "stream")]
+mod streaming;
 mod table;
 
 use self::cases::Cases;
@@ -62,6 +64,8 @@ fn main() -> Outcome {
         #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         blocks::run_gpu(&rig, &mut table)?;
         sampling::run(&rig, &mut table, &mut cases)?;
+        #[cfg(feature = "stream")]
+        streaming::run(&rig, &mut table)?;
     }
     if let Some(path) = json {
         std::fs::write(path, table.json()?)?;

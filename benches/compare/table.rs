@@ -6,7 +6,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for Mesa 25's lavapipe.
-const TARGETS: [(&str, &str, f64); 30] = [
+const TARGETS: [(&str, &str, f64); 31] = [
     ("gpu-unorm", "", 0.55),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -21,6 +21,7 @@ const TARGETS: [(&str, &str, f64); 30] = [
     ("gpu-content", "cutout", 4.0),
     ("gpu-content", "color", 1.0),
     ("gpu-region", "", 0.05),
+    ("gpu-stream", "", 0.10),
     ("cpu-unorm", "", 0.33),
     ("cpu-srgb", "", 0.33),
     ("cpu-sky", "", 0.25),
