@@ -131,19 +131,25 @@ fn with_no_display_the_demo_writes_a_picture_and_names_a_bad_texture() {
 }
 
 #[test]
-fn the_quickstart_fades_to_the_mean_and_is_the_readmes_code() {
+fn the_quickstart_fades_to_the_mean_and_is_the_code_of_the_readme_and_the_guide() {
     let (_, picture) = run(&mut example("quickstart"), "quickstart.png");
     // Half of 240 and half of 20, in linear light.
     assert!((0..640).all(|x| picture.get_pixel(x, 2)[0].abs_diff(177) <= 2));
     assert!((0..640).any(|x| picture.get_pixel(x, 350)[0] == 240));
 
-    let source: Vec<&str> =
-        include_str!("../../examples/quickstart.rs").lines().map(str::trim).collect();
-    let blocks: Vec<&str> = include_str!("../../README.md").split("```rust\n").skip(1).collect();
-    assert!(!blocks.is_empty());
-    for code in blocks.iter().map(|block| block.split("```").next().unwrap()) {
-        assert!(source.join("\n").contains(code), "this is not in quickstart.rs: {code}");
-    }
+    let unspaced = |code: &str| code.split_whitespace().collect::<String>();
+    let code_of = |page: &str| -> Vec<String> {
+        page.split("```rust\n")
+            .skip(1)
+            .map(|block| unspaced(block.split("```").next().unwrap()))
+            .collect()
+    };
+    let (source, readme) = (
+        unspaced(include_str!("../../examples/quickstart.rs")),
+        code_of(include_str!("../../README.md")),
+    );
+    assert!(!readme.is_empty() && readme.iter().all(|code| source.contains(code)), "{readme:?}");
+    assert_eq!(code_of(include_str!("../../docs/guide.md")).concat(), source);
 }
 
 #[test]
