@@ -222,6 +222,12 @@ fn the_command_drops_levels_and_resizes_by_a_share() {
     sandbox.put("blocks.dds", &blocks);
     assert_eq!(sandbox.generate("blocks.dds --keep-mips --max-size 8"), from_level(&blocks, 2));
     assert_eq!(sandbox.generate("blocks.dds --max-size 8").format(), T::Bc1RgbaUnorm);
+    sandbox.put("short.ktx2", &random_bytes(d2(32, 32).with_levels(3).unwrap(), T::R8Unorm, 2));
+    let widened = "short.ktx2 --keep-mips --roughness-from in.png";
+    assert_eq!(
+        sandbox.generate(&format!("{widened} --max-size 16")),
+        from_level(&sandbox.generate(widened), 1)
+    );
     for wrong in [
         "--max-size 0",
         "--max-size 1.5",

@@ -66,9 +66,11 @@ impl Input {
     }
 }
 
-/// Authored levels that would be kept only to be dropped are not read.
+/// Authored levels that would be kept only to be dropped are not read. But roughness is widened from
+/// level 0, and from a later one it would be widened twice.
 pub fn read(path: &Path, flags: &Flags) -> Result<HostChain> {
-    if !flags.keep_mips || flags.max_size.is_none() || flags.stack().is_some() {
+    let needs_top = flags.stack().is_some() || flags.roughness_from.is_some();
+    if !flags.keep_mips || flags.max_size.is_none() || needs_top {
         return io::load(path);
     }
     let limits = io::Limits::default();
