@@ -84,7 +84,10 @@ impl ApplicationHandler<Message> for App {
         let Some(viewer) = &mut self.viewer else { return };
         match event {
             WindowEvent::CloseRequested => events.exit(),
-            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => {
+            // A key that is down when the focus is noticed comes a second time, as synthetic.
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. }
+                if event.state.is_pressed() =>
+            {
                 match event.logical_key.as_ref() {
                     Key::Named(NamedKey::Escape) if cfg!(not(target_family = "wasm")) => {
                         events.exit()

@@ -79,7 +79,10 @@ impl ApplicationHandler for App {
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         match event {
             WindowEvent::CloseRequested => events.exit(),
-            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => {
+            // A key that is down when the focus is noticed comes a second time, as synthetic.
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. }
+                if event.state.is_pressed() && !event.repeat =>
+            {
                 match event.logical_key.as_ref() {
                     Key::Named(NamedKey::Escape) => events.exit(),
                     Key::Named(NamedKey::Space) => {
