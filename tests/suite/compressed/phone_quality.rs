@@ -167,7 +167,7 @@ fn a_gentle_gradient_does_not_band() {
         [(ASTC_SRGB, 0.4), (T::Etc2Rgba8Unorm, 0.7), (T::EacRg11Unorm, 0.05), (T::EacR11Snorm, 0.1)]
     {
         let plain = painted(one_level(d2(96, 64)), info(format).decodes_to.unwrap(), slope);
-        let check = |found: HostChain, name: &str| {
+        let check = |found: HostChain, codes: f64, name: &str| {
             let [found, wanted] = [&found, &plain].map(means);
             for c in 0..4 {
                 let misses = texels(&found, 2)
@@ -177,14 +177,23 @@ fn a_gentle_gradient_does_not_band() {
                 assert!(rms < codes, "{name}, {format:?}, channel {c}: {rms} codes");
             }
         };
-        check(decoded(&on_cpu(&plain, format, &Options::default(), Quality::Realtime)), "the CPU");
+        check(
+            decoded(&on_cpu(&plain, format, &Options::default(), Quality::Realtime)),
+            codes,
+            "the CPU",
+        );
         each_gpu_of(Tier::Full, |gpu| {
             let blocks = on_gpu(gpu, &plain, format, &Options::default());
-            check(decoded(&blocks), &gpu.name);
+            check(decoded(&blocks), codes, &gpu.name);
             // SwiftShader decodes signed EAC a whole code too high.
             if gpu.has(format) && gpu.has(plain.format()) && !info(format).signed {
                 let texture = MipTexture::upload(&gpu.device, &gpu.queue, &blocks).unwrap();
-                check(drawn(gpu, &texture), &format!("{}, as drawn", gpu.name));
+                let found = drawn(gpu, &texture);
+                // An adapter may widen EAC's 11 bits with zeros, which is up to a step too low.
+                let is_cut = format == T::EacRg11Unorm
+                    && found.level(0, 0).unwrap().iter().step_by(2).all(|low| low % 32 == 0);
+                let codes = codes + if is_cut { 255.0 / 2047.0 } else { 0.0 };
+                check(found, codes, &format!("{}, as drawn", gpu.name));
             }
         });
     }
