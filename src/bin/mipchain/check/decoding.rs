@@ -1,6 +1,6 @@
 //! How well the driver decodes sRGB. It may be half a code off, and a chain inherits any bias.
 
-use mipchain::wgpu::{TextureFormat, TextureUsages};
+use mipchain::wgpu::TextureFormat;
 use mipchain::{HostChain, Kind, MipTexture, SampleLayout, Sampler, SamplerState, Shape, Slot};
 
 use super::suite::Rig;
@@ -24,8 +24,7 @@ pub fn bias(rig: &Rig) -> mipchain::Result<f64> {
     let groups = [Some(layout.bind_group_layout())];
     let pipeline =
         rig.full_screen(&(layout.wgsl() + FRAGMENT), &groups, &[Some(format.into())], None);
-    let screen =
-        MipTexture::with_usage(&rig.device, shape, format, TextureUsages::RENDER_ATTACHMENT)?;
+    let screen = rig.screen([256, 1], format)?;
     rig.draw(&screen, &pipeline, &[&group])?;
 
     let drawn = pollster::block_on(rig.read_back(&screen))?;

@@ -12,7 +12,7 @@ mod sources;
 mod stream;
 
 use mipchain::wgpu::{self, Features};
-use mipchain::{Error, Generator, HostChain, MipTexture};
+use mipchain::{Error, Generator, HostChain, MipTexture, Shape};
 
 use self::cases::Case;
 
@@ -123,6 +123,16 @@ impl Rig {
 
     pub async fn read_back(&self, texture: &MipTexture) -> mipchain::Result<HostChain> {
         self.generator.read_back(&self.queue, texture).await
+    }
+
+    /// One level to [draw](Self::draw) to.
+    pub fn screen(
+        &self,
+        [width, height]: [u32; 2],
+        format: wgpu::TextureFormat,
+    ) -> mipchain::Result<MipTexture> {
+        let shape = Shape::d2(width, height)?.with_levels(1)?;
+        MipTexture::with_usage(&self.device, shape, format, wgpu::TextureUsages::RENDER_ATTACHMENT)
     }
 
     /// Fills `screen` by a [full-screen](Self::full_screen) pipeline.

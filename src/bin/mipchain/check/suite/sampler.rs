@@ -38,13 +38,7 @@ pub async fn run(rig: &Rig, shape: Shape, mode: SampleMode, lookup: Lookup) -> V
         &[Some(FORMAT.into())],
         None,
     );
-    let screen = Shape::d2(SIDE, SIDE)?.with_levels(1)?;
-    let screen = MipTexture::with_usage(
-        &rig.device,
-        screen,
-        FORMAT,
-        wgpu::TextureUsages::RENDER_ATTACHMENT,
-    )?;
+    let screen = rig.screen([SIDE; 2], FORMAT)?;
 
     let mut worst: f64 = 0.0;
     for (address, bias) in [

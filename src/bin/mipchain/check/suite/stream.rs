@@ -1,7 +1,7 @@
 //! A streamed texture, once it has settled, beside the same one with all its levels.
 
 use mipchain::stream::{Source, StreamOptions, Streamer};
-use mipchain::wgpu::{self, TextureFormat};
+use mipchain::wgpu::TextureFormat;
 use mipchain::{
     Kind, LoadOptions, MipTexture, Options, Quality, SampleLayout, Sampler, SamplerState, Shape,
     Slot,
@@ -51,13 +51,7 @@ pub async fn run(rig: &Rig, shape: Shape, format: TextureFormat) -> Verdict {
     let usual = pipeline("map_sample_bias(");
     let streamed =
         pipeline(&format!("mipchain_stream_{kind}(map_texture, map_sampler, map_state, 0u, "));
-    let screen = Shape::d2(SIDE, SIDE)?.with_levels(1)?;
-    let screen = MipTexture::with_usage(
-        &rig.device,
-        screen,
-        FORMAT,
-        wgpu::TextureUsages::RENDER_ATTACHMENT,
-    )?;
+    let screen = rig.screen([SIDE; 2], FORMAT)?;
     let shared = streamer.bind_group().clone();
 
     let whole = MipTexture::upload(&rig.device, &rig.queue, &chain)?;
