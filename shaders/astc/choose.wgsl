@@ -15,13 +15,14 @@ fn void_extent(texels: Planes) -> vec4u {
 fn write_block(fitted: BlockFit, config: BlockConfig, has_alpha: bool, dual_channel: u32) -> vec4u {
     let endpoint_mode = 8u + 4u * u32(has_alpha) - 2u * u32(config.is_base_scale);
     var block = vec4u(config.mode | (endpoint_mode << 13u), 0u, 0u, 0u);
-    var sequence = Sequence(Plane(fitted.endpoints, 0u, 0u), fitted.dual_weights, false, (endpoint_mode >> 2u) * 2u + 2u, config.endpoint_levels);
+    let dual_weights = (fitted.weights >> vec4u(5u)) & filled(7.0);
+    var sequence = Sequence(Plane(fitted.endpoints, 0u, 0u), dual_weights, false, (endpoint_mode >> 2u) * 2u + 2u, config.endpoint_levels);
     var written: EncodedSequence;
     // The endpoints follow the header, and the weights are stored downwards from the last bit.
     for (var iteration = 0u; iteration < loop_count(2u); iteration++) {
         written = write_sequence(select(0u, 17u, iteration == 0u), sequence);
         block |= select(reverseBits(written.block.wzyx), written.block, iteration == 0u);
-        sequence = Sequence(fitted.weights, fitted.dual_weights, config.is_dual_plane, 16u << u32(config.is_dual_plane), config.weight_levels);
+        sequence = Sequence(fitted.weights & filled(31.0), dual_weights, config.is_dual_plane, 16u << u32(config.is_dual_plane), config.weight_levels);
     }
     return with_field(block, 126u - written.end, dual_channel * u32(config.is_dual_plane));
 }
@@ -36,12 +37,11 @@ fn encode_block(texels: Planes) -> vec4u {
     let axis = principal_axis(stats.covariance);
     let best_dual_channel = select(off_axis_color(residual_covariance(stats, axis), axis), 3u, has_alpha & (stats.mean.a > 0.0));
 
-    var best = BlockFit(vec2u(0u), Plane(), Plane(), 1e30);
+    var best = BlockFit(vec2u(0u), Plane(), 1e30);
     var chosen = 0u;
     for (var number = 0u; number < loop_count(5u * u32(!is_flat)); number++) {
         let config = config_of(number, has_alpha);
-        let dual_mask = vec4u(vec4u(select(best_dual_channel, 3u, config.is_base_scale)) == vec4u(0u, 1u, 2u, 3u)) * u32(config.is_dual_plane);
-        let fitted = fit_config(texels, config, vec4f(1.0, 1.0, 1.0, f32(has_alpha)), dual_mask);
+        let fitted = fit_config(texels, config, vec4f(1.0, 1.0, 1.0, f32(has_alpha)), select(best_dual_channel, 3u, config.is_base_scale));
         if fitted.error < best.error {
             best = fitted;
             chosen = number;

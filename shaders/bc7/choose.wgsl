@@ -1,9 +1,9 @@
 // Encodes BC7, as the Khronos Data Format Specification defines it, with the best of modes 1, 4, 5
 // and 6.
 //
-// Needs: encode_subset, filled, loop_count, mode_1, mode_4_or_5, mode_6, nearest_partitions
-// Needs: off_axis_color, principal_axis, residual_covariance, rows_of, texel_stats, EncodedBits
-// Needs: Planes, TexelStats
+// Needs: encode_subset, filled, fit_subset, loop_count, mode_1, mode_4_or_5, mode_6
+// Needs: nearest_partitions, off_axis_color, principal_axis, residual_covariance, rows_of
+// Needs: texel_stats, EncodedBits, Planes, SubsetLayout, TexelStats
 // Gives: encode_block
 
 // Splits the block's texels at their mean along each of two colour axes. Returns a mask for each
@@ -17,6 +17,18 @@ fn split_masks(stats: TexelStats, axes: mat2x4f) -> vec2u {
         bits |= vec2u(vec4f(1.0, 2.0, 4.0, 8.0) * sides) << vec2u(4u * y);
     }
     return bits;
+}
+
+// Returns subset `number` of those that a block tries: mode 6, three variants of modes 4 and 5, and
+// then both subsets of each of mode 1's two `chosen` partitions.
+fn subset_to_try(number: u32, mean_alpha: f32, rotation: u32, chosen: vec2u) -> SubsetLayout {
+    var subset = mode_6(mean_alpha);
+    if number >= 4u {
+        subset = mode_1(select(chosen.x, chosen.y, number >= 6u), number & 1u);
+    } else if number >= 1u {
+        subset = mode_4_or_5(number - 1u, rotation);
+    }
+    return subset;
 }
 
 fn encode_block(texels: Planes) -> vec4u {
@@ -40,15 +52,11 @@ fn encode_block(texels: Planes) -> vec4u {
     var best = EncodedBits(vec4u(0u), 1e30);
     var encoded: EncodedBits;
     for (var iteration = 0u; iteration < loop_count(select(4u, 8u, is_opaque)); iteration++) {
-        var subset = mode_6(stats.mean.a);
-        if iteration >= 4u {
-            subset = mode_1(select(chosen.x, chosen.y, iteration >= 6u), iteration & 1u);
-        } else if iteration >= 1u {
-            subset = mode_4_or_5(iteration - 1u, rotation);
-        }
-        let line = encode_subset(texels, subset);
-        let is_second_subset = subset.anchors.x > 0u;
-        encoded = EncodedBits(line.block | (encoded.block * u32(is_second_subset)), line.error + select(0.0, encoded.error, is_second_subset));
+        let line = fit_subset(texels, subset_to_try(iteration, stats.mean.a, rotation, chosen));
+        // Keeping the layout during the fit would take 17 registers, so it is computed again.
+        // `loop_count` hides from the compiler that the result is the same.
+        let subset = subset_to_try(loop_count(iteration), stats.mean.a, rotation, chosen);
+        encoded = encode_subset(texels, subset, line, encoded);
         if (subset.anchors.x == subset.anchors.y) & (encoded.error < best.error) {
             best = encoded;
         }

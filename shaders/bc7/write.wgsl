@@ -1,9 +1,9 @@
 // Fits one subset of a BC7 block, and its scalar channel if it has one, and writes their fields.
 //
-// Needs: anchored, at_least, fit_channel, fit_line, loop_count, mask_of, masked, params, plane_bits
-// Needs: row_of, texel_stats, with_field, with_indices, with_row, ChannelQuantization, Line, Plane
-// Needs: Planes, Quantization, SubsetLayout
-// Gives: EncodedBits, encode_subset
+// Needs: anchored, at_least, channel_of, filled, fit_channel, fit_line, loop_count, mask_of, masked
+// Needs: params, plane_bits, row_of, texel_stats, with_field, with_indices, with_row
+// Needs: ChannelQuantization, Line, Plane, Planes, Quantization, SubsetLayout
+// Gives: EncodedBits, fit_subset, encode_subset
 
 struct EncodedBits {
     block: vec4u,
@@ -44,19 +44,27 @@ fn header_and_endpoints(subset: SubsetLayout, line: Line) -> vec4u {
     return with_field(block, subset.p_bits_at, (first.r & p_bit_width.r) | ((second.r & has_alpha) << 1u));
 }
 
-fn encode_subset(texels: Planes, subset: SubsetLayout) -> EncodedBits {
-    let mask = mask_of(subset.texels);
-    var steps = max_of_bits(subset.index_bits);
-    let quant = Quantization(vec4f(max_of_bits(subset.endpoint_bits + u32(subset.p_bit_choices != 0u))), steps, subset.p_bit_choices);
-    var line = anchored(fit_line(texel_stats(texels, mask, subset.channels), quant), subset.anchors.x, steps);
-    let packed_indices = plane_bits(masked(line.indices, mask), subset.index_bits);
-    var encoded = EncodedBits(with_indices(header_and_endpoints(subset, line), subset.indices_at, packed_indices, subset.index_bits, subset.anchors.y), line.error);
+fn fit_subset(texels: Planes, subset: SubsetLayout) -> Line {
+    let max_code = max_of_bits(subset.endpoint_bits + u32(subset.p_bit_choices != 0u));
+    let quant = Quantization(vec4f(max_code), max_of_bits(subset.index_bits), subset.p_bit_choices);
+    return fit_line(texel_stats(texels, mask_of(subset.texels), subset.channels), quant);
+}
 
-    let scalar_mask = vec4u(subset.channels == vec4f(0.0));
+// Writes the line that `fit_subset` found, and fits and writes the scalar channel. A block's second
+// subset is added to `previous`, which then holds its first.
+fn encode_subset(texels: Planes, subset: SubsetLayout, fitted: Line, previous: EncodedBits) -> EncodedBits {
+    var steps = max_of_bits(subset.index_bits);
+    var line = anchored(fitted, subset.anchors.x, steps);
+    let is_second = subset.anchors.x > 0u;
+    let fields = header_and_endpoints(subset, line) | (previous.block * u32(is_second));
+    let packed_indices = plane_bits(masked(line.indices, mask_of(subset.texels)), subset.index_bits);
+    var encoded = EncodedBits(with_indices(fields, subset.indices_at, packed_indices, subset.index_bits, subset.anchors.y), line.error + select(0.0, previous.error, is_second));
+
+    let is_alpha_scalar = subset.channels.a == 0.0;
     if subset.scalar_index_bits > 0u {
-        let values = texels.r * scalar_mask.r + texels.g * scalar_mask.g + texels.b * scalar_mask.b + texels.a * scalar_mask.a;
+        let values = channel_of(texels, u32(dot(1.0 - subset.channels, vec4f(0.0, 1.0, 2.0, 3.0))));
         steps = max_of_bits(subset.scalar_index_bits);
-        let scalar = fit_channel(values, mask, ChannelQuantization(steps, 255.0, max_of_bits(subset.scalar_endpoint_bits)), params.passing * f32(scalar_mask.a), 1u);
+        let scalar = fit_channel(values, filled(1.0), ChannelQuantization(steps, 255.0, max_of_bits(subset.scalar_endpoint_bits)), params.passing * f32(is_alpha_scalar), 1u);
         line = anchored(Line(scalar.endpoints.xxxx, scalar.endpoints.yyyy, scalar.indices, scalar.error), 0u, steps);
         let codes = vec2u(vec2f(line.first.a, line.second.a)) >> vec2u(8u - subset.scalar_endpoint_bits);
         let block = with_field(encoded.block, subset.endpoints_at + 3u * subset.endpoints_stride, codes.x | (codes.y << subset.scalar_endpoint_bits));
@@ -65,7 +73,7 @@ fn encode_subset(texels: Planes, subset: SubsetLayout) -> EncodedBits {
     }
     // Check the alpha test if `line` now holds alpha: in mode 6, or in modes 4 and 5 with no
     // rotation. Mode 1 and the other rotations are tried only where alpha is all 0 or all 255.
-    if scalar_mask.a == u32(subset.scalar_index_bits > 0u) {
+    if is_alpha_scalar == (subset.scalar_index_bits > 0u) {
         encoded.error += alpha_error(texels.a, line, steps);
     }
     return encoded;

@@ -69,13 +69,6 @@ fn fit_channel(values: Plane, mask: Plane, quant: ChannelQuantization, passing: 
     let steps = quant.steps;
     let range = plane_range(values, mask);
     let outer = vec2f(min(range.x, range.y), range.y);
-    // Each endpoint stays on its side of the alpha test cutoff. An endpoint at 0 or the maximum
-    // stays there, so that opaque texels stay opaque.
-    let passes = outer >= vec2f(passing);
-    let is_fixed = outer == vec2f(0.0, quant.max_value);
-    let lowest = select(select(vec2f(0.0), vec2f(passing), passes), outer, is_fixed);
-    let highest = select(select(vec2f(passing - 1.0), vec2f(quant.max_value), passes), outer, is_fixed);
-
     let count = max(plane_sum(mask), 1.0);
     let mean = plane_sum(masked(values, mask)) / count;
     var best = ChannelFit(outer, Plane(), 1e30, vec3f(0.0));
@@ -85,6 +78,12 @@ fn fit_channel(values: Plane, mask: Plane, quant: ChannelQuantization, passing: 
             let inwards = vec2f(f32((iteration >> 1u) & 1u), -f32(iteration >> 2u));
             endpoints = outer + inwards * (outer.y - outer.x) / steps * 0.5;
         }
+        // Each endpoint stays on its side of the alpha test cutoff. An endpoint at 0 or the maximum
+        // stays there, so that opaque texels stay opaque.
+        let passes = outer >= vec2f(passing);
+        let is_fixed = outer == vec2f(0.0, quant.max_value);
+        let lowest = select(select(vec2f(0.0), vec2f(passing), passes), outer, is_fixed);
+        let highest = select(select(vec2f(passing - 1.0), vec2f(quant.max_value), passes), outer, is_fixed);
         let codes = round(clamp(endpoints, lowest, highest) * (quant.max_code / 255.0));
         // If quantising moved an endpoint across the alpha test cutoff, use the next quantised
         // value back.

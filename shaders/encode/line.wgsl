@@ -2,8 +2,8 @@
 // assigning indices and refitting the endpoints by least squares. An index counts steps from the
 // first endpoint, and a code is a quantised endpoint value.
 //
-// Needs: base_scale_endpoints, base_scale_start, loop_count, principal_axis, row_of, rows_of
-// Needs: trace_of, unquantize, with_row, Plane, TexelStats, IS_ASTC
+// Needs: base_scale_endpoints, base_scale_start, bytes_of, loop_count, principal_axis, row_of
+// Needs: rows_of, trace_of, unquantize, with_row, Plane, TexelStats, IS_ASTC
 // Gives: Quantization, Line, WeightSums, ideal_line, fit_line
 
 // How finely a block quantises a pair of endpoints and their indices.
@@ -90,65 +90,83 @@ fn ideal_line(weight_sums: WeightSums) -> mat2x4f {
     return mat2x4f(weight_sums.mean - span * weight_sums.total / weight_sums.count, span);
 }
 
-// Returns the best quantised endpoints for `weight_sums`. Tries each channel of the first endpoint
-// rounded both down and up, and refits the second endpoint to compensate.
-fn fit_endpoints(weight_sums: WeightSums, channels: vec4f, quant: Quantization) -> mat2x4f {
-    let total = weight_sums.total;
-    let squares = max(weight_sums.squares, 1e-3);
-    let ideal = ideal_line(weight_sums)[0] * quant.max_code / 255.0;
-
+// Fits one channel of both endpoints. Tries the first endpoint's `ideal` value rounded down and up,
+// and refits the second endpoint to compensate. Returns the two codes, and then their error as
+// `errors_of` gives it.
+fn fit_endpoint_channel(weight_sums: WeightSums, channel: u32, ideal: f32, quant: Quantization, p_bits: vec2f) -> vec3f {
+    let sums = WeightSums(weight_sums.count, vec4f(weight_sums.mean[channel]), weight_sums.total, weight_sums.squares, vec4f(weight_sums.weighted_offsets[channel]));
+    let max_code = vec4f(quant.max_code[channel]);
     let stride = select(2.0, 1.0, quant.p_bit_choices == 0u);
-    let last = floor(quant.max_code / stride);
-    var best: mat2x4f;
+    let last = floor(max_code / stride);
+    // The two tries are in x and y. The helpers take four values, and compilers drop z and w.
+    let below = clamp(floor((ideal * max_code / 255.0 - p_bits.x) / stride), vec4f(0.0), last - 1.0);
+    let first = (below + vec4f(0.0, 1.0, 0.0, 0.0)) * stride + p_bits.x;
+    let start = unquantize(first, max_code);
+    let wanted = (start + (sums.weighted_offsets + (sums.mean - start) * sums.total) / max(sums.squares, 1e-3)) * max_code / 255.0;
+    let second = clamp(round((wanted - p_bits.y) / stride), vec4f(0.0), last) * stride + p_bits.y;
+    let error = errors_of(sums, start, unquantize(second, max_code) - start);
+    return select(vec3f(first.x, second.x, error.x), vec3f(first.y, second.y, error.y), error.y < error.x);
+}
+
+// Returns the codes of the best two endpoints for `weight_sums`: a word for each endpoint, with a
+// byte for each channel. One flat loop takes each channel of each choice of p-bits in turn, because
+// fitting four channels at once needs too many registers.
+fn fit_endpoints(weight_sums: WeightSums, channels: vec4f, quant: Quantization) -> vec2u {
+    let ideal = ideal_line(weight_sums)[0];
+    var best: vec2u;
     var least = 1e30;
-    var endpoints: mat2x4f;
-    var errors: vec4f;
-    // Each choice of BC7 p-bits gets two iterations, with the first endpoint rounded down and then
-    // up.
-    var left = max(quant.p_bit_choices, 1u);
-    for (var up = 0u; left != 0u; up ^= 1u) {
-        let choice = firstTrailingBit(left);
-        let p_bits = vec2f(vec2u(choice & 1u, choice >> 1u));
-        let below = clamp(floor((ideal - p_bits.x) / stride), vec4f(0.0), last - 1.0);
-        let first = (below + f32(up)) * stride + p_bits.x;
-        let start = unquantize(first, quant.max_code);
-        let wanted = (start + (weight_sums.weighted_offsets + (weight_sums.mean - start) * total) / squares) * quant.max_code / 255.0;
-        let second = clamp(round((wanted - p_bits.y) / stride), vec4f(0.0), last) * stride + p_bits.y;
-        let error = errors_of(weight_sums, start, unquantize(second, quant.max_code) - start);
-        let is_better = (error < errors) | vec4(up == 0u);
-        endpoints = mat2x4f(select(endpoints[0], first, is_better), select(endpoints[1], second, is_better));
-        errors = select(errors, error, is_better);
-        if dot(errors, channels) < least {
-            best = endpoints;
-            least = dot(errors, channels);
+    var codes: vec2u;
+    var error = 0.0;
+    var choices = max(quant.p_bit_choices, 1u);
+    for (var channel = 0u; choices != 0u; channel = (channel + 1u) & 3u) {
+        let choice = firstTrailingBit(choices);
+        let fitted = fit_endpoint_channel(weight_sums, channel, ideal[channel], quant, vec2f(vec2u(choice & 1u, choice >> 1u)));
+        codes = (codes >> vec2u(8u)) | (bitcast<vec2u>(fitted.xy + 8388608.0) << vec2u(24u));
+        error += fitted.z * channels[channel];
+        if channel == 3u {
+            best = select(best, codes, error < least);
+            least = min(least, error);
+            error = 0.0;
+            choices &= choices - 1u;
         }
-        left &= left - up;
     }
     return best;
+}
+
+// Decodes the result of `fit_endpoints` to the first endpoint, and the vector from it to the second.
+fn decode_line(codes: vec2u, channels: vec4f, quant: Quantization) -> mat2x4f {
+    var start = unquantize(bytes_of(codes.x), quant.max_code) * channels;
+    @if(IS_ASTC) if quant.is_base_scale { start = base_scale_start(codes, quant.max_code); }
+    return mat2x4f(start, unquantize(bytes_of(codes.y), quant.max_code) * channels - start);
 }
 
 fn fit_line(stats: TexelStats, quant: Quantization) -> Line {
     let axis = principal_axis(stats.covariance);
     let extent = extent_along(stats, axis);
-    var start = axis * extent.x;
-    var span = axis * (extent.y - extent.x);
-    var codes: mat2x4f;
-    var assignment: IndexAssignment;
+    let is_nearly_constant = extent.y - extent.x < 128.0 / quant.max_code.r;
+    var line = mat2x4f(axis * extent.x, axis * (extent.y - extent.x));
+    var codes: vec2u;
+    var indices: Plane;
+    var error: f32;
     for (var iteration = 0u; ; iteration++) {
-        assignment = assign_line_indices(stats, start, span, quant.steps);
+        let assignment = assign_line_indices(stats, line[0], line[1], quant.steps);
+        var weight_sums = assignment.weight_sums;
         if iteration == loop_count(2u) {
+            // Decoding the line again frees its registers while the indices are assigned.
+            line = decode_line(codes, stats.channels, quant);
+            error = dot(errors_of(weight_sums, line[0], line[1]), vec4f(1.0));
+            indices = assignment.indices;
             break;
         }
         // For nearly constant texels, an interpolated colour can be closer than a quantised
         // endpoint, so start every texel about a third of the way between the endpoints.
-        if (iteration == 0u) & (extent.y - extent.x < 128.0 / quant.max_code.r) {
+        if (iteration == 0u) & is_nearly_constant {
             let weight = round(quant.steps / 3.0) / quant.steps;
-            assignment.weight_sums = WeightSums(stats.count, stats.mean, stats.count * weight, stats.count * weight * weight, vec4f(0.0));
+            weight_sums = WeightSums(stats.count, stats.mean, stats.count * weight, stats.count * weight * weight, vec4f(0.0));
         }
-        codes = fit_endpoints(assignment.weight_sums, stats.channels, quant);
-        start = unquantize(codes[0], quant.max_code) * stats.channels;
-        @if(IS_ASTC) if quant.is_base_scale { codes = base_scale_endpoints(assignment.weight_sums, quant.max_code); start = base_scale_start(codes, quant.max_code); }
-        span = unquantize(codes[1], quant.max_code) * stats.channels - start;
+        codes = fit_endpoints(weight_sums, stats.channels, quant);
+        @if(IS_ASTC) if quant.is_base_scale { codes = base_scale_endpoints(weight_sums, quant.max_code); }
+        line = decode_line(codes, stats.channels, quant);
     }
-    return Line(codes[0], codes[1], assignment.indices, trace_of(stats.covariance) + dot(errors_of(assignment.weight_sums, start, span), vec4f(1.0)));
+    return Line(bytes_of(codes.x), bytes_of(codes.y), indices, trace_of(stats.covariance) + error);
 }

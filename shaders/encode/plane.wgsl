@@ -3,7 +3,7 @@
 //
 // Needs: params
 // Gives: Plane, Planes, loop_count, filled, masked, at_least, plane_sum, row_of, rows_of, bytes_of
-// Gives: with_row, plane_bits
+// Gives: word_of, with_row, channel_of, plane_bits
 
 // One byte per texel of a block, such as a channel or the indices. Word y holds row y. A mask is a
 // plane with 1 or 0 in each byte.
@@ -60,13 +60,22 @@ fn rows_of(texels: Planes, mask: Plane, y: u32) -> mat4x4f {
     return mat4x4f(bytes_of(words.r), bytes_of(words.g), bytes_of(words.b), bytes_of(words.a));
 }
 
+// Packs four integers up to 255 into a word. This is the inverse of `bytes_of`.
+fn word_of(bytes: vec4f) -> u32 {
+    // Adding 2^23 puts an integer in the float's lowest bits, and avoids the clamps of a
+    // float-to-integer conversion.
+    let halves = bitcast<vec2u>(bytes.xz + 256.0 * bytes.yw + 8388608.0);
+    return (halves.x & 0xffffu) | (halves.y << 16u);
+}
+
 // Appends the integers in `row` as the last row of `a`, and drops its first row. Four calls fill
 // all four rows in order.
 fn with_row(a: Plane, row: vec4f) -> Plane {
-    // Adding 2^23 puts an integer in the float's lowest bits, and avoids the clamps of a
-    // float-to-integer conversion.
-    let halves = bitcast<vec2u>(row.xz + 256.0 * row.yw + 8388608.0);
-    return Plane(a.yzw, (halves.x & 0xffffu) | (halves.y << 16u));
+    return Plane(a.yzw, word_of(row));
+}
+
+fn channel_of(texels: Planes, channel: u32) -> Plane {
+    return select(select(texels.r, texels.g, channel == 1u), select(texels.b, texels.a, channel == 3u), channel >= 2u);
 }
 
 // Packs a block's sixteen values into fields of `width` bits (4 at most), from the lowest bit up.
