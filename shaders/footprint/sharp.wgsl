@@ -21,13 +21,13 @@ fn filter_at(p: vec3i) -> vec4f {
     @if(IS_VOLUME) let back = boundary_at(size.z, p.z + 1);
     let first = select(vec3i(2 * p.xy - LEAD, p.z), 2 * p - LEAD, IS_VOLUME);
     let last = first + (11 + (size & vec3i(1))) * vec3i(1, 1, i32(IS_VOLUME));
-    var columns: array<vec4f, TAPS>;
     @if(IS_VOLUME) var slices: array<vec4f, TAPS>;
     var rows: array<vec4f, TAPS>;
     // One loop covers both rows and slices, because FXC's compile time doubles with each nested
     // loop.
     var at = last;
     while at.y >= first.y {
+        var columns: array<vec4f, TAPS>;
         for (var x = last.x + (size.x & 1); x > first.x; x -= 2) {
             columns = push_front(push_front(columns, sharp_tap(vec3i(x, at.yz))), sharp_tap(vec3i(x - 1, at.yz)));
         }

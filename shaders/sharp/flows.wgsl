@@ -61,9 +61,10 @@ fn with_visibility(texel: vec4f) -> vec4f {
     @if(!STRAIGHT_ALPHA) return texel;
 }
 
-fn premultiplied(texel: vec4f) -> vec4f {
-    @if(STRAIGHT_ALPHA) return vec4f(texel.rgb * texel.a, texel.a);
-    @if(!STRAIGHT_ALPHA) return texel;
+// Returns `texel` times `weight`. With straight alpha, its colour is also multiplied by its alpha.
+fn weighted(texel: vec4f, weight: f32) -> vec4f {
+    @if(STRAIGHT_ALPHA) return vec4f(texel.rgb, 1.0) * (texel.a * weight);
+    @if(!STRAIGHT_ALPHA) return texel * weight;
 }
 
 // Returns the weighted mean of two texels. It starts from the heavier texel, so it is exact if the
@@ -103,10 +104,10 @@ fn flow_across(taps: array<vec4f, TAPS>, first: i32, boundary: Boundary) -> Flow
     var wanted = vec4f(0.0);
     var total = 0.0;
     let weight_FLOW_I = weight_of(taps[first + FLOW_I], boundary.weights[FLOW_I / 4][FLOW_I % 4]);
-    wanted += premultiplied(with_visibility(taps[first + FLOW_I])) * weight_FLOW_I;
+    wanted += weighted(with_visibility(taps[first + FLOW_I]), weight_FLOW_I);
     total += weight_FLOW_I;
     if ODD || IS_FLOAT {
-        wanted -= (premultiplied(before) + premultiplied(after)) * (0.5 * total);
+        wanted -= weighted(before, 0.5 * total) + weighted(after, 0.5 * total);
     }
 
     // The anti-ringing limit: a flow may at most swap the values on the boundary's two sides. A
