@@ -7,7 +7,7 @@ use wgpu::{BindGroup, BindingResource, FilterMode, Texture, TextureUsages, Textu
 use super::bindings::Binding;
 use super::schedule::Schedule;
 use super::scratch::{Scratch, TextureRole};
-use super::staging::{Portion, Staging};
+use super::software::staging::{Portion, Staging};
 use super::step::{Params, Step};
 use super::variant::{Sink, Source};
 use crate::device::{CopyLayout, Temporaries, UniformArray};

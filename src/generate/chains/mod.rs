@@ -15,7 +15,7 @@ mod pipeline_spec;
 pub(super) mod route;
 pub(super) mod schedule;
 pub(super) mod scratch;
+mod software;
 mod stages;
-mod staging;
 pub(super) mod step;
 pub(super) mod variant;

@@ -85,14 +85,16 @@ impl Variant {
                     && !self.texels.srgb
                     && self.kept.is_none() =>
             {
-                vec![snippet!("kernel/pack_codes"), snippet!("kernel/blocks")]
+                vec![snippet!("software/pack_codes"), snippet!("software/blocks")]
             }
             (Program::Blocks, _) => {
-                vec![pairs, snippet!("kernel/pack_floats"), snippet!("kernel/blocks")]
+                vec![pairs, snippet!("software/pack_floats"), snippet!("software/blocks")]
             }
-            (Program::Strip, _) if self.stores_fours() => vec![snippet!("kernel/strip")],
-            (Program::Strip, _) => vec![snippet!("kernel/strip"), snippet!("store/each")],
-            (Program::Window { .. }, _) if self.is_sharp() => vec![snippet!("kernel/sharp")],
+            (Program::Strip, _) if self.stores_fours() => vec![snippet!("software/strip")],
+            (Program::Strip, _) => {
+                vec![snippet!("software/strip"), snippet!("software/store_each")]
+            }
+            (Program::Window { .. }, _) if self.is_sharp() => vec![snippet!("software/sharp")],
             (Program::Window { .. }, _) => vec![snippet!("kernel/window")],
             (Program::Tile, _) => vec![snippet!("kernel/tile")],
             (Program::TileOdd, _) => vec![snippet!("kernel/tile_odd")],
@@ -123,7 +125,7 @@ impl Variant {
     fn footprint_snippets(&self) -> Vec<Snippet> {
         match self.footprint {
             Footprint::Same => vec![snippet!("footprint/same")],
-            Footprint::Bilinear => vec![snippet!("footprint/bilinear")],
+            Footprint::Bilinear => vec![snippet!("software/bilinear")],
             Footprint::Halve { .. } => vec![snippet!("footprint/halve")],
             Footprint::Area => vec![snippet!("footprint/area")],
             Footprint::Window { .. } => match (self.is_sharp(), self.program) {
@@ -148,7 +150,7 @@ impl Variant {
             Sink::Texture(Kind::D3) => vec![snippet!("store/d3")],
             Sink::Texture(_) => vec![snippet!("store/d2_array")],
             Sink::Packed if self.stores_fours() => {
-                vec![snippet!("store/address"), snippet!("store/fours")]
+                vec![snippet!("store/address"), snippet!("software/store_fours")]
             }
             Sink::Packed if self.shares_words() => {
                 vec![snippet!("store/address"), snippet!("store/bytes")]
@@ -245,7 +247,7 @@ impl Source {
             Self::Texture(Kind::D3) => snippet!("source/d3"),
             Self::Depth(Kind::D2) => snippet!("source/depth"),
             Self::Depth(_) => snippet!("source/depth_array"),
-            Self::Staged => snippet!("source/staged"),
+            Self::Staged => snippet!("software/staged"),
             Self::Atlas { .. } => snippet!("source/atlas"),
             Self::Counts | Self::None => return None,
         })

@@ -3,8 +3,8 @@
 
 use wgpu::TextureUsages;
 
+use super::software::staging;
 use super::stages::{DRAWN_LEVELS, suits_bilinear};
-use super::staging;
 use crate::device::Capabilities;
 use crate::options::Job;
 use crate::{Kind, Result, Route, Shape};

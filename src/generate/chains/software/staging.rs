@@ -12,9 +12,9 @@ use std::ops::Range;
 
 use wgpu::TextureUsages;
 
-use super::step::Step;
-use super::variant::{Footprint, Source};
 use crate::device::{Capabilities, CopyLayout};
+use crate::generate::chains::step::Step;
+use crate::generate::chains::variant::{Footprint, Source};
 use crate::options::{Bounds, Job};
 use crate::{Edge, Kernel, Kind};
 

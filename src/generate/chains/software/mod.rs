@@ -1,0 +1,3 @@
+//! What exists only for software adapters.
+
+pub(super) mod staging;
