@@ -10,6 +10,7 @@
 //   sharp/      for Kaiser and Lanczos, replaces the sum with a box average and limited flows
 //   store/      store(span, p, texel): writes a result
 //   kernel/     the entry point, which assigns outputs to invocations
+//   software/   versions of the above that only software adapters use
 //
 // STORAGE_FORMAT and the names that end in _I are not constants, but are replaced as text. A line
 // with an _I name is repeated, with 0, 1, 2 and so on in place of the name. A line that starts with

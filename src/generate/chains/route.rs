@@ -3,15 +3,15 @@
 
 use wgpu::TextureUsages;
 
-use super::software::staging;
-use super::stages::{DRAWN_LEVELS, suits_bilinear};
+use super::software;
+use super::stages::DRAWN_LEVELS;
 use crate::device::Capabilities;
 use crate::options::Job;
 use crate::{Kind, Result, Route, Shape};
 
 /// Below this many source texels, the extra commands of staging or drawing cost more time than
 /// those methods save.
-const LARGE: u64 = 256 * 256;
+pub(super) const LARGE: u64 = 256 * 256;
 
 pub(crate) fn choose(
     job: &Job,
@@ -25,13 +25,8 @@ pub(crate) fn choose(
     if job.route.is_some() || job.is_empty() {
         return Ok(first);
     }
-    let is_large = job.whole(job.levels.start - 1).texels() >= LARGE;
-    if is_large && staging::suits(job, usage, binding, capabilities) {
-        return Ok(within(Some(Route::Copy)).unwrap_or(first));
-    }
-    let is_even = job.shape.dims(job.levels.start - 1)[..2].iter().all(|side| side % 2 == 0);
-    if is_large && is_even && job.kernel.is_none() && suits_bilinear(job, capabilities) {
-        return Ok(within(Some(Route::Render)).unwrap_or(first));
+    if let Some(route) = software::route(job, usage, binding, capabilities) {
+        return Ok(within(Some(route)).unwrap_or(first));
     }
     // Drawing needs a render pass per layer and level, and its pixels cannot share a wide filter's
     // texel loads.

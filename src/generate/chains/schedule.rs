@@ -7,11 +7,11 @@ use super::bands::{halves, restrict};
 use super::pending_copies::PendingCopies;
 use super::route;
 use super::scratch::Needs;
-use super::software::staging::{self, LEAST_STAGED_ROWS};
+use super::software::staging;
 use super::stages::{Stage, stages};
 use super::step::{Cost, Span, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
-use crate::device::{Capabilities, CopyLayout};
+use crate::device::Capabilities;
 use crate::format::Format;
 use crate::options::coverage::{ALPHA_STEPS, Kept};
 use crate::options::{Bounds, Job};
@@ -20,10 +20,6 @@ use crate::{Edge, Filter, Kind, Options, Result, Route};
 /// The smallest budget for scratch memory, in bytes, so that the work on a small texture is not
 /// split up.
 const LEAST_BUDGET: u64 = 64 << 10;
-
-/// The most scratch bytes for staging source rows on a software adapter. The rows are read as soon
-/// as they are copied, so they should stay in the CPU's cache.
-const STAGING_BUDGET: u64 = 6 << 20;
 
 /// The dispatches and draws of one job, in order, and the scratch memory that they need.
 #[derive(Clone, Debug)]
@@ -180,9 +176,7 @@ impl<'a> Planner<'a> {
             .min(job.most_scratch);
         let may_stage = route == Route::Copy && staging::suits(job, usage, binding, capabilities);
         let [buffer, texture] = match route {
-            _ if may_stage => {
-                [1, 3].map(|quarters| spare.clamp(2 * LEAST_BUDGET, STAGING_BUDGET) / 4 * quarters)
-            }
+            _ if may_stage => staging::budgets(spare.max(2 * LEAST_BUDGET)),
             Route::RenderCopy => [(spare / 2).max(LEAST_BUDGET); 2],
             _ => [spare.max(LEAST_BUDGET), 0],
         };
@@ -370,11 +364,8 @@ impl<'a> Planner<'a> {
     }
 
     fn source(&self, stage: &Stage, width: u32) -> Source {
-        let least = CopyLayout::new(4, [width, LEAST_STAGED_ROWS, 1]).bytes;
-        let is_staged = self.may_stage
-            && matches!(stage.program, Program::Blocks | Program::Strip | Program::Window { .. })
-            && width >= 4
-            && least <= self.budget.texture.min(3 * self.budget.buffer);
+        let Budget { buffer, texture } = self.budget;
+        let is_staged = self.may_stage && staging::feeds(stage.program, width, [buffer, texture]);
         if is_staged { Source::Staged } else { Source::Texture(self.binding) }
     }
 

@@ -1,11 +1,12 @@
 //! Dividing a job's levels into stages (runs of levels that one shader builds), and choosing each
 //! stage's shader.
 
+use super::software;
 use super::step::MOST_SPANS;
 use super::variant::{Footprint, Program};
 use crate::device::Capabilities;
 use crate::options::Job;
-use crate::{Filter, Kernel, Kind, Route};
+use crate::{Kernel, Kind, Route};
 
 /// How many stages may hand their result on through the texture, rounded to its format.
 ///
@@ -25,10 +26,6 @@ const SMALL_FOR_WINDOWS: u64 = 256 * 256;
 /// How many levels [`Route::Hybrid`] builds with render passes. The remaining levels, which it
 /// copies from scratch memory, are a sixteenth of the generated texels.
 pub(crate) const DRAWN_LEVELS: usize = 2;
-
-/// The workgroup size for kernels that build many texels per invocation. It is narrow, so that a
-/// small level still has a workgroup for each of a software adapter's threads.
-const NARROW_GROUP: [u32; 2] = [16, 1];
 
 /// Consecutive levels that one shader builds together.
 #[derive(Clone, Copy, Debug)]
@@ -59,15 +56,14 @@ impl Stage {
             route: if route == Route::Hybrid { Route::Copy } else { route },
             program: if route.is_compute() { Program::Texel } else { Program::Draw },
             footprint,
-            // Software adapters run a row of invocations as one vector, and prefetch along rows.
-            group: if kernel == Kernel::Registers { [64, 1] } else { [8, 8] },
+            group: if kernel == Kernel::Registers { software::ROW_GROUP } else { [8, 8] },
             is_generic: false,
             reads_carry: false,
             writes_carry: false,
         }
     }
 
-    fn with(self, program: Program, levels: u32) -> Self {
+    pub fn with(self, program: Program, levels: u32) -> Self {
         Self { program, levels, most_levels: levels, ..self }
     }
 
@@ -108,26 +104,17 @@ pub(crate) fn stages(job: &Job, route: Route, capabilities: &Capabilities) -> Ve
     stages
 }
 
-/// Returns whether a draw can halve the job's even-sized levels with one bilinear sample per texel.
-pub(crate) fn suits_bilinear(job: &Job, capabilities: &Capabilities) -> bool {
-    capabilities.quirks.exact_bilinear
-        && job.shape.layer_count() == 1
-        && job.has_whole_rgba8_layers()
-        && (job.filter, job.srgb) == (Filter::Box, job.format.is_srgb())
-        && !(job.straight_alpha || job.normals || job.coverage.is_some())
-}
-
 /// Chooses which shader builds `level`, and how many further levels it builds at the same time.
-struct StageChooser<'a> {
-    job: &'a Job,
+pub(super) struct StageChooser<'a> {
+    pub job: &'a Job,
     level: u32,
-    route: Route,
+    pub route: Route,
     kernel: Kernel,
-    capabilities: &'a Capabilities,
+    pub capabilities: &'a Capabilities,
 }
 
 impl StageChooser<'_> {
-    fn single(&self, footprint: Footprint) -> Stage {
+    pub fn single(&self, footprint: Footprint) -> Stage {
         Stage::single(self.level, footprint, self.route, self.kernel)
     }
 
@@ -154,17 +141,25 @@ impl StageChooser<'_> {
 
     /// Returns whether to use the generic shader because the source is small. A job that forces a
     /// route or kernel runs the specialised shaders wherever it can.
-    fn prefers_generic(&self) -> bool {
+    pub fn prefers_generic(&self) -> bool {
         self.is_small() && self.job.route.is_none() && self.job.kernel.is_none()
     }
 
     /// Returns how many levels from `level` on are exactly half as wide and tall as the level
     /// before, ignoring sides of 1.
-    fn even_levels(&self) -> u32 {
+    pub fn even_levels(&self) -> u32 {
         let halves = |&level: &u32| {
             self.job.shape.dims(level - 1)[..2].iter().all(|&side| side % 2 == 0 || side == 1)
         };
         (self.level..self.job.levels.end).take_while(halves).count() as u32
+    }
+
+    /// Returns whether one dispatch may build several levels.
+    pub fn takes_several(&self) -> bool {
+        // An invocation must store whole 32-bit words to the scratch buffer. With texels under 4
+        // bytes, it would build too few texels of a second level to fill a word.
+        let shares_words: bool = self.route == Route::Copy && self.job.format.block_bytes() < 4;
+        self.route.is_compute() && self.job.coverage.is_none() && !shares_words
     }
 
     fn quickest(&self) -> Stage {
@@ -176,79 +171,48 @@ impl StageChooser<'_> {
             return if self.is_small() {
                 self.generic()
             } else {
-                self.window().unwrap_or(self.looped())
+                self.separable().unwrap_or(self.looped())
             };
         }
         let single = self.single(Footprint::Halve { odd: self.even_levels() == 0 });
-        // An invocation must store whole 32-bit words to the scratch buffer. With texels under 4
-        // bytes, it would build too few texels of a second level to fill a word.
-        let shares_words = route == Route::Copy && job.format.block_bytes() < 4;
-        let takes_several = route.is_compute() && job.coverage.is_none() && !shares_words;
-        match (self.kernel, job.region.is_some()) {
-            (_, true) if takes_several && self.even_levels() >= 2 => {
-                single.with(Program::Block { clipped: true }, 2)
-            }
-            (Kernel::Tiled, false) if takes_several => self.tiled(single),
-            (Kernel::Registers, false) if takes_several && self.even_levels() >= 2 => {
-                self.block(single)
-            }
-            _ if self.prefers_generic() => self.generic(),
-            // Most even sizes use a block shader. For the rest, reuse the strip shader for odd
-            // sizes, which saves compiling another.
-            (Kernel::Registers, false) if takes_several => self.strip(true),
-            (Kernel::Registers, false) if route.is_compute() => self.strip(self.even_levels() == 0),
-            _ if route == Route::Render
-                && self.even_levels() > 0
-                && suits_bilinear(job, capabilities) =>
-            {
-                self.single(Footprint::Bilinear)
-            }
-            _ => single,
+        let specialised: Option<Stage> = match self.kernel {
+            _ if job.region.is_some() => (self.takes_several() && self.even_levels() >= 2)
+                .then(|| single.with(Program::Block { clipped: true }, 2)),
+            Kernel::Tiled => self.takes_several().then(|| self.tiled(single)),
+            Kernel::Registers => self.halving_in_registers(),
+        };
+        specialised
+            .or_else(|| self.prefers_generic().then(|| self.generic()))
+            .or_else(|| self.bilinear())
+            .unwrap_or(single)
+    }
+
+    /// Returns a stage that applies a wide filter to one axis at a time, if a shader for that suits
+    /// this level.
+    fn separable(&self) -> Option<Stage> {
+        match self.kernel {
+            Kernel::Registers => self.window_in_registers(),
+            // A GPU has registers for only one RGBA column.
+            Kernel::Tiled => self.window(1, [64, 1]),
         }
     }
 
-    fn block(&self, single: Stage) -> Stage {
-        let is_words = (self.route, self.job.format.block_bytes()) == (Route::Copy, 4);
-        if is_words && self.capabilities.quirks.quick_copies {
-            return Stage { group: NARROW_GROUP, ..single.with(Program::Blocks, 2) };
-        }
-        single.with(Program::Block { clipped: false }, 2)
+    /// Returns whether a separable shader has to handle odd sizes.
+    fn is_odd(&self) -> bool {
+        // Kaiser and Lanczos use one flag for all three axes, and a volume's depth may be odd.
+        self.even_levels() == 0 || self.job.shape.kind() == Kind::D3 && self.job.filter.is_sharp()
     }
 
-    fn strip(&self, odd: bool) -> Stage {
-        Stage {
-            group: NARROW_GROUP,
-            ..self.single(Footprint::Halve { odd }).with(Program::Strip, 1)
-        }
-    }
-
-    /// Returns a stage that filters rows and then columns (the separable kernel). Returns `None`
-    /// unless the filter is wide, the route uses compute shaders, and both sides of the level are
-    /// at least twice the filter's radius.
-    fn window(&self) -> Option<Stage> {
-        let (Job { shape, format, .. }, radius) = (self.job, self.job.filter.radius()?);
-        let [width, height, _] = shape.dims(self.level);
-        let is_software = self.kernel == Kernel::Registers;
-        // An invocation can share loads between neighbouring output columns, but a GPU has
-        // registers for only one RGBA column.
-        let mut columns: u32 = if is_software { 2 } else { 1 };
-        // With Kaiser and Lanczos, neighbouring columns also share the sharpening term (the flow)
-        // at their boundary. For floats and volumes, the saving is not worth the larger shader.
-        if is_software
-            && self.job.filter.is_sharp()
-            && !format.is_float()
-            && shape.kind() != Kind::D3
-        {
-            columns = 4;
-        }
+    /// Returns a stage in which each invocation slides a window down at least `columns` columns of
+    /// outputs. Returns `None` unless the filter is wide, the route uses compute shaders, and both
+    /// sides of the level are at least twice the filter's radius.
+    pub fn window(&self, mut columns: u32, group: [u32; 2]) -> Option<Stage> {
+        let radius: u32 = self.job.filter.radius()?;
+        let [width, height, _] = self.job.shape.dims(self.level);
         if self.route == Route::Copy {
-            columns = columns.max(4 / format.block_bytes());
+            columns = columns.max(4 / self.job.format.block_bytes());
         }
-        // Kaiser and Lanczos use one `odd` flag for all three axes, and a volume's depth may be
-        // odd.
-        let odd = self.even_levels() == 0 || shape.kind() == Kind::D3 && self.job.filter.is_sharp();
-        let stage = self.looped().with(Program::Window { odd, columns }, 1);
-        let group = if is_software { NARROW_GROUP } else { [64, 1] };
+        let stage: Stage = self.looped().with(Program::Window { odd: self.is_odd(), columns }, 1);
         (self.route.is_compute() && width.min(height) >= 2 * radius)
             .then_some(Stage { group, ..stage })
     }

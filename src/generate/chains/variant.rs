@@ -24,8 +24,8 @@ pub(crate) struct Variant {
     pub is_generic: bool,
 }
 
-/// The shader's entry point. Each is in the file of the same name in `shaders/kernel/` or
-/// `shaders/coverage/`.
+/// The shader's entry point. Each is in the file of the same name in `shaders/kernel/`,
+/// `shaders/software/` or `shaders/coverage/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Program {
     Texel,
@@ -76,7 +76,8 @@ pub(crate) enum Source {
     None,
 }
 
-/// Which source texels one output texel reads. Each footprint has a file in `shaders/footprint/`.
+/// Which source texels one output texel reads. Each footprint has a file in `shaders/footprint/`
+/// or `shaders/software/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Footprint {
     Same,

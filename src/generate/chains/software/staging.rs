@@ -14,13 +14,17 @@ use wgpu::TextureUsages;
 
 use crate::device::{Capabilities, CopyLayout};
 use crate::generate::chains::step::Step;
-use crate::generate::chains::variant::{Footprint, Source};
+use crate::generate::chains::variant::{Footprint, Program, Source};
 use crate::options::{Bounds, Job};
 use crate::{Edge, Kernel, Kind};
 
 /// The fewest rows that the staging texture must hold. No filter reads this many source rows for
 /// one row of outputs.
-pub(crate) const LEAST_STAGED_ROWS: u32 = 16;
+const LEAST_STAGED_ROWS: u32 = 16;
+
+/// The most scratch bytes for staging. The rows are read as soon as they are copied, so they should
+/// stay in the CPU's cache.
+const MOST_BYTES: u64 = 6 << 20;
 
 /// Returns whether [`Route::Copy`](crate::Route::Copy) should read the source levels of `job`
 /// through the staging texture, which is quicker on a software adapter.
@@ -35,6 +39,20 @@ pub(crate) fn suits(
         && job.has_whole_rgba8_layers()
         && !job.crosses_faces()
         && capabilities.can_copy(job.format.wgpu, usage, binding)
+}
+
+/// Divides `spare` bytes of scratch memory between the scratch buffer and the staging texture.
+pub(crate) fn budgets(spare: u64) -> [u64; 2] {
+    [1, 3].map(|quarters| spare.min(MOST_BYTES) / 4 * quarters)
+}
+
+/// Returns whether `program` can read a source level of `width` texels from the staging texture,
+/// within the [`budgets`].
+pub(crate) fn feeds(program: Program, width: u32, [buffer, texture]: [u64; 2]) -> bool {
+    let least: u64 = CopyLayout::new(4, [width, LEAST_STAGED_ROWS, 1]).bytes;
+    matches!(program, Program::Blocks | Program::Strip | Program::Window { .. })
+        && width >= 4
+        && least <= texture.min(3 * buffer)
 }
 
 /// The source rows that one step copies to the staging texture: the same full-width rows from each
