@@ -1,4 +1,5 @@
 // Computes one output of the Kaiser or Lanczos filter at any size: along x, then z, then y.
+// Hardware runs this only in a draw, which has no workgroup memory for `kernel/sharp_tile.wgsl`.
 //
 // Each axis has an array of taps, which a loop fills by pushing taps onto the front, last tap
 // first. This needs only two copies of the code that loads a tap, and no dynamically indexed array.

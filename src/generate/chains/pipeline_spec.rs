@@ -98,6 +98,7 @@ impl Variant {
             (Program::Window { .. }, _) => vec![snippet!("kernel/window")],
             (Program::Tile, _) => vec![snippet!("kernel/tile")],
             (Program::TileOdd, _) => vec![snippet!("kernel/tile_odd")],
+            (Program::SharpTile { .. }, _) => vec![snippet!("kernel/sharp_tile")],
             (Program::Draw, Sink::Packed) => vec![snippet!("kernel/draw_packed")],
             (Program::Draw, Sink::Carry) => vec![snippet!("kernel/draw_carry")],
             (Program::Draw, _) => vec![snippet!("kernel/draw")],
@@ -129,7 +130,9 @@ impl Variant {
             Footprint::Halve { .. } => vec![snippet!("footprint/halve")],
             Footprint::Area => vec![snippet!("footprint/area")],
             Footprint::Window { .. } => match (self.is_sharp(), self.program) {
-                (true, Program::Window { .. }) => vec![snippet!("footprint/edges")],
+                (true, Program::Window { .. } | Program::SharpTile { .. }) => {
+                    vec![snippet!("footprint/edges")]
+                }
                 (true, _) => vec![snippet!("footprint/edges"), snippet!("footprint/sharp")],
                 (false, _) => vec![snippet!("footprint/edges"), snippet!("footprint/window")],
             },
@@ -187,7 +190,7 @@ impl Variant {
             ("IS_KAISER", filter == Filter::Kaiser),
             ("IS_LANCZOS", filter == Filter::Lanczos3),
             ("IS_OPAQUE", self.source == Source::Atlas { is_opaque: true }),
-            ("IS_VOLUME", self.source == Source::Texture(Kind::D3)),
+            ("IS_VOLUME", self.is_volume()),
             ("KEEPS_PLAIN", keeps_plain),
             ("MEASURE", self.round() == Some(Round::Measure) || self.footprint == Footprint::Same),
             ("NORMALS", normals),

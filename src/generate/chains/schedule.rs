@@ -280,10 +280,12 @@ impl<'a> Planner<'a> {
     /// preserves it.
     fn search(&mut self, level: &Step, round: Round) {
         if self.capabilities.has_compute() {
-            // Count with the simple one-texel shader. Only the separable `Window` shader saves
+            // Count with the simple one-texel shader. Only a separable shader saves
             // enough loads to be worth compiling a counting version.
             let (program, source) = match level.variant.program {
-                window @ Program::Window { .. } => (window, level.variant.source),
+                separable @ (Program::Window { .. } | Program::SharpTile { .. }) => {
+                    (separable, level.variant.source)
+                }
                 _ => (Program::Texel, Source::Texture(self.binding)),
             };
             self.push_search_step(level, program, source, Sink::Histogram);

@@ -19,13 +19,18 @@ const MOST_ROUNDED_STAGES: usize = 4;
 /// specialised shader.
 const SMALL: u64 = 64 * 64;
 
-/// Up to this many source texels, a wide filter on a hardware GPU uses the generic shader, because
-/// the separable shader would have few invocations.
+/// Up to this many source texels, a wide filter on a hardware GPU uses the generic shader. The
+/// triangle filter's own shader would have few invocations, and Kaiser's would save little.
 const SMALL_FOR_WINDOWS: u64 = 256 * 256;
 
 /// How many levels [`Route::Hybrid`] builds with render passes. The remaining levels, which it
 /// copies from scratch memory, are a sixteenth of the generated texels.
 pub(crate) const DRAWN_LEVELS: usize = 2;
+
+/// The workgroup size of [`Program::SharpTile`], and the most workgroup memory that it needs. Both
+/// are within the limits of WebGPU's compatibility mode.
+const SHARP_TILE_GROUP: [u32; 2] = [8, 16];
+const SHARP_TILE_BYTES: u32 = 14 << 10;
 
 /// Consecutive levels that one shader builds together.
 #[derive(Clone, Copy, Debug)]
@@ -130,7 +135,7 @@ impl StageChooser<'_> {
     }
 
     fn generic(&self) -> Stage {
-        Stage { is_generic: true, ..self.looped() }
+        Stage { is_generic: true, ..self.sharp_tile(true).unwrap_or(self.looped()) }
     }
 
     fn is_small(&self) -> bool {
@@ -192,6 +197,7 @@ impl StageChooser<'_> {
     fn separable(&self) -> Option<Stage> {
         match self.kernel {
             Kernel::Registers => self.window_in_registers(),
+            Kernel::Tiled if self.job.filter.is_sharp() => self.sharp_tile(self.is_odd()),
             // A GPU has registers for only one RGBA column.
             Kernel::Tiled => self.window(1, [64, 1]),
         }
@@ -215,6 +221,19 @@ impl StageChooser<'_> {
         let stage: Stage = self.looped().with(Program::Window { odd: self.is_odd(), columns }, 1);
         (self.route.is_compute() && width.min(height) >= 2 * radius)
             .then_some(Stage { group, ..stage })
+    }
+
+    /// Returns a stage that runs Kaiser or Lanczos in workgroup memory, if the job has such a
+    /// filter and the route, the kernel and the device allow it.
+    fn sharp_tile(&self, odd: bool) -> Option<Stage> {
+        let (limits, [width, height]) = (&self.capabilities.limits, SHARP_TILE_GROUP);
+        let fits: bool = limits.max_compute_invocations_per_workgroup >= width * height
+            && limits.max_compute_workgroup_size_y >= height
+            && limits.max_compute_workgroup_storage_size >= SHARP_TILE_BYTES;
+        let suits: bool =
+            self.job.filter.is_sharp() && self.kernel == Kernel::Tiled && self.route.is_compute();
+        let stage: Stage = self.looped().with(Program::SharpTile { odd }, 1);
+        (suits && fits).then_some(Stage { group: SHARP_TILE_GROUP, ..stage })
     }
 
     fn tiled(&self, single: Stage) -> Stage {

@@ -126,9 +126,11 @@ impl Step {
         };
         let taps = along(0) * along(1) * along(2);
         match (program, sink) {
-            (Program::Window { .. }, _) => {
+            (Program::Window { .. } | Program::SharpTile { .. }, _) => {
                 let ([columns, rows], [width, height, _]) =
                     (self.variant.patch(), first.bounds.size());
+                // A workgroup's rows of invocations share their source rows.
+                let rows: u32 = rows * self.variant.group[1];
                 let reach = 4 * texels.filter.radius().unwrap_or(0);
                 let walked = |outputs: u32, each: u32| {
                     u64::from(2 * outputs + reach * outputs.div_ceil(each))
@@ -280,6 +282,11 @@ impl Cost {
                 for axis in 0..2 {
                     read[axis] = read[axis].max((tiles[axis] - 1) * (4 * group[axis] + 3));
                 }
+            }
+            Program::SharpTile { odd } => {
+                // A volume's 43 source rows take two barriers for every four rows.
+                let filtering: u32 = if step.variant.is_volume() { 22 } else { 1 };
+                self.workgroup_barriers += u32::from(odd) + filtering;
             }
             Program::Solve(Round::First) => self.workgroup_barriers += 2,
             Program::Tile => self.workgroup_barriers += step.variant.levels - 2,

@@ -42,6 +42,9 @@ pub(crate) enum Program {
     },
     Tile,
     TileOdd,
+    SharpTile {
+        odd: bool,
+    },
     Draw,
     Solve(Round),
     Count(Round),
@@ -140,6 +143,10 @@ impl Variant {
         matches!(self.program, Program::Draw | Program::Count(_) | Program::Narrow(_))
     }
 
+    pub fn is_volume(&self) -> bool {
+        self.source == Source::Texture(Kind::D3)
+    }
+
     /// Returns the columns and rows of output texels that one invocation builds. They are texels of
     /// the last level that the dispatch builds, or of its second level for [`Program::Tile`].
     pub fn patch(&self) -> [u32; 2] {
@@ -147,6 +154,8 @@ impl Variant {
             Program::Blocks => [4, 1],
             Program::Strip => [4, 16],
             Program::Window { columns, .. } => [columns, 32],
+            // A volume's tile is shorter, to leave workgroup memory for its slices.
+            Program::SharpTile { .. } => [1, if self.is_volume() { 1 } else { 2 }],
             _ if self.sink == Sink::Histogram => [32, 1],
             _ if self.shares_words() => [4 / self.texels.format.block_bytes(), 1],
             _ => [1, 1],
@@ -156,7 +165,7 @@ impl Variant {
     /// Returns whether the shader handles odd source sizes as well as even sizes.
     pub fn is_odd(&self) -> bool {
         match self.program {
-            Program::Window { odd, .. } => odd,
+            Program::Window { odd, .. } | Program::SharpTile { odd } => odd,
             _ => self.footprint == Footprint::Halve { odd: true } || self.is_sharp(),
         }
     }
