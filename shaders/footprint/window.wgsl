@@ -3,10 +3,6 @@
 // Needs: add, begin, finish, params, read_tap, RADIUS
 // Gives: window_weights, window_bounds, filter_at
 
-// The most source texels that an output reads on one axis, rounded up to a multiple of 4. An axis
-// shrinks by a factor of 3 at most, from 3 texels to 1.
-const MOST_TAPS: i32 = (6 * RADIUS + 4) / 4 * 4;
-
 // Returns the weight of source texel j in output i, for four cases at once. `size` and `smaller`
 // are the lengths of the source and output axes. The weights along an axis sum to about 1.
 fn window_weights(size: vec4i, smaller: vec4i, i: vec4i, j: vec4i) -> vec4f {
@@ -32,14 +28,11 @@ fn filter_at(p: vec3i) -> vec4f {
     let bounds = window_bounds(p);
     let first = bounds[0];
     let last = bounds[1];
-    var across: array<f32, MOST_TAPS>;
-    for (var i = 0; i <= last.x - first.x; i += 4) {
-        let weights = window_weights(size.xxxx, smaller.xxxx, p.xxxx, first.x + i + vec4i(0, 1, 2, 3));
-        across[i] = weights.x;
-        across[i + 1] = weights.y;
-        across[i + 2] = weights.z;
-        across[i + 3] = weights.w;
-    }
+    // An axis shrinks by a factor of 3 at most, from 3 texels to 1, so a row has at most 7 taps.
+    // Their weights are in vectors, because indexing an array would put it in memory on NVIDIA.
+    let taps = first.x + vec4i(0, 1, 2, 3);
+    let left = window_weights(size.xxxx, smaller.xxxx, p.xxxx, taps);
+    let right = window_weights(size.xxxx, smaller.xxxx, p.xxxx, taps + 4);
     var sum = begin();
     // One loop covers both rows and slices, because FXC's compile time doubles with each nested
     // loop.
@@ -50,7 +43,7 @@ fn filter_at(p: vec3i) -> vec4f {
         let row_weight = 0.25 * weights.x * weights.y;
         for (var i = 0; i <= last.x - first.x; i++) {
             let tap = read_tap(row + vec3i(i, 0, 0));
-            sum = add(sum, tap.texel, tap.share * row_weight * across[i]);
+            sum = add(sum, tap.texel, tap.share * row_weight * select(left, right, i >= 4)[i & 3]);
         }
         row = select(row + vec3i(0, 1, 0), vec3i(first.xy, row.z + 1), row.y == last.y);
     }
