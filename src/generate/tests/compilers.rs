@@ -83,7 +83,7 @@ pub fn export_member(name: &str, wgsl: &str) {
     export_hlsl("", name, wgsl);
 }
 
-fn export_wgsl(subfolder: &str, name: &str, wgsl: &str) {
+pub fn export_wgsl(subfolder: &str, name: &str, wgsl: &str) {
     let Some(root) = std::env::var_os("MIPCHAIN_KERNELS_OUT") else { return };
     let folder = Path::new(&root).join(subfolder);
     std::fs::create_dir_all(&folder).unwrap();

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use naga::back::glsl;
 use wgpu::{Backend, TextureFormat as T, TextureUsages};
 
-use super::compilers::{export, export_hlsl, export_member, translate};
+use super::compilers::{export, export_hlsl, export_member, export_wgsl, translate};
 use super::{hardware, plan, software, webgl2};
 use crate::format::Format;
 use crate::generate::chains::cutout;
@@ -16,15 +16,24 @@ use crate::options::Job;
 use crate::shader::{Snippet, Wgsl};
 use crate::{Content, Edge, Filter, Kernel, Kind, Options, Route, Shape};
 
+#[derive(Clone, Copy)]
+enum Devices {
+    /// Hardware, with the kernels that it uses by default.
+    Hardware,
+    All,
+}
+
 /// Returns every variant that the planner produces for a format and options, over a range of
 /// devices, shapes and routes.
-fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
-    let devices = [
-        hardware(),
-        software(Backend::Vulkan, "llvmpipe"),
-        software(Backend::Vulkan, "SwiftShader"),
-        webgl2(),
-    ];
+fn variants_of(format: T, options: &Options, devices: Devices) -> HashSet<Variant> {
+    let (devices, kernel) = match devices {
+        Devices::Hardware => (vec![hardware(), webgl2()], Kernel::Tiled),
+        Devices::All => {
+            let [llvmpipe, swiftshader] =
+                ["llvmpipe", "SwiftShader"].map(|name| software(Backend::Vulkan, name));
+            (vec![hardware(), llvmpipe, swiftshader, webgl2()], Kernel::Registers)
+        }
+    };
     let shapes = [
         Shape::d2(4096, 2),
         Shape::d2(4095, 3),
@@ -40,7 +49,7 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
     {
         for route in [Route::Storage, Route::Copy, Route::Render, Route::RenderCopy] {
             let routed = options.clone().with_route(route);
-            let schedules = [routed.clone().with_kernel(Kernel::Registers), routed]
+            let schedules = [routed.clone().with_kernel(kernel), routed]
                 .map(|options| plan(shape, format, &options, capabilities));
             variants.extend(
                 schedules
@@ -89,7 +98,7 @@ fn variants_of(format: T, options: &Options) -> HashSet<Variant> {
 
 /// Returns the variants of every format with the box filter, and of every option in three formats.
 /// With `MIPCHAIN_ALL_VARIANTS` set, covers every option in every format, which takes minutes.
-fn variants() -> HashSet<Variant> {
+fn variants(devices: Devices) -> Vec<Variant> {
     let base = Options::default;
     let windows = [
         (Filter::Triangle, Edge::Mirror),
@@ -114,9 +123,11 @@ fn variants() -> HashSet<Variant> {
     let mut variants = HashSet::new();
     for format in Format::all().filter(|format| !format.is_compressed()).map(|format| format.wgpu) {
         for options in options.iter().filter(|_| is_rich(format)).chain([&base()]) {
-            variants.extend(variants_of(format, options));
+            variants.extend(variants_of(format, options, devices));
         }
     }
+    let mut variants: Vec<Variant> = variants.into_iter().collect();
+    variants.sort_by_cached_key(|variant| format!("{variant:?}"));
     variants
 }
 
@@ -179,12 +190,13 @@ const KINDS: [Kind; 5] = [Kind::D2, Kind::D2Array, Kind::Cube, Kind::CubeArray, 
 fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
     let (webgl2, es) =
         (glsl::Version::Embedded { version: 300, is_webgl: true }, glsl::Version::new_gles(320));
-    let mut variants: Vec<Variant> = variants().into_iter().collect();
-    variants.sort_by_cached_key(|variant| format!("{variant:?}"));
+    let variants = variants(Devices::All);
     let pairings = pairings(&variants);
     println!("{} variants, and {} that pair their snippets", variants.len(), pairings.len());
     for (number, variant) in pairings.iter().enumerate() {
-        export_member(&format!("{} {number}", variant.pipeline_spec().label), &variant.wgsl());
+        let name = format!("{} {number}", variant.pipeline_spec().label);
+        export_wgsl("any-device", &name, &variant.wgsl());
+        export_hlsl("", &name, &variant.wgsl());
     }
     let is_exhaustive = std::env::var_os("MIPCHAIN_EXHAUSTIVE").is_some();
     crate::parallel::for_each(
@@ -206,7 +218,8 @@ fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
 /// `scripts/test-web` compiles the exported shaders in a browser.
 #[test]
 fn shaders_export_for_a_browser() {
-    let generating = variants().into_iter().map(|variant| (format!("{variant:?}"), variant.wgsl()));
+    let generating =
+        variants(Devices::All).into_iter().map(|variant| (format!("{variant:?}"), variant.wgsl()));
     let shaders: Vec<_> = generating
         .chain(KINDS.map(|kind| (format!("sampling {kind:?}"), sampling_shader(kind))))
         .collect();
@@ -268,6 +281,32 @@ fn hardware_kernels_export() {
     let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
     let steps = Schedule::shaping(&job, usage, Kind::D2, &hardware()).unwrap().steps;
     export("srgb-cutout", &steps.last().unwrap().variant.wgsl());
+}
+
+/// Exports, for `scripts/shader-stats`, a sample of all that hardware runs: every pairing of
+/// snippets, and every wide filter in `Rgba16Float`, which need the most registers.
+#[test]
+fn hardware_kernels_export_by_family() {
+    let variants = variants(Devices::Hardware);
+    let is_heavy = |variant: &&Variant| {
+        variant.texels.filter.radius().is_some()
+            && variant.texels.format.wgpu == T::Rgba16Float
+            && !variant.is_draw()
+    };
+    for (number, variant) in
+        pairings(&variants).iter().chain(variants.iter().filter(is_heavy)).enumerate()
+    {
+        assert!(variant.snippets().iter().all(|snippet| !is_for_software(*snippet)), "{variant:?}");
+        let filter = if variant.is_sharp() { "sharp" } else { "" };
+        let name = format!("{} {filter} {number}", variant.pipeline_spec().label);
+        export_wgsl("families", &name, &variant.wgsl());
+    }
+}
+
+fn is_for_software(snippet: Snippet) -> bool {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/software");
+    let mut files = std::fs::read_dir(folder).unwrap();
+    files.any(|file| std::fs::read_to_string(file.unwrap().path()).unwrap() == snippet.0)
 }
 
 /// Exports every shader that each job needs on hardware. `scripts/test-direct3d` times how long
