@@ -158,8 +158,12 @@ impl<'a> Peer<'a> {
             Bc3RgbaUnorm => bc3::compress_blocks(&surface),
             Bc7RgbaUnorm => bc7::compress_blocks(&self.settings, &surface),
             _ => match &mut *self.python.lock().map_err(|error| error.to_string())? {
-                Some(python) => python.encode()?,
-                none => none.insert(Python::start(self.name, self.input)?).encode()?,
+                Some(python) => python.run()?,
+                none => {
+                    // Both formats take one byte for each texel.
+                    let bytes: usize = surface.data.len() / 4;
+                    none.insert(Python::start(self.name, self.input, bytes)?).run()?
+                }
             },
         })
     }
@@ -168,19 +172,11 @@ impl<'a> Peer<'a> {
     fn remark(&self, ours: &HostChain) -> Outcome<String> {
         let mut theirs = ours.clone();
         theirs.write_level(0, 0, &self.encode()?)?;
-        let [ours, theirs] = [self.psnr(ours)?, self.psnr(&theirs)?];
+        let psnr = |blocks: &HostChain| crate::cases::psnr(blocks, self.input, self.channels);
+        let [ours, theirs] = [psnr(ours)?, psnr(&theirs)?];
         if ours < theirs - 2.0 {
             return Err(format!("only {ours:.2} dB, against {theirs:.2}").into());
         }
         Ok(format!("{ours:.2} / {theirs:.2} dB"))
-    }
-
-    fn psnr(&self, blocks: &HostChain) -> Outcome<f64> {
-        let decoded = blocks.convert(Rgba8Unorm)?;
-        let texels = decoded.level(0, 0)?.chunks(4).zip(self.input.level(0, 0)?.chunks(4));
-        let squares: Vec<f64> = texels
-            .flat_map(|(a, b)| (0..self.channels).map(|c| f64::from(a[c].abs_diff(b[c])).powi(2)))
-            .collect();
-        Ok(10.0 * (255.0 * 255.0 * squares.len() as f64 / squares.iter().sum::<f64>()).log10())
     }
 }

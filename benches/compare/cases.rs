@@ -144,3 +144,31 @@ pub fn per_texel(side: u32, milliseconds: f64, peak: Option<f64>) -> String {
     let memory = peak.map_or(String::new(), |peak| format!(", peak +{:.2} B/texel", peak / texels));
     format!("{:.3} ns/texel{memory}", milliseconds * 1e6 / texels)
 }
+
+/// Returns the PSNR in dB of level 0 of `encoded`, in the first `channels` of an RGBA8 `original`.
+pub fn psnr(encoded: &HostChain, original: &HostChain, channels: usize) -> Outcome<f64> {
+    let decoded: HostChain = encoded.convert(original.format())?;
+    let texels = decoded.level(0, 0)?.chunks(4).zip(original.level(0, 0)?.chunks(4));
+    let squares: Vec<f64> = texels
+        .flat_map(|(a, b)| (0..channels).map(|c| f64::from(a[c].abs_diff(b[c])).powi(2)))
+        .collect();
+    Ok(10.0 * (255.0 * 255.0 * squares.len() as f64 / squares.iter().sum::<f64>()).log10())
+}
+
+/// Returns level 0 of an RGBA8 chain as an image.
+#[cfg(feature = "image")]
+pub fn picture(chain: &HostChain) -> Outcome<mipchain::image::DynamicImage> {
+    let (size, texels) = (chain.shape().size(), chain.level(0, 0)?.to_vec());
+    let picture = mipchain::image::RgbaImage::from_raw(size.width, size.height, texels);
+    Ok(picture.ok_or("the level is too short")?.into())
+}
+
+/// Runs a program to its end. If it fails, the error is what it printed.
+pub fn finish(command: &mut std::process::Command) -> Outcome {
+    let output = command.output()?;
+    if output.status.success() {
+        Ok(())
+    } else {
+        Err(String::from_utf8_lossy(&output.stderr).into())
+    }
+}

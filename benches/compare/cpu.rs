@@ -11,6 +11,7 @@ use mipchain::{Filter, HostChain, Options, Shape};
 
 use crate::Outcome;
 use crate::cases::{self, Cases};
+use crate::python::{self, Python};
 use crate::table::{Table, Times, peak_memory, race};
 
 pub fn run(table: &mut Table, cases: &mut Cases) -> Outcome {
@@ -166,6 +167,28 @@ pub fn run_formats(table: &mut Table) -> Outcome {
                 beside_a_copy(larger.to_vec(), || Ok(source.convert(to).map(drop)?))?,
                 String::new(),
             ))
+        })?;
+    }
+    Ok(())
+}
+
+/// The box beside OpenCV's area resize of each level from the one before.
+pub fn run_opencv(table: &mut Table) -> Outcome {
+    if std::env::var_os(python::VARIABLE).is_none() {
+        return Ok(());
+    }
+    let plain = Options::default();
+    for (format, name) in
+        [(T::R16Unorm, "r16unorm"), (T::Rgba16Unorm, "rgba16unorm"), (T::R32Float, "r32float")]
+    {
+        table.row("cpu-opencv", &format!("4096x4096 {name}"), "OpenCV", || {
+            let mut chain: HostChain = checked(Shape::d2(4096, 4096)?, format, &plain)?;
+            let (mut theirs, last) = (chain.clone(), chain.shape().level_count() - 1);
+            let mut opencv = Python::start("OpenCV", &chain, chain.level(last, 0)?.len())?;
+            theirs.write_level(last, 0, &opencv.run()?)?;
+            // OpenCV rounds every level, with ties upwards.
+            cases::check_against(&theirs, &chain, 6.0)?;
+            Ok((race(|| generate(&mut chain, &plain), || opencv.run().map(drop))?, String::new()))
         })?;
     }
     Ok(())

@@ -92,12 +92,7 @@ fn cmgen(path: &Path, side: u32, folder: &Path) -> Outcome {
         "--quiet --size={side} --format=psd --compression=32 --ibl-ld={}",
         folder.display()
     );
-    let output = Command::new("cmgen").args(flags.splitn(5, ' ')).arg(path).output()?;
-    if output.status.success() {
-        Ok(())
-    } else {
-        Err(String::from_utf8_lossy(&output.stderr).into())
-    }
+    crate::cases::finish(Command::new("cmgen").args(flags.splitn(5, ' ')).arg(path))
 }
 
 /// The green of a level's texels, each with its direction and solid angle.

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use mipchain::image::{self, DynamicImage, ImageFormat, RgbaImage};
+use mipchain::image::{self, ImageFormat};
 use mipchain::wgpu::TextureFormat::Rgba8UnormSrgb;
 use mipchain::wgpu::TextureUsages;
 use mipchain::{LoadOptions, MipTexture, Options, Shape, reference};
@@ -29,9 +29,7 @@ pub fn run(rig: &Rig, table: &mut Table) -> Outcome {
 }
 
 fn file(format: ImageFormat, has_alpha: bool) -> Outcome<Vec<u8>> {
-    let input = cases::input(Shape::d2(SIDE, SIDE)?, Rgba8UnormSrgb)?;
-    let texels = RgbaImage::from_raw(SIDE, SIDE, input.level(0, 0)?.to_vec());
-    let picture = DynamicImage::from(texels.ok_or("the level is too short")?);
+    let picture = cases::picture(&cases::input(Shape::d2(SIDE, SIDE)?, Rgba8UnormSrgb)?)?;
     let mut bytes = Cursor::new(Vec::new());
     if has_alpha { picture } else { picture.into_rgb8().into() }.write_to(&mut bytes, format)?;
     Ok(bytes.into_inner())

@@ -15,6 +15,8 @@ mod blit;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod blocks;
 mod cases;
+#[cfg(feature = "cli")]
+mod command;
 mod cpu;
 #[cfg(feature = "stream")]
 mod feedback;
@@ -24,7 +26,6 @@ mod gpu;
 mod lighting;
 #[cfg(feature = "image")]
 mod loading;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod python;
 mod rig;
 mod routes;
@@ -65,6 +66,9 @@ fn main() -> Outcome {
     cpu::run(&mut table, &mut cases)?;
     cpu::run_shapes(&mut table)?;
     cpu::run_formats(&mut table)?;
+    cpu::run_opencv(&mut table)?;
+    #[cfg(feature = "cli")]
+    command::run(&mut table)?;
     lighting::run_cpu(&mut table)?;
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     blocks::run_cpu(&mut table)?;

@@ -7,7 +7,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for Mesa 25's lavapipe.
-const TARGETS: [(&str, &str, f64); 37] = [
+const TARGETS: [(&str, &str, f64); 41] = [
     ("gpu-unorm", "", 0.55),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -25,10 +25,14 @@ const TARGETS: [(&str, &str, f64); 37] = [
     ("gpu-stream", "", 0.10),
     ("gpu-feedback", "pass", 1.25),
     ("gpu-feedback", "early depth", 1.25),
+    ("cpu-unorm", "2047", 0.40),
     ("cpu-unorm", "", 0.33),
     ("cpu-srgb", "", 0.33),
     ("cpu-volume", "", 2.0),
     ("cpu-region", "", 0.10),
+    ("cpu-opencv", "", 1.0),
+    ("cpu-convert", "sRGB", 4.0),
+    ("cpu-command", "", 0.5),
     ("cpu-sky", "", 0.25),
     ("cpu-blocks", "bc1 realtime", 1.1),
     ("cpu-blocks", "bc1 normal", 5.0),
