@@ -104,6 +104,7 @@ fn alpha_faults(format: &Format, encoder: Encoder, bands: [&Band<'_>; 2], index:
     (crossed << 16 | near << 8 | inexact) as f64
 }
 
+/// Measures block `index` of two bands that are one block tall.
 fn errors(
     plain: &Format,
     bands: [&Band<'_>; 2],
@@ -112,8 +113,10 @@ fn errors(
 ) -> Errors {
     let mut sums: Errors = [0.0; 2];
     for y in 0..height {
-        let [wanted, found] =
-            bands.map(|band| &band.block_row(index, y)[..width * band.texel_bytes]);
+        let [wanted, found] = bands.map(|band| {
+            &band.bytes[(y * band.width + index * band.block[0]) * band.texel_bytes..]
+                [..width * band.texel_bytes]
+        });
         if plain.is_float() {
             for (&wanted, &found) in wanted.as_chunks().0.iter().zip(found.as_chunks().0) {
                 let [wanted, found] =
@@ -123,11 +126,12 @@ fn errors(
             }
         } else {
             let sign: u8 = if plain.is_signed() { 128 } else { 0 };
-            let squares = wanted
-                .iter()
-                .zip(found)
-                .map(|(a, b)| u32::from((a ^ sign).abs_diff(b ^ sign)).pow(2));
-            sums[0] += f64::from(squares.sum::<u32>());
+            let square = |(a, b): (&u8, &u8)| u32::from((a ^ sign).abs_diff(b ^ sign)).pow(2);
+            // A whole row of RGBA8 has a fixed length, which the compiler vectorises.
+            sums[0] += f64::from(match (wanted.as_array::<16>(), found.as_array::<16>()) {
+                (Some(wanted), Some(found)) => wanted.iter().zip(found).map(square).sum::<u32>(),
+                _ => wanted.iter().zip(found).map(square).sum(),
+            });
         }
     }
     sums

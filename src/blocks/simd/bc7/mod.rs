@@ -25,10 +25,18 @@ pub(in super::super) fn encode(
     blocks: &mut [u8],
 ) {
     let effort = match quality {
-        Quality::Best => {
-            Effort { partitions: [ranking::MAX_RANKED, 4], rotations: 4, iterations: 3 }
-        }
-        _ => Effort { partitions: [2, 1], rotations: 1, iterations: 1 },
+        Quality::Best => Effort {
+            partitions: [ranking::MAX_RANKED, 4],
+            least_error_for_coarse: 0.0,
+            rotations: 4,
+            iterations: 3,
+        },
+        _ => Effort {
+            partitions: [2, 1],
+            least_error_for_coarse: 128.0,
+            rotations: 1,
+            iterations: 1,
+        },
     };
     let (words, blocks) = (texels.as_chunks::<4>().0, blocks.as_chunks_mut::<16>().0);
     let block = |index: usize| -> [i32; 16] {

@@ -11,10 +11,13 @@ use super::partitions::subset_mask;
 use super::{ranking, rotate};
 
 /// How many candidates the BC7 search tries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
     /// How many two-subset partitions are tried, and how many three-subset partitions.
     pub partitions: [usize; 2],
+    /// The squared error that a block must still have for modes 0, 2 and 4 to be tried. Their colour
+    /// endpoints have only five bits, so they seldom improve a block that is already close.
+    pub least_error_for_coarse: f32,
     /// How many rotations (swaps of alpha with a colour channel) are tried in modes 4 and 5.
     pub rotations: usize,
     /// The number of least-squares iterations for each subset.
@@ -72,8 +75,15 @@ fn search<S: Simd>(texels: &Texels<S>, effort: Effort) -> Candidate<S> {
         let line = subset([&rotated[0], &rotated[1], &rotated[2]], &all, alpha);
         let scalar = subset([&rotated[3]], &all, alpha - 3);
         for (mode, swap) in [(5, 0), (4, 0), (4, 4)] {
+            // Mode 4 is also worth trying for the finer indices that it can give alpha.
+            let least: f32 = if mode == 4 { effort.least_error_for_coarse } else { 0.0 };
+            let is_tried = varies | best.error.simd_gt(least);
+            if !is_tried.any_true() {
+                break;
+            }
+            let penalty = is_tried.select(zero, zero + RULED_OUT);
             let (mut candidate, quants) =
-                (Candidate::new(mode, rotation + swap, zero), MODES[mode].quants(swap as usize));
+                (Candidate::new(mode, rotation + swap, penalty), MODES[mode].quants(swap as usize));
             candidate.add(0, 0, &fit(&line, quants.0, effort));
             candidate.add(0, 3, &fit(&scalar, quants.1.unwrap_or(quants.0), effort));
             best.keep_better(&candidate);
@@ -97,16 +107,19 @@ fn search<S: Simd>(texels: &Texels<S>, effort: Effort) -> Candidate<S> {
             best.try_partition([r, g, b, a], &[7], *selector, penalty, effort);
         }
     }
+    let color = [*r, *g, *b];
     if alpha_error.simd_lt(best.error).any_true() {
-        let color = [*r, *g, *b];
-        let (two, three) = (keys(&color, 2), keys(&color, 3));
-        for (keys, modes, count) in [
-            (&two[..], &[1, 3][..], effort.partitions[0]),
-            (&three, &[2], effort.partitions[1]),
-            (&three[..16], &[0], effort.partitions[1]),
-        ] {
-            for selector in &ranking::best(keys)[..count] {
-                best.try_partition([r, g, b], modes, *selector, alpha_error, effort);
+        for selector in &ranking::best(&keys(&color, 2))[..effort.partitions[0]] {
+            best.try_partition([r, g, b], &[1, 3], *selector, alpha_error, effort);
+        }
+    }
+    let needs_three = (alpha_error + effort.least_error_for_coarse).simd_lt(best.error);
+    if needs_three.any_true() {
+        // The penalty keeps each block's result independent of the other blocks in the batch.
+        let (keys, penalty) = (keys(&color, 3), needs_three.select(alpha_error, zero + RULED_OUT));
+        for (keys, mode) in [(&keys[..], 2), (&keys[..16], 0)] {
+            for selector in &ranking::best(keys)[..effort.partitions[1]] {
+                best.try_partition([r, g, b], &[mode], *selector, penalty, effort);
             }
         }
     }

@@ -25,6 +25,10 @@ const SMALL_MODIFIERS: [f32; 8] = [2.0, 5.0, 9.0, 13.0, 18.0, 24.0, 33.0, 47.0];
 const LARGE_MODIFIERS: [f32; 8] = [8.0, 17.0, 29.0, 42.0, 60.0, 80.0, 106.0, 183.0];
 const DISTANCES: [f32; 8] = [3.0, 6.0, 11.0, 16.0, 23.0, 32.0, 41.0, 64.0];
 
+/// The squared error that a block must still have for T and H modes to be tried. Their base colours
+/// have only four bits, so they seldom improve a block that is already close.
+const LEAST_ERROR_FOR_T_AND_H: f32 = 384.0;
+
 impl Mode {
     fn has_subblocks(self) -> bool {
         matches!(self, Self::SideBySide | Self::Stacked)
@@ -66,12 +70,21 @@ pub(in super::super) fn encode<S: Simd>(texels: &Texels<S>) -> [i32x16<S>; 2] {
         (Mode::T, axis),
         (Mode::T, [-axis[0], -axis[1], -axis[2]]),
     ];
+    // Errors leave out the sum of the squared texels.
+    let squares = inner(&planes[0], &planes[0])
+        + inner(&planes[1], &planes[1])
+        + inner(&planes[2], &planes[2]);
     for (mode, axis) in candidates {
+        let threshold: f32 = if mode.has_subblocks() { 0.0 } else { LEAST_ERROR_FOR_T_AND_H };
+        let is_tried = (least + squares).simd_gt(threshold);
+        if !is_tried.any_true() {
+            break;
+        }
         let bases = bases(&planes, mode, stats.along(axis));
         let (words, error) = encode_mode(&planes, mode, bases);
-        let is_better = error.simd_lt(least);
+        let is_better = error.simd_lt(least) & is_tried;
         best = [is_better.select(words[0], best[0]), is_better.select(words[1], best[1])];
-        least = least.min(error);
+        least = is_better.select(error, least);
     }
     big_endian(best)
 }
