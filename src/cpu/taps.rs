@@ -83,7 +83,7 @@ impl Axis {
 
 /// Returns the unnormalised weight of source texel `tap`, which must be in the footprint of output
 /// `index`.
-pub(super) fn weight(filter: Filter, from: i64, to: i64, index: i64, tap: i64) -> f64 {
+fn weight(filter: Filter, from: i64, to: i64, index: i64, tap: i64) -> f64 {
     if filter.radius().is_none() || from == to {
         return (((index + 1) * from).min((tap + 1) * to) - (index * from).max(tap * to)) as f64;
     }

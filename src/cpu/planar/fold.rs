@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 
 use crate::Filter;
-use crate::cpu::taps::weight;
+use crate::cpu::taps::Axis;
 use crate::format::planes::BATCH_LEN;
 
 /// The most taps per output that a [`Fold`] combines: the triangle filter needs five to shrink
@@ -60,8 +60,8 @@ impl Fold {
 #[derive(Clone, Copy)]
 pub(super) struct Shares(pub [f32; BATCH_LEN]);
 
-/// A filter's taps along an axis that halves. The taps of output i are at fixed offsets from source
-/// texel 2i.
+/// The weights of an [`Axis`] that halves, rearranged as blend factors for SIMD. The taps of output
+/// i are at fixed offsets from source texel 2i.
 #[derive(Default)]
 pub(super) struct Taps {
     /// The tap offsets, from the middle outward so that the total weight so far, which divides each
@@ -79,18 +79,15 @@ impl Taps {
         let mut offsets: Vec<i64> = (first.start..end).collect();
         offsets.sort_by_key(|offset| (4 * offset - 3).abs());
 
-        let count = if from == 2 * to { 1 } else { to };
-        let mut shares =
-            vec![Shares([0.0; BATCH_LEN]); (count as usize).div_ceil(BATCH_LEN) * offsets.len()];
+        let (axis, count) =
+            (Axis::new(filter, from, to), if from == 2 * to { 1 } else { to as usize });
+        let mut shares = vec![Shares([0.0; BATCH_LEN]); count.div_ceil(BATCH_LEN) * offsets.len()];
         for index in 0..count {
-            let (footprint, mut so_far) = (filter.footprint(from, to, index), 0.0_f64);
-            let run = &mut shares[index as usize / BATCH_LEN * offsets.len()..];
+            let (run, mut so_far) = (&mut shares[index / BATCH_LEN * offsets.len()..], 0.0_f32);
             for (shares, offset) in run.iter_mut().zip(&offsets) {
-                let tap = 2 * i64::from(index) + offset;
-                if footprint.contains(&tap) {
-                    let weight = weight(filter, from.into(), to.into(), index.into(), tap);
+                if let Some(weight) = axis.weight(index, 2 * index as i64 + offset) {
                     so_far += weight;
-                    shares.0[index as usize % BATCH_LEN] = (weight / so_far) as f32;
+                    shares.0[index % BATCH_LEN] = weight / so_far;
                 }
             }
         }
