@@ -52,6 +52,7 @@ impl Source<'_> {
                 let premultiplies = planar.rule == Rule::Premultiplied;
                 let down = VerticalPass {
                     simd: planar.simd,
+                    is_stored: true,
                     premultiplies,
                     columns: Columns::InOrder,
                     stride: stride(weights.from[0]),
@@ -198,6 +199,7 @@ impl<'a> LevelBuilder<'a> {
         };
         let down = VerticalPass {
             simd: planar.simd,
+            is_stored: matches!(self.source, Source::Stored(_)) && self.ring.is_empty(),
             premultiplies: planar.rule == Rule::Premultiplied,
             columns,
             stride,
@@ -213,7 +215,7 @@ impl<'a> LevelBuilder<'a> {
                 across.run(planar.simd, fold, plane, output);
             }
         };
-        if matches!(self.source, Source::Stored(_)) && self.ring.is_empty() {
+        if down.is_stored {
             return finish(output, &|planes| down.stored(planar.codec, rows, planes));
         }
         let (mut planes, len) =

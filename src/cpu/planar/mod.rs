@@ -17,7 +17,7 @@ mod weights;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::Level;
 
 use self::bytes::IntegerBuilder;
 use self::level_builder::{LevelBuilder, Source};
@@ -172,22 +172,4 @@ fn stride(width: u32) -> usize {
 fn layer<T>(layers: &[T], index: u32, count: usize) -> &[T] {
     let len = layers.len() / count;
     &layers[index as usize * len..][..len]
-}
-
-/// Prefetches `bytes.len()` bytes, starting `ahead` bytes after the start of `bytes`.
-#[cfg_attr(optimized, inline(always))]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-fn prefetch<S: Simd>(simd: S, bytes: &[u8], ahead: usize) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(sse2) = simd.level().as_sse2() {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        fearless_simd::kernel!(
-            fn fetch(sse2: Sse2, address: *const i8) {
-                _mm_prefetch::<_MM_HINT_T1>(address);
-            }
-        );
-        for line in bytes.as_chunks::<64>().0 {
-            fetch(sse2, line.as_ptr().wrapping_add(ahead).cast());
-        }
-    }
 }

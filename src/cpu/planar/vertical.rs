@@ -4,9 +4,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, f32x16};
 
 use super::fold::Fold;
-use super::prefetch;
 use super::rule::premultiply;
-use crate::format::planes::{Batch, BatchBuffer, Codec, LANES, with_codec};
+use crate::format::planes::{Batch, BatchBuffer, Codec, LANES, prefetch, with_codec};
 
 /// Source rows of equal length, each with its blend factor for [`Fold::join`].
 pub(super) type Rows<'a> = [(&'a [u8], f32)];
@@ -26,6 +25,8 @@ pub(super) enum Columns {
 #[derive(Clone, Copy)]
 pub(super) struct VerticalPass {
     pub simd: Level,
+    /// Whether the rows are in a stored level, and so have to be prefetched from memory.
+    pub is_stored: bool,
     /// Whether colour is first multiplied by alpha.
     pub premultiplies: bool,
     pub columns: Columns,
@@ -64,7 +65,7 @@ impl VerticalPass {
     }
 
     fn batches(self, codec: Codec, rows: &Rows<'_>, planes: &mut [f32]) {
-        with_codec!(self.simd, simd, codec => self.fold(simd, Fold::Mean, codec, rows, planes), RGBA8, SRGBA8, RGBA16F, PLANE);
+        with_codec!(self.simd, simd, codec => self.fold(simd, Fold::Mean, codec, rows, planes), RGBA8, SRGBA8, R16, RGBA16, RGBA16F, PLANE);
     }
 
     /// Returns how far one batch of source texels advances in each output plane, or in each half of
@@ -121,7 +122,7 @@ impl VerticalPass {
 
     #[cfg_attr(optimized, inline(always))]
     fn decode<S: Simd>(self, simd: S, codec: Codec, bytes: &[u8], row_len: usize) -> Batch<S> {
-        if codec != Codec::PLANE {
+        if self.is_stored {
             // Prefetch the source of the next output row, which is two rows further down.
             prefetch(simd, bytes, 2 * row_len);
         }

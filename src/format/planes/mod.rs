@@ -68,6 +68,8 @@ pub(crate) use with_codec;
 impl Codec {
     pub const RGBA8: Self = Self { layout: Layout::Word, number: Number::Unorm, bits: [8; 4] };
     pub const SRGBA8: Self = Self { number: Number::FastSrgb, ..Self::RGBA8 };
+    pub const R16: Self = Self { layout: Layout::R16, number: Number::Unorm, bits: [16; 4] };
+    pub const RGBA16: Self = Self { layout: Layout::Rgba16, ..Self::R16 };
     pub const RGBA16F: Self = Self { layout: Layout::Rgba16, number: Number::Half, bits: [16; 4] };
     /// The codec of `R32Float`, which reads an already decoded plane as if it were a stored row.
     pub const PLANE: Self = Self { layout: Layout::R32, number: Number::Single, bits: [32; 4] };
@@ -176,12 +178,13 @@ impl Codec {
     /// the format's range.
     pub fn write(self, level: Level, planes: &[f32], stride: usize, row: &mut [u8]) {
         let codec = self;
-        with_codec!(level, simd, codec => codec.write_with(simd, planes, stride, row), RGBA8, SRGBA8);
+        with_codec!(level, simd, codec => codec.write_with(simd, planes, stride, row), RGBA8, SRGBA8, R16, RGBA16, PLANE);
     }
 
     #[cfg_attr(optimized, inline(always))]
     fn write_with<S: Simd>(self, simd: S, planes: &[f32], stride: usize, row: &mut [u8]) {
         let (places, len) = (self.vector_offsets(stride, LANES), self.batch_bytes());
+        let row_len: usize = row.len();
         let (whole, rest) = row.split_at_mut(row.len() / len * len);
         let (mut buffer, count): (BatchBuffer, usize) = ([0; _], whole.len() / len);
         for index in 0..count + usize::from(!rest.is_empty()) {
@@ -190,6 +193,8 @@ impl Codec {
                 *values = load(simd, planes, place + index * self.batch_texels());
             }
             let bytes = if index < count { &mut whole[index * len..] } else { &mut buffer };
+            // Prefetch the next row, since a store stalls on a cache miss just as a load does.
+            prefetch(simd, &bytes[..len], row_len);
             let codes = self.number.encode(batch, self.bits, self.planes() == 4);
             self.layout.pack(codes, self.bits, &mut bytes[..len]);
         }
@@ -201,6 +206,24 @@ impl Codec {
 #[cfg_attr(optimized, inline(always))]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x16<S> {
     f32x16::from_slice(simd, &values[at..at + LANES])
+}
+
+/// Prefetches `bytes.len()` bytes, starting `ahead` bytes after the start of `bytes`.
+#[cfg_attr(optimized, inline(always))]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(crate) fn prefetch<S: Simd>(simd: S, bytes: &[u8], ahead: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            fn fetch(sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T1>(address);
+            }
+        );
+        for line in bytes.as_chunks::<64>().0 {
+            fetch(sse2, line.as_ptr().wrapping_add(ahead).cast());
+        }
+    }
 }
 
 /// Returns whether every value is finite. The length must be a multiple of [`LANES`].

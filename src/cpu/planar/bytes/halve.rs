@@ -7,7 +7,7 @@ use super::fixed_point::{
     FRACTION_BITS, RUN, Run, deinterleaved, join, join_each, load_run, nearest, share, store_run,
 };
 use crate::cpu::planar::fold::{Fold, Taps};
-use crate::cpu::planar::prefetch;
+use crate::format::planes::prefetch;
 
 /// Byte shuffles, for texels of 1, 2 and 4 bytes, that put each channel beside the same channel of
 /// the next texel.
@@ -271,8 +271,9 @@ impl Halving<'_> {
     #[cfg_attr(optimized, inline(always))]
     fn paired<S: Simd>(self, simd: S, row: &Codes<'_>, index: usize) -> u8x64<S> {
         let bytes = row.whole.get(index).unwrap_or(&row.end);
-        // Prefetch the source of the next output row, which is two rows further down.
-        prefetch(simd, bytes, 2 * RUN * row.whole.len());
+        // Prefetch the source of the next output row, which is two rows further down. Short rows,
+        // as in a volume, need more lead than that.
+        prefetch(simd, bytes, (2 * RUN * row.whole.len()).max(2048));
         // In Snorm, -128 and -127 both mean -1.
         let codes = (u8x64::load_array_ref(simd, bytes) ^ self.bias).max(self.bias >> 7);
         codes.swizzle_dyn_within_blocks(u8x64::block_splat(u8x16::load_array(
