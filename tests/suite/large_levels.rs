@@ -61,6 +61,27 @@ fn wide_filters_are_the_same_when_separated() {
     ]);
 }
 
+/// Hardware builds Kaiser and Lanczos in tiles of 8x32 outputs, or 8x16 in a volume.
+#[test]
+fn sharp_tiles_join_up() {
+    let kaiser = || Options::default().with_filter(Filter::Kaiser);
+    let cases = [
+        (noise(top(d2(268, 132)), T::R8Unorm, 1), kaiser().with_edge(Edge::Wrap)),
+        (noise(top(d2(37, 259)), T::Rg8Snorm, 2), kaiser().with_edge(Edge::Mirror)),
+        (noise(d2(1, 8200), T::Rgba16Float, 3), kaiser()),
+        (noise(d2(2100, 3), T::Rgba8UnormSrgb, 4), kaiser().with_edge(Edge::Wrap)),
+        (noise(Shape::d3(19, 71, 6).unwrap(), T::Rgba8Unorm, 5), kaiser()),
+        (noise(top(Shape::cube(70).unwrap()), T::Rgba16Float, 6), kaiser()),
+    ];
+    for (input, options) in cases {
+        let expected = reference(&input, &options);
+        each_gpu_of(Tier::Default, |gpu| {
+            let engine = Engine::Gpu(gpu, Route::Copy, Some(Kernel::Tiled));
+            engine.check(&input, &options, &expected, SHARP);
+        });
+    }
+}
+
 #[test]
 fn staged_bands_join_up() {
     let srgb = Options::default().with_content(Content::Srgb);
