@@ -29,7 +29,16 @@ impl<'a> Footprints<'a> {
     /// Like [`Self::new`], but computes only the footprints for which `is_wanted(axis, index)` is
     /// true on every axis.
     pub fn some(job: &'a Job, level: u32, is_wanted: impl Fn(usize, u32) -> bool) -> Self {
-        let (from, to) = (job.shape.dims(level - 1), job.shape.dims(level));
+        Self::between(job, [job.shape.dims(level - 1), job.shape.dims(level)], is_wanted)
+    }
+
+    /// Like [`Self::some`], between any two sizes. With Kaiser or Lanczos, each axis must halve or
+    /// keep its size.
+    pub fn between(
+        job: &'a Job,
+        [from, to]: [[u32; 3]; 2],
+        is_wanted: impl Fn(usize, u32) -> bool,
+    ) -> Self {
         let axes = [0, 1, 2].map(|axis| {
             let taps = |index| {
                 is_wanted(axis, index).then(|| taps(job.filter, from[axis], to[axis], index))
@@ -112,24 +121,26 @@ impl<'a> Footprints<'a> {
     }
 }
 
-/// Returns the taps of output `index` when an axis shrinks from `from` texels to `to`.
+/// Returns the taps of output `index` when an axis is resized from `from` texels to `to`.
 fn taps(filter: Filter, from: u32, to: u32, index: u32) -> Vec<Tap> {
     let (i, n) = (i64::from(index), i64::from(to));
     if from == to {
         return vec![(i, 1.0)];
     }
-    let Some((radius, curve)) = window(filter) else {
-        if from.is_multiple_of(2) {
-            return vec![(2 * i, 0.5), (2 * i + 1, 0.5)];
-        }
-        let share = |part: i64| part as f64 / f64::from(from);
-        return vec![(2 * i, share(n - i)), (2 * i + 1, share(n)), (2 * i + 2, share(i + 1))];
-    };
-    // The distance between the centres of source texel j and the output, in output texels.
     let from = i64::from(from);
-    let distance = |j: i64| ((2 * j + 1) * n - (2 * i + 1) * from) as f64 / (2 * from) as f64;
-    let nearby = (2 * i - 12..=2 * i + 12).filter(|&j| distance(j).abs() < radius);
-    nearby.map(|j| (j, curve(distance(j)))).collect()
+    let nearby = (i - 4) * from / n - 4..=(i + 4) * from / n + 4;
+    let Some((radius, curve)) = window(filter) else {
+        // In units of 1 / n source texels, every boundary is a whole number.
+        let overlap = |j: i64| ((i + 1) * from).min((j + 1) * n) - (i * from).max(j * n);
+        let covered = nearby.filter(|&j| overlap(j) > 0);
+        return covered.map(|j| (j, overlap(j) as f64 / from as f64)).collect();
+    };
+    // The distance between the centres of source texel j and the output, in the larger of their
+    // texels.
+    let distance =
+        |j: i64| ((2 * j + 1) * n - (2 * i + 1) * from) as f64 / (2 * from.max(n)) as f64;
+    let inside = nearby.filter(|&j| distance(j).abs() < radius);
+    inside.map(|j| (j, curve(distance(j)))).collect()
 }
 
 /// A filter's weight at a distance in output texels.
