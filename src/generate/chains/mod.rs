@@ -8,6 +8,7 @@ mod bands;
 pub(super) mod bind;
 pub(super) mod bindings;
 pub(super) mod cutout;
+mod depth_pyramid;
 mod from_texture;
 pub(super) mod padding;
 mod pending_copies;
