@@ -2,7 +2,8 @@
 // that this shader variant needs, since compile time grows with every copy of the struct.
 //
 // Needs: decode_normal, encode_normal, is_finite
-// Needs: HIGHEST, HOLDS_RANGE, IS_FLOAT, KEEPS_PLAIN, LOWEST, NORMALS, STRAIGHT_ALPHA, WEIGHS
+// Needs: HIGHEST, HOLDS_RANGE, IS_FLOAT, KEEPS_PLAIN, LOWEST, NORMALS, STRAIGHT_ALPHA
+// Needs: SUPPRESSES_FIREFLIES, WEIGHS
 // Gives: Sum, begin, add, merge, finish
 
 // The weight of a transparent texel's colour. It is too small to show beside any visible texel, and
@@ -56,8 +57,11 @@ fn add(sum: Sum, loaded: vec4f, weight: f32) -> Sum {
         @if(WEIGHS) 1.0,
         @if(HOLDS_RANGE) stored, stored,
     );
-    @if(IS_FLOAT) return merge(sum, tap, select(0.0, weight, counts));
-    @if(!IS_FLOAT) return merge(sum, tap, weight);
+    var share = weight;
+    // This is the weight of Karis's average. The cap keeps it from underflowing.
+    @if(SUPPRESSES_FIREFLIES) share /= 1.0 + clamp(max(texel.r, max(texel.g, texel.b)), 0.0, 1e12);
+    @if(IS_FLOAT) share = select(0.0, share, counts);
+    return merge(sum, tap, share);
 }
 
 fn divide_or(terms: vec4f, weight: f32, if_empty: vec4f) -> vec4f {

@@ -2,7 +2,7 @@
 // fetch itself decodes sRGB formats.
 //
 // Needs: fetch, linear_to_srgb_code, load_carry, params, reads_carry, srgb_code_to_linear
-// Needs: srgb_to_linear, DECODE_SRGB, FITTED_SRGB, REDECODE_SRGB
+// Needs: srgb_to_linear, CONVERTS, DECODE_SRGB, FITTED_SRGB, HIGHEST, IS_FLOAT, LOWEST, REDECODE_SRGB
 // Gives: load, load_four
 
 // llvmpipe decodes sRGB with a cubic that is off by up to half an 8-bit step, always in the same
@@ -18,6 +18,16 @@ fn decoded(texel: vec4f) -> vec4f {
     @if(!FITTED_SRGB) return srgb_to_linear(texel);
 }
 
+// Brings a texel of another format into the range of the chain's format. In a float chain, NaN and
+// infinity are left for the filter to deal with.
+fn in_range(texel: vec4f) -> vec4f {
+    let bits = bitcast<vec4u>(texel);
+    let magnitude = bits & vec4u(0x7fffffffu);
+    let clamped = bitcast<vec4u>(clamp(texel, LOWEST, HIGHEST));
+    @if(IS_FLOAT) return bitcast<vec4f>(select(clamped, bits, magnitude >= vec4u(0x7f800000u)));
+    @if(!IS_FLOAT) return bitcast<vec4f>(select(clamped, vec4u(0u), magnitude > vec4u(0x7f800000u)));
+}
+
 fn load(p: vec3i) -> vec4f {
     if reads_carry(p) {
         return load_carry(p);
@@ -25,6 +35,7 @@ fn load(p: vec3i) -> vec4f {
     var texel = fetch(p);
     @if(REDECODE_SRGB) texel = redecoded(texel);
     @if(DECODE_SRGB) texel = decoded(texel);
+    @if(CONVERTS) texel = in_range(texel);
     return texel;
 }
 

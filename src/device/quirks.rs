@@ -44,6 +44,8 @@ pub(crate) struct Quirks {
     pub lacks_early_bc_volumes: bool,
     /// wgpu on OpenGL: a copy from a volume reads the wrong texels unless it starts at slice 0.
     pub misreads_later_slices: bool,
+    /// WebGL2 has no multisampled textures that a shader can read, and nor has wgpu on OpenGL.
+    pub lacks_multisampled_reads: bool,
     /// WebGL2 on SwiftShader takes many minutes to compile a shader with nine unrolled texel loads
     /// from a float format.
     pub slow_to_compile_unrolled: bool,
@@ -105,6 +107,7 @@ impl Quirks {
             needs_tight_blocks: opengl,
             lacks_early_bc_volumes: opengl,
             misreads_later_slices: opengl,
+            lacks_multisampled_reads: opengl,
             slow_to_compile_unrolled: embedded,
             few_command_buffers: *backend == Backend::Metal,
             storage_stops_compression: is_by(ARM, &["Mali", "Immortalis"])

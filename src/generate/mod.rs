@@ -151,9 +151,7 @@ impl Generator {
     /// # Errors
     /// As [`Self::generate`].
     pub fn prepare(&self, texture: &impl Target, options: &Options) -> Result<Plan> {
-        let mut plans = self.plan_levels(texture, options)?;
-        let first = plans.remove(0);
-        self.admit(plans.into_iter().fold(first, Plan::then))
+        self.admit_all(self.plan_levels(texture, options)?)
     }
 
     /// Compiles the pipelines that [`Self::generate`] will need for a texture of this shape, format
@@ -199,6 +197,12 @@ impl Generator {
     /// unsubmitted.
     fn admit(&self, plan: Plan) -> Result<Plan> {
         self.capabilities.check_command_buffers(plan.cost.command_buffers).map(|()| plan)
+    }
+
+    /// Joins `plans`, of which there must be at least one, and [admits](Self::admit) the result.
+    fn admit_all(&self, mut plans: Vec<Plan>) -> Result<Plan> {
+        let first: Plan = plans.remove(0);
+        self.admit(plans.into_iter().fold(first, Plan::then))
     }
 
     /// Records `plans` in the application's encoder. Returns an error, and records nothing, if

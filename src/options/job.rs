@@ -25,6 +25,8 @@ pub(crate) struct Job {
     pub srgb: bool,
     pub straight_alpha: bool,
     pub normals: bool,
+    /// Whether bright texels get less weight. This is set only in [`Filling::resampling`](super::Filling).
+    pub suppresses_fireflies: bool,
     /// The alpha test whose share of passing texels is preserved as each level is built.
     pub coverage: Option<Cutoff>,
     /// The alpha test whose coverage under a trilinear sampler is preserved, by remapping the alpha
@@ -64,6 +66,7 @@ impl Job {
             srgb: format.is_srgb() || options.content == Content::Srgb,
             straight_alpha: options.alpha == Alpha::Straight,
             normals: options.content == Content::Normals,
+            suppresses_fireflies: false,
             coverage: cutoff.filter(|_| !is_drawn),
             cutout: cutoff.filter(|_| is_drawn).map(stored),
             levels: levels.start.max(1)..levels.end.max(1),
@@ -172,6 +175,9 @@ fn check_combination(shape: Shape, format: &Format, options: &Options) -> Result
             "{} picks values, so it cannot weight by alpha, keep coverage or renormalise",
             words::variant(filter)
         )
+    } else if options.suppresses_fireflies {
+        "fireflies are suppressed only while `generate_from` or `prepare_from` shrinks a source"
+            .into()
     } else if normals && format.channels() < 2 {
         format!("normals need two channels or more, and {name} has one")
     } else if normals && format.is_srgb() {

@@ -3,6 +3,7 @@
 mod compression;
 pub(crate) mod coverage;
 pub(crate) mod environment;
+mod filling;
 mod holds;
 mod job;
 mod map_name;
@@ -19,6 +20,7 @@ pub(crate) use self::compression::BlockJob;
 pub use self::compression::{Compression, Uncompressed};
 use self::coverage::Kept;
 pub use self::environment::{EnvironmentOptions, RoughnessMapping};
+pub(crate) use self::filling::{Filling, MOST_SHRINKING, Resampling};
 pub use self::holds::Holds;
 pub(crate) use self::job::Job;
 pub(crate) use self::map_name::MapName;
@@ -219,6 +221,7 @@ pub struct Options {
     final_alpha_is_one_bit: bool,
     pub(crate) padding: Option<Padding>,
     pub(crate) quality: Quality,
+    suppresses_fireflies: bool,
     levels: OpenRange,
     layers: OpenRange,
     region: Option<(Origin3d, Extent3d)>,
@@ -325,6 +328,18 @@ impl Options {
     #[doc(alias("dilation", "dilate", "alpha bleeding", "edge padding"))]
     pub fn with_padding(self) -> Self {
         Self { padding: Some(Padding::Written), ..self }
+    }
+
+    /// Keeps lone bright pixels (fireflies) out of a chain for bloom, as Karis's average does.
+    ///
+    /// When [`Generator::prepare_from`](crate::Generator::prepare_from) or
+    /// [`generate_from`](crate::Generator::generate_from) shrinks its source to level 0, each source
+    /// texel is weighted by `1 / (1 + max(r, g, b))`. An area of even brightness is unchanged, and
+    /// the other levels are filtered as usual. It needs the box or the triangle filter. Calls with
+    /// no such source refuse this option.
+    #[doc(alias("Karis average", "anti-flicker", "bloom"))]
+    pub fn with_firefly_suppression(self) -> Self {
+        Self { suppresses_fireflies: true, ..self }
     }
 
     /// Sets the quality at which the CPU encodes compressed blocks.

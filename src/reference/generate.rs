@@ -4,8 +4,10 @@ use super::footprint::Footprints;
 use super::reduce::{finish, reduce};
 use super::{Grid, Texel, coverage, cutout, padding, positions};
 use crate::format::srgb;
-use crate::options::Job;
-use crate::{HostChain, Options, Result};
+use crate::options::{Filling, Job, Resampling};
+use crate::{HostChain, Options, Result, Shape};
+
+const COMPRESSED: &str = "the reference filters texels, so convert the chain first";
 
 /// Builds the levels of `chain` that `options` select, each from the one before.
 ///
@@ -24,15 +26,66 @@ use crate::{HostChain, Options, Result};
 /// [`Error::OutOfRange`](crate::Error::OutOfRange), or
 /// [`Error::UnsupportedFormat`](crate::Error::UnsupportedFormat) for a compressed chain.
 pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
-    chain
-        .format
-        .require_uncompressed("the reference filters texels, so convert the chain first")?;
-    let job = Job::new(chain.shape(), chain.format, &chain.filtering_options(options)?)?;
-    if !job.is_empty() {
-        filter(&job, chain)?;
-        cutout::run(&job, chain)?;
+    chain.format.require_uncompressed(COMPRESSED)?;
+    run(&Job::new(chain.shape(), chain.format, &chain.filtering_options(options)?)?, chain)
+}
+
+/// Fills level 0 of `chain` from level 0 of `source`, and builds the other levels, as
+/// [`Generator::generate_from`](crate::Generator::generate_from) does.
+///
+/// # Errors
+/// As [`generate`], and [`Error::Mismatch`](crate::Error::Mismatch) or
+/// [`Error::TooLarge`](crate::Error::TooLarge) for sizes that the generator refuses. `chain` is
+/// unchanged after any error.
+pub fn generate_from(source: &HostChain, chain: &mut HostChain, options: &Options) -> Result<()> {
+    [source, chain].iter().try_for_each(|chain| chain.format.require_uncompressed(COMPRESSED))?;
+    let options: Options = chain.filtering_options(options)?;
+    let source_shape: Shape = Shape::new(chain.shape().kind(), source.shape().size())?;
+    let Filling { resampling, chain: job } =
+        Filling::new((source_shape, source.format), (chain.shape(), chain.format), &options)?;
+    match resampling {
+        Some(resampling) => resample(&resampling, source, chain)?,
+        None => chain.levels[0].copy_from_slice(&source.levels[0]),
     }
-    padding::run(&job, chain)
+    run(&job, chain)
+}
+
+fn run(job: &Job, chain: &mut HostChain) -> Result<()> {
+    if !job.is_empty() {
+        filter(job, chain)?;
+        cutout::run(job, chain)?;
+    }
+    padding::run(job, chain)
+}
+
+fn resample(resampling: &Resampling, source: &HostChain, chain: &mut HostChain) -> Result<()> {
+    let (job, size) = (&resampling.job, chain.shape().dims(0));
+    let mut texels: Grid<Texel> = Grid::decode(source, 0, resampling.is_source_srgb);
+    // Bring each value into the chain's range. A float chain's filter deals with NaN and infinity.
+    for (channel, value) in texels.cells.iter_mut().flat_map(|texel| texel.iter_mut().enumerate()) {
+        let (low, high) = job.format.range(channel);
+        if value.is_finite() || !job.format.is_float() {
+            *value = if value.is_nan() { 0.0 } else { value.clamp(low, high) };
+        }
+    }
+    let footprints = Footprints::between(job, [texels.size, size], |_, _| true);
+    let level: Grid<Texel> = filtered(job, &footprints, &texels, size);
+    positions(size).try_for_each(|p| chain.set_texel(0, p, srgb::encode_if(job.srgb, level.get(p))))
+}
+
+/// Returns a level of `size`, unrounded.
+fn filtered(
+    job: &Job,
+    footprints: &Footprints<'_>,
+    source: &Grid<Texel>,
+    size: [u32; 3],
+) -> Grid<Texel> {
+    let column =
+        |[x, _, z]: [u32; 3]| reduce(job, footprints, ([x, z], 0..size[1]), |tap| source.get(tap));
+    let columns: Vec<Vec<Texel>> = positions([size[0], 1, size[2]]).map(column).collect();
+    Grid::from_fn(size, |[x, y, z]| {
+        finish(job, columns[z as usize * size[0] as usize + x as usize][y as usize])
+    })
 }
 
 fn filter(job: &Job, chain: &mut HostChain) -> Result<()> {
@@ -53,13 +106,7 @@ fn filter(job: &Job, chain: &mut HostChain) -> Result<()> {
         if level < job.levels.start {
             continue;
         }
-        let column = |[x, _, z]: [u32; 3]| {
-            reduce(job, &footprints, ([x, z], 0..size[1]), |tap| source.get(tap))
-        };
-        let columns: Vec<Vec<Texel>> = positions([size[0], 1, size[2]]).map(column).collect();
-        source = Grid::from_fn(size, |[x, y, z]| {
-            finish(job, columns[z as usize * size[0] as usize + x as usize][y as usize])
-        });
+        source = filtered(job, &footprints, &source, size);
 
         // Scale alpha for coverage in a copy, since the next level is built from unscaled alpha.
         let mut output = source.clone();

@@ -20,7 +20,7 @@ mod sky;
 mod split_sum;
 
 pub use self::environment::generate_environment;
-pub use self::generate::generate;
+pub use self::generate::{generate, generate_from};
 pub use self::padding::pad;
 pub use self::roughness::generate_roughness;
 pub use self::sample::{Lod, Sampler};

@@ -9,6 +9,9 @@ use crate::Filter;
 use crate::format::Encoding;
 use crate::options::Job;
 
+/// Fireflies that are brighter than this all get the same weight, which an `f32` can still hold.
+const BRIGHTEST: f64 = 1e12;
+
 /// Filters the texels of `source` into `rows` of the output column at `[x, z]`. Pass each result to
 /// [`finish`].
 pub(crate) fn reduce(
@@ -75,6 +78,9 @@ fn extreme(
 fn average(job: &Job, taps: impl Iterator<Item = (Texel, f64)>) -> Texel {
     let (mut plain, mut visible) = (Mean::default(), Mean::default());
     for (texel, weight) in taps {
+        let brightness: f64 = texel[..3].iter().copied().fold(0.0, f64::max).min(BRIGHTEST);
+        let weight: f64 =
+            if job.suppresses_fireflies { weight / (1.0 + brightness) } else { weight };
         plain.add(texel, weight);
         visible.add(texel, weight * texel[3].clamp(0.0, 1.0));
     }

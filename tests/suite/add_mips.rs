@@ -146,11 +146,10 @@ fn a_chain_follows_its_source_and_refuses_one_that_does_not_fit() {
                 source.write_level(&gpu.queue, 0, 0, input.level(0, 0).unwrap()).unwrap();
                 follow(&source, &options).unwrap();
                 assert_error!(
-                    follow(&single(d2(45, 31), T::Rgba8UnormSrgb), &options),
+                    follow(&single(d2(45, 481), T::Rgba8UnormSrgb), &options),
                     Mismatch,
-                    "45x31"
+                    "45x481"
                 );
-                assert_error!(follow(&single(shape, T::Rgba8Unorm), &options), Mismatch, "srgb");
                 assert_error!(follow(&chain, &options), Mismatch, "in place");
                 assert_error!(follow(&source, &options.clone().with_levels(2..)), InvalidOptions);
                 gpu.assert_generated(&chain, &input, &options);

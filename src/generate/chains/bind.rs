@@ -100,6 +100,9 @@ impl Binder<'_> {
                 let texture = if step.reads_base_source { self.others[0] } else { self.texture };
                 return Some(level_view(texture, step.source_level, kind, 0, sampled));
             }
+            (Binding::Source, Source::Multisampled) => {
+                return Some(level_view(self.others[0], 0, Kind::D2, 0, sampled));
+            }
             (Binding::Source, Source::Atlas { .. }) | (Binding::Curves, _) => {
                 return Some(level_view(self.others[0], 0, Kind::D2Array, 0, sampled));
             }

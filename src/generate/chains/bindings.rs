@@ -115,6 +115,11 @@ impl Variant {
                 TextureSampleType::Float { filterable: self.footprint == Footprint::Bilinear },
                 kind,
             ),
+            (Binding::Source, Source::Multisampled) => BindingType::Texture {
+                sample_type: TextureSampleType::Float { filterable: false },
+                view_dimension: wgpu::TextureViewDimension::D2,
+                multisampled: true,
+            },
             (Binding::Source, Source::Staged) => {
                 storage(ReadOnly, (TextureRole::Staging.format(), Kind::D2))
             }

@@ -2,26 +2,29 @@
 
 use wgpu::{CommandEncoder, Texture, TextureUsages};
 
-use super::schedule::{BaseSource, Schedule};
+use super::schedule::{BaseSource, Reading, Schedule};
 use super::{bind, route};
-use crate::error::size_text;
 use crate::format::Format;
 use crate::generate::{Generator, Plan};
-use crate::options::Job;
+use crate::options::{Filling, Job, Resampling};
 use crate::texture::{Target, require_usage, shape_of};
-use crate::{Error, Filter, Options, Result, Route, Shape};
+use crate::{Error, Options, Result, Route, Shape};
 
 impl Generator {
-    /// Records the commands that copy level 0 of `source` into `texture`, and generate the rest of
-    /// `texture`'s levels. Use this to keep a mipmapped copy of a texture that has no mip levels.
+    /// Records the commands that fill level 0 of `texture` from level 0 of `source`, and generate the
+    /// rest of `texture`'s levels. Use this to keep a mipmapped copy of a texture that has no mip
+    /// levels, such as the screen.
     ///
-    /// The textures must have the same size. They must also have the same format, unless `source`
-    /// is block-compressed and decodes to `texture`'s format. `source` needs `TEXTURE_BINDING`.
+    /// `source` needs `TEXTURE_BINDING`, and as many layers as `texture`. It may have any other
+    /// colour format, including a compressed one, and any size up to 16 times larger on each side.
+    /// Its values are clamped to the range of `texture`'s format, and resized by the options'
+    /// filter. A volume, or the Kaiser or Lanczos filter, can only keep the size or halve it. At
+    /// any other ratio, no side may exceed 16,384.
     ///
     /// # Errors
-    /// As [`Self::generate`]. Also [`Error::Mismatch`] if the sizes or formats do not match or both
-    /// are the same texture, and [`Error::InvalidOptions`] if the options leave out any level,
-    /// layer or region.
+    /// As [`Self::generate`]. Also [`Error::Mismatch`] if the sizes are not as above or both are the
+    /// same texture, and [`Error::InvalidOptions`] if the options leave out any level, layer or
+    /// region.
     pub fn generate_from(
         &self,
         encoder: &mut CommandEncoder,
@@ -29,19 +32,64 @@ impl Generator {
         texture: &impl Target,
         options: &Options,
     ) -> Result<()> {
+        self.prepare_from(source, texture, options).map(|plan| plan.encode(encoder))
+    }
+
+    /// Prepares the work of [`Self::generate_from`] as a reusable [`Plan`], without recording it. Use
+    /// this for a chain that is rebuilt from the screen every frame, as for blur or bloom.
+    ///
+    /// ```
+    /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
+    /// use mipchain::{Filter, Generator, MipTexture, Options, Shape, wgpu::TextureFormat};
+    ///
+    /// let screen = MipTexture::new(&device, Shape::d2(640, 360)?.with_levels(1)?, TextureFormat::Rgba16Float)?;
+    /// let bloom = MipTexture::new(&device, Shape::d2(320, 180)?, TextureFormat::Rg11b10Ufloat)?;
+    /// let options = Options::default().with_filter(Filter::Triangle).with_firefly_suppression();
+    /// let plan = Generator::new(&device).prepare_from(screen.texture(), &bloom, &options)?;
+    /// # Ok::<(), mipchain::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::generate_from`].
+    #[doc(alias("bloom", "blur", "downsample"))]
+    pub fn prepare_from(
+        &self,
+        source: &Texture,
+        texture: &impl Target,
+        options: &Options,
+    ) -> Result<Plan> {
         let (texture, shape, format) = texture.resolve()?;
         let (from, format) = (Format::of(source.format())?, self.writable(format)?);
-        let size = shape_of(source, Some(shape.kind()))?.size();
+        let source_shape: Shape = shape_of(source, Some(shape.kind()))?;
         if source == texture {
             return Err(Error::mismatch("two textures", "one; `generate` builds a chain in place"));
-        } else if size != shape.size() || from.uncompressed() != format {
-            let describe =
-                |size, format: &Format| format!("{} in {}", size_text(&size), format.name);
-            let expected = format!("a source of {}", describe(shape.size(), format));
-            return Err(Error::mismatch(expected, describe(size, from)));
         }
-        let job = Job::new(shape, format, &options.for_blocks_of(from).for_new_chain())?;
-        self.record(encoder, &self.plan_from(source, texture, job)?)
+        let Filling { resampling, chain } =
+            Filling::new((source_shape, from), (shape, format), options)?;
+        let Some(resampling) = resampling else {
+            return self.admit_all(self.plan_from(source, texture, chain)?);
+        };
+        let mut plans: Vec<Plan> = vec![self.plan_resampling(source, texture, resampling)?];
+        plans.extend(self.plan_chain(chain, texture)?);
+        self.admit_all(plans)
+    }
+
+    fn plan_resampling(
+        &self,
+        source: &Texture,
+        texture: &Texture,
+        resampling: Resampling,
+    ) -> Result<Plan> {
+        require_usage(source, "filling level 0", TextureUsages::TEXTURE_BINDING)?;
+        let (Resampling { job, is_source_srgb }, usage) = (resampling, texture.usage());
+        let route: Option<Route> = route_for_blocks(source, job.shape, usage).or(job.route);
+        let kernel = job.kernel.filter(|_| route.is_none_or(Route::is_compute));
+        let job = Job { format: Format::of(texture.format())?, route, kernel, ..job };
+        let base_source =
+            self.base_source(source, 0, Reading::Converted { is_srgb: is_source_srgb });
+        let binding = self.capabilities.binding_kind(texture);
+        let schedule = Schedule::new(&job, usage, binding, Some(base_source), &self.capabilities)?;
+        bind::bind(self, &schedule, texture, &[source])
     }
 
     /// Returns the plans that fill level 0 of `texture` from `source`, and then run `job`.
@@ -88,7 +136,7 @@ impl Generator {
         }
         let job = Job { most_scratch, ..copy_job(source, 0, Format::of(alike)?, usage)? };
         let (binding, base_source) =
-            (self.capabilities.binding_kind(texture), self.base_source(source, 0, None));
+            (self.capabilities.binding_kind(texture), self.base_source(source, 0, Reading::Copied));
         let schedule = Schedule::new(&job, usage, binding, Some(base_source), &self.capabilities)?;
         bind::bind(self, &schedule, texture, &[source])
     }
@@ -99,7 +147,7 @@ impl Generator {
     pub(crate) fn prepare_read(&self, source: &Texture, level: u32) -> Result<Plan> {
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
         let job = copy_job(source, level, Format::of(source.format())?, usage)?;
-        let base_source = self.base_source(source, level, None);
+        let base_source = self.base_source(source, level, Reading::Copied);
         // No copy to a texture is recorded, so it does not matter if the driver ignores copies to
         // BGRA textures.
         let mut capabilities = self.capabilities.clone();
@@ -109,19 +157,15 @@ impl Generator {
         bind::bind(self, &schedule, source, &[source])
     }
 
-    pub(super) fn base_source(
-        &self,
-        source: &Texture,
-        level: u32,
-        filter: Option<Filter>,
-    ) -> BaseSource {
+    pub(super) fn base_source(&self, source: &Texture, level: u32, reading: Reading) -> BaseSource {
         let size = source.size().mip_level_size(level, source.dimension());
         BaseSource {
             kind: self.capabilities.binding_kind(source),
-            is_depth: source.format().has_depth_aspect(),
+            format: source.format(),
+            is_multisampled: source.sample_count() > 1,
             level,
-            size: [size.width, size.height, size.depth_or_array_layers],
-            filter,
+            size: [size.width, size.height, size.depth_or_array_layers * source.sample_count()],
+            reading,
         }
     }
 }
@@ -136,11 +180,15 @@ fn copy_job(
 ) -> Result<Job> {
     let shape = shape_of(source, None)?;
     let shape = Shape::single(shape.kind(), shape.dims(level));
+    let route: Option<Route> = route_for_blocks(source, shape, usage);
+    Ok(Job { route, ..Job::new(shape, format, &Options::default())? })
+}
+
+/// Returns the route that fills level 0 of a texture of `shape` and `usage`, if `source` is
+/// compressed. It draws, because on SwiftShader a compute shader reads zeros from such a texture.
+fn route_for_blocks(source: &Texture, shape: Shape, usage: TextureUsages) -> Option<Route> {
     let is_drawn = usage.contains(TextureUsages::RENDER_ATTACHMENT)
         && (route::has_large_layers(shape, 0) || !usage.contains(TextureUsages::COPY_DST));
-    // Draw from a compressed source: on SwiftShader, a compute shader reads zeros from a compressed
-    // texture.
     let drawing = if is_drawn { Route::Render } else { Route::RenderCopy };
-    let route = source.format().is_compressed().then_some(drawing);
-    Ok(Job { route, ..Job::new(shape, format, &Options::default())? })
+    source.format().is_compressed().then_some(drawing)
 }

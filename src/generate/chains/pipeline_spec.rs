@@ -166,7 +166,7 @@ impl Variant {
     }
 
     fn with_constants(&self, wgsl: Wgsl) -> Wgsl {
-        let Texels { format, filter, srgb, fitted_srgb, redecode, straight_alpha, normals } =
+        let Texels { format, filter, srgb, fitted_srgb, redecode, straight_alpha, normals, .. } =
             self.texels;
         let (edge, crosses_faces) = match self.footprint {
             Footprint::Window { edge, crosses_faces } => (edge, crosses_faces),
@@ -178,8 +178,9 @@ impl Variant {
             ("ATTACHMENT_SRGB", format.is_srgb()),
             ("BGRA", format.bgra),
             ("CLIPPED", self.program == Program::Block { clipped: true }),
+            ("CONVERTS", self.texels.converts),
             ("CROSS_FACES", crosses_faces),
-            ("DECODE_SRGB", srgb && !format.is_srgb()),
+            ("DECODE_SRGB", self.texels.decodes_srgb),
             ("ENCODE_SRGB", srgb),
             ("FETCH_DECODES", matches!(self.footprint, Footprint::Padded { decodes: true, .. })),
             ("FITTED_SRGB", fitted_srgb),
@@ -202,7 +203,8 @@ impl Variant {
             ("SHARES_WORDS", self.shares_words()),
             ("SHARP", self.is_sharp()),
             ("STRAIGHT_ALPHA", straight_alpha),
-            ("WEIGHS", is_float || filter.radius().is_some()),
+            ("SUPPRESSES_FIREFLIES", self.texels.suppresses_fireflies),
+            ("WEIGHS", is_float || filter.radius().is_some() || self.texels.suppresses_fireflies),
             ("WRAPS", matches!(self.footprint, Footprint::Padded { wraps: true, .. })),
         ];
         let counts = [
@@ -250,6 +252,7 @@ impl Source {
             Self::Texture(Kind::D3) => snippet!("source/d3"),
             Self::Depth(Kind::D2) => snippet!("source/depth"),
             Self::Depth(_) => snippet!("source/depth_array"),
+            Self::Multisampled => snippet!("source/multisampled"),
             Self::Staged => snippet!("software/staged"),
             Self::Atlas { .. } => snippet!("source/atlas"),
             Self::Counts | Self::None => return None,

@@ -8,14 +8,14 @@ use super::pending_copies::PendingCopies;
 use super::route;
 use super::scratch::Needs;
 use super::software::staging;
-use super::stages::{Stage, stages};
+use super::stages::{Stage, resampling_stage, stages};
 use super::step::{Cost, Span, Step};
 use super::variant::{Footprint, Program, Round, Sink, Source, Texels, Variant};
 use crate::device::Capabilities;
 use crate::format::Format;
 use crate::options::coverage::{ALPHA_STEPS, Kept};
 use crate::options::{Bounds, Job};
-use crate::{Edge, Filter, Kind, Options, Result, Route};
+use crate::{Edge, Kind, Options, Result, Route};
 
 /// The smallest budget for scratch memory, in bytes, so that the work on a small texture is not
 /// split up.
@@ -33,11 +33,24 @@ pub(crate) struct Schedule {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BaseSource {
     pub kind: Kind,
-    pub is_depth: bool,
+    pub format: wgpu::TextureFormat,
+    pub is_multisampled: bool,
     pub level: u32,
+    /// The level's size. The depth of a multisampled texture is its sample count.
     pub size: [u32; 3],
-    /// The filter that resizes the source to level 0. `None` copies the texels unchanged.
-    pub filter: Option<Filter>,
+    pub reading: Reading,
+}
+
+/// How a [`BaseSource`] becomes level 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// Its texels are copied unchanged.
+    Copied,
+    /// The job's filter resizes it.
+    Filtered,
+    /// Its texels are converted to the chain's format, and then filtered. `is_srgb` says whether
+    /// they hold sRGB colour.
+    Converted { is_srgb: bool },
 }
 
 impl Schedule {
@@ -202,19 +215,29 @@ impl<'a> Planner<'a> {
         Stage::single(level, footprint, self.route, kernel)
     }
 
-    fn fill_base_level(&mut self, base_source: BaseSource) {
-        let footprint =
-            if base_source.filter.is_some() { Footprint::Area } else { Footprint::Same };
-        let mut step = self.step(&self.single(0, footprint), self.job.whole(0));
-        step.variant.source = if base_source.is_depth {
-            Source::Depth(base_source.kind)
-        } else {
-            Source::Texture(base_source.kind)
+    fn fill_base_level(&mut self, source: BaseSource) {
+        let stage: Stage = match source.reading {
+            Reading::Copied => self.single(0, Footprint::Same),
+            _ => resampling_stage(self.job, source.size, self.route, self.capabilities),
         };
-        step.variant.texels.filter = base_source.filter.unwrap_or_default();
+        let mut step = self.step(&stage, self.job.whole(0));
+        step.variant.source = match source.format.has_depth_aspect() {
+            _ if source.is_multisampled => Source::Multisampled,
+            true => Source::Depth(source.kind),
+            false => Source::Texture(source.kind),
+        };
+        if let Reading::Converted { is_srgb } = source.reading {
+            let (texels, fetch_decodes) =
+                (&mut step.variant.texels, source.format.has_srgb_suffix());
+            texels.converts = source.format != texels.format.wgpu;
+            texels.decodes_srgb = is_srgb && !fetch_decodes;
+            texels.redecode = fetch_decodes && self.capabilities.quirks.rough_srgb_decode;
+            step.source_texel_bytes =
+                Format::of(source.format).map_or(4, |format| format.uncompressed().block_bytes());
+        }
         self.push(Step {
-            source_level: base_source.level,
-            source_size: base_source.size,
+            source_level: source.level,
+            source_size: source.size,
             reads_base_source: true,
             ..step
         });
@@ -334,8 +357,11 @@ impl<'a> Planner<'a> {
                     format,
                     filter,
                     srgb,
+                    decodes_srgb: srgb && !format.is_srgb(),
                     fitted_srgb,
                     redecode,
+                    converts: false,
+                    suppresses_fireflies: self.job.suppresses_fireflies,
                     straight_alpha,
                     normals,
                 },
@@ -346,6 +372,7 @@ impl<'a> Planner<'a> {
             },
             source_level,
             source_size: shape.dims(source_level),
+            source_texel_bytes: format.block_bytes(),
             reads_base_source: false,
             atlas_origin: [0; 2],
             spans: (stage.first_level..=stage.last_level()).map(span).collect(),

@@ -6,7 +6,7 @@ use super::step::MOST_SPANS;
 use super::variant::{Footprint, Program};
 use crate::device::Capabilities;
 use crate::options::Job;
-use crate::{Kernel, Kind, Route};
+use crate::{Kernel, Kind, Route, Shape};
 
 /// How many stages may hand their result on through the texture, rounded to its format.
 ///
@@ -107,6 +107,24 @@ pub(crate) fn stages(job: &Job, route: Route, capabilities: &Capabilities) -> Ve
         });
     }
     stages
+}
+
+/// Returns the stage that filters a source of `source_size` to level 0. A source of twice the size
+/// takes the same separable shaders as any level.
+pub(crate) fn resampling_stage(
+    job: &Job,
+    source_size: [u32; 3],
+    route: Route,
+    capabilities: &Capabilities,
+) -> Stage {
+    let kernel: Kernel = job.kernel.unwrap_or(capabilities.default_kernel());
+    let route: Route = if route == Route::Hybrid { Route::Copy } else { route };
+    let shape: Shape = Shape::single(job.shape.kind(), source_size);
+    let halves: bool = shape.dims(1) == job.shape.dims(0);
+    let job = &Job { shape, levels: 1..2, ..job.clone() };
+    let chooser = StageChooser { job, level: 1, route, kernel, capabilities };
+    let separable: Option<Stage> = halves.then(|| chooser.separable()).flatten();
+    Stage { first_level: 0, ..separable.unwrap_or(chooser.looped()) }
 }
 
 /// Chooses which shader builds `level`, and how many further levels it builds at the same time.

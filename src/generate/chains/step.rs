@@ -20,6 +20,7 @@ pub(crate) struct Step {
     /// The level that the step reads, unless `reads_carry` makes it read an unrounded copy instead.
     pub source_level: u32,
     pub source_size: [u32; 3],
+    pub source_texel_bytes: u32,
     /// Whether `source_level` is in a separate source texture, from which this step fills level 0.
     pub reads_base_source: bool,
     /// The texel at which the level starts in the source, if that is a [`Source::Atlas`].
@@ -296,7 +297,9 @@ impl Cost {
             Source::Counts | Source::None => 0,
             Source::Atlas { .. } => count(read) * CARRY_BYTES,
             _ if step.reads_carry => count(read) * CARRY_BYTES,
-            Source::Texture(_) | Source::Depth(_) | Source::Staged => count(read) * texel_bytes,
+            Source::Texture(_) | Source::Depth(_) | Source::Multisampled | Source::Staged => {
+                count(read) * u64::from(step.source_texel_bytes)
+            }
         };
         if let Some(staging) = step.staging() {
             self.copies += 2 * staging.portions().len() as u32;

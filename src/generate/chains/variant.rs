@@ -68,6 +68,8 @@ pub(crate) enum Source {
     Texture(Kind),
     /// A depth texture.
     Depth(Kind),
+    /// A multisampled 2D texture, of depth or colour.
+    Multisampled,
     /// The staging texture, which holds four RGBA8 source texels in each of its own.
     Staged,
     /// Finished levels that an image-based lighting pass left in a scratch atlas texture. With
@@ -121,10 +123,15 @@ pub(crate) struct Texels {
     pub format: &'static Format,
     pub filter: Filter,
     pub srgb: bool,
+    /// Whether the shader decodes sRGB, because the source holds it in a plain Unorm format.
+    pub decodes_srgb: bool,
     /// Whether polynomial fits replace the exact sRGB curve.
     pub fitted_srgb: bool,
     /// Whether the shader undoes the driver's inexact sRGB decoding, and decodes the texel itself.
     pub redecode: bool,
+    /// Whether the source has another format, whose values may be outside this format's range.
+    pub converts: bool,
+    pub suppresses_fireflies: bool,
     pub straight_alpha: bool,
     pub normals: bool,
 }

@@ -10,7 +10,7 @@ use super::compilers::{export, export_hlsl, export_member, export_wgsl, translat
 use super::{hardware, plan, software, webgl2};
 use crate::format::Format;
 use crate::generate::chains::cutout;
-use crate::generate::chains::schedule::{BaseSource, Schedule};
+use crate::generate::chains::schedule::{BaseSource, Reading, Schedule};
 use crate::generate::chains::variant::{Source, Variant};
 use crate::options::Job;
 use crate::shader::{Snippet, Wgsl};
@@ -76,18 +76,35 @@ fn variants_of(format: T, options: &Options, devices: Devices) -> HashSet<Varian
             Job::new(shape, Format::of(format).unwrap(), &Options::default().with_levels(..1))
                 .unwrap();
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-        let may_be_depth =
-            format == T::R32Float && matches!(shape.kind(), Kind::D2 | Kind::D2Array);
-        for is_depth in [false, may_be_depth] {
-            let base_source = BaseSource {
-                kind: shape.kind(),
-                is_depth,
-                level: 0,
-                size: shape.dims(0),
-                filter: None,
-            };
+        let is_flat = matches!(shape.kind(), Kind::D2 | Kind::D2Array);
+        let copied = BaseSource {
+            kind: shape.kind(),
+            format,
+            is_multisampled: false,
+            level: 0,
+            size: shape.dims(0),
+            reading: Reading::Copied,
+        };
+        let mut sources = vec![(job.clone(), copied)];
+        if format == T::R32Float && is_flat {
+            let depth = BaseSource { format: T::Depth32Float, ..copied };
+            sources.push((job.clone(), depth));
+            if shape.kind() == Kind::D2 && capabilities.has_compute() {
+                sources.push((job.clone(), BaseSource { is_multisampled: true, ..depth }));
+            }
+        }
+        if format == T::Rgba16Float && is_flat {
+            let [width, height, layers] = shape.dims(0);
+            let job = Job { filter: Filter::Triangle, suppresses_fireflies: true, ..job };
+            let (format, reading) = (T::Rgba32Float, Reading::Converted { is_srgb: false });
+            sources.extend([2, 3].map(|ratio| {
+                let size = [ratio * width, ratio * height, layers];
+                (job.clone(), BaseSource { format, size, reading, ..copied })
+            }));
+        }
+        for (job, source) in sources {
             let schedule =
-                Schedule::new(&job, usage, shape.plain_kind(), Some(base_source), capabilities);
+                Schedule::new(&job, usage, shape.plain_kind(), Some(source), capabilities);
             variants.extend(
                 schedule.iter().flat_map(|schedule| &schedule.steps).map(|step| step.variant),
             );
@@ -202,7 +219,9 @@ fn every_shader_validates_and_translates_to_spirv_msl_hlsl_and_glsl() {
     crate::parallel::for_each(
         if is_exhaustive { variants } else { pairings }.into_iter(),
         |variant| {
-            let needs_es = !variant.is_draw() || variant.source == Source::Texture(Kind::CubeArray);
+            let needs_es = !variant.is_draw()
+                || variant.source == Source::Multisampled
+                || variant.source == Source::Texture(Kind::CubeArray);
             let version = if needs_es { es } else { webgl2 };
             translate(&variant.wgsl(), version)
                 .unwrap_or_else(|error| panic!("{variant:?}: {error}"));
