@@ -5,6 +5,7 @@
 //! filtered from the unrounded values of the level before. It is slow, and uses 32 bytes per texel.
 
 mod area;
+mod blur;
 mod coverage;
 mod cube;
 pub(crate) mod cutout;

@@ -37,8 +37,8 @@ pub enum Lod {
 #[doc(alias = "software sampler")]
 pub struct Sampler {
     shape: Shape,
-    state: SamplerState,
-    levels: Vec<Grid<Texel>>,
+    pub(super) state: SamplerState,
+    pub(super) levels: Vec<Grid<Texel>>,
     border: Texel,
 }
 
@@ -186,7 +186,7 @@ impl Sampler {
         ((du * width).powi(2) + (dv * height).powi(2) + (dw * depth).powi(2)).sqrt()
     }
 
-    fn blend_levels(&self, coords: [f64; 3], index: u32, lod: f64) -> Texel {
+    pub(super) fn blend_levels(&self, coords: [f64; 3], index: u32, lod: f64) -> Texel {
         let filter = if lod <= 0.0 { self.state.mag_filter } else { self.state.min_filter };
         let level = match self.state.mip_filter {
             MipFilter::None => 0.0,

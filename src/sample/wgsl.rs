@@ -54,8 +54,9 @@ fn functions(kind: Kind) -> String {
     instantiate(template, kind).finish()
 }
 
+/// Returns the functions that only 2D textures and arrays have.
 fn lookups(kind: Kind) -> String {
-    let mut templates = vec![Wgsl::new(vec![snippet!("sample/modes")])];
+    let mut templates = vec![Wgsl::new(vec![snippet!("sample/modes"), snippet!("sample/blur")])];
     for lookup in Lookup::ADDED {
         let in_mode = |mode: SampleMode| Wgsl::new(lookup.snippets()).replace("MODE", mode.name());
         let forms = Wgsl::new(vec![snippet!("sample/lookup")]);
