@@ -56,7 +56,9 @@ fn functions(kind: Kind) -> String {
 
 /// Returns the functions that only 2D textures and arrays have.
 fn lookups(kind: Kind) -> String {
-    let mut templates = vec![Wgsl::new(vec![snippet!("sample/modes"), snippet!("sample/blur")])];
+    let plain =
+        vec![snippet!("sample/modes"), snippet!("sample/blur"), snippet!("sample/depth_pyramid")];
+    let mut templates = vec![Wgsl::new(plain)];
     for lookup in Lookup::ADDED {
         let in_mode = |mode: SampleMode| Wgsl::new(lookup.snippets()).replace("MODE", mode.name());
         let forms = Wgsl::new(vec![snippet!("sample/lookup")]);

@@ -194,7 +194,8 @@ fn sampling_shader(kind: Kind) -> String {
     let extra = if kind == Kind::CubeArray { crate::wgsl::cube_array_library() } else { "" };
     let lookups = "mipchain_sharp_KIND(t, s, state, p, INDEX, p.x) + mipchain_exact_sharp_KIND(t, s, state, view, p, INDEX, p.x)
         + mipchain_cubic_KIND(t, s, state, p, INDEX, p.x) + mipchain_exact_cubic_KIND(t, s, state, view, p, INDEX, p.x)
-        + mipchain_tile_KIND(t, s, state, p.xyxy, p, INDEX, p.x) + mipchain_exact_tile_KIND(t, s, state, view, p.xyxy, p, INDEX, p.x)";
+        + mipchain_tile_KIND(t, s, state, p.xyxy, p, INDEX, p.x) + mipchain_exact_tile_KIND(t, s, state, view, p.xyxy, p, INDEX, p.x)
+        + mipchain_blur_KIND(t, s, p, INDEX, p.x) + mipchain_farthest_depth_KIND(t, 9u, p, p.yx, INDEX, p.x < 0.0)";
     let lookups = if matches!(kind, Kind::D2 | Kind::D2Array) { lookups } else { "0.0" };
     let main = Wgsl::new(vec![Snippet(template)]).replace("LOOKUPS", lookups);
     let main = crate::wgsl::instantiate(main, kind).finish();
