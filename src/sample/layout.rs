@@ -21,6 +21,7 @@ pub struct Slot {
     mode: SampleMode,
     lookup: Lookup,
     is_streamed: bool,
+    is_visible_to_vertices: bool,
 }
 
 impl Slot {
@@ -32,6 +33,7 @@ impl Slot {
             mode: SampleMode::default(),
             lookup: Lookup::default(),
             is_streamed: false,
+            is_visible_to_vertices: false,
         }
     }
 
@@ -57,6 +59,17 @@ impl Slot {
     #[cfg(feature = "stream")]
     pub fn streamed(self) -> Self {
         Self { is_streamed: true, ..self }
+    }
+
+    /// Lets vertex shaders read this slot too, as for displacement. It then counts against the vertex
+    /// stage's limits on textures, samplers and uniform buffers.
+    ///
+    /// A vertex shader has no derivatives, so it must call `NAME_sample_level` or `NAME_sample_grad`.
+    /// It cannot report feedback either, so for a streamed slot it must pass the slot's bindings to
+    /// `mipchain_stream_sample_level_KIND`.
+    #[doc(alias("displacement", "vertex texture fetch", "visibility"))]
+    pub fn with_vertex_visibility(self) -> Self {
+        Self { is_visible_to_vertices: true, ..self }
     }
 
     fn is_plain(&self) -> bool {
@@ -113,7 +126,8 @@ impl Slot {
 }
 
 /// A bind group layout for one or more textures, each with its own sampler and LOD bias, and the
-/// WGSL that declares and samples them. The bindings are visible to fragment and compute shaders.
+/// WGSL that declares and samples them. The bindings are visible to fragment and compute shaders,
+/// and [on request](Slot::with_vertex_visibility) to vertex shaders.
 ///
 /// ```
 /// # let (device, _queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
@@ -171,6 +185,7 @@ impl SampleLayout {
                     "the streamed slot {name:?} needs hardware mode and the usual lookup"
                 )));
             }
+            visibility.set(ShaderStages::VERTEX, slot.is_visible_to_vertices);
             let bindings = (index as u32 * BINDINGS_PER_SLOT..).zip(slot.binding_types());
             entries.extend(bindings.map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
                 binding,
