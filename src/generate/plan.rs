@@ -119,7 +119,8 @@ pub(crate) struct BufferCopy {
 }
 
 impl Plan {
-    /// Creates a plan. `cost.command_buffers` is ignored, and counted from `commands` instead.
+    /// Creates a plan. The compute passes and command buffers of `cost` are ignored, and counted
+    /// from `commands` instead.
     pub(super) fn new(
         route: impl Into<Option<Route>>,
         cost: Cost,
@@ -127,7 +128,10 @@ impl Plan {
         temporaries: Temporaries,
     ) -> Self {
         let command_buffers = Segment(&commands).command_buffers();
-        Self { route: route.into(), cost: Cost { command_buffers, ..cost }, commands, temporaries }
+        let is_compute = |command: &&Command| matches!(command, Command::Compute(_));
+        let compute_passes = commands.iter().filter(is_compute).count() as u32;
+        let cost = Cost { compute_passes, command_buffers, ..cost };
+        Self { route: route.into(), cost, commands, temporaries }
     }
 
     /// Returns a plan that copies level 0 of one texture to another.

@@ -236,6 +236,8 @@ pub(crate) fn counters(layer_size: [u32; 3]) -> [u32; 2] {
 pub struct Cost {
     /// The number of compute dispatches.
     pub dispatches: u32,
+    /// The number of compute passes. Consecutive dispatches share one.
+    pub compute_passes: u32,
     /// The number of render passes.
     pub render_passes: u32,
     /// The number of copy commands, most of which are between scratch memory and a texture.
