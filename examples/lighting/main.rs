@@ -2,6 +2,8 @@
 //! specular anti-aliasing: `cargo run --example lighting [OUT.png [SKY]]`.
 
 mod art;
+#[path = "../shared/full_screen.rs"]
+mod full_screen;
 #[path = "../shared/headless.rs"]
 mod headless;
 #[cfg(feature = "image")]
@@ -99,65 +101,6 @@ fn draw(
 ) -> Result<()> {
     let (library, levels) = (mipchain::wgsl::lighting_library(), textures[0].shape().level_count());
     let wgsl = format!("{library}const LEVELS = {levels}u;\n{}", include_str!("scene.wgsl"));
-    let source = wgpu::ShaderSource::Wgsl(wgsl.into());
-    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-    let (entry_point, targets) = (None, &[Some(canvas.format().into())]);
-    let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: Some("scene"),
-        layout: None,
-        vertex: wgpu::VertexState {
-            module,
-            entry_point,
-            compilation_options: Default::default(),
-            buffers: &[],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point,
-            compilation_options: Default::default(),
-            targets,
-        }),
-        primitive: Default::default(),
-        depth_stencil: None,
-        multisample: Default::default(),
-        multiview_mask: None,
-        cache: None,
-    });
-    let sampler = Sampler::new(
-        device,
-        &SamplerState::default().with_address_mode(wgpu::AddressMode::Repeat),
-    )?;
-    let views = textures.iter().map(MipTexture::view).collect::<Result<Vec<_>>>()?;
-    let resources = [wgpu::BindingResource::Sampler(sampler.raw())]
-        .into_iter()
-        .chain(views.iter().map(|view| wgpu::BindingResource::TextureView(view)));
-    let entries: Vec<_> = (0..)
-        .zip(resources)
-        .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
-        .collect();
-    let layout = &pipeline.get_bind_group_layout(0);
-    let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label: None,
-        layout,
-        entries: &entries,
-    });
-
-    let view = &canvas.texture().create_view(&wgpu::TextureViewDescriptor {
-        mip_level_count: Some(1),
-        ..Default::default()
-    });
-    let attachment = wgpu::RenderPassColorAttachment {
-        view,
-        depth_slice: None,
-        resolve_target: None,
-        ops: Default::default(),
-    };
-    let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        color_attachments: &[Some(attachment)],
-        ..Default::default()
-    });
-    pass.set_pipeline(&pipeline);
-    pass.set_bind_group(0, &group, &[]);
-    pass.draw(0..3, 0..1);
-    Ok(())
+    let state = SamplerState::default().with_address_mode(wgpu::AddressMode::Repeat);
+    full_screen::draw(device, encoder, canvas, &wgsl, &Sampler::new(device, &state)?, textures)
 }
