@@ -227,8 +227,8 @@ impl<'a> Planner<'a> {
             false => Source::Texture(source.kind),
         };
         if let Reading::Converted { is_srgb } = source.reading {
-            let (texels, fetch_decodes) =
-                (&mut step.variant.texels, source.format.has_srgb_suffix());
+            let texels: &mut Texels = &mut step.variant.texels;
+            let fetch_decodes: bool = source.format != source.format.remove_srgb_suffix();
             texels.converts = source.format != texels.format.wgpu;
             texels.decodes_srgb = is_srgb && !fetch_decodes;
             texels.redecode = fetch_decodes && self.capabilities.quirks.rough_srgb_decode;
