@@ -5,10 +5,10 @@ use super::sample::Sampler;
 /// One fetch of each ring, as its offset in units of the spread, and its weight. The other three
 /// fetches are at the same offset, turned by right angles.
 const RINGS: [([f64; 2], f64); 4] = [
-    ([0.501, 0.104], 0.088),
-    ([0.912, 0.779], 0.072),
-    ([0.282, 1.578], 0.061),
-    ([1.939, 0.995], 0.029),
+    ([0.178, 0.428], 0.081),
+    ([0.950, 0.622], 0.089),
+    ([0.284, 1.543], 0.057),
+    ([1.963, 1.085], 0.023),
 ];
 
 impl Sampler {
@@ -20,13 +20,15 @@ impl Sampler {
     /// sampler's LOD bias is not applied.
     pub fn blur(&self, [u, v]: [f64; 2], index: u32, sigma: f64) -> [f64; 4] {
         let sigma: f64 = if sigma > 0.0 { sigma.min(1e6) } else { 0.0 };
-        let lod: f64 = (sigma / 1.124).max(1.0).log2();
+        let scale: f64 = sigma / 1.098;
+        let lod: f64 = scale.max(1.0).log2();
         let [across, down] = [0, 1].map(|axis| {
             let size: u32 = self.levels[0].size[axis];
             let texel = |level: u32| f64::from(size) / f64::from((size >> level).max(1));
             let [finer, coarser] = [0, 1].map(|step| texel(lod as u32 + step).powi(2));
-            let variance_of_level: f64 = 0.283 * (finer + (coarser - finer) * lod.fract()) - 0.17;
-            (sigma * sigma - variance_of_level).max(0.0).sqrt() / f64::from(size)
+            let variance_of_level: f64 = 0.21 * (finer + (coarser - finer) * lod.fract()) - 0.126;
+            (sigma * sigma - variance_of_level * scale.min(1.0).powi(2)).max(0.0).sqrt()
+                / f64::from(size)
         });
         let [lowest, highest] = self.state.lod_range().map(f64::from);
         let mut sum: [f64; 4] = [0.0; 4];
