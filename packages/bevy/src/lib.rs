@@ -10,7 +10,8 @@
 //! Every image of a `StandardMaterial` then gets mips that are filtered to suit its use, and they
 //! are rebuilt when the image changes. [`MipchainMaterialPlugin`] does the same for any other
 //! material. [`MipchainImages`] opts other images and render targets in, and opts any image out.
-//! `PanoramaLight` lights a scene with an HDR panorama.
+//! `PanoramaLight` lights a scene with an HDR panorama. A material's shader can import
+//! [mipchain's WGSL functions](mipchain::wgsl) from `bevy_mipchain::sampling`.
 //!
 //! | Feature | Adds |
 //! |---|---|
@@ -39,6 +40,7 @@ mod prefilter;
 mod recorder;
 mod render;
 mod role;
+mod shader_modules;
 #[cfg(feature = "bevy_ui")]
 mod ui;
 mod upload;

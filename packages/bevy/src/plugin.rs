@@ -7,7 +7,7 @@ use mipchain::{Compression, Filter, SizeCap};
 use crate::chain_spec::{self, Requests, Settings};
 use crate::render::{self, Chains};
 use crate::uses::{self, RenderFeedback, Tracking, Uses};
-use crate::{MipchainImages, cap, images, upload};
+use crate::{MipchainImages, cap, images, shader_modules, upload};
 
 /// Generates mips for images in the render world, in the frame in which they reach the GPU.
 ///
@@ -186,5 +186,6 @@ impl Plugin for MipchainPlugin {
         let feedback = RenderFeedback::default();
         self.add_to_render_world(render_app, feedback.clone());
         self.add_to_main_world(app, feedback);
+        shader_modules::add(app);
     }
 }

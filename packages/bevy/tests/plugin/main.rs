@@ -9,6 +9,7 @@ mod materials;
 mod panorama;
 mod roles;
 mod scenes;
+mod shader_modules;
 mod size_cap;
 #[path = "../../examples/floor/stage.rs"]
 mod stage;
