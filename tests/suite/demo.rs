@@ -187,6 +187,11 @@ fn the_lighting_picture_in_the_docs_is_current() {
 }
 
 #[test]
+fn the_glass_picture_in_the_docs_is_current() {
+    assert_draws("glass", include_bytes!("../../docs/images/glass.png"), 6);
+}
+
+#[test]
 fn the_before_and_after_pictures_in_the_docs_are_current() {
     let folder = tempfile::tempdir().unwrap();
     let output: Output = example("pictures").arg(folder.path()).output().unwrap();
