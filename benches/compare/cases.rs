@@ -70,7 +70,7 @@ impl Cases {
 }
 
 /// That of the format's coarsest channel, for values of up to 1.
-fn code(format: TextureFormat) -> f64 {
+pub fn code(format: TextureFormat) -> f64 {
     let info = mipchain::formats().find(|info| info.format == format);
     let steps: u32 = info.map_or(255, |info| match (format, info.float) {
         (TextureFormat::Rgb10a2Unorm, _) => 3,

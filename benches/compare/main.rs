@@ -30,6 +30,7 @@ mod python;
 mod rig;
 mod routes;
 mod sampling;
+mod screen;
 #[cfg(feature = "stream")]
 mod streaming;
 mod table;
@@ -80,6 +81,7 @@ fn main() -> Outcome {
         loading::run(&rig, &mut table)?;
         gpu::run(&rig, &mut table, &mut cases)?;
         routes::run(&rig, &mut table, &mut cases)?;
+        screen::run(&rig, &mut table)?;
         fetches::run(&rig, &mut table, &mut cases)?;
         lighting::run_gpu(&rig, &mut table)?;
         #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]

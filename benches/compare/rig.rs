@@ -32,6 +32,7 @@ impl Rig {
     pub fn new(adapter: &wgpu::Adapter) -> Outcome<Self> {
         // OpenGL takes blocks from a buffer only with the last.
         let useful = wgpu::Features::TIMESTAMP_QUERY
+            | wgpu::Features::RG11B10UFLOAT_RENDERABLE
             | wgpu::Features::SHADER_EARLY_DEPTH_TEST
             | wgpu::Features::TEXTURE_COMPRESSION_BC
             | wgpu::Features::TEXTURE_COMPRESSION_ASTC

@@ -7,7 +7,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for Mesa 25's lavapipe.
-const TARGETS: [(&str, &str, f64); 41] = [
+const TARGETS: [(&str, &str, f64); 42] = [
     ("gpu-unorm", "", 0.55),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -21,6 +21,7 @@ const TARGETS: [(&str, &str, f64); 41] = [
     ("gpu-content", "kaiser", 8.0),
     ("gpu-content", "cutout", 4.0),
     ("gpu-content", "color", 1.0),
+    ("gpu-screen", "", 1.0),
     ("gpu-region", "", 0.05),
     ("gpu-stream", "", 0.10),
     ("gpu-feedback", "pass", 1.25),

@@ -73,7 +73,7 @@ const SECTIONS: [Section; 6] = [
         title: "Generating and loading",
         about: "Common chains, first calls and file loads, each beside its baseline.",
         program: Program::Benchmark(
-            "gpu-compile,gpu-fresh,gpu-load,gpu-content,gpu-region,gpu-cube,gpu-small",
+            "gpu-compile,gpu-fresh,gpu-load,gpu-content,gpu-region,gpu-screen,gpu-cube,gpu-small",
         ),
         deadline: 255,
     },
