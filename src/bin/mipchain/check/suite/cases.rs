@@ -30,7 +30,12 @@ pub enum Case {
     Streamed(Shape, T, Feedback),
     /// Generates a chain whose level 0 was rendered, not uploaded.
     Drawn(T),
-    Depth(T, Kind),
+    /// Fills a chain from a screen that is this many times larger.
+    FromScreen(u32),
+    Blur,
+    /// Builds a depth pyramid from depth with this many samples.
+    Depth(T, Kind, u32),
+    Culling,
     /// Prefilters an environment map of this shape.
     Environment(Shape),
     SplitSum,
@@ -127,6 +132,9 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                 .into_iter()
                 .chain([T::Bgra8Unorm, T::Bgra8UnormSrgb].map(Case::Drawn))
                 .chain([
+                    Case::FromScreen(2),
+                    Case::FromScreen(3),
+                    Case::Blur,
                     Case::Padded(flat, T::Rgba8UnormSrgb, Edge::Wrap),
                     Case::Padded(kinds[2], T::Rgba16Float, Edge::Clamp),
                     Case::Streamed(Shape::d2(128, 128)?, T::Rgba8Unorm, Feedback::Inline),
@@ -141,10 +149,15 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
         "depth" => {
             let formats =
                 [T::Depth32Float, T::Depth24Plus, T::Depth24PlusStencil8, T::Depth16Unorm];
-            let flat = formats.map(|format| Case::Depth(format, Kind::D2));
+            let flat = formats.map(|format| Case::Depth(format, Kind::D2, 1));
             return Ok(flat
                 .into_iter()
-                .chain([Case::Depth(T::Depth32Float, Kind::D2Array)])
+                .chain([
+                    Case::Depth(T::Depth32Float, Kind::D2Array, 1),
+                    Case::Depth(T::Depth32Float, Kind::D2, 4),
+                    Case::Depth(T::Depth24PlusStencil8, Kind::D2, 4),
+                    Case::Culling,
+                ])
                 .collect());
         }
         "lighting" => {
@@ -264,7 +277,13 @@ impl fmt::Display for Case {
             Self::Streamed(_, _, Feedback::Pass) => write!(f, "streaming with a feedback pass"),
             Self::Streamed(shape, format, _) => write!(f, "streaming {format:?} {}", named(shape)),
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
-            Self::Depth(format, kind) => write!(f, "a pyramid from {format:?} {kind:?}"),
+            Self::FromScreen(shrinking) => {
+                write!(f, "a chain from a screen {shrinking} times larger")
+            }
+            Self::Blur => write!(f, "blurring"),
+            Self::Depth(format, kind, 1) => write!(f, "a pyramid from {format:?} {kind:?}"),
+            Self::Depth(format, ..) => write!(f, "a pyramid from multisampled {format:?}"),
+            Self::Culling => write!(f, "the farthest depth of a rectangle"),
             Self::Environment(sky) => write!(f, "prefiltering a {:?} sky", sky.kind()),
             Self::SplitSum => write!(f, "the split-sum table"),
             Self::Roughness => write!(f, "roughness from normals"),

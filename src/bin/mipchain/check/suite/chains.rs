@@ -114,6 +114,13 @@ pub fn judge_biased(actual: &HostChain, expected: &HostChain, codes: f64, bias: 
     Ok(worst)
 }
 
+/// Checks that every texel, including those of level 0, is within `codes` steps of the format.
+pub fn within(actual: &HostChain, expected: &HostChain, codes: f64) -> Verdict {
+    let worst = mipchain::compare(actual, expected)?.largest();
+    let error: f64 = worst.error / code(expected.format());
+    if error > codes + 1e-3 { Err(Miss::Wrong(worst.to_string())) } else { Ok(error) }
+}
+
 /// Returns the step between two values of a format near 1, which is the unit of error.
 pub fn code(format: T) -> f64 {
     let Some(info) = mipchain::formats().find(|info| info.format == format) else { return 0.0 };

@@ -6,6 +6,7 @@ pub mod cases;
 pub mod chain_case;
 pub mod chains;
 mod depth;
+mod frame;
 mod lighting;
 mod sampler;
 mod sizes;
@@ -89,7 +90,12 @@ impl Rig {
                 self.guarded(sources::padded(self, *shape, *format, *edge)).await
             }
             Case::Drawn(format) => self.guarded(sources::drawn(self, *format)).await,
-            Case::Depth(format, kind) => self.guarded(depth::run(self, *format, *kind)).await,
+            Case::FromScreen(shrinking) => self.guarded(frame::from_screen(self, *shrinking)).await,
+            Case::Blur => self.guarded(frame::blur(self)).await,
+            Case::Depth(format, kind, samples) => {
+                self.guarded(depth::run(self, *format, *kind, *samples)).await
+            }
+            Case::Culling => self.guarded(frame::culling(self)).await,
             Case::Environment(sky) => self.guarded(lighting::environment(self, *sky)).await,
             Case::SplitSum => self.guarded(lighting::split_sum(self)).await,
             Case::Roughness => self.guarded(lighting::roughness(self)).await,
@@ -178,6 +184,18 @@ impl Rig {
         targets: &[Option<wgpu::ColorTargetState>],
         depth_stencil: Option<wgpu::DepthStencilState>,
     ) -> wgpu::RenderPipeline {
+        self.full_screen_multisampled(wgsl, groups, targets, depth_stencil, 1)
+    }
+
+    /// As [`Self::full_screen`], for attachments with `count` samples.
+    fn full_screen_multisampled(
+        &self,
+        wgsl: &str,
+        groups: &[Option<&wgpu::BindGroupLayout>],
+        targets: &[Option<wgpu::ColorTargetState>],
+        depth_stencil: Option<wgpu::DepthStencilState>,
+        count: u32,
+    ) -> wgpu::RenderPipeline {
         const VERTEX: &str = "
             @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
                 return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0, 1);
@@ -198,7 +216,7 @@ impl Rig {
             },
             primitive: Default::default(),
             depth_stencil,
-            multisample: Default::default(),
+            multisample: wgpu::MultisampleState { count, ..Default::default() },
             fragment: Some(wgpu::FragmentState {
                 module,
                 entry_point: None,

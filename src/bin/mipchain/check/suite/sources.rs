@@ -3,8 +3,8 @@
 use mipchain::wgpu::{self, TextureFormat, TextureUsages};
 use mipchain::{Edge, HostChain, LoadOptions, MipTexture, Options, Shape, reference};
 
-use super::chains::{code, judge, noise, positions};
-use super::{Miss, Rig, Verdict};
+use super::chains::{judge, noise, positions, within};
+use super::{Rig, Verdict};
 
 /// Checks `Generator::load`. The loader may change the format, so the expected chain is built from
 /// level 0 in the loaded format.
@@ -29,11 +29,7 @@ pub async fn padded(rig: &Rig, shape: Shape, format: TextureFormat, edge: Edge) 
     reference::pad(&mut expected, &Options::default().with_edge(edge))?;
     let actual =
         rig.read_back(&rig.generator.load(&rig.queue, &input, &options.with_padding())?).await?;
-    let worst = mipchain::compare(&actual, &expected)?.largest();
-    match worst.error / code(format) {
-        codes @ ..1.001 => Ok(codes),
-        _ => Err(Miss::Wrong(worst.to_string())),
-    }
+    within(&actual, &expected, 1.0)
 }
 
 pub async fn drawn(rig: &Rig, format: TextureFormat) -> Verdict {
