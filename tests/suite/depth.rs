@@ -122,6 +122,28 @@ fn unsuitable_textures_are_refused() {
             prepare(d2(45, 27), T::R32Float, &options.clone().with_filter(Filter::Kaiser)),
             InvalidOptions
         );
+        let pyramid = MipTexture::new(&gpu.device, d2(45, 27), T::R32Float).unwrap();
+        assert_error!(
+            gpu.generator.prepare_from_depth(pyramid.texture(), &pyramid, &options),
+            Mismatch,
+            "in place"
+        );
+        let volume =
+            gpu.texture(mipchain::Shape::d3(45, 27, 1).unwrap(), T::R32Float, U::TEXTURE_BINDING);
+        assert_error!(
+            gpu.generator.prepare_from_depth(&volume, &pyramid, &options),
+            Mismatch,
+            "volume"
+        );
+        if gpu.is_opengl() {
+            let shape = d2(45, 27).with_levels(1).unwrap();
+            let descriptor = descriptor(shape, T::Depth32Float, U::RENDER_ATTACHMENT);
+            let multisampled = gpu
+                .device
+                .create_texture(&wgpu::TextureDescriptor { sample_count: 4, ..descriptor });
+            let refusal = gpu.generator.prepare_from_depth(&multisampled, &pyramid, &options);
+            assert_error!(refusal, UnsupportedByDevice, "multisampled");
+        }
         assert_error!(
             gpu.generator.prepare(&depth, &options),
             UnsupportedFormat,

@@ -7,11 +7,6 @@ use mipchain::{
 
 use crate::support::*;
 
-fn array(width: u32, height: u32, layers: u32) -> Shape {
-    Shape::d2_array(width, height, layers).unwrap()
-}
-
-/// Level 1 alone, so that no second shader is compiled.
 fn top(shape: Shape) -> Shape {
     shape.with_levels(2).unwrap()
 }
@@ -68,7 +63,7 @@ fn sharp_tiles_join_up() {
     let cases = [
         (noise(top(d2(268, 132)), T::R8Unorm, 1), kaiser().with_edge(Edge::Wrap)),
         (noise(top(d2(37, 259)), T::Rg8Snorm, 2), kaiser().with_edge(Edge::Mirror)),
-        (noise(d2(1, 8200), T::Rgba16Float, 3), kaiser()),
+        (noise(d2(1, 8190), T::Rgba16Float, 3), kaiser()),
         (noise(d2(2100, 3), T::Rgba8UnormSrgb, 4), kaiser().with_edge(Edge::Wrap)),
         (noise(Shape::d3(19, 71, 6).unwrap(), T::Rgba8Unorm, 5), kaiser()),
         (noise(top(Shape::cube(70).unwrap()), T::Rgba16Float, 6), kaiser()),

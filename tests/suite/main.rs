@@ -3,6 +3,7 @@
 mod add_mips;
 mod bad_input;
 mod blocks;
+mod blur;
 mod cases;
 #[cfg(feature = "cli")]
 mod check;
@@ -13,6 +14,7 @@ mod content;
 mod corpus;
 mod coverage;
 mod cpu_formats;
+mod culling;
 mod cutouts;
 mod damaged_files;
 #[cfg(not(wgpu30))]
@@ -22,6 +24,7 @@ mod engines;
 #[cfg(all(target_os = "linux", target_pointer_width = "64"))]
 mod faulty_driver;
 mod files;
+mod from_screen;
 mod generation;
 mod inputs;
 mod invariants;
@@ -49,6 +52,7 @@ mod stream;
 mod support;
 mod textures;
 mod usages;
+mod vertex_stage;
 #[cfg(feature = "cli")]
 mod ways_in;
 #[cfg(all(target_os = "linux", not(wgpu30)))]

@@ -79,6 +79,11 @@ pub fn channel(chain: &HostChain, level: u32, channel: usize) -> Vec<u8> {
     texels(chain, level).map(|(_, texel)| (texel[channel] * 255.0).round() as u8).collect()
 }
 
+pub fn array(width: u32, height: u32, layers: u32) -> Shape {
+    Shape::d2_array(width, height, layers).unwrap()
+}
+
+/// Level 1 alone, so that no second shader is compiled.
 pub fn d2(width: u32, height: u32) -> Shape {
     Shape::d2(width, height).unwrap()
 }
