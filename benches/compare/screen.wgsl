@@ -14,12 +14,12 @@ fn vertex(@builtin(vertex_index) i: u32) -> Pixel {
     return Pixel(vec4f(uv * vec2f(2.0, -2.0) + vec2f(-1.0, 1.0), 0.0, 1.0), uv);
 }
 
-fn tap(uv: vec2f) -> vec3f {
-    return textureSample(larger, linear, uv).rgb;
+fn tap(uv: vec2f) -> vec4f {
+    return textureSample(larger, linear, uv);
 }
 
 // Sums the fetches at `offset` texels, and at that offset turned by each right angle.
-fn ring(uv: vec2f, offset: vec2f) -> vec3f {
+fn ring(uv: vec2f, offset: vec2f) -> vec4f {
     let texel = 1.0 / vec2f(textureDimensions(larger));
     let along = offset * texel;
     let across = vec2f(-offset.y, offset.x) * texel;
@@ -29,5 +29,5 @@ fn ring(uv: vec2f, offset: vec2f) -> vec3f {
 @fragment
 fn fragment(pixel: Pixel) -> @location(0) vec4f {
     let inner = tap(pixel.uv) + ring(pixel.uv, vec2f(1.0));
-    return vec4f(inner / 8.0 + ring(pixel.uv, vec2f(2.0, 0.0)) / 16.0 + ring(pixel.uv, vec2f(2.0)) / 32.0, 1.0);
+    return inner / 8.0 + ring(pixel.uv, vec2f(2.0, 0.0)) / 16.0 + ring(pixel.uv, vec2f(2.0)) / 32.0;
 }
