@@ -170,7 +170,7 @@ pub enum Route {
     Hybrid,
 }
 
-/// The family of compute shaders that runs the box, min and max filters. mipchain chooses the
+/// The family of compute shaders that runs the filters. mipchain chooses the
 /// kernel itself, so applications do not need this type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
