@@ -1,5 +1,7 @@
 //! Decodes a TIFF image. A *band* is one row of strips or tiles, and bands are decoded in parallel.
 
+use std::ops::Range;
+
 use wgpu::TextureFormat;
 
 use super::color_model::ColorModel;
@@ -18,13 +20,24 @@ const BATCH_BYTES: usize = 16 << 20;
 type Chunks = Vec<Option<Vec<u8>>>;
 
 pub(super) fn decode(file: &mut File<'_>, layout: &Layout, model: &ColorModel) -> Result<Vec<u8>> {
-    let ([width, height], [across, down]) = (layout.size.map(u64::from), layout.grid());
+    decode_bands(file, layout, model, 0..layout.grid()[1])
+}
+
+/// Returns the RGBA texels of the `wanted` bands.
+pub(super) fn decode_bands(
+    file: &mut File<'_>,
+    layout: &Layout,
+    model: &ColorModel,
+    wanted: Range<usize>,
+) -> Result<Vec<u8>> {
+    let (width, [across, down]) = (u64::from(layout.size[0]), layout.grid());
+    let height: usize = wanted.clone().map(|band| layout.rows_in(band)).sum();
     let row_bytes: u64 = width * u64::from(model.format.block_copy_size(None).unwrap_or_default());
-    let mut texels: Vec<u8> = allocate(row_bytes * height)?;
+    let mut texels: Vec<u8> = allocate(row_bytes * height as u64)?;
     let planes: &[usize] = if layout.is_planar { &model.channels } else { &[0] };
 
     let mut bands =
-        texels.chunks_mut(row_bytes as usize * layout.rows_in(0)).enumerate().peekable();
+        wanted.zip(texels.chunks_mut(row_bytes as usize * layout.rows_in(0))).peekable();
     while bands.peek().is_some() {
         let (mut batch, mut bytes): (Vec<(Chunks, &mut [u8])>, usize) = (Vec::new(), 0);
         while let Some((row, band)) = bands.next_if(|_| bytes < BATCH_BYTES) {
@@ -32,7 +45,7 @@ pub(super) fn decode(file: &mut File<'_>, layout: &Layout, model: &ColorModel) -
                 .iter()
                 .flat_map(|plane| (0..across).map(move |x| (plane * down + row) * across + x));
             let read = |index: usize| {
-                let span: std::ops::Range<u64> = layout.chunks[index].clone();
+                let span: Range<u64> = layout.chunks[index].clone();
                 // No method expands data this much, so a length that is wrong costs little memory.
                 let most: u64 = layout
                     .stored_bytes(layout.chunk_size[1] as usize)
