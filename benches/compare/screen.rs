@@ -26,7 +26,7 @@ pub fn run(rig: &Rig, table: &mut Table) -> Outcome {
                 cases::input(Shape::d2(1920, 1080)?.with_levels(1)?, T::Rgba16Float)?;
             let (screen, shape) = (rig.upload(&input)?, Shape::d2(960, 540)?);
             let chain = MipTexture::new(&rig.device, shape, format)?;
-            let plan: Plan = rig.generator.prepare_from(screen.texture(), &chain, &options)?;
+            let plan: Plan = rig.generator.prepare_from(&screen, &chain, &options)?;
             let drawn = MipTexture::with_usage(
                 &rig.device,
                 shape,

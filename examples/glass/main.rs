@@ -44,7 +44,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let triangle = Options::default().with_filter(Filter::Triangle);
     let frost: Plan = generator.prepare(&scene, &triangle)?;
     let bloom: Plan =
-        generator.prepare_from(scene.texture(), &glow, &triangle.with_firefly_suppression())?;
+        generator.prepare_from(&scene, &glow, &triangle.with_firefly_suppression())?;
 
     // In each frame. A real renderer would also keep the pipelines that `full_screen::draw` creates.
     let mut encoder = device.create_command_encoder(&Default::default());

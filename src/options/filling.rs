@@ -41,28 +41,27 @@ impl Filling {
         if format.channels() == 4 {
             plain = plain.for_blocks_of(from);
         }
-        let (chain, from) = (Job::new(shape, format, &plain)?, from.uncompressed());
+        let from: &Format = from.uncompressed();
+        let is_marked: bool = options.content == Content::Srgb && from.encoding == Encoding::Unorm;
+        if is_marked && format.encoding != Encoding::Unorm {
+            // The mark describes only the source, since the chain cannot hold sRGB values.
+            plain.content = Content::AsFormat;
+        }
+        let chain = Job::new(shape, format, &plain)?;
         chain.require_whole()?;
         check_sizes(source, shape, chain.filter)?;
+        if suppresses_fireflies && !matches!(chain.filter, Filter::Box | Filter::Triangle) {
+            return Err(Error::options("suppressing fireflies needs the Box or Triangle filter"));
+        } else if chain.normals {
+            check_normals(source, from, format)?;
+        }
         let is_resized: bool = source.size() != shape.size();
-        let shrinks: bool = (0..3).any(|axis| shape.dims(0)[axis] < source.dims(0)[axis]);
-        if suppresses_fireflies
-            && !(shrinks && matches!(chain.filter, Filter::Box | Filter::Triangle))
-        {
-            return Err(Error::options(
-                "suppressing fireflies needs a level 0 that is smaller than the source, and the Box or Triangle filter",
-            ));
-        }
-        let holds_normals_as =
-            |format: &Format| (format.encoding == Encoding::Unorm, format.channels() > 2);
-        if chain.normals && (from.is_srgb() || holds_normals_as(from) != holds_normals_as(format)) {
-            return Err(Error::options(format!(
-                "{} and {} store normals differently; convert the source first",
-                from.name, format.name
-            )));
-        }
         let job = Job {
-            filter: if is_resized { chain.filter } else { Filter::Box },
+            filter: if is_resized || chain.filter.is_min_or_max() {
+                chain.filter
+            } else {
+                Filter::Box
+            },
             suppresses_fireflies,
             coverage: None,
             cutout: None,
@@ -70,12 +69,23 @@ impl Filling {
             padded: 0..0,
             ..chain.clone()
         };
-        let is_source_srgb: bool =
-            from.is_srgb() || options.content == Content::Srgb && from.encoding == Encoding::Unorm;
+        let is_source_srgb: bool = from.is_srgb() || is_marked;
         let resampling =
             (is_resized || from != format).then_some(Resampling { job, is_source_srgb });
         Ok(Self { resampling, chain })
     }
+}
+
+fn check_normals(source: Shape, from: &'static Format, to: &Format) -> Result<()> {
+    Job::new(source, from, &Options::normal_map())?;
+    let stores = |format: &Format| (format.encoding == Encoding::Unorm, format.channels() > 2);
+    if stores(from) == stores(to) {
+        return Ok(());
+    }
+    let (from, to) = (from.name, to.name);
+    Err(Error::options(format!(
+        "{from} and {to} store normals differently; convert the source first"
+    )))
 }
 
 fn check_sizes(source: Shape, shape: Shape, filter: Filter) -> Result<()> {

@@ -333,7 +333,7 @@ impl Options {
     /// Keeps lone bright pixels (fireflies) out of a chain for bloom, as Karis's average does.
     ///
     /// When [`Generator::prepare_from`](crate::Generator::prepare_from) or
-    /// [`generate_from`](crate::Generator::generate_from) shrinks its source to level 0, each source
+    /// [`generate_from`](crate::Generator::generate_from) resizes its source to level 0, each source
     /// texel is weighted by `1 / (1 + max(r, g, b))`. An area of even brightness is unchanged, and
     /// the other levels are filtered as usual. It needs the box or the triangle filter. Calls with
     /// no such source refuse this option.

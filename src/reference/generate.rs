@@ -5,7 +5,7 @@ use super::reduce::{finish, reduce};
 use super::{Grid, Texel, coverage, cutout, padding, positions};
 use crate::format::srgb;
 use crate::options::{Filling, Job, Resampling};
-use crate::{HostChain, Options, Result, Shape};
+use crate::{Content, Error, HostChain, Kind, Options, Result, Shape};
 
 const COMPRESSED: &str = "the reference filters texels, so convert the chain first";
 
@@ -22,9 +22,9 @@ const COMPRESSED: &str = "the reference filters texels, so convert the chain fir
 /// ```
 ///
 /// # Errors
-/// [`Error::InvalidOptions`](crate::Error::InvalidOptions),
-/// [`Error::OutOfRange`](crate::Error::OutOfRange), or
-/// [`Error::UnsupportedFormat`](crate::Error::UnsupportedFormat) for a compressed chain.
+/// [`Error::InvalidOptions`],
+/// [`Error::OutOfRange`], or
+/// [`Error::UnsupportedFormat`] for a compressed chain.
 pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
     chain.format.require_uncompressed(COMPRESSED)?;
     run(&Job::new(chain.shape(), chain.format, &chain.filtering_options(options)?)?, chain)
@@ -34,17 +34,25 @@ pub fn generate(chain: &mut HostChain, options: &Options) -> Result<()> {
 /// [`Generator::generate_from`](crate::Generator::generate_from) does.
 ///
 /// # Errors
-/// As [`generate`], and [`Error::Mismatch`](crate::Error::Mismatch) or
-/// [`Error::TooLarge`](crate::Error::TooLarge) for sizes that the generator refuses. `chain` is
+/// As [`generate`], and [`Error::Mismatch`] or
+/// [`Error::TooLarge`] for sizes that the generator refuses. `chain` is
 /// unchanged after any error.
 pub fn generate_from(source: &HostChain, chain: &mut HostChain, options: &Options) -> Result<()> {
     [source, chain].iter().try_for_each(|chain| chain.format.require_uncompressed(COMPRESSED))?;
-    let options: Options = chain.filtering_options(options)?;
-    let source_shape: Shape = Shape::new(chain.shape().kind(), source.shape().size())?;
+    let [from, to] = [source.shape(), chain.shape()];
+    if (from.kind() == Kind::D3) != (to.kind() == Kind::D3) {
+        return Err(Error::mismatch(format!("a {}", to.kind()), format!("a {}", from.kind())));
+    }
+    let sides = ((Shape::new(to.kind(), from.size())?, source.format), (to, chain.format));
     let Filling { resampling, chain: job } =
-        Filling::new((source_shape, source.format), (chain.shape(), chain.format), &options)?;
+        Filling::new(sides.0, sides.1, &chain.filtering_options(options)?)?;
     match resampling {
-        Some(resampling) => resample(&resampling, source, chain)?,
+        Some(mut resampling) => {
+            // A chain can be marked as sRGB whatever its format, and each mark is its own chain's.
+            resampling.is_source_srgb &= options.content == Content::Srgb;
+            resampling.is_source_srgb |= source.is_srgb();
+            resample(&resampling, source, chain)?;
+        }
         None => chain.levels[0].copy_from_slice(&source.levels[0]),
     }
     run(&job, chain)

@@ -167,6 +167,48 @@ fn values_that_the_chain_cannot_hold_do_not_spread() {
 }
 
 #[test]
+fn srgb_in_a_plain_unorm_source_is_decoded() {
+    let grey = |format| painted(single(d2(8, 8)), format, |_| [128.0 / 255.0; 4]);
+    let assert_decoded = |chain: &HostChain, context: &str| {
+        let red = chain.texel(0, [0; 3]).unwrap()[0];
+        assert!((red - 0.2159).abs() < 1e-3, "{context}: {red}");
+    };
+    let (to, marked) = ((d2(4, 4), T::Rgba16Float), triangle().with_content(Content::Srgb));
+    each_main_engine(|engine| {
+        fill(engine, &grey(T::Rgba8Unorm), to, &marked)
+            .inspect(|chain| assert_decoded(chain, &engine.to_string()));
+    });
+    let deep = grey(T::Rgba16Unorm).assume_srgb().unwrap();
+    assert_decoded(&fill(Engine::Reference, &deep, to, &triangle()).unwrap(), "a marked chain");
+    each_gpu(|gpu| {
+        let viewed = MipTexture::with_srgb_view(
+            &gpu.device,
+            single(d2(8, 8)),
+            T::Rgba8UnormSrgb,
+            U::empty(),
+        )
+        .unwrap();
+        viewed.write_level(&gpu.queue, 0, 0, &[128; 256]).unwrap();
+        let chain = MipTexture::new(&gpu.device, to.0, to.1).unwrap();
+        let plan = gpu.generator.prepare_from(&viewed, &chain, &triangle()).unwrap();
+        gpu.submit(|encoder| plan.encode(encoder));
+        assert_decoded(&gpu.read_back(&chain), &gpu.name);
+    });
+}
+
+#[test]
+fn the_max_filter_saturates_an_infinity_that_it_only_converts() {
+    let far = painted(single(d2(4, 4)), T::R32Float, |_| [f64::INFINITY; 4]);
+    each_main_engine(|engine| {
+        let found = fill(engine, &far, (d2(4, 4), T::R16Float), &Options::depth_pyramid());
+        assert!(
+            found.is_none_or(|chain| chain.texel(0, [0; 3]).unwrap()[0] == 65_504.0),
+            "{engine}"
+        );
+    });
+}
+
+#[test]
 fn a_plan_follows_the_screen_in_fewer_passes_than_levels() {
     each_gpu(|gpu| {
         let screen = MipTexture::new(&gpu.device, single(d2(320, 180)), T::Rgba16Float).unwrap();
@@ -213,7 +255,8 @@ fn unsuitable_sources_and_options_are_refused() {
         assert_error!(prepare(&screen, d2(10, 45), &triangle()), Mismatch, "16 times");
         assert_error!(prepare(&screen, array(85, 45, 2), &triangle()), Mismatch, "2 layers");
         assert_error!(prepare(&screen, d2(64, 64), &kaiser), InvalidOptions, "use Triangle");
-        assert_error!(prepare(&screen, d2(170, 90), &karis), InvalidOptions, "smaller");
+        // A minimised window can leave nothing to shrink.
+        prepare(&screen, d2(170, 90), &karis).unwrap();
         assert_error!(
             prepare(&screen, d2(85, 45), &kaiser.with_firefly_suppression()),
             InvalidOptions

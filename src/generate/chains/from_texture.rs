@@ -16,15 +16,20 @@ impl Generator {
     /// levels, such as the screen.
     ///
     /// `source` needs `TEXTURE_BINDING`, and as many layers as `texture`. It may have any other
-    /// colour format, including a compressed one, and any size up to 16 times larger on each side.
-    /// Its values are clamped to the range of `texture`'s format, and resized by the options'
-    /// filter. A volume, or the Kaiser or Lanczos filter, can only keep the size or halve it. At
-    /// any other ratio, no side may exceed 16,384.
+    /// [format](crate::formats), including a compressed one, and any size up to 16 times level 0's
+    /// on each side. Its values are clamped to the range of `texture`'s format, and resized by the
+    /// options' filter. If a plain Unorm source holds sRGB colour, as a texture with an sRGB view
+    /// does, say so with [`Content::Srgb`](crate::Content::Srgb).
     ///
     /// # Errors
-    /// As [`Self::generate`]. Also [`Error::Mismatch`] if the sizes are not as above or both are the
-    /// same texture, and [`Error::InvalidOptions`] if the options leave out any level, layer or
-    /// region.
+    /// As [`Self::generate`], and:
+    ///
+    /// - [`Error::Mismatch`] or [`Error::InvalidShape`] if the sizes or layers are not as above.
+    ///   [`Error::Mismatch`] also if a volume's size is not kept or halved, or if both are the same
+    ///   texture.
+    /// - [`Error::InvalidOptions`] if the options leave out any level, layer or region, or if Kaiser
+    ///   or Lanczos would not keep or halve the size.
+    /// - [`Error::TooLarge`] if a side exceeds 16,384, unless the size is kept or halved.
     pub fn generate_from(
         &self,
         encoder: &mut CommandEncoder,
@@ -38,6 +43,9 @@ impl Generator {
     /// Prepares the work of [`Self::generate_from`] as a reusable [`Plan`], without recording it. Use
     /// this for a chain that is rebuilt from the screen every frame, as for blur or bloom.
     ///
+    /// Here `source` may also be a [`MipTexture`](crate::MipTexture). If that has an sRGB view, it is
+    /// read as sRGB.
+    ///
     /// ```
     /// # let (device, queue) = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doctest_device.rs"));
     /// use mipchain::{Filter, Generator, MipTexture, Options, Shape, wgpu::TextureFormat};
@@ -45,7 +53,7 @@ impl Generator {
     /// let screen = MipTexture::new(&device, Shape::d2(640, 360)?.with_levels(1)?, TextureFormat::Rgba16Float)?;
     /// let bloom = MipTexture::new(&device, Shape::d2(320, 180)?, TextureFormat::Rg11b10Ufloat)?;
     /// let options = Options::default().with_filter(Filter::Triangle).with_firefly_suppression();
-    /// let plan = Generator::new(&device).prepare_from(screen.texture(), &bloom, &options)?;
+    /// let plan = Generator::new(&device).prepare_from(&screen, &bloom, &options)?;
     /// # Ok::<(), mipchain::Error>(())
     /// ```
     ///
@@ -54,12 +62,13 @@ impl Generator {
     #[doc(alias("bloom", "blur", "downsample"))]
     pub fn prepare_from(
         &self,
-        source: &Texture,
+        source: &impl Target,
         texture: &impl Target,
         options: &Options,
     ) -> Result<Plan> {
+        let (source, _, from) = source.resolve()?;
         let (texture, shape, format) = texture.resolve()?;
-        let (from, format) = (Format::of(source.format())?, self.writable(format)?);
+        let (from, format) = (Format::of(from)?, self.writable(format)?);
         let source_shape: Shape = shape_of(source, Some(shape.kind()))?;
         if source == texture {
             return Err(Error::mismatch("two textures", "one; `generate` builds a chain in place"));
