@@ -26,8 +26,11 @@ fn depth_at([x, y, layer]: [u32; 3], samples: u32) -> f64 {
 }
 
 pub async fn run(rig: &Rig, format: TextureFormat, kind: Kind, samples: u32) -> Verdict {
+    let features = rig.adapter.get_texture_format_features(format).flags;
     if samples > 1 && rig.adapter.get_info().backend == wgpu::Backend::Gl {
         return Err(Miss::Lacking("OpenGL cannot read a multisampled texture".into()));
+    } else if !features.sample_count_supported(samples) {
+        return Err(Miss::Lacking(format!("the adapter cannot give it {samples} samples")));
     }
     let shape = if kind == Kind::D2 { Shape::d2(21, 12) } else { Shape::d2_array(21, 12, 2) }?;
     let (depth, options) = (draw(rig, shape, format, samples)?, Options::depth_pyramid());
