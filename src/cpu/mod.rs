@@ -6,6 +6,8 @@
 
 mod bands;
 mod blocks;
+#[cfg(feature = "cli")]
+mod cascade;
 mod coverage;
 mod cutout;
 mod general;
@@ -19,6 +21,8 @@ mod sharp;
 mod taps;
 mod texels;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::cascade::{Cascade, Weighting};
 use self::general::General;
 pub use self::levels::drop_levels;
 pub(crate) use self::levels::take_levels;

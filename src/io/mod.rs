@@ -35,6 +35,9 @@ mod ktx2;
 mod layout;
 mod limits;
 mod options;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod pyramid;
 mod remedy;
 mod replace;
 mod signature;

@@ -23,7 +23,10 @@ pub fn cancel_saves() {
     }
 }
 
-pub(super) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub(super) fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
+) -> Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // Write to a device or a pipe directly, since a rename would replace it. A folder fails to
@@ -64,7 +67,7 @@ fn follow_links(path: &Path) -> std::io::Result<PathBuf> {
     Err(Error::other("its symbolic links go round in a circle"))
 }
 
-fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+fn fill(file: &File, write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>) -> Result<()> {
     let mut writer = BufWriter::new(file);
     write(&mut writer)?;
     Ok(writer.flush()?)

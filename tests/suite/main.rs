@@ -38,6 +38,8 @@ mod matrix;
 mod padding;
 mod precompile;
 mod properties;
+#[cfg(feature = "cli")]
+mod pyramid;
 mod read_only_files;
 mod regions;
 mod sampler_api;

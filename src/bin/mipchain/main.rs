@@ -13,6 +13,7 @@ mod info;
 mod notes;
 mod preview;
 mod process;
+mod pyramid;
 mod sizes;
 mod values;
 mod wildcards;
@@ -36,6 +37,7 @@ Examples:
   mipchain generate ao.png roughness.png metal.png --pack -o orm.ktx2
   mipchain generate metal-orm.png --roughness-from metal-n.png -o metal-orm.ktx2
   mipchain environment beach.hdr -o specular.ktx2 --diffuse diffuse.ktx2
+  mipchain pyramid scan.png -o scan.tif
   mipchain info bricks.ktx2 --json
   mipchain preview sky.ktx2 -o sky.png
   mipchain check
@@ -51,6 +53,8 @@ enum Command {
     Generate(generate::Flags),
     /// Prefilter an environment map into cube maps for image-based lighting (IBL)
     Environment(environment::Flags),
+    /// Write an image of any size as a tiled, pyramidal TIFF
+    Pyramid(pyramid::Flags),
     /// Print a file's dimensions, layer and level counts, format and size in bytes
     Info(info::Flags),
     /// Draw every level and face of a file in one picture
@@ -77,6 +81,7 @@ fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Generate(flags) => generate::run(&flags.expanded()?),
         Command::Environment(flags) => environment::run(&flags.expanded()?),
+        Command::Pyramid(flags) => pyramid::run(&flags),
         Command::Info(flags) => info::run(&flags),
         Command::Preview(flags) => preview::run(&flags),
         Command::Adapters => console::print(&adapters::list()),

@@ -19,6 +19,16 @@ pub fn line_about_sky(input: &Path, note: Note) -> Option<String> {
     }
 }
 
+/// As [`line`], for `mipchain pyramid`. Its only flags choose between sRGB and linear, and it always
+/// builds its own levels.
+pub fn line_about_pyramid(input: &Path, note: Note) -> Option<String> {
+    match note {
+        Note::OwnLevels | Note::UnusableLevels | Note::LooksLikeNormals => None,
+        Note::TakenAsSrgb | Note::TakenAsLinear | Note::TakenAsData => Some(line(input, note)),
+        _ => Some(format!("note: {}: {note}", input.display())),
+    }
+}
+
 /// Returns advice that names the flag which changes the behaviour that `note` reports.
 fn advice(note: Note) -> &'static str {
     match note {

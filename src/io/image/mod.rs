@@ -9,7 +9,11 @@ mod jpeg;
 mod open_exr;
 mod page;
 mod png;
+#[cfg(feature = "cli")]
+mod png_rows;
 mod radiance;
+#[cfg(feature = "cli")]
+pub(super) mod rows;
 mod tiff;
 mod via_image;
 

@@ -133,6 +133,11 @@ impl ColorModel {
         Ok((Self { format, channels, no_data, colors, full_scale, is_premultiplied }, info, notes))
     }
 
+    #[cfg(feature = "cli")]
+    pub fn is_grey(&self) -> bool {
+        matches!(self.colors, Colors::Grey { .. })
+    }
+
     pub fn has_alpha(&self) -> bool {
         self.channels.len() > self.colors.sample_count()
     }

@@ -13,6 +13,7 @@
 //! | `samples.rs` | Undoes byte order, predictors, bit packing and chroma subsampling |
 //! | `color_model.rs` | What the samples mean, and their conversion to RGBA |
 //! | `decode.rs` | Runs those steps over a whole image, in parallel |
+//! | `rows.rs` | Reads a large image from top to bottom, a few rows at a time |
 //! | `mask.rs` | Applies a transparency mask that has a directory of its own |
 
 mod color_model;
@@ -21,6 +22,8 @@ mod decode;
 mod directory;
 mod layout;
 mod mask;
+#[cfg(feature = "cli")]
+pub(super) mod rows;
 mod samples;
 
 use image::metadata::Orientation;
