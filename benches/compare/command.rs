@@ -51,7 +51,7 @@ pub fn run(table: &mut Table) -> Outcome {
 
 /// Writes an RGB PNG, and returns its reference chain. It is a corner of the photograph, or else
 /// the benchmark's own image.
-fn write_input(path: &Path) -> Outcome<HostChain> {
+pub fn write_input(path: &Path) -> Outcome<HostChain> {
     let shape: Shape = Shape::d2(SIDE, SIDE)?;
     let picture: image::DynamicImage = match std::env::var_os(VARIABLE) {
         Some(photo) => image::open(photo)?.crop_imm(0, 0, SIDE, SIDE),

@@ -26,6 +26,8 @@ mod gpu;
 mod lighting;
 #[cfg(feature = "image")]
 mod loading;
+#[cfg(feature = "cli")]
+mod pyramid;
 mod python;
 mod rig;
 mod routes;
@@ -70,6 +72,8 @@ fn main() -> Outcome {
     cpu::run_opencv(&mut table)?;
     #[cfg(feature = "cli")]
     command::run(&mut table)?;
+    #[cfg(feature = "cli")]
+    pyramid::run(&mut table)?;
     lighting::run_cpu(&mut table)?;
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     blocks::run_cpu(&mut table)?;

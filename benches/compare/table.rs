@@ -7,7 +7,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for Mesa 25's lavapipe.
-const TARGETS: [(&str, &str, f64); 42] = [
+const TARGETS: [(&str, &str, f64); 43] = [
     ("gpu-unorm", "", 0.55),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -34,6 +34,7 @@ const TARGETS: [(&str, &str, f64); 42] = [
     ("cpu-opencv", "", 1.0),
     ("cpu-convert", "sRGB", 4.0),
     ("cpu-command", "", 0.5),
+    ("cpu-pyramid", "", 0.7),
     ("cpu-sky", "", 0.25),
     ("cpu-blocks", "bc1 realtime", 1.1),
     ("cpu-blocks", "bc1 normal", 5.0),
@@ -85,15 +86,18 @@ pub fn median(mut values: Vec<f64>) -> f64 {
 
 /// How far the process's resident memory rises during `work`, in bytes, where Linux tells.
 pub fn peak_memory(work: impl FnOnce() -> Outcome) -> Outcome<Option<f64>> {
-    let peak = || -> Option<f64> {
-        let status = std::fs::read_to_string("/proc/self/status").ok()?;
-        let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-        Some(kilobytes.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0)
-    };
+    let peak = || resident_peak("self");
     // Writing 5 resets the peak to what is resident now.
     let before = std::fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| peak());
     work()?;
     Ok(before.zip(peak()).map(|(before, after)| (after - before).max(0.0)))
+}
+
+/// Returns the most resident memory that a process has had, in bytes, where Linux tells.
+pub fn resident_peak(process: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(kilobytes.trim().trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0)
 }
 
 pub struct Table {
