@@ -12,6 +12,9 @@ pub mod diagnostics;
 #[cfg(all(any(doc, doctest), feature = "default", not(wgpu30)))]
 pub mod guides;
 pub mod io;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod pyramid;
 pub mod reference;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -35,9 +35,6 @@ mod ktx2;
 mod layout;
 mod limits;
 mod options;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod pyramid;
 mod remedy;
 mod replace;
 mod signature;
@@ -50,9 +47,13 @@ use std::path::Path;
 
 use wgpu::TextureFormat;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::image::rows::Rows;
 pub use self::limits::Limits;
 pub use self::options::{DdsHeader, WriteOptions};
 pub use self::replace::cancel_saves;
+#[cfg(feature = "cli")]
+pub(crate) use self::replace::replace;
 pub(crate) use self::wanted::Wanted;
 use crate::error::catching_panics;
 use crate::shape::OpenRange;

@@ -23,7 +23,7 @@ pub fn cancel_saves() {
     }
 }
 
-pub(super) fn replace(
+pub(crate) fn replace(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
 ) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use mipchain::{Holds, Intent, io};
+use mipchain::{Holds, Intent, pyramid};
 
 use crate::console::{progress_bar, report};
 use crate::failure::Failure;
@@ -51,7 +51,7 @@ pub fn run(flags: &Flags) -> Result<(), Failure> {
         bar.set_length(height.into());
         bar.set_position(done.into());
     };
-    let written = io::pyramid::write(input, output, &intent, show);
+    let written = pyramid::write(input, output, &intent, show);
     bar.finish_and_clear();
     written?
         .into_iter()

@@ -13,7 +13,7 @@ use crate::{HostChain, Note, Result, Shape};
 /// The longest side of an image that is read in rows.
 const MAX_SIDE: u32 = 1 << 20;
 
-pub(in crate::io) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     pub size: [u32; 2],
     pub is_grey: bool,
     pub has_alpha: bool,

@@ -12,10 +12,9 @@ use std::path::Path;
 
 use self::directory::Directories;
 use self::tiles::{Samples, TileRows};
-use super::image::rows::Rows;
-use super::{in_file, replace};
 use crate::cpu::{Cascade, Weighting};
 use crate::error::catching_panics;
+use crate::io::{Rows, in_file, replace};
 use crate::{Alpha, Error, Intent, Note, Result};
 
 /// Reads the image at `input`, and replaces `output` with its pyramid. `intent` says what the image
@@ -55,7 +54,7 @@ pub fn write(
     let cascade =
         Cascade::new(rows.size, chain.format, chain.is_srgb(), samples.channels(), weighting);
     let mut read = || catching_panics(&mut rows.read).map_err(in_input);
-    match replace::replace(output, |file| write_to(file, &mut read, cascade, samples, progress)) {
+    match replace(output, |file| write_to(file, &mut read, cascade, samples, progress)) {
         Ok(()) => Ok(interpreted.notes),
         Err(error @ Error::File { .. }) => Err(error),
         Err(cause) => Err(in_file(output, cause)),
