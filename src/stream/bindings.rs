@@ -28,6 +28,15 @@ pub(super) fn bind(
     let parts = [(texture, writers | ShaderStages::VERTEX, BindingResource::TextureView(table))]
         .into_iter()
         .chain(feedback.map(|feedback| (buffer, writers, feedback.as_entire_binding())));
+    layout_and_group(device, "mipchain stream", parts)
+}
+
+/// Creates a layout and a bind group in which `parts` are numbered from 0.
+pub(crate) fn layout_and_group<'a>(
+    device: &Device,
+    label: &str,
+    parts: impl Iterator<Item = (BindingType, ShaderStages, BindingResource<'a>)>,
+) -> (BindGroupLayout, BindGroup) {
     let (types, entries): (Vec<_>, Vec<_>) = (0..)
         .zip(parts)
         .map(|(binding, (ty, visibility, resource))| {
@@ -37,7 +46,7 @@ pub(super) fn bind(
             )
         })
         .unzip();
-    let label = Some("mipchain stream");
+    let label = Some(label);
     let layout = device
         .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &types });
     let group = device.create_bind_group(&wgpu::BindGroupDescriptor {

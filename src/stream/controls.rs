@@ -33,6 +33,7 @@ impl Streamer {
     pub fn camera_cut(&mut self) {
         self.scheduler.forget_view();
         self.collectors.discard();
+        self.sightings.forget_all();
     }
 
     /// Sets how many levels sharper than the others a texture is kept when the budget is short, from

@@ -5,12 +5,15 @@ use std::sync::atomic::Ordering;
 
 use wgpu::{CommandEncoder, Device, Queue};
 
+use super::feedback::{Collectors, FeedbackBuffer};
+use super::history::Reporter;
 use super::policy::TopLevel;
+use super::read_queue::may_pass;
 use super::reader::{ReadRequest, Reader};
 use super::scheduler::Executor;
 use super::slots::Slots;
 use super::upload::{Allowance, SubChain, Upload};
-use super::{StreamId, Streamer, source};
+use super::{StreamId, Streamer};
 use crate::{Error, MipTexture};
 
 /// After this many frames with textures but no request of any kind, the streamer warns.
@@ -77,7 +80,7 @@ impl Streamer {
         self.scheduler.run(&mut frame);
         self.collectors.record_copies(
             self.frame,
-            frame.slots.capacity(),
+            FeedbackBuffer::words_for(frame.slots.capacity()),
             &mut frame.encoder,
             frame.device,
         );
@@ -103,10 +106,17 @@ impl Streamer {
 
     fn receive_feedback(&mut self) {
         let mut has_heard: bool = false;
-        self.collectors.receive(self.slots.capacity(), &mut self.table, |reporter, lods| {
+        let (Collectors { buffer, pass }, count) = (&mut self.collectors, self.slots.capacity());
+        let inline = buffer.as_mut().and_then(|buffer| buffer.receive(count, &mut self.table));
+        let drawn =
+            pass.as_mut().and_then(|it| it.receive(|rows| self.sightings.read(rows, count)));
+        for (reporter, lods) in
+            [(Reporter::FeedbackBuffer, inline), (Reporter::FeedbackPass, drawn)]
+        {
+            let Some(lods) = lods else { continue };
             has_heard |= lods.iter().any(|&lod| lod > 0);
-            self.scheduler.report(reporter, lods);
-        });
+            self.scheduler.report(reporter, &lods);
+        }
         let is_waiting: bool = self.slots.capacity() > 0;
         self.silent_frames =
             self.silent_frames.filter(|_| !has_heard).map(|count| count + u32::from(is_waiting));
@@ -127,7 +137,7 @@ impl Streamer {
     /// Gives each finished read to its texture, and returns the failures to report.
     fn take_replies(&mut self) -> Vec<(StreamId, Error)> {
         let mut failed: Vec<(StreamId, Error)> = Vec::new();
-        for (ReadRequest { id, feed, levels, .. }, outcome) in self.reader.take_replies() {
+        for (ReadRequest { id, feed, levels, .. }, outcome) in self.reader.queue.take_replies() {
             let Some(entry) = self.slots.get_mut(id) else { continue };
             entry.feed = Some(feed);
             match outcome {
@@ -135,9 +145,7 @@ impl Streamer {
                     entry.pending = Some(SubChain { first: levels.start, levels: chain });
                     self.scheduler.read_finished(id.index as usize);
                 }
-                Err(error)
-                    if self.scheduler.read_failed(id.index as usize, source::may_pass(&error)) =>
-                {
+                Err(error) if self.scheduler.read_failed(id.index as usize, may_pass(&error)) => {
                     failed.push((id, error));
                 }
                 Err(error) => log::debug!("a read of {id:?} will be tried again: {error}"),
@@ -196,7 +204,7 @@ impl Executor for Frame<'_> {
         if let Some((id, entry)) = self.slots.at(index)
             && let Some(feed) = entry.feed.take()
         {
-            self.reader.send(ReadRequest { id, feed, levels, is_decoded });
+            self.reader.queue.send(ReadRequest { id, feed, levels, is_decoded });
         }
     }
 
@@ -248,7 +256,7 @@ impl Executor for Frame<'_> {
 }
 
 /// Returns the frame's encoder, which is created only if a frame has commands.
-pub(super) fn encoder<'a>(
+pub(crate) fn encoder<'a>(
     slot: &'a mut Option<CommandEncoder>,
     device: &Device,
 ) -> &'a mut CommandEncoder {

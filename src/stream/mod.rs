@@ -30,15 +30,16 @@
 //! wgpu has no sparse textures, so a streamed texture is reallocated whenever it gains or loses
 //! levels. Its view then changes, and you must recreate the bind groups that use it.
 
-mod bindings;
+pub(crate) mod bindings;
 mod controls;
 mod entry;
 mod feed;
-mod feedback;
-mod frame;
+pub(crate) mod feedback;
+pub(crate) mod frame;
 mod history;
 mod options;
 mod policy;
+pub(crate) mod read_queue;
 mod reader;
 mod scheduler;
 mod slots;
@@ -47,7 +48,7 @@ mod stats;
 mod table;
 #[cfg(test)]
 mod tests;
-mod upload;
+pub(crate) mod upload;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -57,7 +58,7 @@ use wgpu::{BindGroup, BindGroupLayout, Device, Queue, TextureFormat};
 
 use self::entry::Entry;
 pub use self::feedback::Feedback;
-use self::feedback::{Collectors, FeedbackBuffer};
+use self::feedback::{Collectors, FeedbackBuffer, Sightings};
 pub use self::frame::Update;
 pub use self::options::StreamOptions;
 pub use self::reader::{OpenedSource, Reader};
@@ -92,6 +93,7 @@ pub struct Streamer {
     reader: Reader,
     table: Table,
     collectors: Collectors,
+    sightings: Sightings,
     bindings: (BindGroupLayout, BindGroup),
     /// A grey 1x1 texture of each kind, bound in place of a texture whose mip tail does not fit in
     /// the budget yet.
@@ -132,8 +134,9 @@ impl Streamer {
         let capabilities: Arc<Capabilities> = Arc::new(Capabilities::of(device));
         let table: Table = Table::new(device, options.max_textures)?;
         let has_feedback: bool = options.uses_feedback && capabilities.can_store_from_fragments();
+        let words: usize = FeedbackBuffer::words_for(options.max_textures as usize);
         let buffer: Option<FeedbackBuffer> =
-            has_feedback.then(|| FeedbackBuffer::new(device, options.max_textures)).transpose()?;
+            has_feedback.then(|| FeedbackBuffer::new(device, words)).transpose()?;
         let raw_buffer: Option<&wgpu::Buffer> = buffer.as_ref().map(|feedback| &feedback.buffer);
         Ok(Self {
             device: device.clone(),
@@ -150,6 +153,7 @@ impl Streamer {
             capabilities,
             table,
             collectors: Collectors { buffer, pass: None },
+            sightings: Sightings::default(),
             placeholders: HashMap::new(),
             fading: Vec::new(),
             freed: Arc::default(),
@@ -225,7 +229,8 @@ impl Streamer {
                 .upload_tail(&self.device, queue)
                 .inspect_err(|_| self.scheduler.remove(index as usize))?;
         }
-        self.collectors.forget(index as usize, &mut self.table);
+        self.table.set_threshold(index as usize, 0);
+        self.sightings.forget(index as usize);
         self.table.set_residency(index, &entry);
         self.table.flush(queue);
         queue.submit([]);
@@ -395,6 +400,6 @@ impl Streamer {
 
 impl Drop for Streamer {
     fn drop(&mut self) {
-        self.reader.close();
+        self.reader.queue.close();
     }
 }

@@ -1,14 +1,13 @@
 //! Reads and decodes levels outside `update`: on worker threads, or when the application calls
 //! [`Reader::read_next`].
 
-use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::Arc;
 
 use super::feed::Feed;
+use super::read_queue::{Read, ReadQueue};
 use super::{Source, StreamId};
 use crate::device::Capabilities;
-use crate::parallel::lock;
 use crate::texture::LABEL;
 use crate::{HostChain, LoadOptions, Result};
 
@@ -22,22 +21,12 @@ pub(super) struct ReadRequest {
     pub is_decoded: bool,
 }
 
-pub(super) type ReadReply = (ReadRequest, Result<HostChain>);
+impl Read for ReadRequest {
+    type Output = HostChain;
 
-#[derive(Debug, Default)]
-struct Queues {
-    requests: VecDeque<ReadRequest>,
-    replies: Vec<ReadReply>,
-    #[cfg_attr(target_family = "wasm", expect(dead_code))]
-    is_closed: bool,
-}
-
-#[derive(Debug)]
-struct Shared {
-    queues: Mutex<Queues>,
-    has_request: Condvar,
-    capabilities: Arc<Capabilities>,
-    tail_side: u32,
+    async fn run(&mut self) -> Result<HostChain> {
+        self.feed.read(self.levels.clone(), self.is_decoded).await
+    }
 }
 
 /// A source whose mip tail has been read, from [`Reader::open`]. Pass it to
@@ -58,7 +47,11 @@ pub struct OpenedSource {
 /// }
 /// ```
 #[derive(Clone, Debug)]
-pub struct Reader(Arc<Shared>);
+pub struct Reader {
+    pub(super) queue: Arc<ReadQueue<ReadRequest>>,
+    capabilities: Arc<Capabilities>,
+    tail_side: u32,
+}
 
 impl Reader {
     /// Reads a source's header and its mip tail. This is the slow half of
@@ -80,7 +73,7 @@ impl Reader {
     pub async fn open(&self, source: Source, options: &LoadOptions) -> Result<OpenedSource> {
         let label: String = options.label_for(source.path()).unwrap_or(LABEL.into());
         let (feed, tail) =
-            Feed::open(source, options, self.0.capabilities.clone(), self.0.tail_side).await?;
+            Feed::open(source, options, self.capabilities.clone(), self.tail_side).await?;
         Ok(OpenedSource { feed, tail, label })
     }
 
@@ -89,98 +82,23 @@ impl Reader {
     ///
     /// It blocks if the source blocks. Call it between frames, or from a task of your own.
     pub async fn read_next(&self) -> bool {
-        let request = lock(&self.0.queues).requests.pop_front();
-        let mut guard = ReadGuard { reader: self, request };
-        let Some(ReadRequest { feed, levels, is_decoded, .. }) = &mut guard.request else {
-            return false;
-        };
-        let outcome: Result<HostChain> = feed.read(levels.clone(), *is_decoded).await;
-        guard.request.take().into_iter().zip([outcome]).for_each(|reply| self.reply(reply));
-        true
+        self.queue.read_next().await
     }
 
-    #[cfg_attr(target_family = "wasm", expect(unused_variables))]
     pub(super) fn start(
         threads: usize,
         capabilities: Arc<Capabilities>,
         tail_side: u32,
     ) -> Result<Self> {
-        let shared = Shared {
-            queues: Mutex::default(),
-            has_request: Condvar::new(),
-            capabilities,
-            tail_side,
-        };
-        #[cfg_attr(target_family = "wasm", expect(clippy::arc_with_non_send_sync))]
-        let reader = Self(Arc::new(shared));
-        #[cfg(not(target_family = "wasm"))]
-        for _ in 0..threads {
-            let (worker, thread) = (reader.clone(), std::thread::Builder::new());
-            thread
-                .name("mipchain reader".into())
-                .spawn(move || worker.run_worker())
-                .inspect_err(|_| reader.close())?;
-        }
-        Ok(reader)
-    }
-
-    #[cfg(not(target_family = "wasm"))]
-    fn run_worker(&self) {
-        let Shared { queues, has_request: condvar, .. } = &*self.0;
-        let should_wait = |queues: &mut Queues| queues.requests.is_empty() && !queues.is_closed;
-        while condvar.wait_while(lock(queues), should_wait).is_ok_and(|queues| !queues.is_closed) {
-            // Survive a source that panics. `ReadGuard` reports the panic as a failed read.
-            let read = std::panic::AssertUnwindSafe(|| pollster::block_on(self.read_next()));
-            drop(std::panic::catch_unwind(read));
-        }
-    }
-
-    pub(super) fn send(&self, request: ReadRequest) {
-        lock(&self.0.queues).requests.push_back(request);
-        self.0.has_request.notify_one();
-    }
-
-    fn reply(&self, reply: ReadReply) {
-        lock(&self.0.queues).replies.push(reply);
-    }
-
-    pub(super) fn take_replies(&self) -> Vec<ReadReply> {
-        std::mem::take(&mut lock(&self.0.queues).replies)
+        Ok(Self { queue: ReadQueue::start(threads)?, capabilities, tail_side })
     }
 
     pub(super) fn is_queued(&self, index: usize) -> bool {
-        lock(&self.0.queues).requests.iter().any(|request| request.id.index as usize == index)
+        self.queue.with_queued(|queued| queued.iter().any(|read| read.id.index as usize == index))
     }
 
     /// Removes a texture's queued read, and returns it. A read that has started continues.
     pub(super) fn cancel(&self, id: StreamId) -> Option<ReadRequest> {
-        let requests: &mut VecDeque<ReadRequest> = &mut lock(&self.0.queues).requests;
-        requests.remove(requests.iter().position(|request| request.id == id)?)
-    }
-
-    /// Empties the queues, and tells each worker thread to exit after its current read.
-    pub(super) fn close(&self) {
-        *lock(&self.0.queues) = Queues { is_closed: true, ..Queues::default() };
-        self.0.has_request.notify_all();
-    }
-}
-
-/// Holds a read in progress. If its future is dropped, the read is queued again; if the source
-/// panics, the read is reported as failed.
-struct ReadGuard<'a> {
-    reader: &'a Reader,
-    request: Option<ReadRequest>,
-}
-
-impl Drop for ReadGuard<'_> {
-    fn drop(&mut self) {
-        match self.request.take() {
-            Some(request) if std::thread::panicking() => {
-                self.reader
-                    .reply((request, Err(std::io::Error::other("the source panicked").into())));
-            }
-            Some(request) => self.reader.send(request),
-            None => {}
-        }
+        self.queue.with_queued(|queued| queued.remove(queued.iter().position(|it| it.id == id)?))
     }
 }

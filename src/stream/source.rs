@@ -175,29 +175,6 @@ impl Source {
     }
 }
 
-/// Whether a read that failed with this error might succeed later.
-pub(super) fn may_pass(error: &Error) -> bool {
-    use std::io::ErrorKind::*;
-    match error {
-        Error::File { cause, .. } => may_pass(cause),
-        Error::Io(error) => matches!(
-            error.kind(),
-            TimedOut
-                | Interrupted
-                | WouldBlock
-                | ResourceBusy
-                | ConnectionRefused
-                | ConnectionReset
-                | ConnectionAborted
-                | NotConnected
-                | NetworkDown
-                | NetworkUnreachable
-                | HostUnreachable
-        ),
-        _ => false,
-    }
-}
-
 fn check(first: &mut Option<FileStamp>, now: FileStamp) -> Result<()> {
     let reason = match *first.get_or_insert(now) {
         (length, _) if length != now.0 => format!("it had {length} bytes, and now has {}", now.0),

@@ -14,7 +14,7 @@ pub(super) struct SubChain<T> {
 }
 
 /// What one frame has uploaded, and may still upload.
-pub(super) struct Allowance {
+pub(crate) struct Allowance {
     limit: u64,
     left: u64,
     pub uploaded_bytes: u64,
@@ -31,7 +31,7 @@ impl Allowance {
     /// wgpu clears a whole subresource before the first write that covers only part of it. So a
     /// subresource that fits in one frame waits for a frame with room, and is never cleared. A
     /// larger one has to be cleared, and that ends its frame's uploads.
-    fn take_rows(&mut self, rows: u32, row_bytes: u64, is_untouched: bool) -> u32 {
+    pub fn take_rows(&mut self, rows: u32, row_bytes: u64, is_untouched: bool) -> u32 {
         let bytes: u64 = u64::from(rows) * row_bytes;
         let must_split: bool = !is_untouched || bytes > self.limit;
         let count: u64 =

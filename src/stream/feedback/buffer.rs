@@ -20,14 +20,11 @@ use crate::stream::table::Table;
 
 /// The number of frames between read-backs. Feedback accumulates in between, so none is lost.
 const INTERVAL: u64 = 2;
-/// Each texture has two words here: from the chosen pixels, and from the others. The first two
-/// words take the reports of textures that are not streamed.
-const ENTRY_BYTES: u64 = 8;
 
 #[derive(Debug)]
-pub(in super::super) struct FeedbackBuffer {
+pub(crate) struct FeedbackBuffer {
     pub buffer: Buffer,
-    pub(super) read_back: ReadBack,
+    pub read_back: ReadBack,
     /// The earliest frame in which the next read-back may start.
     next_frame: u64,
     /// Whether what the buffer has accumulated is no longer wanted.
@@ -35,8 +32,14 @@ pub(in super::super) struct FeedbackBuffer {
 }
 
 impl FeedbackBuffer {
-    pub fn new(device: &Device, capacity: u32) -> Result<Self> {
-        let size: u64 = (u64::from(capacity) + 1) * ENTRY_BYTES;
+    /// Returns the words that a streamer's textures take. Each has two: from the chosen pixels, and
+    /// from the others. The first two words take the reports of textures that are not streamed.
+    pub fn words_for(textures: usize) -> usize {
+        2 * (textures + 1)
+    }
+
+    pub fn new(device: &Device, words: usize) -> Result<Self> {
+        let size: u64 = 4 * words as u64;
         let buffer: Buffer =
             create_buffer(device, size, BufferUsages::STORAGE | BufferUsages::COPY_SRC)?;
         Ok(Self {
@@ -49,7 +52,11 @@ impl FeedbackBuffer {
 
     /// If a read-back has finished, returns the finest LOD of each of the first `count` textures,
     /// and updates their thresholds.
-    pub(super) fn receive(&mut self, count: usize, table: &mut Table) -> Option<Vec<EncodedLod>> {
+    pub(in super::super) fn receive(
+        &mut self,
+        count: usize,
+        table: &mut Table,
+    ) -> Option<Vec<EncodedLod>> {
         self.read_back.receive(|words| {
             let entries: &[[u32; 2]] = &words.as_chunks().0[1..=count];
             for (index, &[chosen, _]) in entries.iter().enumerate() {
@@ -64,9 +71,9 @@ impl FeedbackBuffer {
         self.is_outdated || self.read_back.is_idle() && frame >= self.next_frame
     }
 
-    /// Records commands that copy the feedback of the first `count` textures, and clear the buffer.
-    pub(super) fn record_copy(&mut self, encoder: &mut CommandEncoder, frame: u64, count: usize) {
-        let size: u64 = (count as u64 + 1) * ENTRY_BYTES;
+    /// Records commands that copy the first `words` of the buffer, and clear them.
+    pub(super) fn record_copy(&mut self, encoder: &mut CommandEncoder, frame: u64, words: usize) {
+        let size: u64 = 4 * words as u64;
         if std::mem::take(&mut self.is_outdated) {
             self.next_frame = frame + 1;
         } else {

@@ -4,14 +4,14 @@ mod buffer;
 mod pass;
 mod read_back;
 mod sightings;
+mod target;
 
 use wgpu::{CommandEncoder, Device};
 
-pub(super) use self::buffer::FeedbackBuffer;
-pub(super) use self::pass::FeedbackPass;
+pub(crate) use self::buffer::FeedbackBuffer;
+pub(super) use self::sightings::Sightings;
+pub(crate) use self::target::FeedbackTarget;
 use super::frame::encoder;
-use super::history::{EncodedLod, Reporter};
-use super::table::Table;
 
 /// How a shader reports the levels that it samples. Pass it to
 /// [`Streamer::wgsl_with`](super::Streamer::wgsl_with).
@@ -38,38 +38,23 @@ pub enum Feedback {
 
 /// The places that feedback is collected in.
 #[derive(Debug)]
-pub(super) struct Collectors {
+pub(crate) struct Collectors {
     pub buffer: Option<FeedbackBuffer>,
-    pub pass: Option<FeedbackPass>,
+    pub pass: Option<FeedbackTarget>,
 }
 
 impl Collectors {
-    /// Calls `record` for each read-back that has finished, with the finest LOD of each of the first
-    /// `count` textures.
-    pub fn receive(
-        &mut self,
-        count: usize,
-        table: &mut Table,
-        mut record: impl FnMut(Reporter, &[EncodedLod]),
-    ) {
-        if let Some(lods) = self.buffer.as_mut().and_then(|buffer| buffer.receive(count, table)) {
-            record(Reporter::FeedbackBuffer, &lods);
-        }
-        if let Some(lods) = self.pass.as_mut().and_then(|pass| pass.receive(count)) {
-            record(Reporter::FeedbackPass, &lods);
-        }
-    }
-
-    /// Records the read-backs that are due. Call [`Self::start_mapping`] once they are submitted.
+    /// Records the read-backs that are due, of the pass and of the buffer's first `words`. Call
+    /// [`Self::start_mapping`] once they are submitted.
     pub fn record_copies(
         &mut self,
         frame: u64,
-        count: usize,
+        words: usize,
         slot: &mut Option<CommandEncoder>,
         device: &Device,
     ) {
         if let Some(buffer) = self.buffer.as_mut().filter(|buffer| buffer.is_due(frame)) {
-            buffer.record_copy(encoder(slot, device), frame, count);
+            buffer.record_copy(encoder(slot, device), frame, words);
         }
         if let Some(pass) = self.pass.as_mut().filter(|pass| pass.is_drawn) {
             pass.record_copy(encoder(slot, device));
@@ -81,15 +66,9 @@ impl Collectors {
         self.pass.iter_mut().for_each(|pass| pass.read_back.start_mapping());
     }
 
-    /// Forgets what is known of the texture that last had this index.
-    pub fn forget(&mut self, index: usize, table: &mut Table) {
-        table.set_threshold(index, 0);
-        self.pass.iter_mut().for_each(|pass| pass.sightings.forget(index));
-    }
-
     /// Drops the feedback of the frames that have been drawn so far.
     pub fn discard(&mut self) {
         self.buffer.iter_mut().for_each(FeedbackBuffer::discard);
-        self.pass.iter_mut().for_each(FeedbackPass::discard);
+        self.pass.iter_mut().for_each(FeedbackTarget::discard);
     }
 }

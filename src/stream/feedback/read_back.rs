@@ -6,7 +6,7 @@ use crate::Result;
 use crate::device::{Mapping, allocating};
 
 #[derive(Debug)]
-pub(in super::super) struct ReadBack {
+pub(crate) struct ReadBack {
     buffer: Buffer,
     state: State,
     /// Whether the copy that is under way is no longer wanted.

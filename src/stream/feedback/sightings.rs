@@ -4,13 +4,11 @@
 //! texture would be evicted and loaded again in every cycle of the jitter. So its last sighting
 //! counts for a whole cycle.
 
+use super::target::Pixel;
 use crate::stream::history::EncodedLod;
 
 /// The number of passes after which the jitter repeats.
 const CYCLE: u64 = 64;
-
-/// Up to four reports. Each is a texture's index plus 1, above a byte with its LOD.
-pub(super) type Pixel = [u32; 4];
 
 /// Each `until` is a number of passes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,13 +22,14 @@ struct Sighting {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Sightings {
+pub(in super::super) struct Sightings {
     textures: Vec<Sighting>,
     passes: u64,
 }
 
 impl Sightings {
-    /// Returns the finest LOD of each of the first `count` textures.
+    /// Returns the finest LOD of each of the first `count` textures. Each word of a pixel is a
+    /// texture's index plus 1, above a byte with its LOD.
     pub fn read<'a>(
         &mut self,
         rows: impl Iterator<Item = &'a [Pixel]>,

@@ -14,12 +14,11 @@ pub(super) use self::work::Executor;
 use super::history::{EncodedLod, Reporter, RequestHistory};
 use super::policy::{self, Demand, Lod, Requests, TopLevel};
 use super::{MemoryStats, StreamOptions};
+use crate::stream::read_queue::RETRY_DELAYS;
 use crate::{Error, Result};
 
 /// How far reads may run ahead of uploads, as a multiple of one frame's upload limit.
 const READ_AHEAD: u64 = 8;
-/// The frames to wait before each new attempt at a read whose failure may pass.
-const RETRY_DELAYS: [u64; 5] = [4, 8, 16, 32, 64];
 
 #[derive(Debug, Default)]
 pub(super) struct Scheduler {
