@@ -1,6 +1,7 @@
 //! Parses the command line, and runs the walk without a window.
 
 mod art;
+mod controls;
 #[path = "../shared/headless.rs"]
 mod headless;
 #[path = "../shared/lettering.rs"]
@@ -9,13 +10,15 @@ mod painter;
 #[path = "../shared/screen.rs"]
 mod screen;
 mod walk;
+#[path = "../shared/window.rs"]
 mod window;
 
 use std::path::PathBuf;
 
 use mipchain::{io, wgpu};
 
-use self::screen::Outcome;
+use self::controls::Controls;
+use self::screen::{Outcome, Screen};
 use self::walk::Walk;
 
 const USAGE: &str = "\
@@ -43,7 +46,10 @@ pub fn run() -> Outcome<()> {
         std::process::exit(2)
     });
     if arguments.out.is_none() && !arguments.json {
-        match window::open(SIZE, arguments.budget, arguments.tints) {
+        let create = |Screen { device, queue, .. }: &Screen| {
+            Ok(Controls::new(Walk::new(device, queue, SIZE, arguments.budget)?, arguments.tints))
+        };
+        match window::open(SIZE, create) {
             Ok(outcome) => return outcome,
             Err(_) => println!("no display: writing a picture instead"),
         }
