@@ -26,6 +26,8 @@ mod gpu;
 mod lighting;
 #[cfg(feature = "image")]
 mod loading;
+#[path = "../../examples/shared/pass.rs"]
+mod pass;
 #[cfg(feature = "cli")]
 mod pyramid;
 mod python;

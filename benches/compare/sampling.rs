@@ -9,14 +9,15 @@ use mipchain::{
 
 use crate::Outcome;
 use crate::cases::{self, Cases};
+use crate::pass;
 use crate::rig::Rig;
 use crate::table::Table;
 
-const SCREEN: [u32; 2] = [1920, 1080];
+pub const SCREEN: [u32; 2] = [1920, 1080];
 
 /// Texture coordinates per pixel. The LOD is 1.25 without our bias and 1.75 with it, so that both
 /// sides blend the same two levels.
-const STEP: f64 = 2.378_414_23 / 1024.0;
+pub const STEP: f64 = 2.378_414_23 / 1024.0;
 const BIAS: f32 = 0.5;
 
 pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
@@ -66,7 +67,7 @@ pub fn run(rig: &Rig, table: &mut Table, cases: &mut Cases) -> Outcome {
     Ok(())
 }
 
-fn check(screen: &HostChain, sampler: &reference::Sampler, codes: f64) -> Outcome {
+pub fn check(screen: &HostChain, sampler: &reference::Sampler, codes: f64) -> Outcome {
     for (x, y) in (0..SCREEN[1]).flat_map(|y| (0..SCREEN[0]).map(move |x| (x, y))) {
         let [u, v] = [x, y].map(|pixel| (f64::from(pixel) + 0.5) * STEP);
         let expected =
@@ -81,14 +82,14 @@ fn check(screen: &HostChain, sampler: &reference::Sampler, codes: f64) -> Outcom
     Ok(())
 }
 
-struct Pass {
+pub struct Pass {
     pipeline: wgpu::RenderPipeline,
     bindings: wgpu::BindGroup,
-    screen: MipTexture,
+    pub screen: MipTexture,
 }
 
 impl Pass {
-    fn new(
+    pub fn new(
         rig: &Rig,
         chain: &HostChain,
         state: &SamplerState,
@@ -101,76 +102,36 @@ impl Pass {
             0,
             &[Slot::new("map", Kind::D2).with_mode(mode).with_lookup(state.lookup)],
         )?;
+        let (view, sampler) =
+            (rig.upload(chain)?.view()?, Sampler::with_mode(device, state, mode)?);
+        let group = (layout.bind_group_layout(), layout.bind(&[(&view, &sampler)])?);
+        Self::with_group(rig, &layout.wgsl(), group, expression)
+    }
+
+    /// `wgsl` declares the bind group that `expression` samples at `uv`.
+    pub fn with_group(
+        rig: &Rig,
+        wgsl: &str,
+        (layout, bindings): (&wgpu::BindGroupLayout, wgpu::BindGroup),
+        expression: &str,
+    ) -> Outcome<Self> {
         let source = format!(
-            "{}
-            @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {{
-                return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0, 1);
-            }}
+            "{wgsl}
             @fragment fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {{
                 let uv = pixel.xy * {STEP};
                 return {expression};
-            }}",
-            layout.wgsl()
+            }}"
         );
-        let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label: None,
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        });
-        let bind_group_layouts = &[Some(layout.bind_group_layout())];
-        let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                bind_group_layouts,
-                ..Default::default()
-            })),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(Rgba8Unorm.into())],
-            }),
-            multiview_mask: None,
-            cache: None,
-        });
-        let bindings = layout
-            .bind(&[(&rig.upload(chain)?.view()?, &Sampler::with_mode(device, state, mode)?)])?;
+        let pipeline = pass::pipeline(&rig.device, &source, &[Some(layout)], (Rgba8Unorm, None));
         let shape = Shape::d2(SCREEN[0], SCREEN[1])?.with_levels(1)?;
-        Ok(Self {
-            pipeline,
-            bindings,
-            screen: MipTexture::with_usage(
-                device,
-                shape,
-                Rgba8Unorm,
-                wgpu::TextureUsages::RENDER_ATTACHMENT,
-            )?,
-        })
+        let usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
+        let screen = MipTexture::with_usage(&rig.device, shape, Rgba8Unorm, usage)?;
+        Ok(Self { pipeline, bindings, screen })
     }
 
-    fn encode(&self, encoder: &mut CommandEncoder) -> Outcome {
+    pub fn encode(&self, encoder: &mut CommandEncoder) -> Outcome {
         let view = &self.screen.texture().create_view(&Default::default());
-        let attachment = wgpu::RenderPassColorAttachment {
-            view,
-            depth_slice: None,
-            resolve_target: None,
-            ops: Default::default(),
-        };
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(attachment)],
-            ..Default::default()
-        });
-        pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(0, &self.bindings, &[]);
-        pass.draw(0..3, 0..1);
+        pass::draw(encoder, view, &self.pipeline, &[&self.bindings]);
         Ok(())
     }
 }

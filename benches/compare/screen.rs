@@ -6,9 +6,9 @@ use mipchain::{
 };
 
 use crate::Outcome;
-use crate::cases;
 use crate::rig::Rig;
 use crate::table::Table;
+use crate::{cases, pass};
 
 pub fn run(rig: &Rig, table: &mut Table) -> Outcome {
     let plain = Options::default().with_filter(Filter::Triangle);
@@ -79,29 +79,8 @@ struct DownsampleLoop {
 
 impl DownsampleLoop {
     fn new(device: &wgpu::Device, screen: &MipTexture, chain: &MipTexture) -> Outcome<Self> {
-        let module = &device.create_shader_module(wgpu::include_wgsl!("screen.wgsl"));
-        let (entry_point, targets) = (None, &[Some(chain.format().into())]);
-        let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout: None,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point,
-                compilation_options: Default::default(),
-                targets,
-            }),
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        });
+        let pipeline =
+            pass::pipeline(device, include_str!("screen.wgsl"), &[], (chain.format(), None));
         let view = |texture: &MipTexture, level: u32| {
             texture.texture().create_view(&wgpu::TextureViewDescriptor {
                 base_mip_level: level,
@@ -138,19 +117,7 @@ impl DownsampleLoop {
 
     fn encode(&self, encoder: &mut CommandEncoder) {
         for (group, view) in &self.steps {
-            let attachment = wgpu::RenderPassColorAttachment {
-                view,
-                depth_slice: None,
-                resolve_target: None,
-                ops: Default::default(),
-            };
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                color_attachments: &[Some(attachment)],
-                ..Default::default()
-            });
-            pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(0, group, &[]);
-            pass.draw(0..3, 0..1);
+            pass::draw(encoder, view, &self.pipeline, &[group]);
         }
     }
 }

@@ -1,4 +1,7 @@
-//! A pass that runs one fragment shader at every pixel.
+//! Draws a scene that is one fragment shader, with its textures.
+
+#[path = "pass.rs"]
+mod pass;
 
 use mipchain::{MipTexture, Result, Sampler, wgpu};
 
@@ -12,30 +15,7 @@ pub fn draw(
     sampler: &Sampler,
     textures: &[MipTexture],
 ) -> Result<()> {
-    let source = wgpu::ShaderSource::Wgsl(wgsl.into());
-    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-    let (entry_point, targets) = (None, &[Some(canvas.format().into())]);
-    let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: Some("scene"),
-        layout: None,
-        vertex: wgpu::VertexState {
-            module,
-            entry_point,
-            compilation_options: Default::default(),
-            buffers: &[],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point,
-            compilation_options: Default::default(),
-            targets,
-        }),
-        primitive: Default::default(),
-        depth_stencil: None,
-        multisample: Default::default(),
-        multiview_mask: None,
-        cache: None,
-    });
+    let pipeline = pass::pipeline(device, wgsl, &[], (canvas.format(), None));
     let views = textures.iter().map(MipTexture::view).collect::<Result<Vec<_>>>()?;
     let resources = [wgpu::BindingResource::Sampler(sampler.raw())]
         .into_iter()
@@ -57,18 +37,6 @@ pub fn draw(
         mip_level_count: Some(1),
         ..Default::default()
     });
-    let attachment = wgpu::RenderPassColorAttachment {
-        view,
-        depth_slice: None,
-        resolve_target: None,
-        ops: Default::default(),
-    };
-    let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        color_attachments: &[Some(attachment)],
-        ..Default::default()
-    });
-    pass.set_pipeline(&pipeline);
-    pass.set_bind_group(0, group.as_ref(), &[]);
-    pass.draw(0..3, 0..1);
+    pass::draw(encoder, view, &pipeline, group.as_ref().as_slice());
     Ok(())
 }
