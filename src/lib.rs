@@ -21,6 +21,8 @@ pub mod reference;
 pub mod spot_check;
 #[cfg(feature = "stream")]
 pub mod stream;
+#[cfg(feature = "virtual-texture")]
+pub mod virtual_texture;
 
 // Visible to the whole crate, because `mipchain-wgpu30` has this file as a module.
 pub(crate) mod bake;

@@ -281,6 +281,15 @@ impl fmt::Display for Shape {
     }
 }
 
+/// Whether `size` suits `level` of a pyramid whose level 0 is `top`. Unlike a GPU, other tools may
+/// round a side up.
+#[cfg(feature = "virtual-texture")]
+pub(crate) fn is_level_size(top: [u32; 2], level: u32, size: [u32; 2]) -> bool {
+    let fits =
+        |(top, side): (u32, u32)| side == (top >> level).max(1) || side == top.div_ceil(1 << level);
+    level < u32::BITS && top.into_iter().zip(size).all(fits)
+}
+
 pub(crate) fn extent([width, height, depth_or_array_layers]: [u32; 3]) -> Extent3d {
     Extent3d { width, height, depth_or_array_layers }
 }

@@ -2,7 +2,7 @@
 //
 // Needs: MipchainSampler
 // Gives: mipchain_bias, mipchain_final_lod, mipchain_chosen_level, mipchain_probes, mipchain_probe_offset
-// Gives: mipchain_tint
+// Gives: mipchain_tint, MipchainProbes
 
 // Returns the sampler's LOD bias plus the call's. The sum is clamped here because not every back
 // end clamps it.

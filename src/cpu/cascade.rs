@@ -31,7 +31,7 @@ pub(crate) struct Cascade {
     levels: Vec<Halver>,
 }
 
-/// How the RGBA texels of every level are stored and weighted.
+/// How the texels of every level are stored and weighted.
 struct Rule {
     simd: Level,
     format: &'static Format,
@@ -39,6 +39,8 @@ struct Rule {
     /// The channels that are filtered. The others hold meaningless values after level 0.
     channels: &'static [usize],
     weighting: Weighting,
+    /// The colour of a texel whose whole footprint is NaN or infinite.
+    hole: f32,
 }
 
 /// Builds one level from the rows of the level before.
@@ -65,7 +67,7 @@ fn stride(width: u32) -> usize {
 }
 
 impl Cascade {
-    /// `format` must have four channels.
+    /// `channels` are those of `format` that are filtered.
     pub fn new(
         size: [u32; 2],
         format: &'static Format,
@@ -78,11 +80,17 @@ impl Cascade {
             |&from: &[u32; 2]| (from != [1, 1]).then(|| from.map(|side| (side / 2).max(1)));
         let sizes: Vec<[u32; 2]> = std::iter::successors(Some(size), halved).collect();
         Self {
-            rule: Rule { simd: Level::new(), format, codec, channels, weighting },
+            rule: Rule { simd: Level::new(), format, codec, channels, weighting, hole: 0.0 },
             size,
             planes: vec![0.0; 4 * stride(size[0])],
             levels: sizes.windows(2).map(|pair| Halver::new(pair[0], pair[1], format)).collect(),
         }
+    }
+
+    /// Keeps holes in floats: a texel with nothing finite in its footprint becomes NaN, not 0.
+    pub fn with_holes(mut self) -> Self {
+        self.rule.hole = if self.rule.format.is_float() { f32::NAN } else { 0.0 };
+        self
     }
 
     /// Returns the width and height of every level.
@@ -216,8 +224,9 @@ impl Halver {
             let plane: &mut [f32] = &mut self.planes[channel * to..][..width];
             filter_across(&self.across, is_even, &self.sums[0][channel * from..], plane);
             if rule.weighs() {
+                let empty: f32 = if channel < 3 { rule.hole } else { 0.0 };
                 for (value, &total) in plane.iter_mut().zip(&self.weights[channel / 3]) {
-                    *value = if total > 0.0 { *value / total } else { 0.0 };
+                    *value = if total > 0.0 { *value / total } else { empty };
                 }
             }
             let [low, high] = <[f64; 2]>::from(rule.format.range(channel))

@@ -6,7 +6,7 @@
 
 mod bands;
 mod blocks;
-#[cfg(feature = "cli")]
+#[cfg(feature = "virtual-texture")]
 mod cascade;
 mod coverage;
 mod cutout;
@@ -21,7 +21,7 @@ mod sharp;
 mod taps;
 mod texels;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "virtual-texture")]
 pub(crate) use self::cascade::{Cascade, Weighting};
 use self::general::General;
 pub use self::levels::drop_levels;

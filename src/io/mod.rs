@@ -47,8 +47,8 @@ use std::path::Path;
 
 use wgpu::TextureFormat;
 
-#[cfg(feature = "cli")]
-pub(crate) use self::image::rows::Rows;
+#[cfg(all(feature = "image", feature = "virtual-texture"))]
+pub(crate) use self::image::{rows::Rows, tiff::tiles::TiledTiff};
 pub use self::limits::Limits;
 pub use self::options::{DdsHeader, WriteOptions};
 pub use self::replace::cancel_saves;
@@ -325,7 +325,7 @@ fn open<'a>(input: &'a mut dyn Input, limits: &Limits, wanted: Wanted<'_>) -> Re
 
 /// Reads a range of bytes. The caller must have checked that it lies within the file.
 #[cfg(any(feature = "astc", feature = "etc2", feature = "image", feature = "ktx2"))]
-fn read_span(input: &mut dyn Input, span: std::ops::Range<u64>) -> Result<Vec<u8>> {
+pub(crate) fn read_span(input: &mut dyn Input, span: std::ops::Range<u64>) -> Result<Vec<u8>> {
     let mut bytes: Vec<u8> = crate::host::allocate(span.end - span.start)?;
     input.seek(std::io::SeekFrom::Start(span.start))?;
     input.read_exact(&mut bytes)?;

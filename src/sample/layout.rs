@@ -289,16 +289,19 @@ impl SampleLayout {
 }
 
 fn check_name(name: &str, earlier: &[Slot]) -> Result<()> {
-    let problem = if !name.starts_with(|c: char| c.is_ascii_alphabetic())
+    let is_repeated: bool = earlier.iter().any(|slot| slot.name == name);
+    match name_problem(name).or(is_repeated.then_some("is used twice")) {
+        Some(problem) => Err(Error::sampler(format!("the slot name {name:?} {problem}"))),
+        None => Ok(()),
+    }
+}
+
+/// Returns why `name` cannot start the names of generated WGSL, if it cannot.
+pub(crate) fn name_problem(name: &str) -> Option<&'static str> {
+    if !name.starts_with(|c: char| c.is_ascii_alphabetic())
         || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     {
-        "must be ASCII letters, digits and underscores, starting with a letter"
-    } else if name.starts_with("mipchain") {
-        "must not start with the library's prefix"
-    } else if earlier.iter().any(|slot| slot.name == name) {
-        "is used twice"
-    } else {
-        return Ok(());
-    };
-    Err(Error::sampler(format!("the slot name {name:?} {problem}")))
+        return Some("must be ASCII letters, digits and underscores, starting with a letter");
+    }
+    name.starts_with("mipchain").then_some("must not start with the library's prefix")
 }

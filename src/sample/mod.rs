@@ -8,6 +8,8 @@ pub mod wgsl;
 use bytemuck::{Pod, Zeroable};
 use wgpu::{Device, Features, FilterMode, SamplerBorderColor};
 
+#[cfg(feature = "virtual-texture")]
+pub(crate) use self::layout::name_problem;
 pub use self::layout::{SampleLayout, Slot};
 pub use self::lookup::Lookup;
 pub use self::state::{MipFilter, SamplerState};
@@ -92,6 +94,25 @@ impl Uniform {
             padding: [0; 2],
         }
     }
+}
+
+/// Returns the arguments of WGSL's `MipchainSampler` for `state`, with no border colour.
+#[cfg(feature = "virtual-texture")]
+pub(crate) fn wgsl_arguments(state: &SamplerState) -> String {
+    let Uniform {
+        bias,
+        lod_range: [min_lod, max_lod],
+        anisotropy,
+        address: [u, v, w],
+        mip_filter,
+        min_linear,
+        mag_linear,
+        ..
+    } = Uniform::new(state);
+    format!(
+        "{bias:e}, {min_lod:e}, {max_lod:e}, {anisotropy:e}, vec4f(), vec3u({u}, {v}, {w}), \
+         {mip_filter}, {min_linear}, {mag_linear}"
+    )
 }
 
 impl Sampler {

@@ -28,10 +28,14 @@ impl Wgsl {
         self
     }
 
-    /// Declares flags as constants, and removes each line that starts with an `@if(FLAG)` or
-    /// `@if(!FLAG)` whose condition is false. Removing such lines saves the compile time that an
-    /// `if FLAG` would still cost.
+    /// Declares flags as constants, and applies them as [conditions](Self::conditions).
     pub fn flags(self, flags: &[(&'static str, bool)]) -> Self {
+        self.conditions(flags).constants(flags.iter().copied())
+    }
+
+    /// Removes each line that starts with an `@if(FLAG)` or `@if(!FLAG)` whose condition is false.
+    /// Removing such lines saves the compile time that an `if FLAG` would still cost.
+    pub fn conditions(self, flags: &[(&'static str, bool)]) -> Self {
         let kept = |line: &str| -> String {
             let decided = || {
                 let (condition, rest) = line.trim_start().strip_prefix("@if(")?.split_once(") ")?;
@@ -42,7 +46,6 @@ impl Wgsl {
             decided().unwrap_or(line).to_owned()
         };
         Self { code: self.code.split_inclusive('\n').map(kept).collect(), ..self }
-            .constants(flags.iter().copied())
     }
 
     /// Replaces a placeholder with `text`, for things that a constant cannot express, such as a

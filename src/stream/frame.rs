@@ -256,7 +256,7 @@ impl Executor for Frame<'_> {
 }
 
 /// Returns the frame's encoder, which is created only if a frame has commands.
-pub(crate) fn encoder<'a>(
+pub(super) fn encoder<'a>(
     slot: &'a mut Option<CommandEncoder>,
     device: &Device,
 ) -> &'a mut CommandEncoder {

@@ -35,7 +35,7 @@ mod controls;
 mod entry;
 mod feed;
 pub(crate) mod feedback;
-pub(crate) mod frame;
+mod frame;
 mod history;
 mod options;
 mod policy;
@@ -65,6 +65,8 @@ pub use self::reader::{OpenedSource, Reader};
 use self::scheduler::Scheduler;
 use self::slots::Slots;
 pub use self::slots::StreamId;
+#[cfg(all(feature = "image", feature = "virtual-texture"))]
+pub(crate) use self::source::Seekable;
 pub use self::source::{Levels, Source};
 pub use self::stats::MemoryStats;
 use self::table::Table;

@@ -11,14 +11,14 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct StreamOptions {
-    pub(super) budget: u64,
-    pub(super) upload_bytes: u64,
+    pub(crate) budget: u64,
+    pub(crate) upload_bytes: u64,
     pub(super) max_textures: u32,
     pub(super) tail_side: u32,
     pub(super) fade_frames: u32,
     pub(super) retention_frames: u32,
-    pub(super) threads: usize,
-    pub(super) uses_feedback: bool,
+    pub(crate) threads: usize,
+    pub(crate) uses_feedback: bool,
     pub(super) counts_padding: bool,
 }
 
@@ -110,7 +110,7 @@ impl StreamOptions {
         self.without_feedback()
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.max_textures == 0 {
             return Err(Error::options("a streamer needs room for one texture or more"));
         }

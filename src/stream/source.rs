@@ -69,7 +69,7 @@ impl<T: Levels> AnyLevels for T {
     }
 }
 
-trait Seekable: Read + Seek + WasmNotSend {}
+pub(crate) trait Seekable: Read + Seek + WasmNotSend {}
 
 impl<T: Read + Seek + WasmNotSend> Seekable for T {}
 

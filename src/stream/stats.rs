@@ -31,3 +31,23 @@ pub struct MemoryStats {
     #[deprecated(note = "use `mip_bias`")]
     pub blur: f32,
 }
+
+impl MemoryStats {
+    #[expect(deprecated)]
+    pub(crate) fn new(
+        budget_bytes: u64,
+        [resident, peak, mip_tail]: [u64; 3],
+        mip_bias: f32,
+    ) -> Self {
+        Self {
+            budget_bytes,
+            resident_bytes: resident,
+            peak_bytes: peak,
+            mip_tail_bytes: mip_tail,
+            uncounted_padding_bytes: 0,
+            mip_bias,
+            least_bytes: mip_tail,
+            blur: mip_bias,
+        }
+    }
+}

@@ -9,12 +9,12 @@ mod jpeg;
 mod open_exr;
 mod page;
 mod png;
-#[cfg(feature = "cli")]
+#[cfg(feature = "virtual-texture")]
 mod png_rows;
 mod radiance;
-#[cfg(feature = "cli")]
+#[cfg(feature = "virtual-texture")]
 pub(super) mod rows;
-mod tiff;
+pub(super) mod tiff;
 mod via_image;
 
 use image::ImageFormat;

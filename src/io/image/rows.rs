@@ -16,6 +16,7 @@ const MAX_SIDE: u32 = 1 << 20;
 pub(crate) struct Rows<'a> {
     pub size: [u32; 2],
     pub is_grey: bool,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub has_alpha: bool,
     /// A chain with the image's format and metadata, from which `Intent` decides what it holds.
     pub sample: HostChain,
@@ -28,21 +29,10 @@ impl<'a> Rows<'a> {
         size: [u32; 2],
         format: TextureFormat,
         [is_grey, has_alpha]: [bool; 2],
-        (colors, notes): (ColorInfo, Vec<Note>),
+        declared: (ColorInfo, Vec<Note>),
         read: impl FnMut() -> Result<Vec<u8>> + 'a,
     ) -> Result<Self> {
-        let mut sample: HostChain = HostChain::new(Shape::d2(1, 1)?, format)?;
-        sample.metadata.hints.notes = notes;
-        Self::like(colors.apply(sample)?, size, [is_grey, has_alpha], read)
-    }
-
-    fn like(
-        mut sample: HostChain,
-        size: [u32; 2],
-        [is_grey, has_alpha]: [bool; 2],
-        read: impl FnMut() -> Result<Vec<u8>> + 'a,
-    ) -> Result<Self> {
-        sample.set_texel(0, [0; 3], [0.0, f64::from(!is_grey), 0.0, f64::from(!has_alpha)])?;
+        let sample: HostChain = sample(format, [is_grey, has_alpha], declared)?;
         Ok(Self { size, is_grey, has_alpha, sample, read: Box::new(read) })
     }
 
@@ -79,8 +69,25 @@ impl<'a> Rows<'a> {
         let has_alpha: bool =
             texels().any(|texel| texel[3 * channel..] != sample.levels[0][3 * channel..]);
         let read = move || Ok(std::mem::take(&mut chain.levels[0]));
-        Self::like(sample, [width, height], [is_grey, has_alpha], read)
+        let sample: HostChain = with_typical_texel(sample, [is_grey, has_alpha])?;
+        Ok(Self { size: [width, height], is_grey, has_alpha, sample, read: Box::new(read) })
     }
+}
+
+/// Returns the value of [`Rows::sample`].
+pub(super) fn sample(
+    format: TextureFormat,
+    traits: [bool; 2],
+    (colors, notes): (ColorInfo, Vec<Note>),
+) -> Result<HostChain> {
+    let mut sample: HostChain = HostChain::new(Shape::d2(1, 1)?, format)?;
+    sample.metadata.hints.notes = notes;
+    with_typical_texel(colors.apply(sample)?, traits)
+}
+
+fn with_typical_texel(mut sample: HostChain, [is_grey, has_alpha]: [bool; 2]) -> Result<HostChain> {
+    sample.set_texel(0, [0; 3], [0.0, f64::from(!is_grey), 0.0, f64::from(!has_alpha)])?;
+    Ok(sample)
 }
 
 pub(super) fn check_sides([width, height]: [u32; 2]) -> Result<()> {

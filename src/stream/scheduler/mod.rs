@@ -186,18 +186,9 @@ impl Scheduler {
         self.retiring_bytes -= bytes;
     }
 
-    #[expect(deprecated)]
     pub fn memory_stats(&self) -> MemoryStats {
-        MemoryStats {
-            budget_bytes: self.budget,
-            resident_bytes: self.resident_bytes,
-            peak_bytes: self.peak_bytes,
-            mip_tail_bytes: self.tail_bytes,
-            uncounted_padding_bytes: 0,
-            mip_bias: self.mip_bias,
-            least_bytes: self.tail_bytes,
-            blur: self.mip_bias,
-        }
+        let bytes: [u64; 3] = [self.resident_bytes, self.peak_bytes, self.tail_bytes];
+        MemoryStats::new(self.budget, bytes, self.mip_bias)
     }
 
     pub fn is_idle(&self) -> bool {

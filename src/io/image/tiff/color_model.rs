@@ -133,7 +133,7 @@ impl ColorModel {
         Ok((Self { format, channels, no_data, colors, full_scale, is_premultiplied }, info, notes))
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "virtual-texture")]
     pub fn is_grey(&self) -> bool {
         matches!(self.colors, Colors::Grey { .. })
     }

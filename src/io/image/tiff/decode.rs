@@ -30,46 +30,87 @@ pub(super) fn decode_bands(
     model: &ColorModel,
     wanted: Range<usize>,
 ) -> Result<Vec<u8>> {
-    let (width, [across, down]) = (u64::from(layout.size[0]), layout.grid());
+    let width: u64 = layout.size[0].into();
     let height: usize = wanted.clone().map(|band| layout.rows_in(band)).sum();
     let row_bytes: u64 = width * u64::from(model.format.block_copy_size(None).unwrap_or_default());
     let mut texels: Vec<u8> = allocate(row_bytes * height as u64)?;
-    let planes: &[usize] = if layout.is_planar { &model.channels } else { &[0] };
 
     let mut bands =
         wanted.zip(texels.chunks_mut(row_bytes as usize * layout.rows_in(0))).peekable();
     while bands.peek().is_some() {
         let (mut batch, mut bytes): (Vec<(Chunks, &mut [u8])>, usize) = (Vec::new(), 0);
         while let Some((row, band)) = bands.next_if(|_| bytes < BATCH_BYTES) {
-            let indices = planes
-                .iter()
-                .flat_map(|plane| (0..across).map(move |x| (plane * down + row) * across + x));
-            let read = |index: usize| {
-                let span: Range<u64> = layout.chunks[index].clone();
-                // No method expands data this much, so a length that is wrong costs little memory.
-                let most: u64 = layout
-                    .stored_bytes(layout.chunk_size[1] as usize)
-                    .saturating_mul(8)
-                    .saturating_add(1 << 16);
-                let span = span.start..span.end.min(span.start.saturating_add(most));
-                (!span.is_empty()).then(|| file.read(span)).transpose()
-            };
-            let chunks: Chunks = indices.map(read).collect::<Result<_>>()?;
+            let fetch = &mut |span: Range<u64>| file.read(span);
+            let chunks: Chunks = read_chunks((layout, model), row, 0..layout.grid()[0], fetch)?;
             bytes += chunks.iter().flatten().map(Vec::len).sum::<usize>();
             batch.push((chunks, band));
         }
         let context: Context = file.context;
         parallel::try_for_each(batch.into_iter(), |(chunks, band)| {
-            let rows: usize = band.len() / row_bytes as usize;
-            let decompress = |stored: Option<Vec<u8>>| {
-                stored.map(|it| unpack(it, rows, layout, context)).transpose()
-            };
-            let chunks: Chunks = chunks.into_iter().map(decompress).collect::<Result<_>>()?;
-            convert(&chunks, (layout, model), band.chunks_mut(row_bytes as usize));
-            Ok(())
+            decode_into(band, width as usize, chunks, (layout, model), context)
         })?;
     }
     Ok(texels)
+}
+
+/// Returns the RGBA texels of one chunk, cropped to the image.
+#[cfg(feature = "virtual-texture")]
+pub(super) fn decode_chunk(
+    (layout, model): (&Layout, &ColorModel),
+    context: Context,
+    [x, y]: [u32; 2],
+    fetch: &mut dyn FnMut(Range<u64>) -> Result<Vec<u8>>,
+) -> Result<Vec<u8>> {
+    let width: u32 = layout.chunk_size[0].min(layout.size[0] - x * layout.chunk_size[0]);
+    let row_bytes: u32 = width * model.format.block_copy_size(None).unwrap_or_default();
+    let (x, y) = (x as usize, y as usize);
+    let chunks: Chunks = read_chunks((layout, model), y, x..x + 1, &mut |span| {
+        if span.end > context.length { Err(context.malformed("cut short")) } else { fetch(span) }
+    })?;
+    let mut texels: Vec<u8> = allocate(u64::from(row_bytes) * layout.rows_in(y) as u64)?;
+    decode_into(&mut texels, width as usize, chunks, (layout, model), context).map(|()| texels)
+}
+
+/// Reads the stored bytes of some `columns` of a band. `fetch` reads bytes of the file.
+fn read_chunks(
+    (layout, model): (&Layout, &ColorModel),
+    band: usize,
+    columns: Range<usize>,
+    fetch: &mut dyn FnMut(Range<u64>) -> Result<Vec<u8>>,
+) -> Result<Chunks> {
+    let [across, down] = layout.grid();
+    let planes: &[usize] = if layout.is_planar { &model.channels } else { &[0] };
+    let indices = planes
+        .iter()
+        .flat_map(|plane| columns.clone().map(move |x| (plane * down + band) * across + x));
+    // No method expands data this much, so a length that is wrong costs little memory.
+    let most: u64 = layout
+        .stored_bytes(layout.chunk_size[1] as usize)
+        .saturating_mul(8)
+        .saturating_add(1 << 16);
+    let read = |index: usize| {
+        let span: &Range<u64> = &layout.chunks[index];
+        let span: Range<u64> = span.start..span.end.min(span.start.saturating_add(most));
+        (span != (0..0)).then(|| fetch(span)).transpose()
+    };
+    indices.map(read).collect()
+}
+
+/// Fills rows of `width` RGBA texels from the stored chunks that cover them.
+fn decode_into(
+    texels: &mut [u8],
+    width: usize,
+    chunks: Chunks,
+    (layout, model): (&Layout, &ColorModel),
+    context: Context,
+) -> Result<()> {
+    let row_bytes: usize = width * model.format.block_copy_size(None).unwrap_or_default() as usize;
+    let rows: usize = texels.len() / row_bytes;
+    let decompress =
+        |stored: Option<Vec<u8>>| stored.map(|it| unpack(it, rows, layout, context)).transpose();
+    let chunks: Chunks = chunks.into_iter().map(decompress).collect::<Result<_>>()?;
+    convert(&chunks, (layout, model), width, texels.chunks_mut(row_bytes));
+    Ok(())
 }
 
 fn unpack(stored: Vec<u8>, rows: usize, layout: &Layout, context: Context) -> Result<Vec<u8>> {
@@ -83,10 +124,11 @@ fn unpack(stored: Vec<u8>, rows: usize, layout: &Layout, context: Context) -> Re
 fn convert<'a>(
     chunks: &Chunks,
     (layout, model): (&Layout, &ColorModel),
+    width: usize,
     rows: impl Iterator<Item = &'a mut [u8]>,
 ) {
-    let (width, across, pitch) =
-        (layout.size[0] as usize, layout.grid()[0], layout.row_bytes() as usize);
+    let (across, pitch) =
+        (width.div_ceil(layout.chunk_size[0] as usize), layout.row_bytes() as usize);
     let mut samples: Vec<Vec<f32>> = vec![vec![0.0; width]; model.channels.len()];
     let mut rgba: [Vec<f32>; 4] = std::array::from_fn(|_| vec![0.0; width]);
     for (y, texels) in rows.enumerate() {

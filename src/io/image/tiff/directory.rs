@@ -197,6 +197,12 @@ impl Tags<'_, '_> {
         self.values(tag).ok()?.pop()?.into_string().ok()
     }
 
+    /// Whether the image is stored flipped or rotated.
+    #[cfg(feature = "virtual-texture")]
+    pub fn is_turned(&mut self) -> bool {
+        matches!(self.number::<u8>(Tag::Orientation), Ok(Some(2..=8)))
+    }
+
     pub fn invalid(&self, tag: Tag) -> Error {
         self.context().malformed(format!("its tag {} is missing or invalid", tag.to_u16()))
     }

@@ -14,6 +14,7 @@
 //! | `color_model.rs` | What the samples mean, and their conversion to RGBA |
 //! | `decode.rs` | Runs those steps over a whole image, in parallel |
 //! | `rows.rs` | Reads a large image from top to bottom, a few rows at a time |
+//! | `tiles.rs` | Reads single tiles of any level |
 //! | `mask.rs` | Applies a transparency mask that has a directory of its own |
 
 mod color_model;
@@ -22,9 +23,11 @@ mod decode;
 mod directory;
 mod layout;
 mod mask;
-#[cfg(feature = "cli")]
+#[cfg(feature = "virtual-texture")]
 pub(super) mod rows;
 mod samples;
+#[cfg(feature = "virtual-texture")]
+pub(crate) mod tiles;
 
 use image::metadata::Orientation;
 use tiff::tags::Tag;

@@ -1,7 +1,5 @@
 //! Reads the first page of a TIFF file from top to bottom, one row of strips or tiles at a time.
 
-use tiff::tags::Tag;
-
 use super::color_model::ColorModel;
 use super::decode::decode_bands;
 use super::directory::File;
@@ -27,8 +25,7 @@ pub(in super::super) fn open<'a>(
     let mut tags = file.tags(pages[0].full)?;
     let layout: Layout = Layout::read(&mut tags)?;
     let (model, colors, mut notes) = ColorModel::read(&mut tags, &layout)?;
-    let is_turned: bool = matches!(tags.number::<u8>(Tag::Orientation), Ok(Some(2..=8)));
-    if is_turned
+    if tags.is_turned()
         || !pages[0].masks.is_empty()
         || !matches!(colors.alpha, Alpha::Straight | Alpha::Custom)
     {
