@@ -53,6 +53,8 @@ pub fn write(
     };
     let cascade =
         Cascade::new(rows.size, chain.format, chain.is_srgb(), samples.channels(), weighting);
+    let has_no_data: bool = interpreted.notes.contains(&Note::NoData);
+    let cascade: Cascade = if has_no_data { cascade.with_holes() } else { cascade };
     let mut read = || catching_panics(&mut rows.read).map_err(in_input);
     match replace(output, |file| write_to(file, &mut read, cascade, samples, progress)) {
         Ok(()) => Ok(interpreted.notes),

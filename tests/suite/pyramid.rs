@@ -6,6 +6,7 @@ use mipchain::image::{DynamicImage, GrayImage, Luma, Rgb, RgbImage};
 use mipchain::wgpu::TextureFormat as T;
 use mipchain::{HostChain, Intent, Options, io};
 
+use crate::inputs::made::{Tag, tiff};
 use crate::support::sandbox::*;
 use crate::support::*;
 
@@ -83,6 +84,39 @@ fn floats_that_are_not_finite_do_not_spread() {
             .flat_map(|level| texels(&pyramid, level))
             .all(|(_, texel)| (texel[0] + 412.5).abs() < 1e-3)
     );
+}
+
+#[test]
+fn no_data_stays_out_of_the_levels_and_leaves_holes() {
+    let sandbox = Sandbox::new();
+    let row = [-9999_f32, -9999.0, -9999.0, 250.0].map(f32::to_le_bytes).concat();
+    let tags =
+        [(258, Tag::Numbers(vec![32])), (339, Tag::Numbers(vec![3])), (42_113, Tag::Text("-9999"))];
+    sandbox.write("terrain.tif", &tiff(&[([4, 1], &row, &tags)]));
+    assert!(sandbox.run("pyramid terrain.tif -o out.tif", 0).contains("NaN"));
+    let pyramid = sandbox.get("out.tif");
+    let [hole, edge, whole] =
+        [(1, 0), (1, 1), (2, 0)].map(|(level, x)| pyramid.texel(level, [x, 0, 0]).unwrap());
+    assert!(hole[0].is_nan() && hole[3] == 0.0, "{hole:?}");
+    assert_eq!([edge[0], whole[0]], [250.0; 2]);
+}
+
+#[test]
+fn premultiplied_srgb_is_written_with_straight_alpha() {
+    let sandbox = Sandbox::new();
+    let tags = [(258, 8), (262, 2), (277, 4), (338, 1)]
+        .map(|(tag, value)| (tag, Tag::Numbers(vec![value])));
+    sandbox.write("glass.tif", &tiff(&[([2, 1], &[128, 64, 0, 128, 0, 0, 0, 0], &tags)]));
+    sandbox.run("pyramid glass.tif -o out.tif", 0);
+    let pyramid = sandbox.get("out.tif");
+    assert!(!pyramid.is_premultiplied());
+    for (level, alpha) in [(0, 128), (1, 64)] {
+        let found = &pyramid.level(level, 0).unwrap()[..4];
+        assert!(
+            found.iter().zip([255, 128, 0, alpha]).all(|(a, b)| a.abs_diff(b) <= 1),
+            "{found:?}"
+        );
+    }
 }
 
 /// No chain can hold this picture, so the `tiff` crate reads it back.
