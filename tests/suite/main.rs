@@ -55,6 +55,8 @@ mod support;
 mod textures;
 mod usages;
 mod vertex_stage;
+#[cfg(feature = "virtual-texture")]
+mod virtual_texture;
 #[cfg(feature = "cli")]
 mod ways_in;
 #[cfg(all(target_os = "linux", not(wgpu30)))]
