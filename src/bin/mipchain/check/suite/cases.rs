@@ -12,9 +12,9 @@ use mipchain::{
 use super::chain_case::{CUTOUT, Chain, Way, formats};
 
 /// The groups of cases, in the order in which they run.
-pub const GROUPS: [&str; 11] = [
+pub const GROUPS: [&str; 12] = [
     "formats", "kinds", "routes", "kernels", "sizes", "options", "sources", "depth", "lighting",
-    "blocks", "sampler",
+    "blocks", "sampler", "virtual",
 ];
 
 /// One operation to run on the device and compare with the reference.
@@ -28,6 +28,8 @@ pub enum Case {
     Padded(Shape, T, Edge),
     /// Streams a chain that is 128 texels wide, until the levels that it needs are resident.
     Streamed(Shape, T, Feedback),
+    /// Draws a virtual texture of this format until the pages that it needs are resident.
+    Virtual(T, Option<Compression>, Feedback),
     /// Generates a chain whose level 0 was rendered, not uploaded.
     Drawn(T),
     /// Fills a chain from a screen that is this many times larger.
@@ -145,6 +147,16 @@ pub fn of_group(group: &str, thorough: bool) -> Result<Vec<Case>> {
                     Case::Streamed(Shape::d3(128, 16, 8)?, T::Rgba8Unorm, Feedback::Inline),
                 ])
                 .collect());
+        }
+        "virtual" => {
+            return Ok(vec![
+                Case::Virtual(T::Rgba8UnormSrgb, None, Feedback::Off),
+                Case::Virtual(T::Rgba8Unorm, None, Feedback::Inline),
+                Case::Virtual(T::Rgba8Unorm, None, Feedback::Pass),
+                Case::Virtual(T::Rgba8Unorm, Some(Compression::Auto), Feedback::Off),
+                Case::Virtual(T::R16Unorm, None, Feedback::Off),
+                Case::Virtual(T::R32Float, None, Feedback::Off),
+            ]);
         }
         "depth" => {
             let formats =
@@ -276,6 +288,11 @@ impl fmt::Display for Case {
             Self::Padded(shape, format, _) => write!(f, "padding {format:?} {}", named(shape)),
             Self::Streamed(_, _, Feedback::Pass) => write!(f, "streaming with a feedback pass"),
             Self::Streamed(shape, format, _) => write!(f, "streaming {format:?} {}", named(shape)),
+            Self::Virtual(_, Some(_), _) => write!(f, "a virtual texture with a compressed cache"),
+            Self::Virtual(format, _, Feedback::Off) => write!(f, "a virtual texture of {format:?}"),
+            Self::Virtual(.., feedback) => {
+                write!(f, "a virtual texture with {feedback:?} feedback")
+            }
             Self::Drawn(format) => write!(f, "drawing to {format:?}"),
             Self::FromScreen(shrinking) => {
                 write!(f, "a chain from a screen {shrinking} times larger")

@@ -12,6 +12,7 @@ mod sampler;
 mod sizes;
 mod sources;
 mod stream;
+mod virtual_texture;
 
 use mipchain::wgpu::{self, Features};
 use mipchain::{Error, Generator, HostChain, MipTexture, Shape};
@@ -86,6 +87,9 @@ impl Rig {
             Case::Streamed(shape, format, feedback) => {
                 self.guarded(stream::run(self, *shape, *format, *feedback)).await
             }
+            Case::Virtual(format, compression, feedback) => {
+                self.guarded(virtual_texture::run(self, *format, *compression, *feedback)).await
+            }
             Case::Padded(shape, format, edge) => {
                 self.guarded(sources::padded(self, *shape, *format, *edge)).await
             }
@@ -153,12 +157,20 @@ impl Rig {
     ) -> mipchain::Result<()> {
         self.submit(|encoder| {
             let target = screen.texture().create_view(&Default::default());
-            let mut pass = Self::begin_drawing(encoder, &target, wgpu::Color::BLACK);
-            pass.set_pipeline(pipeline);
-            (0..).zip(groups).for_each(|(index, &group)| pass.set_bind_group(index, group, &[]));
-            pass.draw(0..3, 0..1);
+            Self::fill(Self::begin_drawing(encoder, &target, wgpu::Color::BLACK), pipeline, groups);
             Ok(())
         })
+    }
+
+    /// Draws over all of a pass's target, and ends the pass.
+    fn fill(
+        mut pass: wgpu::RenderPass<'_>,
+        pipeline: &wgpu::RenderPipeline,
+        groups: &[&wgpu::BindGroup],
+    ) {
+        pass.set_pipeline(pipeline);
+        (0..).zip(groups).for_each(|(index, &group)| pass.set_bind_group(index, group, &[]));
+        pass.draw(0..3, 0..1);
     }
 
     fn begin_drawing<'a>(

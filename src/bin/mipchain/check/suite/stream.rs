@@ -37,29 +37,10 @@ pub async fn run(rig: &Rig, shape: Shape, format: TextureFormat, feedback: Feedb
         _ => "uv",
     };
     let pipeline = |layout: &SampleLayout, feedback: Feedback| {
-        let is_pass: bool = feedback == Feedback::Pass;
-        let (side, format, output, result) = match is_pass {
-            true => (SIDE / 8, Streamer::FEEDBACK_FORMAT, "vec4u", "mipchain_feedback_output()"),
-            false => (SIDE, FORMAT, "vec4f", "color"),
-        };
-        let fragment: String = format!(
-            "@fragment fn fragment(@builtin(position) p: vec4f) -> @location(0) {output} {{
-                let uv = p.xy / {side}.0;
-                let color = map_sample({place});
-                return {result};
-            }}"
-        );
-        let depth = is_pass.then(|| wgpu::DepthStencilState {
-            format: Streamer::FEEDBACK_DEPTH_FORMAT,
-            depth_write_enabled: Some(true),
-            depth_compare: Some(wgpu::CompareFunction::Less),
-            stencil: Default::default(),
-            bias: Default::default(),
-        });
         let groups = [Some(layout.bind_group_layout()), Some(streamer.bind_group_layout())];
-        let wgsl: String =
-            layout.wgsl() + &streamer.wgsl_with(feedback, 1, &[shape.kind()]) + &fragment;
-        rig.full_screen(&wgsl, &groups, &[Some(format.into())], depth)
+        let wgsl: String = layout.wgsl() + &streamer.wgsl_with(feedback, 1, &[shape.kind()]);
+        let output = (feedback == Feedback::Pass).then_some("mipchain_feedback_output()");
+        pipeline(rig, (&wgsl, &groups), SIDE, &format!("map_sample({place})"), output)
     };
     let usual = pipeline(&plain, Feedback::Off);
     let reporting = (feedback == Feedback::Pass).then(|| pipeline(&layout, feedback));
@@ -83,14 +64,8 @@ pub async fn run(rig: &Rig, shape: Shape, format: TextureFormat, feedback: Feedb
         rig.draw(&screen, &streamed, &[&group, &shared])?;
         if let Some(pipeline) = &reporting {
             rig.submit(|encoder| {
-                if let Some(mut pass) =
-                    streamer.begin_feedback_pass(&rig.queue, encoder, [SIDE; 2], 1.0)?
-                {
-                    pass.set_pipeline(pipeline);
-                    pass.set_bind_group(0, &group, &[]);
-                    pass.set_bind_group(1, &shared, &[]);
-                    pass.draw(0..3, 0..1);
-                }
+                let pass = streamer.begin_feedback_pass(&rig.queue, encoder, [SIDE; 2], 1.0)?;
+                pass.into_iter().for_each(|pass| Rig::fill(pass, pipeline, &[&group, &shared]));
                 Ok(())
             })?;
         }
@@ -105,4 +80,34 @@ pub async fn run(rig: &Rig, shape: Shape, format: TextureFormat, feedback: Feedb
             "from {first:.0} steps off it settles {last:.0} off, at level {first_level}"
         ))),
     }
+}
+
+/// Creates a pipeline that evaluates `sample` at each `uv` of a screen of `side` pixels. With a
+/// `feedback_output` to return instead, it is for that screen's feedback pass.
+pub fn pipeline(
+    rig: &Rig,
+    (declarations, groups): (&str, &[Option<&wgpu::BindGroupLayout>]),
+    side: u32,
+    sample: &str,
+    feedback_output: Option<&str>,
+) -> wgpu::RenderPipeline {
+    let (side, format, output, result) = match feedback_output {
+        Some(result) => (side / 8, Streamer::FEEDBACK_FORMAT, "vec4u", result),
+        None => (side, FORMAT, "vec4f", "color"),
+    };
+    let wgsl: String = format!(
+        "{declarations}@fragment fn fragment(@builtin(position) p: vec4f) -> @location(0) {output} {{
+            let uv = p.xy / {side}.0;
+            let color = {sample};
+            return {result};
+        }}"
+    );
+    let depth = feedback_output.map(|_| wgpu::DepthStencilState {
+        format: Streamer::FEEDBACK_DEPTH_FORMAT,
+        depth_write_enabled: Some(true),
+        depth_compare: Some(wgpu::CompareFunction::Less),
+        stencil: Default::default(),
+        bias: Default::default(),
+    });
+    rig.full_screen(&wgsl, groups, &[Some(format.into())], depth)
 }
