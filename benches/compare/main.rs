@@ -38,6 +38,8 @@ mod screen;
 #[cfg(feature = "stream")]
 mod streaming;
 mod table;
+#[cfg(feature = "virtual-texture")]
+mod virtual_texture;
 
 use std::time::Duration;
 
@@ -97,6 +99,8 @@ fn main() -> Outcome {
         streaming::run(&rig, &mut table)?;
         #[cfg(feature = "stream")]
         feedback::run(&rig, &mut table)?;
+        #[cfg(feature = "virtual-texture")]
+        virtual_texture::run(&rig, &mut table)?;
     }
     if let Some(path) = json {
         std::fs::write(path, table.json()?)?;

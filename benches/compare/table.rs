@@ -7,7 +7,7 @@ use crate::Outcome;
 
 /// The most that our time may be, as a share of the peer's, in the rows of a group whose case has
 /// some words. The first that fits counts. GPU targets are set for Mesa 25's lavapipe.
-const TARGETS: [(&str, &str, f64); 43] = [
+const TARGETS: [(&str, &str, f64); 44] = [
     ("gpu-unorm", "", 0.55),
     ("gpu-srgb", "", 0.70),
     ("gpu-fresh", "", 0.90),
@@ -26,6 +26,7 @@ const TARGETS: [(&str, &str, f64); 43] = [
     ("gpu-stream", "", 0.10),
     ("gpu-feedback", "pass", 1.25),
     ("gpu-feedback", "early depth", 1.25),
+    ("virtual", "sample", 2.5),
     ("cpu-unorm", "2047", 0.40),
     ("cpu-unorm", "", 0.33),
     ("cpu-srgb", "", 0.33),
