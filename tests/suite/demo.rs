@@ -175,6 +175,24 @@ fn the_street_keeps_to_its_budget_and_looks_fully_resident() {
 }
 
 #[test]
+fn the_zoom_keeps_to_its_budget_and_looks_like_ordinary_textures() {
+    let own = docs_images().join("options.png");
+    for (backend, arguments) in backends().into_iter().cycle().zip([&[][..], &[own.as_os_str()]]) {
+        let mut zoom = example("zoom");
+        zoom.args(arguments).args(["--out", "end.png", "--json"]).env("WGPU_BACKEND", backend);
+        let (text, picture) = run(&mut zoom, "end.png");
+        let figures: serde_json::Value = serde_json::from_str(&text).unwrap();
+        let [texels, budget, peak, error] = ["texels", "budget_bytes", "peak_bytes", "worst_error"]
+            .map(|name| figures[name].as_u64().unwrap());
+        assert!(budget == 64 << 20 && peak <= budget && error <= 2, "{text}");
+        assert_eq!(texels >= 10_000_000_000, arguments.is_empty());
+        if arguments.is_empty() {
+            assert_matches("zoom", &picture, include_bytes!("../../docs/images/zoom.png"), 4);
+        }
+    }
+}
+
+#[test]
 fn the_options_picture_in_the_docs_is_current() {
     assert_draws("options", include_bytes!("../../docs/images/options.png"), 4);
 }

@@ -264,3 +264,23 @@ fn the_street_shows_its_memory_and_tints_by_level() {
     desktop.xdotool("key Escape");
     assert!(eventually("the street to end", || street.0.try_wait().unwrap()).success());
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn the_zoom_stops_for_the_mouse_and_tints_by_level() {
+    let (_server, display) = x_server();
+    let (mut zoom, desktop) =
+        Desktop::open(&mut example("zoom"), "zoom:", &display, backends().pop().unwrap());
+    desktop.xdotool(&format!("windowsize --sync {} 400 250", desktop.window));
+    desktop.xdotool(&format!(
+        "mousemove --window {} 200 120 click --repeat 45 --delay 5 4",
+        desktop.window
+    ));
+    desktop.press("t", "stopped, tinted, 131072x81920 at 6400.0%");
+    // Level 0 is red.
+    desktop.screenshot("zoom", |image| {
+        image.width() == 400 && count(image, |[r, g, b]| r > 80 && g < 60 && b < 60) > 90_000
+    });
+    desktop.xdotool("key Escape");
+    assert!(eventually("the zoom to end", || zoom.0.try_wait().unwrap()).success());
+}
