@@ -234,7 +234,7 @@ fn extent(image: &ColorImage) -> wgpu::Extent3d {
     wgpu::Extent3d { width, height, depth_or_array_layers: 1 }
 }
 
-fn saturate(length: usize) -> u32 {
+pub(crate) fn saturate(length: usize) -> u32 {
     length.try_into().unwrap_or(u32::MAX)
 }
 

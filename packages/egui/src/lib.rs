@@ -13,7 +13,8 @@
 //! ```
 //!
 //! [`MipLoader::load`] uploads an image that is already in memory. Use [`MipImages`] for images
-//! that change.
+//! that change. With the `viewer` feature, the `Viewer` widget pans and zooms a picture that is
+//! larger than any texture.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations, clippy::missing_errors_doc)]
@@ -21,6 +22,8 @@
 mod handle;
 mod images;
 mod loader;
+#[cfg(all(feature = "viewer", not(target_family = "wasm")))]
+mod viewer;
 
 use epaint::TextureId;
 pub use mipchain;
@@ -28,9 +31,11 @@ pub use mipchain;
 pub use self::handle::MipHandle;
 pub use self::images::MipImages;
 pub use self::loader::MipLoader;
+#[cfg(all(feature = "viewer", not(target_family = "wasm")))]
+pub use self::viewer::Viewer;
 
 // Compiles the manual's examples as doctests.
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "viewer"))]
 #[doc = include_str!("../../../docs/egui.md")]
 mod manual {}
 

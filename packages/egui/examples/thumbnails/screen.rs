@@ -13,6 +13,8 @@ const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 pub struct Screen {
     pub state: RenderState,
     pub context: egui::Context,
+    /// The input of the next frame.
+    pub events: Vec<egui::Event>,
 }
 
 impl Screen {
@@ -32,7 +34,7 @@ impl Screen {
             target_format: FORMAT,
             renderer,
         };
-        Ok(Self { state, context: egui::Context::default() })
+        Ok(Self { state, context: egui::Context::default(), events: Vec::new() })
     }
 
     /// Runs one frame, and returns its pixels.
@@ -41,10 +43,14 @@ impl Screen {
         size: [u32; 2],
         show: impl FnMut(&mut egui::Ui),
     ) -> Result<RgbaImage, Box<dyn Error>> {
-        let Self { state: RenderState { device, queue, renderer, .. }, context } = self;
+        let Self { state: RenderState { device, queue, renderer, .. }, context, events } = self;
         let screen =
             egui::Rect::from_min_size(egui::Pos2::ZERO, size.map(|side| side as f32).into());
-        let input = egui::RawInput { screen_rect: Some(screen), ..Default::default() };
+        let input = egui::RawInput {
+            screen_rect: Some(screen),
+            events: std::mem::take(events),
+            ..Default::default()
+        };
         let mut output = context.run_ui(input, show);
         let mut renderer = renderer.write();
         for (&id, deltas) in &output.textures_delta.set {

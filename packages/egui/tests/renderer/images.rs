@@ -1,35 +1,24 @@
 //! Checks what a real `egui_wgpu::Renderer` draws, on every adapter. The tests fail if there is
 //! none.
 
-#[path = "../examples/thumbnails/screen.rs"]
-mod screen;
-
 use std::sync::{Arc, Mutex};
 
 use egui::load::{ImageLoadResult, ImageLoader, ImagePoll, SizeHint, TexturePoll};
 use egui::{Color32, ColorImage, Rect, TextureId, TextureOptions, pos2};
 use egui_mipchain::mipchain::image::RgbaImage;
-use egui_mipchain::mipchain::{self, Content, Options, wgpu};
+use egui_mipchain::mipchain::{self, Content, Options};
 use egui_mipchain::{Error, MipImages, MipLoader};
 
-use self::screen::Screen;
+use crate::support::{self, Screen};
 
 const BACKGROUND: Color32 = Color32::from_rgb(20, 60, 100);
 const LINEAR: TextureOptions = TextureOptions::LINEAR;
 
 fn each_screen(test: impl Fn(&mut Screen, MipImages)) {
-    // OpenGL instances of one process share a display, so tests take turns.
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock();
-    let instance = screen::instance();
-    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    assert!(!adapters.is_empty(), "no adapter");
-    for adapter in adapters {
-        println!("on {} {}", adapter.get_info().backend, adapter.get_info().name);
-        let mut screen = Screen::new(&instance, &adapter).unwrap();
+    support::each_screen(|screen| {
         let images = MipImages::new(&screen.state.device, &screen.state.queue);
-        test(&mut screen, images);
-    }
+        test(screen, images);
+    });
 }
 
 fn image(side: usize, pixel: impl Fn(usize, usize) -> Color32) -> ColorImage {
