@@ -58,9 +58,6 @@ fn a_shader_finds_the_level_of_each_roughness() {
         @group(0) @binding(0) var cube: texture_cube<f32>;
         @group(0) @binding(1) var table: texture_2d<f32>;
         @group(0) @binding(2) var s: sampler;
-        @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {{
-            return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0, 1);
-        }}
         @fragment fn fragment() -> @location(0) vec4f {{
             return vec4f(
                 mipchain_specular_linear(cube, s, vec3f(1, 2, 3), {linear:?}, 5).r,
@@ -72,7 +69,7 @@ fn a_shader_finds_the_level_of_each_roughness() {
         mipchain::wgsl::lighting_library()
     );
     each_gpu(|gpu| {
-        let pipeline = render_pipeline(gpu, &wgsl, None, &[Some(T::Rgba8Unorm.into())], None);
+        let pipeline = pass::pipeline(&gpu.device, &wgsl, &[], (T::Rgba8Unorm, None));
         let [cube, table] = [&cube, &table].map(|chain| upload(gpu, chain).view().unwrap());
         let state = mipchain::SamplerState::default().with_address_mode(wgpu::AddressMode::Repeat);
         let sampler = mipchain::Sampler::new(&gpu.device, &state).unwrap();
@@ -100,19 +97,7 @@ fn a_shader_finds_the_level_of_each_roughness() {
         .unwrap();
         gpu.submit(|encoder| {
             let view = &pixel.texture().create_view(&Default::default());
-            let attachment = wgpu::RenderPassColorAttachment {
-                view,
-                depth_slice: None,
-                resolve_target: None,
-                ops: Default::default(),
-            };
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                color_attachments: &[Some(attachment)],
-                ..Default::default()
-            });
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.draw(0..3, 0..1);
+            pass::draw(encoder, view, &pipeline, &[&group]);
         });
         let found = gpu.read_back(&pixel).level(0, 0).unwrap().to_vec();
         assert!(

@@ -5,6 +5,8 @@ mod devices;
 mod drawn;
 mod engines;
 mod inputs;
+#[path = "../../../examples/shared/pass.rs"]
+pub mod pass;
 mod probe;
 #[cfg(feature = "cli")]
 pub mod sandbox;

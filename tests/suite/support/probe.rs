@@ -183,21 +183,12 @@ impl<'a> Probe<'a> {
         self.gpu.queue.write_buffer(&self.inputs, 0, bytemuck::bytes_of(&words));
         self.gpu.submit(|encoder| {
             let view = &self.bits.create_view(&Default::default());
-            let attachment = wgpu::RenderPassColorAttachment {
+            super::pass::draw(
+                encoder,
                 view,
-                depth_slice: None,
-                resolve_target: None,
-                ops: Default::default(),
-            };
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                color_attachments: &[Some(attachment)],
-                ..Default::default()
-            });
-            pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(0, &self.inputs_group, &[]);
-            (1..).zip(groups).for_each(|(index, &group)| pass.set_bind_group(index, group, &[]));
-            pass.draw(0..3, 0..1);
-            drop(pass);
+                &self.pipeline,
+                &[&[&self.inputs_group], groups].concat(),
+            );
             let layout = wgpu::TexelCopyBufferLayout {
                 bytes_per_row: Some(16 * PROBE_SIDE),
                 ..Default::default()

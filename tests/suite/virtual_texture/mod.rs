@@ -3,8 +3,6 @@
 mod feedback;
 mod files;
 mod paging;
-#[path = "../../../examples/shared/pass.rs"]
-mod pass;
 mod pictures;
 mod refusals;
 
