@@ -11,5 +11,6 @@ macro_rules! pages {
 
 pages! {
     architecture bevy ci cli compression cutouts demo direct3d egui files formats generation guide
-    images lighting loading performance recipes sampling streaming upgrading versions wgsl
+    images lighting loading performance recipes sampling streaming upgrading versions virtual_textures
+    wgsl
 }
