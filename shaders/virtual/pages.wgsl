@@ -25,12 +25,13 @@ fn mipchain_virtual_whole(number: f32) -> u32 {
 // Applies the address modes, which bring any point inside the picture.
 fn mipchain_virtual_address(origin: vec2i, offset: vec2f) -> mipchain_virtual_Point {
     let info = mipchain_virtual_info;
-    let mode = mipchain_virtual_state().address.xy;
+    let mode = mipchain_virtual_state().address;
     let size = vec2i(info.whole_size);
-    let is_clamped = mode == vec2u(0u);
+    // Chromium on SwiftShader finds `mode.xy == vec2u(0u)` false, so compare one axis at a time.
+    let is_clamped = vec2(mode.x == 0u, mode.y == 0u);
     let turns = select(vec2i(floor((vec2f(origin) + offset) * info.inverse_size)), vec2i(0), is_clamped);
     let whole = origin - turns * size;
-    let is_mirrored = select(vec2i(0), turns & vec2i(1), mode == vec2u(2u)) == vec2i(1);
+    let is_mirrored = select(vec2i(0), turns & vec2i(1), vec2(mode.x == 2u, mode.y == 2u)) == vec2i(1);
     let rest = select(offset, clamp(offset, -vec2f(origin), vec2f(size - origin)), is_clamped);
     return mipchain_virtual_Point(select(whole, size - whole, is_mirrored), select(rest, -rest, is_mirrored));
 }

@@ -38,7 +38,7 @@ async function shadersCompile(page, origin) {
 // The only reasons for which a case may be skipped.
 const LACKS = {
   webgpu: /16BIT_NORM/,
-  webgl2: /16BIT_NORM|no compute shaders|bind cube arrays|has no BGRA|cannot read a multisampled texture/,
+  webgl2: /16BIT_NORM|no compute shaders|bind cube arrays|has no BGRA|no inline feedback|cannot read a multisampled texture/,
 };
 
 function maySkip(api, name, reason) {

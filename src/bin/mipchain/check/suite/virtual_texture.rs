@@ -13,8 +13,9 @@ use super::{Miss, Rig, Verdict, stream};
 const SIZE: [u32; 2] = [300, 278];
 /// The render target's side in pixels.
 const SIDE: u32 = 40;
-/// The view's corner, and its texels in a pixel across and down: two levels, and four probes.
-const VIEW: [[f64; 2]; 2] = [[230.3, 100.6], [1.3, 4.3]];
+/// The view's corner, and its texels in a pixel across and down: two levels, and four probes. It
+/// reaches past the picture's right and bottom edges.
+const VIEW: [[f64; 2]; 2] = [[252.3, 110.6], [1.3, 4.3]];
 
 /// With [`Feedback::Off`], the view is requested as a rectangle.
 pub async fn run(
