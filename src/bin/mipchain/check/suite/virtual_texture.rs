@@ -38,7 +38,9 @@ pub async fn run(
         let realtime: Options = Options::default().with_quality(Quality::Realtime);
         chain = chain.convert_with(texture.format(), &realtime)?.convert(format)?;
     }
-    let [[x, y], [across, down]] = VIEW;
+    // The border past the picture's edge has blocks of its own, so a compressed view stays inside.
+    let inset: f64 = if compression.is_some() { 10.0 } else { 0.0 };
+    let ([x, y], [across, down]) = (VIEW[0].map(|at| at - inset), VIEW[1]);
     if feedback == Feedback::Off {
         texture.request([x, y], [across, down].map(|step| step * f64::from(SIDE)), 1.0 / across)?;
     } else if feedback == Feedback::Inline && !texture.has_feedback() {
